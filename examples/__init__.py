@@ -1,0 +1,1 @@
+"""Example memos, and the bundled stocks in `stocks/`."""

@@ -1,0 +1,1 @@
+"""Assessments, plans, and the projection that turns a plan into results."""

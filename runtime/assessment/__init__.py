@@ -1,0 +1,1 @@
+"""Reading BAM output into an `Assessment`, and storing it as a bundle."""

@@ -1,0 +1,152 @@
+"""The files of an ensemble, from a folder or an archive. Nothing is ever unpacked to disk."""
+
+import os
+import re
+import tarfile
+import zipfile
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path, PurePosixPath
+from typing import IO
+
+from bsbc.runtime.assessment.rfile import DAMAGED_STREAM, too_large
+from bsbc.runtime.errors import DataError, unreadable
+from bsbc.runtime.limits import MAX_ARCHIVE_BYTES, MAX_ARCHIVE_ENTRIES, MAX_FILE_BYTES, MAX_MEMBERS
+
+FIT_SUFFIX = re.compile(r"\.(rdat|rdata|rda|rds)(\.(gz|bz2|xz))?$", re.IGNORECASE)
+ARCHIVE_SUFFIX = re.compile(r"\.(zip|tar|tgz|txz|tbz2?|tar\.(gz|bz2|xz))$", re.IGNORECASE)
+_DAMAGED = (*DAMAGED_STREAM, tarfile.TarError, zipfile.BadZipFile, RuntimeError, ValueError)
+
+
+@dataclass(frozen=True)
+class Entry:
+    name: str
+    read: Callable[[], bytes]
+
+
+def read_file(path: Path) -> bytes:
+    try:
+        if path.stat().st_size > MAX_FILE_BYTES:
+            raise too_large().in_file(str(path))
+        with path.open("rb") as stream:
+            return stream.read() if path.is_file() else _limited(stream)
+    except OSError as error:
+        raise unreadable(error, str(path)) from error
+
+
+def _limited(stream: IO[bytes]) -> bytes:
+    if len(data := stream.read(MAX_FILE_BYTES + 1)) > MAX_FILE_BYTES:
+        raise too_large()
+    return data
+
+
+def _refuse(error: DataError) -> bytes:
+    raise error
+
+
+class Listing:
+    """Iterates over the fits in a folder or archive, and counts the other files."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.total: int | None = None
+        self.other_files = 0
+        self._fits = 0
+        self._bytes = 0
+
+    def __iter__(self) -> Iterator[Entry]:
+        self.other_files = self._fits = self._bytes = 0
+        try:
+            if self.path.is_dir():
+                yield from self._folder()
+            elif not self.path.exists():
+                raise DataError("this folder or archive does not exist", "check the name and the folder")
+            elif zipfile.is_zipfile(self.path) and ".tar" not in self.path.suffixes:
+                yield from self._zip()
+            elif tarfile.is_tarfile(self.path):
+                yield from self._tar()
+            elif ARCHIVE_SUFFIX.search(self.path.name):
+                raise EOFError
+            else:
+                raise DataError(
+                    "this is neither a folder nor a zip or tar archive",
+                    "give the folder or archive that holds the ensemble's .rdat files",
+                )
+        except PermissionError as error:
+            raise unreadable(error, str(error.filename or self.path)) from error
+        except _DAMAGED as error:
+            raise DataError("this archive is damaged or cut short", "copy it again", file=str(self.path)) from error
+        except DataError as error:
+            raise error.in_file(str(self.path)) from error
+
+    def _is_fit(self, name: str, size: int) -> bool:
+        path = PurePosixPath(name)
+        # macOS leaves `._name` twins, and editors and notebooks leave hidden copies.
+        hidden = any(part.startswith((".", "~$", "__MACOSX")) and part != ".." for part in path.parts)
+        wanted = bool(FIT_SUFFIX.search(path.name)) and not hidden
+        self._fits += wanted
+        self.other_files += not wanted
+        self._bytes += size
+        if self._fits > MAX_MEMBERS or self._fits + self.other_files > MAX_ARCHIVE_ENTRIES:
+            raise DataError(
+                f"this holds more than {MAX_MEMBERS:,} fits or {MAX_ARCHIVE_ENTRIES:,} files, the limit",
+                "give a folder or archive with one ensemble in it",
+            )
+        if self._bytes > MAX_ARCHIVE_BYTES:
+            raise DataError(
+                f"this archive unpacks to more than {MAX_ARCHIVE_BYTES >> 30} GB, the limit",
+                "give an archive with only the ensemble's .rdat files in it",
+            )
+        return wanted
+
+    def _folder(self) -> Iterator[Entry]:
+        def fail(error: OSError) -> None:
+            raise unreadable(error, str(error.filename))
+
+        names = (
+            (Path(folder) / file).relative_to(self.path).as_posix()
+            for folder, _, files in os.walk(self.path, onerror=fail)
+            for file in files
+        )
+        fits = sorted(name for name in names if self._is_fit(name, 0))
+        self.total = len(fits)
+        for name in fits:
+            yield Entry(name, partial(read_file, self.path / name))
+
+    def _zip(self) -> Iterator[Entry]:
+        with zipfile.ZipFile(self.path) as archive:
+            named = [(i.filename.replace("\\", "/"), i) for i in archive.infolist() if not i.is_dir()]
+            fits = [(name, info) for name, info in named if self._is_fit(name, info.file_size)]
+            self.total = len(fits)
+            for name, info in fits:
+                if info.flag_bits & 1:
+                    raise DataError("this archive has a password", "unpack it, and give the folder")
+                if info.compress_type not in (0, 8, 12, 14):
+                    raise DataError("bsbc cannot unpack this kind of zip file", "unpack it, and give the folder")
+                yield _entry(name, info.file_size, partial(archive.read, info))
+
+    def _tar(self) -> Iterator[Entry]:
+        with tarfile.open(self.path, "r:*") as archive:
+            for info in archive:
+                if info.isdir() or not self._is_fit(info.name, info.size):
+                    continue
+                try:
+                    stream = archive.extractfile(info)  # A link resolves inside the archive alone.
+                except (KeyError, RecursionError):
+                    stream = None
+                if stream is None:
+                    yield Entry(info.name, partial(_refuse, DataError("it is a link to a file outside the archive")))
+                else:
+                    yield _entry(info.name, info.size, partial(_limited, stream))
+            # A tar file ends with blocks of zeros. Without them, members may be missing.
+            if archive.fileobj is not None and len(archive.fileobj.read(tarfile.BLOCKSIZE)) < tarfile.BLOCKSIZE:
+                raise EOFError
+
+
+def _entry(name: str, size: int, read: Callable[[], bytes]) -> Entry:
+    """Archives are read in order, here, and only the parsing goes to other threads."""
+    if size > MAX_FILE_BYTES:
+        return Entry(name, partial(_refuse, too_large()))
+    data = read()
+    return Entry(name, lambda: data)

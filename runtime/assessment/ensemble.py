@@ -1,0 +1,151 @@
+"""Read an ensemble's fits in parallel, number them, and say which were left out."""
+
+import hashlib
+import os
+import re
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import dataclass
+from pathlib import PurePosixPath
+from typing import TypeVar
+
+import numpy as np
+
+from bsbc.runtime.assessment.archive import FIT_SUFFIX, Entry, Listing
+from bsbc.runtime.assessment.bam import Fit, check_numbers, check_same_stock, read_fit, unconverged
+from bsbc.runtime.assessment.conventions import Conventions
+from bsbc.runtime.assessment.model import LeftOut
+from bsbc.runtime.assessment.rfile import read_r_file
+from bsbc.runtime.errors import DataError
+from bsbc.runtime.progress import Progress
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class BaseRun:
+    name: str
+    sha256: str
+    species: str
+    conventions: Conventions
+    fit: Fit
+
+
+@dataclass(frozen=True)
+class _Member:
+    name: str
+    sha256: str
+    fit: Fit | None
+    reason: str = ""
+
+
+def in_parallel(work: Callable[[Entry], T], entries: Iterable[Entry]) -> Iterator[T]:
+    """Results in order, with only a few files in memory at a time."""
+    workers = min(os.cpu_count() or 1, 4)
+    with ThreadPoolExecutor(workers) as pool:
+        waiting: deque[Future[T]] = deque()
+        for entry in entries:
+            waiting.append(pool.submit(work, entry))
+            if len(waiting) > workers:
+                yield waiting.popleft().result()
+        while waiting:
+            yield waiting.popleft().result()
+
+
+def read_ensemble(listing: Listing, base: BaseRun, progress: Progress) -> tuple[dict[int, Fit], list[LeftOut]]:
+    """The usable fits in order of their numbers, and the rest with the reason for each."""
+    members = []
+    for member in in_parallel(lambda entry: _read_member(entry, base), listing):
+        members.append(member)
+        progress("Reading the ensemble", len(members), listing.total)
+    members = sorted((m for m in members if not _is_base(m, base)), key=lambda m: (len(m.name), m.name))
+    where = str(listing.path)
+    if not members:
+        raise DataError(
+            "there are no ensemble members here",
+            "members are .rdat, .rdat.gz, .RData or .rds files, named with their numbers, like 0001-bam.rdat",
+            file=where,
+        )
+    kept: dict[int, _Member] = {}
+    left_out = []
+    for member, number in zip(members, member_numbers([m.name for m in members]), strict=True):
+        reason = member.reason
+        if number is None:
+            reason = reason or "its name has no member number"
+        elif member.fit is not None and number not in kept:
+            kept[number] = member
+            continue
+        elif member.fit is not None:
+            if not _same(member.fit, kept[number].fit):
+                raise DataError(
+                    f"two different fits are both member {number}: {kept[number].name} and {member.name}",
+                    "remove one, or give each file its own number",
+                    file=where,
+                )
+            reason = f"it is a copy of {kept[number].name}"
+        left_out.append(LeftOut(file=member.name, member=number, reason=reason))
+    if not kept:
+        first = left_out[0]
+        raise DataError(
+            f"no member can be used ({len(left_out):,} tried). The first is {first.file}: {first.reason}",
+            "check that this is the ensemble of this base run",
+            file=where,
+        )
+    return {number: fit for number in sorted(kept) if (fit := kept[number].fit)}, left_out
+
+
+def member_numbers(names: list[str]) -> list[int | None]:
+    """Each file's number: of the numbers in the names, the one that best tells the files apart."""
+    paths = [FIT_SUFFIX.sub("", name) for name in names]
+    best: list[int | None] = [None] * len(names)
+    for texts in ([PurePosixPath(path).name for path in paths], paths):
+        found = [[int(digits) for digits in re.findall(r"[0-9]{1,15}", text)] for text in texts]
+        for place in (-1, 0, -2, 1, -3, 2):
+            numbers = [row[place] if -len(row) <= place < len(row) else None for row in found]
+            if len(set(numbers) - {None}) > len(set(best) - {None}):
+                best = numbers
+        if len(set(best) - {None}) > 1:
+            return best
+    if len(names) == 1 and best[0] is not None:
+        return best
+    if all(not re.search("[0-9]", PurePosixPath(path).name) for path in paths):
+        order = {name: place for place, name in enumerate(sorted(names), 1)}
+        return [order[name] for name in names]
+    return best
+
+
+def looks_like_base(name: str) -> bool:
+    return "base" in (stem := FIT_SUFFIX.sub("", PurePosixPath(name).name).lower()) and not re.search("[0-9]", stem)
+
+
+def _is_base(member: _Member, base: BaseRun) -> bool:
+    """An ensemble's folder often holds the base run too."""
+    name = PurePosixPath(member.name).name
+    same = member.sha256 == base.sha256 and (name == base.name or not re.search("[0-9]", name))
+    return same or looks_like_base(name)
+
+
+def _same(one: Fit, other: Fit | None) -> bool:
+    if other is None or one.keys() != other.keys():
+        return False
+    return all(np.array_equal(one[name], other[name], equal_nan=True) for name in one)
+
+
+def _read_member(entry: Entry, base: BaseRun) -> _Member:
+    digest = ""
+    try:
+        data = entry.read()
+        name = PurePosixPath(entry.name).name
+        if name == base.name or not re.search("[0-9]", name):
+            digest = hashlib.sha256(data).hexdigest()
+        top = read_r_file(data)
+        with np.errstate(all="ignore"):
+            check_same_stock(top, base.conventions, base.species)
+            if reason := unconverged(top):
+                return _Member(entry.name, digest, None, reason)
+            fit = read_fit(top, base.conventions)
+            check_numbers(fit, base.conventions.layout.age_count, base.fit)
+    except DataError as error:
+        return _Member(entry.name, digest, None, error.message + (f" (line {error.line})" if error.line else ""))
+    return _Member(entry.name, digest, fit)

@@ -1,0 +1,13 @@
+"""Limits on the size of a job, all far above real use. `docs/limits.md` lists them."""
+
+MAX_SCENARIOS = 1_000
+MAX_YEARS = 200
+MAX_REPLICATES = 2_000_000
+MAX_SEED = 2**63 - 1
+MAX_RATE = 100.0
+MAX_MEMBERS = 50_000
+MAX_NESTING = 64
+MAX_FILE_BYTES = 256 * 2**20
+MAX_ARCHIVE_BYTES = 200 * 2**30
+MAX_ARCHIVE_ENTRIES = 1_000_000
+MAX_BUNDLE_BYTES = 4 * 2**30

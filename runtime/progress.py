@@ -1,0 +1,13 @@
+"""How long work tells a caller how far it has come."""
+
+from collections.abc import Callable
+
+Progress = Callable[[str, int, int | None], None]
+"""Called with what is being done, the steps finished, and the total where that is known."""
+
+FIRST_RUN = "Compiling the projection kernel for this computer; later runs reuse it"
+"""The one stage that deserves a line of its own even where no progress bar is shown."""
+
+
+def silent(stage: str, done: int, total: int | None) -> None:
+    """Report nothing."""
