@@ -1,0 +1,136 @@
+"""Say in the user's words why a statement does not parse."""
+
+import re
+
+from bsbc.grammar.diagnostics import Diagnostic, Span, nearest
+from bsbc.grammar.keywords import CATCH_UNITS, STATEMENTS
+from bsbc.grammar.lexer import Token
+from bsbc.grammar.machine import END, expected_after, spellings
+
+_ROLE_WORDS = {
+    "NUMBER": "a number",
+    "YEAR": "a year",
+    "TEXT": "text in double quotes",
+    "BENCHMARK": "a benchmark like `F40`",
+    "LENGTH_UNIT": "a unit of length (in, cm or mm)",
+    "CATCH_UNIT": "a unit (lb, klb, kg, mt, fish or kfish)",
+    "NEW_NAME": "a name that starts with a letter",
+    "STOCK_NAME": "the name of a bundled stock",
+    "FLEET_NAME": "a fleet",
+    "SECTOR_NAME": "a sector",
+    "SURVEY_NAME": "a survey",
+    "SCENARIO_NAME": "a scenario's name",
+    "REQUEST_NAME": "a request's name",
+    "MORTALITY_NAME": "the name of a `define release_mortality`",
+}
+_PART_EXAMPLES = {
+    "IN_LIMIT": "landings rHB, rGN in 2007..2012",
+    "IN_MORTALITY": "rHB 22%",
+    "IN_CLOSURE": "rHB 19.2%",
+}
+_OTHER_NAMES = {
+    "catch": "landings",
+    "quota": "landings",
+    "acl": "landings",
+    "minimum": "size_limit",
+    "min_size": "size_limit",
+    "until": "through",
+    "end": "through",
+    "iterations": "replicates",
+    "include": "use",
+    "import": "use",
+    "stock": "use",
+    "date": "issued",
+}
+
+
+def intended_keyword(tokens: list[Token]) -> str:
+    """The statement that the writer probably meant, or nothing."""
+    if not tokens or tokens[0].kind != "word":
+        return ""
+    word = tokens[0].value.casefold()
+    exact = {name.casefold(): name for name in STATEMENTS}
+    joined = "_".join(token.value.casefold() for token in tokens[:3] if token.kind == "word")
+    split = next((name for key, name in exact.items() if "_" in key and joined.startswith(key)), None)
+    return split or exact.get(word) or _OTHER_NAMES.get(word) or nearest(word, STATEMENTS) or ""
+
+
+def explain(tokens: list[Token], index: int, context: str) -> Diagnostic:
+    keyword = intended_keyword(tokens) if context == "IN_FILE" else ""
+    example = STATEMENTS[keyword].example if keyword else _PART_EXAMPLES.get(context, "")
+    if keyword == "define" and any("mort" in token.value.casefold() for token in tokens[1:2]):
+        example = "define release_mortality descenders { rHB 12%; rGN 11% }"
+    like = f"write it like `{example}`"
+    if index == 0 and context == "IN_FILE":
+        return _unknown_statement(tokens[0], keyword, example)
+    found = tokens[index] if index < len(tokens) else None
+    end = tokens[-1].span
+    span = found.span if found else Span(end.source, end.end, end.end)
+    expected = expected_after(tokens[:index], context)
+    if found and (special := _common_slip(tokens, index, expected, keyword)):
+        return Diagnostic(special[0], span, special[1])
+    words = sorted(spellings()[name] for name in expected if name in spellings())
+    if found and found.kind == "word":
+        units = list(CATCH_UNITS) if "CATCH_UNIT" in expected else ["inches"] if "LENGTH_UNIT" in expected else []
+        benchmarks = ["Fmsy", "F" + re.sub(r"\D", "", found.value)] if "BENCHMARK" in expected else []
+        first_word = keyword if keyword.casefold() != tokens[0].value.casefold() else None
+        if guess := first_word or nearest(found.value, [*words, *units, *(b for b in benchmarks if b != "F")]):
+            like = f"did you mean `{guess}`? For example: `{example}`"
+    options = [text for role, text in _ROLE_WORDS.items() if role in expected]
+    options += [f"`{word}`" for word in words if word not in ("%", "=") or len(expected) == 1]
+    options += ["the end of the statement"] * (END in expected)
+    wanted = " or ".join(filter(None, (", ".join(options[:-1]), options[-1])))
+    if found is None:
+        return Diagnostic(f"this statement ends too soon: {wanted} should follow", span, like)
+    return Diagnostic(f"expected {wanted}, but found {_shown(found)}", span, like)
+
+
+def _shown(token: Token) -> str:
+    return "text in quotes" if token.kind == "text" else f"`{token.value[:40]}`"
+
+
+def _unknown_statement(first: Token, keyword: str, example: str) -> Diagnostic:
+    if first.kind == "word" and first.value.casefold() in ("from", "in"):
+        hint = "a period ends its statement, on the same line and before any `{ }` block"
+        return Diagnostic(f"this `{first.value}` belongs to no statement", first.span, hint)
+    hint = "start a comment with `#`; the language reference lists every statement"
+    if keyword:
+        hint = f"did you mean `{keyword}`? For example: `{example}`"
+    return Diagnostic(f"no statement starts with {_shown(first)}", first.span, hint)
+
+
+def _common_slip(tokens: list[Token], index: int, expected: set[str], keyword: str) -> tuple[str, str] | None:
+    found, before = tokens[index], tokens[index - 1]
+    word = found.value.casefold() if found.kind == "word" else ""
+    touching = before.span.end == found.span.start
+    if found.is_symbol("-") and "NUMBER" in expected:
+        return "this number cannot be negative", "write 0 or more; to cut a rate by a quarter, write `0.75 * current`"
+    if before.role == "NEW_NAME" and found.kind in ("word", "number", "symbol") and keyword == "scenario":
+        if not nearest(word, ["extends"]):
+            return (
+                "a scenario's name is one word, of letters, digits and `_`",
+                'put the rest in its title, like `scenario size12 "12-inch minimum" { … }`',
+            )
+    elif before.kind == "text" and touching and found.kind != "text":
+        return "the text ends at the quote before this", 'text that holds a `"` goes between `"""` and `"""`'
+    elif before.role == "NUMBER" and found.kind == "number" and re.fullmatch(r"[0-9]{3}(\.[0-9]+)?", found.value):
+        return "a number cannot have a space in it", f"write `{before.value},{found.value}`"
+    elif before.role == "LENGTH_UNIT" and found.kind == "number" and before.value.casefold() == "in":
+        return "this length has no unit, or its year has no `in` or `from`", "write it like `size_limit 12in in 2026`"
+    elif before.role == "YEAR" and (word in ("to", "through", "until") or found.is_symbol("..", "-")):
+        if tokens[index - 2].value.casefold() == "from" and keyword not in ("management", "random_recruitment"):
+            return "`from` takes one year and runs to the end", "for a range of years, write `in 2025..2028`"
+        if word:
+            return "a range of years is written with two dots", "write it like `2019..2021`"
+    elif word in ("from", "in") and END in expected:
+        if any(token.role in ("FROM", "IN") for token in tokens[:index]):
+            return "a statement takes one period", "write one statement for each period"
+        if keyword:
+            return f"`{keyword}` does not take a period", "remove the period; this statement holds in every year"
+    elif END in expected and word in (name.casefold() for name in STATEMENTS):
+        return f"`{found.value}` starts a new statement", "put it on its own line, or put `;` before it"
+    elif found.is_symbol("*") and before.role in ("BENCHMARK", "CURRENT", "RPAR"):
+        return "a rate takes one multiplier, which comes first", "write it like `0.75 * F40`"
+    elif before.role in ("NUMBER", "PERCENT") and "STAR" in expected and re.fullmatch(r"of|current|f[\dm].*", word):
+        return "a `*` is missing before the rate", "write it like `75% * Fmsy`"
+    return None

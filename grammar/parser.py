@@ -1,0 +1,109 @@
+"""Text to syntax tree. A mistake costs one statement, so that one run reports them all."""
+
+from dataclasses import replace
+from typing import Any
+
+from bsbc.grammar import syntax as s
+from bsbc.grammar.builder import Builder
+from bsbc.grammar.diagnostics import BsbcError, Diagnostic, Source, Span
+from bsbc.grammar.keywords import STATEMENTS
+from bsbc.grammar.lexer import tokenize
+from bsbc.grammar.machine import Stuck, parse_tokens
+from bsbc.grammar.mistakes import explain, intended_keyword
+from bsbc.grammar.outline import Line, outline
+
+MAX_REQUEST_BYTES = 2**20
+MAX_PROBLEMS = 100
+_MAX_TOKENS = 2_000
+_BLOCK_CONTEXTS = {s.DefineLimit: "IN_LIMIT", s.DefineMortality: "IN_MORTALITY", s.Closure: "IN_CLOSURE"}
+
+
+def too_long(name: str) -> BsbcError:
+    message = f"this request is larger than {MAX_REQUEST_BYTES >> 20} MB, the limit"
+    return BsbcError(Diagnostic(message, hint="check that this is the .bsb file, or split it", place=(name, None)))
+
+
+def parse(source: Source) -> s.File:
+    if len(source.text) > MAX_REQUEST_BYTES:
+        return s.File((), source, [], too_long(source.name).diagnostics)
+    parser = _Parser()
+    lines = outline(tokenize(source), parser.problems)
+    statements = parser.statements(lines, in_scenario=False)
+    problems = sorted(parser.problems, key=lambda problem: problem.span.start if problem.span else 0)
+    return s.File(statements, source, lines, tuple(problems[:MAX_PROBLEMS]))
+
+
+class _Parser:
+    def __init__(self) -> None:
+        self.problems: list[Diagnostic] = []
+
+    def report(self, message: str, span: Span | None, hint: str) -> None:
+        self.problems.append(Diagnostic(message, span, hint))
+
+    def statements(self, lines: list[Line], in_scenario: bool) -> tuple[s.Statement, ...]:
+        found = []
+        for line in lines:
+            if len(self.problems) >= MAX_PROBLEMS:
+                break
+            if line.tokens:
+                found.append(self.statement(line, in_scenario))
+            elif line.opening:
+                self.report("this `{` belongs to no statement", line.opening, "write `scenario NAME {` on one line")
+                found.append(s.Broken(line.opening, "scenario"))
+        return tuple(found)
+
+    def node(self, line: Line, context: str) -> Any:
+        tokens = line.tokens
+        if errors := [token.error for token in tokens if token.error]:
+            self.problems.append(errors[0])
+        elif len(tokens) > _MAX_TOKENS:
+            self.report("this statement is too long", tokens[0].span, "put each statement on its own line")
+        else:
+            try:
+                return Builder(tokens).build(parse_tokens(tokens, context))
+            except Stuck as stuck:
+                self.problems.append(explain(tokens, stuck.index, context))
+            except BsbcError as error:
+                self.problems.extend(error.diagnostics)
+        return None
+
+    def statement(self, line: Line, in_scenario: bool) -> s.Statement:
+        node: s.Statement | None = self.node(line, "IN_FILE")
+        if node is None:
+            broken = s.Broken(line.tokens[0].span, intended_keyword(line.tokens))
+            if broken.keyword == "scenario":
+                self.statements(line.block, in_scenario=True)
+            return broken
+        before = len(self.problems)
+        if in_scenario and STATEMENTS[node.keyword].place != "scenario":
+            hint = "it holds for the whole memo: move it outside the braces"
+            if node.keyword == "benchmark":
+                hint += ". Inside them, `benchmarks recomputed` is allowed"
+            self.report(f"`{node.keyword}` cannot stand inside a scenario", line.tokens[0].span, hint)
+        elif isinstance(node, s.Scenario):
+            if line.opening:
+                return replace(node, statements=self.statements(line.block, in_scenario=True))
+            self.report("this scenario has no `{ }` block", node.span, "put its statements between `{` and `}`")
+        elif type(node) in _BLOCK_CONTEXTS:
+            node = self.with_parts(node, line)
+        elif line.opening:
+            self.report(f"`{node.keyword}` takes no `{{ }}` block", line.opening, "remove the braces")
+        return node if len(self.problems) == before else s.Broken(node.span, node.keyword)
+
+    def with_parts(self, node: s.Statement, line: Line) -> s.Statement:
+        parts = [self.node(inner, _BLOCK_CONTEXTS[type(node)]) for inner in line.block if inner.tokens]
+        for inner in line.block:
+            if inner.opening:
+                self.report("no block can stand here", inner.opening, "remove the braces")
+        shares = tuple(share for part in parts if isinstance(part, tuple) for share in part)
+        files = [part for part in parts if isinstance(part, s.Text)]
+        if len(files) == len(parts):
+            example = "landings rHB in 2007..2012" if isinstance(node, s.DefineLimit) else "rHB 20%; rGN 15%"
+            self.report("this statement names no fleet", node.span, f"list them in braces, like `{{ {example} }}`")
+        elif len(files) > 1:
+            self.report("`members` is given twice", files[1].span, "keep one of them")
+        if isinstance(node, s.DefineLimit):
+            return replace(node, parts=tuple(parts))
+        if isinstance(node, s.DefineMortality):
+            return replace(node, values=shares, members=files[0] if files else None)
+        return replace(node, shares=shares) if isinstance(node, s.Closure) else node

@@ -1,0 +1,302 @@
+"""The syntax tree. Every node knows its place in the text."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+from bsbc.grammar.diagnostics import Diagnostic, Source, Span
+from bsbc.grammar.outline import Line
+
+
+@dataclass(frozen=True)
+class Node:
+    span: Span = field(compare=False, repr=False)
+
+
+@dataclass(frozen=True)
+class Name(Node):
+    text: str
+
+    @property
+    def key(self) -> str:
+        return self.text.casefold()
+
+
+@dataclass(frozen=True)
+class Text(Node):
+    value: str
+
+
+@dataclass(frozen=True)
+class Number(Node):
+    value: float
+    percent: bool = False
+
+
+@dataclass(frozen=True)
+class Whole(Node):
+    value: int
+
+
+@dataclass(frozen=True)
+class Length(Node):
+    millimetres: float
+
+
+@dataclass(frozen=True)
+class Years(Node):
+    first: int
+    last: int
+
+
+@dataclass(frozen=True)
+class Period(Node):
+    first: int
+    last: int | None
+    """None for `from`."""
+
+
+@dataclass(frozen=True)
+class NamedRate(Node):
+    """`current` where there is neither a benchmark nor years."""
+
+    benchmark: Name | None = None
+    years: Years | None = None
+    multiple: Number | None = None
+
+
+@dataclass(frozen=True)
+class Pstar(Node):
+    probability: Number
+    benchmark: Name
+
+
+@dataclass(frozen=True)
+class Copied(Node):
+    scenario: Name
+
+
+@dataclass(frozen=True)
+class Goal(Node):
+    year: Whole
+    probability: Number | Name
+
+
+@dataclass(frozen=True)
+class Solve(Node):
+    goal: Goal
+    limit: Number | NamedRate | None
+
+
+@dataclass(frozen=True)
+class Quantity(Node):
+    value: float
+    unit: str
+
+
+@dataclass(frozen=True)
+class MeanLandings(Node):
+    years: Years
+
+
+@dataclass(frozen=True)
+class RecruitmentLevel(Node):
+    kind: Literal["longterm", "recent", "mean", "geomean", "deviations"]
+    years: Years | None
+
+
+@dataclass(frozen=True)
+class Share(Node):
+    """A fleet or a sector, with its number."""
+
+    name: Name
+    value: Number
+
+
+@dataclass(frozen=True)
+class LimitPart(Node):
+    catch: Literal["landings", "discards"]
+    fleets: tuple[Name, ...]
+    years: Years
+
+
+@dataclass(frozen=True)
+class Statement(Node):
+    keyword: str
+    """Its first word, as the grammar spells it."""
+
+
+@dataclass(frozen=True)
+class Broken(Statement):
+    """A statement with a mistake. It stays in the tree so that its absence is not reported as well."""
+
+
+@dataclass(frozen=True)
+class TextSetting(Statement):
+    text: Text
+
+
+@dataclass(frozen=True)
+class NumberSetting(Statement):
+    number: Number | Whole
+
+
+@dataclass(frozen=True)
+class ChoiceSetting(Statement):
+    choice: Name
+
+
+@dataclass(frozen=True)
+class Use(Statement):
+    target: Name | Text
+
+
+@dataclass(frozen=True)
+class AssessmentFile(Statement):
+    path: Text
+    ensemble: Text | None
+
+
+@dataclass(frozen=True)
+class Msst(Statement):
+    share: Number | None
+    """None for `1 - M`."""
+
+
+@dataclass(frozen=True)
+class Recent(Statement):
+    level: RecruitmentLevel
+
+
+@dataclass(frozen=True)
+class Survey(Statement):
+    name: Name
+    label: Text | None
+
+
+@dataclass(frozen=True)
+class CurrentLimit(Statement):
+    length: Length
+    sector: Name | None
+
+
+@dataclass(frozen=True)
+class DefineLimit(Statement):
+    length: Length
+    parts: tuple[LimitPart, ...] = ()
+
+
+@dataclass(frozen=True)
+class Section(Statement):
+    heading: Text
+    text: Text
+
+
+@dataclass(frozen=True)
+class Definition(Statement):
+    """A statement that gives a name to something."""
+
+    name: Name
+
+
+@dataclass(frozen=True)
+class Sector(Definition):
+    fleets: tuple[Name, ...]
+
+
+@dataclass(frozen=True)
+class DefineMortality(Definition):
+    values: tuple[Share, ...] = ()
+    members: Text | None = None
+
+
+@dataclass(frozen=True)
+class Request(Definition):
+    date: Text | None
+    text: Text
+
+
+@dataclass(frozen=True)
+class Scenario(Definition):
+    title: Text | None
+    parent: Name | None
+    statements: tuple[Statement, ...] = ()
+
+
+@dataclass(frozen=True)
+class Allocation(Statement):
+    shares: tuple[Share, ...]
+
+
+@dataclass(frozen=True)
+class Compare(Statement):
+    years: tuple[Years, ...]
+
+
+@dataclass(frozen=True)
+class Answers(Statement):
+    requests: tuple[Name, ...]
+
+
+@dataclass(frozen=True)
+class Timed(Statement):
+    """A statement that holds in some years."""
+
+    period: Period | None = field(default=None, kw_only=True)
+
+
+@dataclass(frozen=True)
+class Fishing(Timed):
+    """`F`, `F_landed`, `F_discard`, `landings`, or `interim` with the first or the last."""
+
+    variable: Literal["F", "F_landed", "F_discard", "landings"]
+    value: Number | NamedRate | Pstar | Copied | Solve | Quantity | MeanLandings
+
+
+@dataclass(frozen=True)
+class Discards(Timed):
+    proportional: bool
+
+
+@dataclass(frozen=True)
+class SizeLimit(Timed):
+    minimum: Length
+    maximum: Length | None
+    modelled: bool
+    sector: Name | None
+
+
+@dataclass(frozen=True)
+class Closure(Timed):
+    label: Text | None
+    by_age: bool
+    shares: tuple[Share, ...] = ()
+
+
+@dataclass(frozen=True)
+class ReleaseMortality(Timed):
+    name: Name
+
+
+@dataclass(frozen=True)
+class Reallocate(Timed):
+    value: Number | Solve
+
+
+@dataclass(frozen=True)
+class Overage(Timed):
+    excess: Number
+    cv: Number | None
+
+
+@dataclass(frozen=True)
+class Recruitment(Timed):
+    level: RecruitmentLevel
+
+
+@dataclass(frozen=True)
+class File:
+    statements: tuple[Statement, ...]
+    source: Source = field(compare=False)
+    lines: list[Line] = field(compare=False)
+    """The tokens and comments as they were laid out."""
+    problems: tuple[Diagnostic, ...] = field(compare=False)
