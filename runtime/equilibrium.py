@@ -134,7 +134,9 @@ class Equilibrium:
 
     def generation_time(self) -> Floats:
         """The mean age of unfished spawners, weighted by output, with the plus group aged on."""
-        ages = np.tile(np.array(self.assessment.layout.ages, dtype=np.float64), (self.assessment.fit_count, 1))
+        ages = np.tile(
+            np.array(self.assessment.layout.ages, dtype=np.float64), (self.assessment.fit_count, 1)
+        )
         ages[:, -1] += 1 / np.expm1(self.assessment["M"][:, -1])
         output = self._unfished_spawners * self.output
         return ratio((output * ages).sum(axis=1), output.sum(axis=1))

@@ -76,7 +76,9 @@ class Listing:
         except PermissionError as error:
             raise unreadable(error, str(error.filename or self.path)) from error
         except _DAMAGED as error:
-            raise DataError("this archive is damaged or cut short", "copy it again", file=str(self.path)) from error
+            raise DataError(
+                "this archive is damaged or cut short", "copy it again", file=str(self.path)
+            ) from error
         except DataError as error:
             raise error.in_file(str(self.path)) from error
 
@@ -123,7 +125,9 @@ class Listing:
                 if info.flag_bits & 1:
                     raise DataError("this archive has a password", "unpack it, and give the folder")
                 if info.compress_type not in (0, 8, 12, 14):
-                    raise DataError("bsbc cannot unpack this kind of zip file", "unpack it, and give the folder")
+                    raise DataError(
+                        "bsbc cannot unpack this kind of zip file", "unpack it, and give the folder"
+                    )
                 yield _entry(name, info.file_size, partial(archive.read, info))
 
     def _tar(self) -> Iterator[Entry]:
@@ -136,11 +140,16 @@ class Listing:
                 except (KeyError, RecursionError):
                     stream = None
                 if stream is None:
-                    yield Entry(info.name, partial(_refuse, DataError("it is a link to a file outside the archive")))
+                    yield Entry(
+                        info.name, partial(_refuse, DataError("it is a link to a file outside the archive"))
+                    )
                 else:
                     yield _entry(info.name, info.size, partial(_limited, stream))
             # A tar file ends with blocks of zeros. Without them, members may be missing.
-            if archive.fileobj is not None and len(archive.fileobj.read(tarfile.BLOCKSIZE)) < tarfile.BLOCKSIZE:
+            if (
+                archive.fileobj is not None
+                and len(archive.fileobj.read(tarfile.BLOCKSIZE)) < tarfile.BLOCKSIZE
+            ):
                 raise EOFError
 
 

@@ -94,7 +94,9 @@ def check_same_stock(top: RList, conventions: Conventions, species: str) -> None
             f"and the base run {layout.first_year}..{layout.terminal_year}"
         )
     elif (first_age, ages) != (layout.first_age, layout.age_count):
-        difference = f"it has ages {first_age}..{last_age}, and the base run {layout.ages[0]}..{layout.ages[-1]}"
+        difference = (
+            f"it has ages {first_age}..{last_age}, and the base run {layout.ages[0]}..{layout.ages[-1]}"
+        )
     elif recruitment_model(top) != layout.recruitment_model:
         difference = "its recruitment model is not the base run's"
     else:
@@ -204,7 +206,9 @@ def _selectivity_blocks(curves: RList, catch: Catch, fleet: str, conventions: Co
             if len(yearly) in (1, years):
                 changed = np.r_[True, (yearly[1:] != yearly[:-1]).any(axis=1)]
                 prefix = f"{catch}_selectivity/{fleet}"
-                return {f"{prefix}/{layout.first_year + i}": yearly[i].copy() for i in np.flatnonzero(changed)}
+                return {
+                    f"{prefix}/{layout.first_year + i}": yearly[i].copy() for i in np.flatnonzero(changed)
+                }
     return {}
 
 

@@ -34,14 +34,18 @@ def bundle_bytes(assessment: Assessment) -> bytes:
     members = pl.Series("member", [None, *assessment.members], dtype=pl.Int64)
     frame = pl.DataFrame([members, *(pl.Series(name, values) for name, values in assessment.columns.items())])
     stream = io.BytesIO()
-    frame.write_parquet(stream, compression_level=9, statistics=False, metadata={_KEY: header.model_dump_json()})
+    frame.write_parquet(
+        stream, compression_level=9, statistics=False, metadata={_KEY: header.model_dump_json()}
+    )
     return stream.getvalue()
 
 
 def read_bundle(path: Path) -> Assessment:
     try:
         if path.stat().st_size > MAX_BUNDLE_BYTES:
-            raise DataError(f"this file is larger than {MAX_BUNDLE_BYTES >> 30} GB, the limit for a bundle", _AGAIN)
+            raise DataError(
+                f"this file is larger than {MAX_BUNDLE_BYTES >> 30} GB, the limit for a bundle", _AGAIN
+            )
         return _parse(path.read_bytes())
     except OSError as error:
         raise unreadable(error, str(path)) from error
@@ -76,5 +80,13 @@ def _parse(data: bytes) -> Assessment:
     ) as error:
         raise DataError("this bundle is damaged or cut short", _AGAIN) from error
     if not intact:
-        raise DataError("this bundle's numbers do not match its content hash: it was changed or damaged", _AGAIN)
+        raise DataError(
+            "this bundle's numbers do not match its content hash: it was changed or damaged", _AGAIN
+        )
     return assessment
+
+
+def stated_hash(path: Path) -> str:
+    """A sound bundle's content hash, without reading its arrays."""
+    with path.open("rb") as stream:
+        return str(json.loads(pl.read_parquet_metadata(stream)[_KEY])["sha256"])

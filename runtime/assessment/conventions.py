@@ -102,7 +102,9 @@ def detect(top: RList) -> Conventions:
             "age_count": ages,
             "recruitment_model": recruitment_model(top),
             "weight_unit": unit,
-            "weight_basis": next((b for k, b in (("gut", "gutted"), ("whole", "whole")) if k in landings_weight), ""),
+            "weight_basis": next(
+                (b for k, b in (("gut", "gutted"), ("whole", "whole")) if k in landings_weight), ""
+            ),
             "ssb_unit": _ssb_unit(top),
             "biomass_unit": biomass_weight.rpartition(".")[2] if biomass_weight else "",
             "landings_fleets": tuple(fleet for catch, fleet in fleets if catch == "landings"),
@@ -118,7 +120,9 @@ def detect(top: RList) -> Conventions:
         landings_weight=landings_weight,
         discard_weight=_weighted_weight(top, "D"),
         biomass_weight=biomass_weight,
-        fish_per_number=next((scale for word, scale in _NUMBER_SCALES if re.search(word, counted, re.I)), 1.0),
+        fish_per_number=next(
+            (scale for word, scale in _NUMBER_SCALES if re.search(word, counted, re.I)), 1.0
+        ),
         weight_scale=_weight_scale(top, numbers, mortality, weight, landings_weight),
         millimetres=_MILLIMETRES.get(info.text("units.length").lower(), math.nan),
     )
@@ -153,7 +157,11 @@ def survey_selectivity(top: RList, name: str, year: int) -> Floats | None:
     if (curve := curves.numbers(f"sel.v.{name}")) is not None:
         return curve
     yearly = curves.numbers(f"sel.m.{name}")
-    return yearly[min(year, len(yearly) - 1)] if yearly is not None and yearly.ndim == 2 and yearly.size else None
+    return (
+        yearly[min(year, len(yearly) - 1)]
+        if yearly is not None and yearly.ndim == 2 and yearly.size
+        else None
+    )
 
 
 def _weighted_weight(top: RList, letter: str) -> str | None:
@@ -173,7 +181,14 @@ def _fleet_columns(top: RList) -> dict[tuple[Catch, str], str]:
         catch: Catch = "discards" if rest.startswith("D.") or rest.endswith(".D") else "landings"
         fleet = re.sub(r"^[LD]\.|\.[LD]$", "", rest)
         tag = f"{'D' if catch == 'discards' else 'L'}.{fleet}"
-        signs = {f"F.prop.{rest}", f"F.prop.{tag}", f"prop.F.{tag}", f"sel.m.{rest}", f"{tag}.ob", f"{tag}.pr"}
+        signs = {
+            f"F.prop.{rest}",
+            f"F.prop.{tag}",
+            f"prop.F.{tag}",
+            f"sel.m.{rest}",
+            f"{tag}.ob",
+            f"{tag}.pr",
+        }
         if (rest != fleet or signs & known) and re.fullmatch(r"[\w.]+", fleet):
             found.setdefault((catch, fleet), column)
     return found

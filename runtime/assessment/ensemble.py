@@ -53,7 +53,9 @@ def in_parallel(work: Callable[[Entry], T], entries: Iterable[Entry]) -> Iterato
             yield waiting.popleft().result()
 
 
-def read_ensemble(listing: Listing, base: BaseRun, progress: Progress) -> tuple[dict[int, Fit], list[LeftOut]]:
+def read_ensemble(
+    listing: Listing, base: BaseRun, progress: Progress
+) -> tuple[dict[int, Fit], list[LeftOut]]:
     """The usable fits in order of their numbers, and the rest with the reason for each."""
     members = []
     for member in in_parallel(lambda entry: _read_member(entry, base), listing):
@@ -116,7 +118,9 @@ def member_numbers(names: list[str]) -> list[int | None]:
 
 
 def looks_like_base(name: str) -> bool:
-    return "base" in (stem := FIT_SUFFIX.sub("", PurePosixPath(name).name).lower()) and not re.search("[0-9]", stem)
+    return "base" in (stem := FIT_SUFFIX.sub("", PurePosixPath(name).name).lower()) and not re.search(
+        "[0-9]", stem
+    )
 
 
 def _is_base(member: _Member, base: BaseRun) -> bool:
@@ -147,5 +151,7 @@ def _read_member(entry: Entry, base: BaseRun) -> _Member:
             fit = read_fit(top, base.conventions)
             check_numbers(fit, base.conventions.layout.age_count, base.fit)
     except DataError as error:
-        return _Member(entry.name, digest, None, error.message + (f" (line {error.line})" if error.line else ""))
+        return _Member(
+            entry.name, digest, None, error.message + (f" (line {error.line})" if error.line else "")
+        )
     return _Member(entry.name, digest, fit)

@@ -52,7 +52,9 @@ def check_base(top: RList, base: Assessment, conventions: Conventions) -> tuple[
         stated = proxies.number(name) or parms.number(name)
         if stated is not None and 0 < stated < 1e3:
             step, bound = _grid(top.table("pr.series"), "F.spr", stated)
-            checks.append(_check(name, stated, float(equilibrium.F_at_spr(int(name[1:]) / 100, bound)[0]), step))
+            checks.append(
+                _check(name, stated, float(equilibrium.F_at_spr(int(name[1:]) / 100, bound)[0]), step)
+            )
 
     if wrong := [check for check in checks if not check.agrees]:
         pairs = (f"{c.name} is {c.stated:.7g} in the file and {c.recomputed:.7g} recomputed" for c in wrong)

@@ -1,0 +1,180 @@
+"""Run one scenario: solve what it asks for, project it, and keep only its summary."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from bsbc.runtime import layout as at
+from bsbc.runtime import plan as p
+from bsbc.runtime.arrays import Floats, ratio
+from bsbc.runtime.benchmarks import Benchmarks
+from bsbc.runtime.engine import ByReplicate, Engine, Year
+from bsbc.runtime.errors import DataError
+from bsbc.runtime.outcome import Outcome, SolvedValue, YearSummary, percentiles
+from bsbc.runtime.rules import Choices, RateAsSet, Rulebook
+from bsbc.runtime.solver import Solution, solve
+
+_SHARED_STATES = 3
+
+
+@dataclass
+class Leg:
+    """Some years, projected: the state after them, their summaries, and the rates that they set."""
+
+    state: Floats
+    summaries: list[YearSummary] = field(default_factory=list)
+    rates: dict[int, tuple[RateAsSet, RateAsSet]] = field(default_factory=dict)
+
+
+class Projector:
+    def __init__(self, plan: p.Plan, engine: Engine) -> None:
+        self.plan = plan
+        self.engine = engine
+        self.rulebook = Rulebook(plan, engine.assessment, engine.draws)
+        self.outcomes: dict[str, Outcome] = {}
+        self._first_state = engine.first_state()
+        self._interims: dict[tuple[tuple[p.YearRule, ...], Benchmarks], Leg] = {}
+        rules = (rule for scenario in plan.scenarios for rule in scenario.years)
+        self._copied = {
+            (s.scenario, rule.year) for rule in rules for s in rule.settings if isinstance(s, p.Copied)
+        }
+        self._copied_years = {year for _, year in self._copied}
+
+    def run(self, scenario: p.Scenario) -> Outcome:
+        solved: dict[p.Solve, float] = {}
+        solutions: dict[p.Solve, Solution] = {}
+        for request in scenario.solves():
+            solutions[request] = self._solve(scenario, request, solved)
+            solved[request] = solutions[request].value
+        choices = self.rulebook.choices(scenario, solved)
+        interim = self.interim(scenario, choices)
+        years = [self.rulebook.year(rule, choices, scenario.allocation) for rule in scenario.managed]
+        managed = self._project(interim.state, years, choices.benchmarks, keep_state=False)
+        for year, rates in (interim.rates | managed.rates).items():
+            if (scenario.name, year) in self._copied:
+                self.rulebook.rates[scenario.name, year] = rates
+        outcome = Outcome(scenario, interim.summaries + managed.summaries, choices.benchmarks, solved)
+        for request, solution in solutions.items():
+            reached = outcome.in_year(request.year).rebuilt
+            outcome.solutions.append(
+                SolvedValue(
+                    request,
+                    solution.value,
+                    solution.standard_error,
+                    self._target(request),
+                    reached,
+                    solution.status,
+                )
+            )
+        for rate in dict.fromkeys(
+            s for rule in scenario.years for s in rule.settings if isinstance(s, p.Pstar)
+        ):
+            value, error, achieved, _ = choices.benchmarks.pstar(rate.benchmark, rate.probability)
+            outcome.solutions.append(SolvedValue(rate, value, error, rate.probability, achieved, "solved"))
+        self.outcomes[scenario.name] = outcome
+        return outcome
+
+    def interim(self, scenario: p.Scenario, choices: Choices) -> Leg:
+        """The years before management, projected once for all the scenarios that share them."""
+        key = scenario.interim, choices.benchmarks
+        years = [self.rulebook.year(rule, choices) for rule in scenario.interim]
+        if min(scenario.solves().values(), default=scenario.management_from) < scenario.management_from:
+            return self._project(self._first_state, years, choices.benchmarks)
+        leg = self._interims.pop(key, None) or self._project(self._first_state, years, choices.benchmarks)
+        self._interims = dict([*self._interims.items(), (key, leg)][-_SHARED_STATES:])
+        return leg
+
+    def _target(self, request: p.Solve) -> float:
+        goal = request.probability
+        return self.outcomes[goal].in_year(request.year).rebuilt if isinstance(goal, str) else goal
+
+    def _solve(self, scenario: p.Scenario, request: p.Solve, solved: dict[p.Solve, float]) -> Solution:
+        engine, rulebook, first_year = self.engine, self.rulebook, scenario.solves()[request]
+        choices = rulebook.choices(scenario, solved)
+        # A solved reallocation moves recomputed benchmarks, and they can set F in any year.
+        moves_benchmarks = scenario.recompute_benchmarks and scenario.years[-1].reallocation == request
+        state, rules = self._first_state, [rule for rule in scenario.years if rule.year <= request.year]
+        if not moves_benchmarks:
+            if min(scenario.solves().values()) >= scenario.management_from:
+                state, rules = self.interim(scenario, choices).state, rules[len(scenario.interim) :]
+            before = [rulebook.year(rule, choices) for rule in rules if rule.year < first_year]
+            state, rules = engine.advance(state, before)[0], rules[len(before) :]
+        replicates = engine.draws.fit[1:]
+
+        def margins(value: float) -> Floats:
+            trial = rulebook.choices(scenario, {**solved, request: value})
+            ssb = engine.advance(state, [rulebook.year(rule, trial) for rule in rules], keep_state=False)[1]
+            return ratio(ssb[1:], trial.benchmarks.target.equilibrium.ssb[replicates], np.inf)
+
+        most = self._search_end(request, rules, state, replace(choices, solved={**solved, request: 1.0}))
+        return solve(margins, self._target(request), most, replicates if engine.assessment.members else None)
+
+    def _search_end(
+        self, request: p.Solve, rules: Sequence[p.YearRule], state: Floats, choices: Choices
+    ) -> float:
+        """The value that takes the base run to its bound on F."""
+        bound = self.rulebook.bound(request, choices)
+        years = [self.rulebook.year(rule, choices) for rule in rules if request in rule.settings]
+        if request.variable == "landings":
+            hardest = replace(years[0], landings=bound, amount_flow=None, overage=None)
+            return float(self.engine.project(state, [hardest], keep_state=False)[1][0, at.LANDINGS_WEIGHT, 0])
+        if request.variable == "reallocate":
+            rates = [
+                year.landings.values if isinstance(year.landings, ByReplicate) else year.landings
+                for year in years
+            ]
+            reference, name = max(float(rate[0]) for rate in rates), "landings F"
+        else:
+            reference, name = float(choices.benchmarks.target.F[0]), self.plan.stock.benchmark
+        if reference <= 0:
+            raise DataError(
+                f"`{request.variable} solve` has nothing to multiply: the base run's {name} is 0",
+                "give the scenario a landings F above 0"
+                if name == "landings F"
+                else "choose another `benchmark`",
+            )
+        return float(bound[0]) / reference
+
+    def _project(
+        self, state: Floats, years: Sequence[Year], benchmarks: Benchmarks, keep_state: bool = True
+    ) -> Leg:
+        leg, chunks = Leg(state), self.engine.chunks(years)
+        threshold = benchmarks.target.equilibrium.ssb[self.engine.draws.fit]
+        for chunk in chunks:
+            leg.state, out = self.engine.project(leg.state, chunk, keep_state or chunk is not chunks[-1])
+            for year, rows in zip(chunk, out, strict=True):
+                if year.year in self._copied_years:
+                    landings = ByReplicate(rows[at.F_LANDED].copy()) if year.rates_vary else year.landings
+                    leg.rates[year.year] = landings, landings if year.discards is None else year.discards
+            leg.summaries += self._summarise(chunk, out, threshold)
+        return leg
+
+    def _summarise(self, years: Sequence[Year], out: Floats, threshold: Floats) -> list[YearSummary]:
+        """Sorts `out` in place, which is several times quicker than asking NumPy for quantiles."""
+        rebuilt = out[:, at.SSB] >= threshold
+        capped = [
+            rows[at.F_LANDED] >= self.plan.stock.max_F
+            if year.amount_flow is not None
+            else np.zeros(1, dtype=bool)
+            for year, rows in zip(years, out, strict=True)
+        ]
+        series = out.reshape(-1, out.shape[2])
+        self.engine.map(lambda part: part[:, 1:].sort(), np.array_split(series, self.engine.threads))
+        if not np.isfinite(series[:, [0, 1, -1]]).all():
+            raise DataError(
+                f"the projection gave a number that is not finite, in {years[0].year}..{years[-1].year}",
+                "check the assessment's recruitment parameters, and the size of the scenario's rates",
+            )
+        statistics = np.concatenate([out[..., :1], percentiles(out[..., 1:])], axis=2)
+        return [
+            YearSummary(
+                year.year,
+                table,
+                float(above[1:].mean()),
+                bool(above[0]),
+                int(short[1:].sum()),
+                bool(short[0]),
+            )
+            for year, table, above, short in zip(years, statistics, rebuilt, capped, strict=True)
+        ]
