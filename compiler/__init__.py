@@ -1,0 +1,1 @@
+"""Names, inheritance, periods and units: from syntax trees to a `Plan`."""

@@ -13,8 +13,17 @@ from bsbc.grammar.diagnostics import Span, fault
 from bsbc.grammar.keywords import CATCH_UNITS, MILLIMETRES
 from bsbc.grammar.lexer import Token
 
-NAME_ROLES = ("NEW_NAME", "STOCK_NAME", "FLEET_NAME", "SECTOR_NAME", "SURVEY_NAME", "SCENARIO_NAME", "REQUEST_NAME", "MORTALITY_NAME")
-_VALUE_ROLES = ("NUMBER", "YEAR", "BENCHMARK", "LENGTH_UNIT", "CATCH_UNIT")
+NAME_ROLES = (
+    "NEW_NAME",
+    "STOCK_NAME",
+    "FLEET_NAME",
+    "SECTOR_NAME",
+    "SURVEY_NAME",
+    "SCENARIO_NAME",
+    "REQUEST_NAME",
+    "MORTALITY_NAME",
+)
+_VALUE_ROLES = ("NUMBER", "YEAR", "BENCHMARK_NAME", "LENGTH_UNIT", "CATCH_UNIT")
 
 
 class Builder:
@@ -46,7 +55,9 @@ class Builder:
 
     def count(self, span: Span, _: list[str], token: Token) -> s.Whole:
         if re.fullmatch(r"[0-9]{1,3}\.[0-9]{3}", token.value) or (value := _decimal(token)) != int(value):
-            raise fault(f"`{token.value}` is not a whole number", span, "write it with no point, like `20000`")
+            raise fault(
+                f"`{token.value}` is not a whole number", span, "write it with no point, like `20000`"
+            )
         return s.Whole(span, int(value))
 
     def year(self, span: Span, _: list[str], token: Token) -> s.Whole:
@@ -60,10 +71,16 @@ class Builder:
         return s.Years(span, first.value, (last or first).value)
 
     def period(self, span: Span, _: list[str], when: s.Whole | s.Years) -> s.Period:
-        return s.Period(span, when.value, None) if isinstance(when, s.Whole) else s.Period(span, when.first, when.last)
+        return (
+            s.Period(span, when.value, None)
+            if isinstance(when, s.Whole)
+            else s.Period(span, when.first, when.last)
+        )
 
     def length(self, span: Span, _: list[str], number: Token, unit: Token) -> s.Length:
-        return s.Length(span, round(float(_decimal(number, grouped=False)) * MILLIMETRES[unit.value.lower()], 6))
+        return s.Length(
+            span, round(float(_decimal(number, grouped=False)) * MILLIMETRES[unit.value.lower()], 6)
+        )
 
     def quantity(self, span: Span, _: list[str], number: Token, unit: Token) -> s.Quantity:
         return s.Quantity(span, float(_decimal(number)), CATCH_UNITS[unit.value.casefold()])
@@ -96,7 +113,9 @@ class Builder:
     def members(self, span: Span, _: list[str], path: s.Text) -> s.Text:
         return path
 
-    def limit_part(self, span: Span, words: list[Any], fleets: tuple[s.Name, ...], years: s.Years) -> s.LimitPart:
+    def limit_part(
+        self, span: Span, words: list[Any], fleets: tuple[s.Name, ...], years: s.Years
+    ) -> s.LimitPart:
         return s.LimitPart(span, words[0], fleets, years)
 
     def current_rate(self, span: Span, _: list[str]) -> s.NamedRate:
@@ -120,13 +139,17 @@ class Builder:
     def goal(self, span: Span, _: list[str], year: s.Whole, probability: s.Number | s.Name) -> s.Goal:
         return s.Goal(span, year, probability)
 
-    def solve(self, span: Span, _: list[str], goal: s.Goal, limit: s.Number | s.NamedRate | None = None) -> s.Solve:
+    def solve(
+        self, span: Span, _: list[str], goal: s.Goal, limit: s.Number | s.NamedRate | None = None
+    ) -> s.Solve:
         return s.Solve(span, goal, limit)
 
     def mean_landings(self, span: Span, _: list[str], years: s.Years) -> s.MeanLandings:
         return s.MeanLandings(span, years)
 
-    def recruitment_level(self, span: Span, words: list[Any], years: s.Years | None = None) -> s.RecruitmentLevel:
+    def recruitment_level(
+        self, span: Span, words: list[Any], years: s.Years | None = None
+    ) -> s.RecruitmentLevel:
         return s.RecruitmentLevel(span, words[0], years)
 
     def flag(self, span: Span, words: list[str]) -> s.Statement:
@@ -144,7 +167,9 @@ class Builder:
     def use(self, span: Span, words: list[str], target: s.Name | s.Text) -> s.Statement:
         return s.Use(span, words[0], target)
 
-    def assessment(self, span: Span, words: list[str], path: s.Text, ensemble: s.Text | None = None) -> s.Statement:
+    def assessment(
+        self, span: Span, words: list[str], path: s.Text, ensemble: s.Text | None = None
+    ) -> s.Statement:
         return s.AssessmentFile(span, words[0], path, ensemble)
 
     def sector(self, span: Span, words: list[str], name: s.Name, fleets: tuple[s.Name, ...]) -> s.Statement:
@@ -161,10 +186,14 @@ class Builder:
 
     def msst_from_m(self, span: Span, words: list[str], one: Token) -> s.Statement:
         if _decimal(one) != 1:
-            raise fault("the only formula for `msst` is `1 - M`", span, "write `msst 1 - M`, or a share like `75%`")
+            raise fault(
+                "the only formula for `msst` is `1 - M`", span, "write `msst 1 - M`, or a share like `75%`"
+            )
         return s.Msst(span, words[0], None)
 
-    def current_limit(self, span: Span, words: list[str], length: s.Length, sector: s.Name | None = None) -> Any:
+    def current_limit(
+        self, span: Span, words: list[str], length: s.Length, sector: s.Name | None = None
+    ) -> Any:
         return s.CurrentLimit(span, words[0], length, sector)
 
     def define_limit(self, span: Span, words: list[str], length: s.Length) -> s.Statement:
@@ -206,7 +235,9 @@ class Builder:
     def discards(self, span: Span, words: list[str], rule: s.Name) -> s.Timed:
         return s.Discards(span, words[0], rule.text == "proportional")
 
-    def size_limit(self, span: Span, words: list[str], minimum: s.Length, *rest: s.Length | s.Name) -> s.Timed:
+    def size_limit(
+        self, span: Span, words: list[str], minimum: s.Length, *rest: s.Length | s.Name
+    ) -> s.Timed:
         maximum = rest[0] if rest and isinstance(rest[0], s.Length) else None
         sector = rest[-1] if "for" in words and isinstance(rest[-1], s.Name) else None
         return s.SizeLimit(span, words[0], minimum, maximum, "modelled" in words, sector)
@@ -234,5 +265,7 @@ def _decimal(token: Token, grouped: bool = True) -> Decimal:
         raise fault(f"`{token.value}` could have a decimal comma or a comma for thousands", token.span, hint)
     value = Decimal(token.value.replace(",", ""))
     if value > 10**20 or 0 < value < Decimal("1e-20"):
-        raise fault(f"`{token.value}` is too {'large' if value > 1 else 'small'}", token.span, "check its digits")
+        raise fault(
+            f"`{token.value}` is too {'large' if value > 1 else 'small'}", token.span, "check its digits"
+        )
     return value

@@ -6,7 +6,9 @@ from dataclasses import dataclass
 
 from bsbc.grammar.diagnostics import BsbcError, Diagnostic, Source, Span
 
-INVISIBLE = "\u00ad\u200b\u200c\u200d\u200e\u200f\u202a\u202b\u202c\u202d\u202e\u2060\u2066\u2067\u2068\u2069\ufeff"
+INVISIBLE = (
+    "\u00ad\u200b\u200c\u200d\u200e\u200f\u202a\u202b\u202c\u202d\u202e\u2060\u2066\u2067\u2068\u2069\ufeff"
+)
 """Characters with no width, which arrive with text pasted from Word, e-mail and Explorer."""
 
 _MARKS = (
@@ -26,7 +28,11 @@ _NOT_TEXT = (
     (rb"\xd0\xcf\x11\xe0", "an older Word or Excel document (.doc, .xls)", _AS_TEXT),
     (rb"%PDF-", "a PDF", "give the .bsb request; `bsbc verify` and `bsbc diff` take a PDF that bsbc wrote"),
     (rb"PAR1", "an assessment bundle (.parquet)", 'name it in a request, as `assessment "FILE"`'),
-    (rb"\x1f\x8b|\xfd7zXZ", "a compressed file", 'unpack it, or if it is BAM output write `assessment "FILE"`'),
+    (
+        rb"\x1f\x8b|\xfd7zXZ",
+        "a compressed file",
+        'unpack it, or if it is BAM output write `assessment "FILE"`',
+    ),
     (rb"### This file written with ADMB2R", "BAM output", 'name it in a request, as `assessment "FILE"`'),
     (rb"(?i)\s*<(!doctype html|html|\?xml)", "a web page or XML document", _AS_TEXT),
 )
@@ -67,7 +73,9 @@ def decode(name: str, data: bytes) -> Decoded:
         raise BsbcError(Diagnostic("this is not a text file", hint=_AS_TEXT, place=(name, None)))
     # Letters depend on the code page, which the file does not state. They can only be in labels.
     if guessed and (letter := re.search("[^\x00-\x7f\xa0“”‘’–—×…]", source.text)):
-        message = f"this file is not UTF-8, so it was read as Windows-1252, where this character is `{letter[0]}`"
+        message = (
+            f"this file is not UTF-8, so it was read as Windows-1252, where this character is `{letter[0]}`"
+        )
         span = Span(source, letter.start(), letter.end())
         return Decoded(source, (Diagnostic(message, span, "if that is wrong, save it as UTF-8", "warning"),))
     return Decoded(source)

@@ -101,7 +101,9 @@ class Diagnostic:
             "end_column": end[1],
             "message": self.message,
             "hint": self.hint,
-            "related": [{"file": r.file, "line": r.line, "column": r.column, "message": r.message} for r in related],
+            "related": [
+                {"file": r.file, "line": r.line, "column": r.column, "message": r.message} for r in related
+            ],
         }
 
 

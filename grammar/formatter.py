@@ -33,7 +33,9 @@ def _rows(lines: list[Line], indent: str) -> Iterator[str]:
     for index, line in enumerate(lines):
         above = lines[index - 1] if index else None
         # A comment stays with the scenario under it.
-        if above and (line.spaced or above.first_word == "scenario" or (line.first_word == "scenario" and above.tokens)):
+        if above and (
+            line.spaced or above.first_word == "scenario" or (line.first_word == "scenario" and above.tokens)
+        ):
             yield ""
         if not line.tokens:
             yield indent + line.comments[0]
@@ -57,13 +59,14 @@ def _statement(tokens: list[Token]) -> str:
         word = _word(token, previous)
         after_rate_word = spellings().get(previous.role) in _RATE_WORDS
         optional = word == "=" and (after_rate_word or previous.role == "FLEET_NAME")
-        if not token.role or optional or (word == "%" and previous.role == "BENCHMARK"):
+        if not token.role or optional or (word == "%" and previous.role == "BENCHMARK_NAME"):
             continue
         if after_rate_word and word not in ("solve", "as"):
             text += " ="
         joined = (
             word in ("%", "(", ")", ",", "..")
-            or text.endswith(("(", "..")) and previous.kind == "symbol"
+            or text.endswith(("(", ".."))
+            and previous.kind == "symbol"
             or (token.role == "LENGTH_UNIT" and not word.startswith("inch"))
         )
         text += word if joined or not text else f" {word}"
@@ -74,7 +77,7 @@ def _statement(tokens: list[Token]) -> str:
 def _word(token: Token, previous: Token) -> str:
     if token.role == "TEXT":
         return _quoted(token)
-    if token.role == "BENCHMARK":
+    if token.role == "BENCHMARK_NAME":
         return "F" + token.value[1:].lower()
     if token.role.endswith("_UNIT"):
         return token.value.lower()

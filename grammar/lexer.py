@@ -135,7 +135,9 @@ class _Lexer:
         """Text has no escapes, so that a Windows path can be pasted as it is."""
         text = self.text
         if all(character in _QUOTES for character in text[start : start + 3].ljust(3)):
-            straight = re.compile('"""(?!")').search(text, start + 3) if text.startswith('"""', start) else None
+            straight = (
+                re.compile('"""(?!")').search(text, start + 3) if text.startswith('"""', start) else None
+            )
             if not (close := straight or _TRIPLE.search(text, start + 3)):
                 return self.bad(start, start + 3, "this text never ends", 'end it with `"""`'), len(text)
             return self.text_token(start, close.end(), 3), close.end()

@@ -67,7 +67,7 @@ def _roles(token: Token) -> Iterator[str]:
         if key in CATCH_UNITS:
             yield "CATCH_UNIT"
         if re.fullmatch(r"f(msy|[0-9.]+)", key):
-            yield "BENCHMARK"
+            yield "BENCHMARK_NAME"
         yield from NAME_ROLES
         if key == "x":
             yield _terminals()["*"]

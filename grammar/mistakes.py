@@ -11,7 +11,7 @@ _ROLE_WORDS = {
     "NUMBER": "a number",
     "YEAR": "a year",
     "TEXT": "text in double quotes",
-    "BENCHMARK": "a benchmark like `F40`",
+    "BENCHMARK_NAME": "a benchmark like `F40`",
     "LENGTH_UNIT": "a unit of length (in, cm or mm)",
     "CATCH_UNIT": "a unit (lb, klb, kg, mt, fish or kfish)",
     "NEW_NAME": "a name that starts with a letter",
@@ -71,13 +71,17 @@ def explain(tokens: list[Token], index: int, context: str) -> Diagnostic:
         return Diagnostic(special[0], span, special[1])
     words = sorted(spellings()[name] for name in expected if name in spellings())
     if found and found.kind == "word":
-        units = list(CATCH_UNITS) if "CATCH_UNIT" in expected else ["inches"] if "LENGTH_UNIT" in expected else []
-        benchmarks = ["Fmsy", "F" + re.sub(r"\D", "", found.value)] if "BENCHMARK" in expected else []
+        units = (
+            list(CATCH_UNITS) if "CATCH_UNIT" in expected else ["inches"] if "LENGTH_UNIT" in expected else []
+        )
+        benchmarks = ["Fmsy", "F" + re.sub(r"\D", "", found.value)] if "BENCHMARK_NAME" in expected else []
         first_word = keyword if keyword.casefold() != tokens[0].value.casefold() else None
-        if guess := first_word or nearest(found.value, [*words, *units, *(b for b in benchmarks if b != "F")]):
+        if guess := first_word or nearest(
+            found.value, [*words, *units, *(b for b in benchmarks if b != "F")]
+        ):
             like = f"did you mean `{guess}`? For example: `{example}`"
     options = [text for role, text in _ROLE_WORDS.items() if role in expected]
-    options += [f"`{word}`" for word in words if word not in ("%", "=") or len(expected) == 1]
+    options += [f"`{word}`" for word in words if word != "%" and (word != "=" or "NUMBER" not in expected)]
     options += ["the end of the statement"] * (END in expected)
     wanted = " or ".join(filter(None, (", ".join(options[:-1]), options[-1])))
     if found is None:
@@ -104,7 +108,10 @@ def _common_slip(tokens: list[Token], index: int, expected: set[str], keyword: s
     word = found.value.casefold() if found.kind == "word" else ""
     touching = before.span.end == found.span.start
     if found.is_symbol("-") and "NUMBER" in expected:
-        return "this number cannot be negative", "write 0 or more; to cut a rate by a quarter, write `0.75 * current`"
+        return (
+            "this number cannot be negative",
+            "write 0 or more; to cut a rate by a quarter, write `0.75 * current`",
+        )
     if before.role == "NEW_NAME" and found.kind in ("word", "number", "symbol") and keyword == "scenario":
         if not nearest(word, ["extends"]):
             return (
@@ -113,12 +120,22 @@ def _common_slip(tokens: list[Token], index: int, expected: set[str], keyword: s
             )
     elif before.kind == "text" and touching and found.kind != "text":
         return "the text ends at the quote before this", 'text that holds a `"` goes between `"""` and `"""`'
-    elif before.role == "NUMBER" and found.kind == "number" and re.fullmatch(r"[0-9]{3}(\.[0-9]+)?", found.value):
+    elif (
+        before.role == "NUMBER"
+        and found.kind == "number"
+        and re.fullmatch(r"[0-9]{3}(\.[0-9]+)?", found.value)
+    ):
         return "a number cannot have a space in it", f"write `{before.value},{found.value}`"
     elif before.role == "LENGTH_UNIT" and found.kind == "number" and before.value.casefold() == "in":
-        return "this length has no unit, or its year has no `in` or `from`", "write it like `size_limit 12in in 2026`"
+        return (
+            "this length has no unit, or its year has no `in` or `from`",
+            "write it like `size_limit 12in in 2026`",
+        )
     elif before.role == "YEAR" and (word in ("to", "through", "until") or found.is_symbol("..", "-")):
-        if tokens[index - 2].value.casefold() == "from" and keyword not in ("management", "random_recruitment"):
+        if tokens[index - 2].value.casefold() == "from" and keyword not in (
+            "management",
+            "random_recruitment",
+        ):
             return "`from` takes one year and runs to the end", "for a range of years, write `in 2025..2028`"
         if word:
             return "a range of years is written with two dots", "write it like `2019..2021`"
@@ -126,11 +143,18 @@ def _common_slip(tokens: list[Token], index: int, expected: set[str], keyword: s
         if any(token.role in ("FROM", "IN") for token in tokens[:index]):
             return "a statement takes one period", "write one statement for each period"
         if keyword:
-            return f"`{keyword}` does not take a period", "remove the period; this statement holds in every year"
+            return (
+                f"`{keyword}` does not take a period",
+                "remove the period; this statement holds in every year",
+            )
     elif END in expected and word in (name.casefold() for name in STATEMENTS):
         return f"`{found.value}` starts a new statement", "put it on its own line, or put `;` before it"
-    elif found.is_symbol("*") and before.role in ("BENCHMARK", "CURRENT", "RPAR"):
+    elif found.is_symbol("*") and before.role in ("BENCHMARK_NAME", "CURRENT", "RPAR"):
         return "a rate takes one multiplier, which comes first", "write it like `0.75 * F40`"
-    elif before.role in ("NUMBER", "PERCENT") and "STAR" in expected and re.fullmatch(r"of|current|f[\dm].*", word):
+    elif (
+        before.role in ("NUMBER", "PERCENT")
+        and "STAR" in expected
+        and re.fullmatch(r"of|current|f[\dm].*", word)
+    ):
         return "a `*` is missing before the rate", "write it like `75% * Fmsy`"
     return None

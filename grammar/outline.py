@@ -59,13 +59,17 @@ def outline(tokens: list[Token], problems: list[Diagnostic]) -> list[Line]:
             current, latest = None, siblings[-1]
             latest.opening = token.span
             if len(open_blocks) > _DEEPEST_BLOCK:
-                problems.append(Diagnostic("blocks are nested too deeply", token.span, "close each `{` with `}`"))
+                problems.append(
+                    Diagnostic("blocks are nested too deeply", token.span, "close each `{` with `}`")
+                )
                 return []
             open_blocks.append(latest)
         elif token.is_symbol("}"):
             current = None
             if len(open_blocks) == 1:
-                problems.append(Diagnostic("this `}` closes nothing", token.span, "remove it, or add its `{`"))
+                problems.append(
+                    Diagnostic("this `}` closes nothing", token.span, "remove it, or add its `{`")
+                )
             else:
                 latest = open_blocks.pop()
                 latest.closing = token.span

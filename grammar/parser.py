@@ -20,7 +20,9 @@ _BLOCK_CONTEXTS = {s.DefineLimit: "IN_LIMIT", s.DefineMortality: "IN_MORTALITY",
 
 def too_long(name: str) -> BsbcError:
     message = f"this request is larger than {MAX_REQUEST_BYTES >> 20} MB, the limit"
-    return BsbcError(Diagnostic(message, hint="check that this is the .bsb file, or split it", place=(name, None)))
+    return BsbcError(
+        Diagnostic(message, hint="check that this is the .bsb file, or split it", place=(name, None))
+    )
 
 
 def parse(source: Source) -> s.File:
@@ -48,7 +50,9 @@ class _Parser:
             if line.tokens:
                 found.append(self.statement(line, in_scenario))
             elif line.opening:
-                self.report("this `{` belongs to no statement", line.opening, "write `scenario NAME {` on one line")
+                self.report(
+                    "this `{` belongs to no statement", line.opening, "write `scenario NAME {` on one line"
+                )
                 found.append(s.Broken(line.opening, "scenario"))
         return tuple(found)
 
@@ -83,7 +87,9 @@ class _Parser:
         elif isinstance(node, s.Scenario):
             if line.opening:
                 return replace(node, statements=self.statements(line.block, in_scenario=True))
-            self.report("this scenario has no `{ }` block", node.span, "put its statements between `{` and `}`")
+            self.report(
+                "this scenario has no `{ }` block", node.span, "put its statements between `{` and `}`"
+            )
         elif type(node) in _BLOCK_CONTEXTS:
             node = self.with_parts(node, line)
         elif line.opening:
@@ -99,7 +105,9 @@ class _Parser:
         files = [part for part in parts if isinstance(part, s.Text)]
         if len(files) == len(parts):
             example = "landings rHB in 2007..2012" if isinstance(node, s.DefineLimit) else "rHB 20%; rGN 15%"
-            self.report("this statement names no fleet", node.span, f"list them in braces, like `{{ {example} }}`")
+            self.report(
+                "this statement names no fleet", node.span, f"list them in braces, like `{{ {example} }}`"
+            )
         elif len(files) > 1:
             self.report("`members` is given twice", files[1].span, "keep one of them")
         if isinstance(node, s.DefineLimit):

@@ -1,0 +1,164 @@
+"""Request to plan: the compiler's one entry."""
+
+from dataclasses import dataclass, field
+from itertools import groupby
+
+from bsbc.compiler.claims import Lowering
+from bsbc.compiler.document import lower_document
+from bsbc.compiler.files import Files, Opened
+from bsbc.compiler.links import link
+from bsbc.compiler.lint import lint
+from bsbc.compiler.scenarios import Lowered, lower_scenario
+from bsbc.compiler.scope import bounded
+from bsbc.compiler.sources import Problems, Sources, nearest_of_each
+from bsbc.compiler.stock import Definitions, Settings, lower_stock, open_assessment
+from bsbc.compiler.timeline import Calendar, settle
+from bsbc.grammar import syntax as s
+from bsbc.grammar.diagnostics import BsbcError, Diagnostic, Span
+from bsbc.grammar.keywords import STATEMENTS
+from bsbc.grammar.parser import MAX_PROBLEMS
+from bsbc.runtime import plan as p
+from bsbc.runtime.limits import MAX_REPLICATES, MAX_SCENARIOS, MAX_SEED
+from bsbc.runtime.text import sentence
+
+DEFAULT_REPLICATES = 20_000
+DEFAULT_SEED = 76
+_NUMBERS = {"replicates": (1, MAX_REPLICATES), "seed": (0, MAX_SEED), "generation_time": (0.1, 200)}
+_MANY = (s.Broken, s.Use, s.Definition, s.DefineLimit, s.CurrentLimit, s.Section)
+
+
+@dataclass
+class Compilation:
+    """A plan if the request is sound, its diagnostics, and as much as was learnt on the way."""
+
+    diagnostics: tuple[Diagnostic, ...] = ()
+    plan: p.Plan | None = None
+    sources: Sources | None = None
+    definitions: Definitions | None = None
+    settings: Settings = field(default_factory=dict)
+    scenarios: dict[str, Lowered] = field(default_factory=dict)
+
+    def sound_plan(self) -> p.Plan:
+        if self.plan is None:
+            raise BsbcError(*self.diagnostics)
+        return self.plan
+
+
+def compile_request(
+    root: Opened, files: Files, replicates: int | None = None, seed: int | None = None
+) -> Compilation:
+    problems, compilation = Problems(), Compilation()
+    overrides = {
+        name: value for name, value in (("replicates", replicates), ("seed", seed)) if value is not None
+    }
+    for name, value in overrides.items():
+        least, most = _NUMBERS[name]
+        if not least <= value <= most:
+            problems.add(Diagnostic(f"`{name}` must be from {least:,} to {most:,}, and this is {value:,}"))
+    with problems.collecting():
+        compilation.sources = sources = Sources(root, files, problems)
+        # A file that is too long, or not a request at all, has nothing more to be said about it.
+        if sources.top.file.statements or not problems.failed:
+            _lower(compilation, sources, overrides)
+    compilation.diagnostics = problems.in_order()[:MAX_PROBLEMS]
+    return compilation
+
+
+def _lower(compilation: Compilation, sources: Sources, overrides: dict[str, int]) -> None:
+    problems, top = sources.problems, sources.top.file
+    if not top.statements:
+        hint = "write one like `F = 0.75 * F40 from 2025`, or start with `bsbc new FOLDER`"
+        raise BsbcError(
+            Diagnostic("this request has no statements", hint=hint, place=(top.source.name, None))
+        )
+    single = [
+        (depth, statement)
+        for depth, statement in sources.statements(s.Statement)
+        if not isinstance(statement, _MANY) and statement.keyword != "notice"
+        if STATEMENTS[statement.keyword].place != "scenario"
+    ]
+    compilation.settings = settings = nearest_of_each(single, lambda statement: statement.keyword, problems)
+    requests = nearest_of_each(sources.statements(s.Request), lambda request: request.name.key, problems)
+    document = lower_document(sources, settings, requests)
+    numbers: dict[str, float] = {"replicates": DEFAULT_REPLICATES, "seed": DEFAULT_SEED}
+    for keyword, limits in _NUMBERS.items():
+        with problems.collecting():
+            if isinstance(setting := settings.get(keyword), s.NumberSetting):
+                numbers[keyword] = bounded(setting.number, f"`{keyword}`", *limits)
+    numbers |= overrides
+    scenarios = _scenarios(sources)
+    if (scope := open_assessment(sources, settings)) is None:
+        return
+    stock = lower_stock(sources, settings, scope)
+    compilation.definitions = definitions = Definitions(sources, scope)
+    definitions.read(settings)
+    lowering = Lowering(definitions, scenarios)
+    for syntax in scenarios.values():
+        if lowered := lower_scenario(syntax, lowering, requests):
+            compilation.scenarios[syntax.name.text] = lowered
+    link(compilation.scenarios, problems)
+    if problems.failed:
+        return
+    every = list(compilation.scenarios.values())
+    lint(sources, scope, every, requests)
+    timed = "rebuilding_time" in settings
+    if "generation_time" in settings and not timed:
+        problems.warn(
+            "only `rebuilding_time` uses this", settings["generation_time"].span, "add it, or remove this"
+        )
+    in_use = {rule.regulations.release_mortality for lowered in every for rule in lowered.scenario.years}
+    plan = p.Plan(
+        stock=stock,
+        replicates=int(numbers["replicates"]),
+        seed=int(numbers["seed"]),
+        scenarios=tuple(lowered.scenario for lowered in every),
+        release_mortalities=tuple(
+            m for key, (_, m) in sorted(definitions.mortalities.items()) if key in in_use
+        ),
+        rebuilding=_rebuilding_cases(every, scope.last_year) if timed else (),
+        generation_time=numbers.get("generation_time") if timed else None,
+        document=document,
+    )
+    warnings = tuple(sentence(f"{d.message} (line {d.line})") for d in problems.in_order())
+    inputs = p.Inputs(scope.assessment, tuple(sources.files.record.values()), warnings, sources.default_stock)
+    compilation.plan = p.with_inputs(plan, inputs)
+
+
+def _scenarios(sources: Sources) -> dict[str, s.Scenario]:
+    written = sources.statements(s.Scenario)
+    if len(written) > MAX_SCENARIOS:
+        message = f"this request has {len(written):,} scenarios, and the limit is {MAX_SCENARIOS:,}"
+        raise BsbcError(Diagnostic(message, written[MAX_SCENARIOS][1].span, "split it into several memos"))
+    start = Span(sources.top.file.source, 0, 0)
+    if sources.is_broken("scenario") and not written:
+        return {}
+    main = s.Scenario(start, "scenario", s.Name(start, "main"), None, None)
+    return nearest_of_each(written, lambda scenario: scenario.name.key, sources.problems) or {"main": main}
+
+
+def _rebuilding_cases(scenarios: list[Lowered], horizon: int) -> tuple[p.RebuildingCase, ...]:
+    groups: dict[tuple[object, tuple[tuple[int, p.Recruitment], ...]], list[str]] = {}
+    for lowered in scenarios:
+        scenario = lowered.scenario
+        calendar = Calendar(scenario.years[0].year, scenario.management_from, horizon)
+        claims = [(level, claim) for level, claim in lowered.claims if claim.slot == "recruitment"]
+        held = settle(claims, calendar, Problems()).get("recruitment", {})
+        levels = [
+            (y, held[y].value if y in held else p.Recruitment()) for y in range(calendar.first, horizon + 1)
+        ]
+        steps = tuple(
+            (next(years)[0], level)
+            for level, years in groupby(levels, lambda pair: pair[1])
+            if isinstance(level, p.Recruitment)
+        )
+        # Benchmarks or solves of its own can set a scenario's interim years, and then it stands alone.
+        rates = [setting for rule in scenario.interim for setting in rule.settings]
+        own = any(
+            isinstance(rate, p.Solve) or (scenario.recompute_benchmarks and getattr(rate, "benchmark", None))
+            for rate in rates
+        )
+        if scenario.managed:
+            groups.setdefault((scenario.name if own else scenario.interim, steps), []).append(scenario.name)
+    return tuple(
+        p.RebuildingCase(scenarios=tuple(names), recruitment=steps) for (_, steps), names in groups.items()
+    )

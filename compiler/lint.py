@@ -1,0 +1,104 @@
+"""Warn about what is legal, but probably a slip."""
+
+from collections.abc import Iterator
+
+from bsbc.compiler.scenarios import Lowered
+from bsbc.compiler.scope import Scope
+from bsbc.compiler.sources import Sources
+from bsbc.grammar import syntax as s
+from bsbc.runtime import plan as p
+from bsbc.runtime.text import rounded, year_runs
+
+# A slip between lb and klb is a factor of 1000, on top of whatever change was meant.
+_FAR_ABOVE, _FAR_BELOW = 50, 250
+
+
+def lint(sources: Sources, scope: Scope, scenarios: list[Lowered], requests: dict[str, s.Request]) -> None:
+    problems = sources.problems
+    used = {c.statement.span for low in scenarios for held in low.timeline.values() for c in held.values()}
+    last_year = max(lowered.scenario.last_year for lowered in scenarios)
+    for statement in _own_statements(sources):
+        if isinstance(statement, s.Timed) and statement.span not in used:
+            problems.warn("no year uses this statement", statement.span, _why_unused(statement, scenarios))
+        if isinstance(statement, s.Compare) and (late := [y for y in statement.years if y.first > last_year]):
+            problems.warn(
+                f"no scenario reaches {late[0].first}", late[0].span, "add `through`, or remove the year"
+            )
+        if isinstance(statement, s.Fishing):
+            _check_fishing(statement, sources, scope)
+    _check_amounts(scenarios, sources, scope)
+    seen: dict[object, Lowered] = {}
+    for lowered in scenarios:
+        scenario = lowered.scenario
+        twin = seen.setdefault((scenario.years, scenario.recompute_benchmarks, scenario.allocation), lowered)
+        if twin is not lowered:
+            message = f"`{scenario.name}` has the same rules as `{twin.scenario.name}`, so it gives the same numbers"
+            other = twin.syntax.name.span, f"`{twin.scenario.name}` is here"
+            problems.warn(message, lowered.syntax.name.span, "change one of them, or remove it", other)
+        _check_gaps(lowered, sources)
+    answered = {name for lowered in scenarios for name in lowered.scenario.answers}
+    for key, request in requests.items():
+        if key not in answered:
+            hint = f"add `answers {request.name.text}` to the scenarios that do"
+            problems.warn(f"no scenario answers the request `{request.name.text}`", request.name.span, hint)
+
+
+def _own_statements(sources: Sources) -> Iterator[s.Statement]:
+    for statement in sources.top.file.statements:
+        yield from statement.statements if isinstance(statement, s.Scenario) else [statement]
+
+
+def _why_unused(statement: s.Timed, scenarios: list[Lowered]) -> str:
+    holders = [
+        low.scenario for low in scenarios if any(claim.statement is statement for _, claim in low.claims)
+    ]
+    first = statement.period.first if statement.period else 0
+    if holders and first > (last := max(scenario.last_year for scenario in holders)):
+        return f"it starts after the projection ends in {last}; change its year, or add `through`"
+    if statement.keyword == "interim" and all(
+        max(first, x.years[0].year) >= x.management_from for x in holders
+    ):
+        return "it covers no year before management; add `management from YEAR`"
+    return "other statements win in each of its years; remove it, or change its period"
+
+
+def _check_fishing(statement: s.Fishing, sources: Sources, scope: Scope) -> None:
+    value = statement.value
+    if isinstance(value, s.Number) and value.percent:
+        message = f"this is a fishing rate of {value.value:g} per year, not a share of another rate"
+        sources.problems.warn(
+            message, value.span, f"for a share, write it like `{value.span.text} * current`"
+        )
+    if statement.variable == "F_discard" and not scope.assessment.has_discards:
+        sources.problems.warn(
+            "this stock has no discards, so this rate does nothing", statement.span, "remove it"
+        )
+
+
+def _check_amounts(scenarios: list[Lowered], sources: Sources, scope: Scope) -> None:
+    stock = scope.assessment
+    for claim in {claim for lowered in scenarios for _, claim in lowered.claims}:
+        if not isinstance(amount := claim.value, p.Landings) or not amount.amount:
+            continue
+        column, scale = ("landings", 1) if amount.kind == "weight" else ("landings_number", 1000)
+        if column not in stock.columns or not (recent := float(stock.current(column)[0].mean()) * scale) > 0:
+            continue
+        if not 1 / _FAR_BELOW < (ratio := amount.amount / recent) < _FAR_ABOVE:
+            times = f"{ratio:,.0f} times" if ratio > 1 else f"1/{1 / ratio:,.0f} of"
+            unit = stock.layout.weight_unit if amount.kind == "weight" else "fish"
+            message = f"this amount is {times} the stock's recent landings of {rounded(recent, 3)} {unit}"
+            sources.problems.warn(
+                message, claim.statement.span, "check the unit: `klb` and `kfish` are thousands"
+            )
+
+
+def _check_gaps(lowered: Lowered, sources: Sources) -> None:
+    scenario, held = lowered.scenario, lowered.timeline.get("landings", {})
+    gaps = [rule.year for rule in scenario.managed if rule.year not in held]
+    rules = [*held.values(), *lowered.timeline.get("discards", {}).values()]
+    if gaps and rules:
+        sources.problems.warn(
+            f"`{scenario.name}` has no landings rule for {year_runs(gaps)}, so it is fished at `current` F then",
+            lowered.syntax.name.span if lowered.syntax.name.span.text else rules[0].statement.span,
+            f"if that is meant, say so with `F_landed = current from {gaps[0]}`",
+        )

@@ -1,0 +1,248 @@
+"""Lower one scenario: inherit its statements, settle its years, and write each year's rule."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from bsbc.compiler.claims import SIZE_LIMIT, Claim, Lowering
+from bsbc.compiler.regulations import allocation, regulations
+from bsbc.compiler.sources import Problems, nearest_of_each
+from bsbc.compiler.stock import find
+from bsbc.compiler.timeline import Calendar, Timeline, is_management, settle
+from bsbc.grammar import syntax as s
+from bsbc.grammar.diagnostics import BsbcError, Span, fault
+from bsbc.grammar.keywords import STATEMENTS
+from bsbc.runtime import plan as p
+from bsbc.runtime.text import year_runs
+
+DEFAULT_YEARS = 10
+_RATES = ("F", "F_landed", "F_discard")
+
+
+@dataclass
+class Lowered:
+    """A scenario, with the statement behind each part of it."""
+
+    scenario: p.Scenario
+    syntax: s.Scenario
+    timeline: Timeline
+    settings: dict[str, s.Statement]
+    claims: list[tuple[int, Claim]]
+
+    def holder(self, slot: str, year: int) -> Claim | None:
+        claim = self.timeline.get(slot, {}).get(year)
+        return self.holder("interim", year) if claim is None and slot == "landings" else claim
+
+    def size_limit_holders(self, year: int) -> list[Claim]:
+        return [
+            held[year] for slot, held in self.timeline.items() if slot.startswith(SIZE_LIMIT) and year in held
+        ]
+
+
+def inherited(scenario: s.Scenario, lowering: Lowering) -> list[tuple[int, s.Statement]]:
+    """Every statement that bears on a scenario, with its level: its own first, then its parents', then defaults."""
+    chain = {scenario.name.key: scenario}
+    while parent_name := scenario.parent:
+        scenario = lowering.scenario(parent_name)
+        if scenario.name.key in chain:
+            names = [link.name.text for link in chain.values()]
+            circle = names[names.index(scenario.name.text) :]
+            if names[0] != min(circle):
+                raise BsbcError  # One of the circle's own scenarios reports it.
+            message = (
+                f"these scenarios extend each other in a circle: {' extends '.join([*circle, circle[0]])}"
+            )
+            raise fault(message, parent_name.span, "remove one `extends`")
+        chain[scenario.name.key] = scenario
+    ranked = [
+        (level, statement) for level, link in enumerate(chain.values()) for statement in link.statements
+    ]
+    for depth, statement in lowering.sources.statements(s.Statement):
+        if statement.keyword not in STATEMENTS or STATEMENTS[statement.keyword].place == "scenario":
+            ranked.append((len(chain) + depth, statement))
+    return ranked
+
+
+def lower_scenario(syntax: s.Scenario, lowering: Lowering, requests: dict[str, s.Request]) -> Lowered | None:
+    """None where it has a mistake, which has been reported."""
+    problems, scope = lowering.sources.problems, lowering.scope
+    ranked: list[tuple[int, s.Statement]] = [(0, statement) for statement in syntax.statements]
+    parents_known = False
+    with problems.collecting():
+        ranked, parents_known = inherited(syntax, lowering), True
+    whole = parents_known and lowering.sources.complete
+    claims: list[tuple[int, Claim]] = []
+    for level, statement in ranked:
+        lowered = lowering.claims(statement) if isinstance(statement, s.Timed) else []
+        whole &= lowered is not None and not isinstance(statement, s.Broken)
+        claims += [(level, claim) for claim in lowered or ()]
+    undated = [(level, st) for level, st in ranked if not isinstance(st, s.Timed | s.Broken | s.Answers)]
+    settings = nearest_of_each(undated, lambda statement: statement.keyword, problems)
+    values: dict[str, Any] = {"name": syntax.name.text, "title": syntax.title.value if syntax.title else ""}
+    with problems.collecting():
+        values["answers"] = _answers(ranked, requests, lowering)
+    with problems.collecting():
+        if isinstance(compare := settings.get("compare"), s.Compare):
+            ends = [
+                (scope.projected(y.first, y.span), scope.projected(y.last, y.span)) for y in compare.years
+            ]
+            values["compare"] = tuple(
+                sorted({year for first, last in ends for year in range(first, last + 1)})
+            )
+    with problems.collecting():
+        if isinstance(shares := settings.get("allocation"), s.Allocation):
+            values["allocation"] = allocation(shares, lowering.definitions)
+    if isinstance(basis := settings.get("benchmarks"), s.ChoiceSetting):
+        values["recompute_benchmarks"] = basis.choice.text == "recomputed"
+    with problems.collecting():
+        # A faulty statement may be the one that dates management, or that says what discards do.
+        unsure = any(isinstance(st, s.Broken) for _, st in ranked) or not parents_known
+        dates_known = "management" in settings or not unsure
+        calendar = _calendar(settings, ranked, claims, lowering)
+        timeline = settle(claims, calendar, problems if dates_known else Problems())
+        if "management" in settings:
+            _check_early_rates(claims, settings, calendar)
+        if whole or (parents_known and _discards_are_unsaid(ranked)):
+            _check_discards(timeline, calendar, lowering)
+        if whole:
+            _check_solves_fit(claims, calendar, settings, scope.last_year)
+            years = _year_rules(timeline, calendar, lowering)
+            scenario = p.Scenario(**values, management_from=calendar.management, years=years)
+            return Lowered(scenario, syntax, timeline, settings, claims)
+    return None
+
+
+def _discards_are_unsaid(ranked: list[tuple[int, s.Statement]]) -> bool:
+    """Whether it is sure, despite mistakes elsewhere, that nothing gives a discard rule."""
+    return not any(
+        statement.keyword in ("F", "F_discard", "discards", "management", "") for _, statement in ranked
+    )
+
+
+def _answers(
+    ranked: list[tuple[int, s.Statement]], requests: dict[str, s.Request], lowering: Lowering
+) -> tuple[str, ...]:
+    how = 'record it, like `request april "17 April 2024" "What was asked."`'
+    named = [
+        (level, find(name, requests, "request", lowering.sources, how).name.key)
+        for level, statement in ranked
+        if isinstance(statement, s.Answers)
+        for name in statement.requests
+    ]
+    return tuple(sorted({name for level, name in named if level == min(named)[0]}))
+
+
+def _calendar(
+    settings: dict[str, s.Statement],
+    ranked: list[tuple[int, s.Statement]],
+    claims: list[tuple[int, Claim]],
+    lowering: Lowering,
+) -> Calendar:
+    scope = lowering.scope
+
+    def stated(keyword: str) -> int | None:
+        statement = settings.get(keyword)
+        if not isinstance(statement, s.NumberSetting):
+            return None
+        return scope.projected(int(statement.number.value), statement.number.span)
+
+    dates = [
+        st.period.first for _, st in ranked if isinstance(st, s.Timed) and is_management(st) and st.period
+    ]
+    start = stated("management") or max(min(dates, default=scope.first_year), scope.first_year)
+    if (last := stated("through")) is None:
+        timeline = settle(claims, Calendar(scope.first_year, start, scope.last_year), Problems())
+        live = {claim for held in timeline.values() for claim in held.values()}
+        solves = [
+            (claim in live, claim.value.year) for _, claim in claims if isinstance(claim.value, p.Solve)
+        ]
+        # A scenario that replaces an inherited solve, with `as` for one, keeps that solve's horizon.
+        last = max(solves)[1] if solves else min(start + DEFAULT_YEARS, scope.last_year)
+        if solves and not max(solves)[0] and last < start:
+            last = min(start + DEFAULT_YEARS, scope.last_year)
+    elif "management" in settings and last < start:
+        message = f"the projection ends in {last}, before management starts in {start}"
+        other = settings["management"].span, "management starts here"
+        raise fault(message, settings["through"].span, "move one of the two years", other)
+    return Calendar(scope.first_year, start, last)
+
+
+def _check_solves_fit(
+    claims: list[tuple[int, Claim]], calendar: Calendar, settings: dict[str, s.Statement], horizon: int
+) -> None:
+    if not any(isinstance(claim.value, p.Solve) for _, claim in claims):
+        return
+    timeline = settle(claims, Calendar(calendar.first, calendar.management, horizon), Problems())
+    first_years: dict[Span, tuple[int, p.Solve]] = {}
+    for held in timeline.values():
+        for year, claim in held.items():
+            if (
+                isinstance(claim.value, p.Solve)
+                and year < first_years.get(claim.statement.span, (horizon + 1,))[0]
+            ):
+                first_years[claim.statement.span] = year, claim.value
+    for span, (first, solve) in first_years.items():
+        if solve.year < first:
+            message = f"this solve starts in {first}, so it cannot change the probability in {solve.year}"
+            raise fault(message, span, "start it earlier, or choose a later year for the goal")
+        if first <= calendar.last < solve.year:
+            message = f"the goal is for {solve.year}, but the projection ends in {calendar.last}"
+            hint = (
+                f"write `through {solve.year}`, or solve in a longer scenario and reuse its answer with `as`"
+            )
+            raise fault(message, span, hint, (settings["through"].span, "it ends here"))
+
+
+def _check_early_rates(
+    claims: list[tuple[int, Claim]], settings: dict[str, s.Statement], calendar: Calendar
+) -> None:
+    for _, claim in claims:
+        period = claim.statement.period
+        if claim.statement.keyword in _RATES and period and period.first < calendar.management:
+            raise fault(
+                f"this rate starts in {period.first}, before management starts in {calendar.management}",
+                period.span,
+                "start management earlier, or set the years before it with `interim F = …`",
+                (settings["management"].span, "management starts here"),
+            )
+
+
+def _check_discards(timeline: Timeline, calendar: Calendar, lowering: Lowering) -> None:
+    unsaid: dict[Span, list[int]] = {}
+    for year, claim in timeline.get("landings", {}).items():
+        if year >= calendar.management and year not in timeline.get("discards", {}):
+            unsaid.setdefault(claim.statement.span, []).append(year)
+    if unsaid and lowering.scope.assessment.has_discards:
+        span, years = min(unsaid.items(), key=lambda item: min(item[1]))
+        some = f" in {year_runs(years)}" if timeline.get("discards") else ""
+        raise fault(
+            f"this sets landings, but nothing says what happens to discards{some}",
+            span,
+            "add `discards current` if discard F stays as it is, or `discards proportional` if it follows landings F",
+        )
+
+
+def _year_rules(timeline: Timeline, calendar: Calendar, lowering: Lowering) -> tuple[p.YearRule, ...]:
+    rules: list[p.YearRule] = []
+    before: dict[str, Claim] | None = None
+    for year in range(calendar.first, calendar.last + 1):
+        holders = {slot: held[year] for slot, held in timeline.items() if year in held}
+        if holders == before:
+            rules.append(rules[-1].model_copy(update={"year": year}))
+            continue
+        before = holders
+        landings, discards = holders.get("landings") or holders.get("interim"), holders.get("discards")
+        # One `F` for both is discards following landings, unless it copies two rates that may differ.
+        together = landings and discards and landings.statement is discards.statement
+        follows = discards is None or (together and not isinstance(discards.value, p.Copied))
+        values: dict[str, Any] = {slot: claim.value for slot, claim in holders.items()}
+        rule = {
+            "year": year,
+            "landings": landings.value if landings else p.Rate(kind="current"),
+            "discards": p.Proportional() if follows else values["discards"],
+            "recruitment": values.get("recruitment", p.Recruitment()),
+            "regulations": regulations(holders, lowering.scope),
+            "reallocation": values.get("reallocate", 1.0),
+            "overage": values.get("overage"),
+        }
+        rules.append(p.YearRule.model_validate(rule))
+    return tuple(rules)

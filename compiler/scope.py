@@ -1,0 +1,157 @@
+"""What the assessment lets a request refer to, with an error for what it does not."""
+
+from collections.abc import Iterable
+from functools import cached_property
+
+import numpy as np
+
+from bsbc.grammar import syntax as s
+from bsbc.grammar.diagnostics import BsbcError, Span, did_you_mean, fault
+from bsbc.runtime import plan as p
+from bsbc.runtime.assessment.model import Assessment, Catch
+from bsbc.runtime.limits import MAX_YEARS
+from bsbc.runtime.selectivity import fleet_sum, landings_scale
+from bsbc.runtime.text import exact, join, year_runs
+
+_SERIES = {
+    "F": "fishing mortality",
+    "recruits": "recruitment",
+    "recruit_deviation": "recruitment deviation",
+    "landings": "total landings",
+}
+
+
+def share(number: s.Number, what: str) -> float:
+    """A number from 0 to 1."""
+    if number.value > 1:
+        meant = not number.percent and number.value <= 100
+        hint = (
+            f"for {exact(number.value)} percent, write `{number.span.text}%`"
+            if meant and number.value > 2
+            else ""
+        )
+        raise fault(
+            f"{what} must be between 0 and 1 (100%), and this is {number.span.text}",
+            number.span,
+            hint or "write it like `0.7` or `70%`",
+        )
+    return number.value
+
+
+def bounded(number: s.Number | s.Whole, what: str, least: float, most: float) -> float:
+    if not least <= number.value <= most:
+        limits = f"from {least:,} to {most:,}".replace(".0 ", " ").removesuffix(".0")
+        raise fault(
+            f"{what} must be {limits}, and this is {number.span.text}", number.span, "change the number"
+        )
+    return number.value
+
+
+def once_each(names: Iterable[s.Name]) -> None:
+    seen: dict[str, s.Name] = {}
+    for name in names:
+        if (first := seen.setdefault(name.key, name)) is not name:
+            raise fault(
+                f"`{name.text}` is named twice", name.span, "keep one", (first.span, "it is also here")
+            )
+
+
+class Scope:
+    def __init__(self, assessment: Assessment) -> None:
+        self.assessment = assessment
+        self.layout = assessment.layout
+        self.first_year = assessment.layout.terminal_year + 1
+        self.last_year = self.first_year + MAX_YEARS - 1
+
+    def fleet(self, name: s.Name, catch: Catch | None = None) -> str:
+        known = self.layout.fleets_of(catch) if catch else self.layout.fleets
+        matches = [fleet for fleet in known if fleet.casefold() == name.key]
+        if name.text in matches or len(matches) == 1:
+            return name.text if name.text in matches else matches[0]
+        kind = {"landings": "landings fleet", "discards": "discard fleet", None: "fleet"}[catch]
+        listed = f"its {kind}s are {join(known)}" if known else f"it has no {kind}s"
+        other_kind = any(fleet.casefold() == name.key for fleet in self.layout.fleets)
+        hint = listed if other_kind else did_you_mean(name.text, known, listed)
+        raise fault(f"the assessment has no {kind} `{name.text}`", name.span, hint)
+
+    def fleets(self, names: Iterable[s.Name], catch: Catch | None = None) -> list[str]:
+        """Reports every unknown fleet, not only the first."""
+        names, found, problems = list(names), [], []
+        for name in names:
+            try:
+                found.append(self.fleet(name, catch))
+            except BsbcError as error:
+                problems.extend(error.diagnostics)
+        if problems:
+            raise BsbcError(*problems)
+        once_each(names)
+        return found
+
+    def past(self, years: s.Years, series: str) -> p.Years:
+        """Years of the assessment, in each of which every fit gives this series."""
+        first, last = self.layout.first_year, self.layout.terminal_year
+        if years.first < first or years.last > last:
+            outside = year_runs(
+                year for year in range(years.first, years.last + 1) if not first <= year <= last
+            )
+            raise fault(
+                f"the assessment does not cover {outside}", years.span, f"choose years in {first}..{last}"
+            )
+        what = _SERIES.get(series, f"F for `{series.partition('/')[2]}`")
+        if series not in self.assessment.columns:
+            raise fault(f"the assessment's file gives no {what}", years.span, "write the value as a number")
+        values = self.assessment[series]
+        known = (np.isfinite(values) & ((values >= 0) | (series == "recruit_deviation"))).all(axis=0)
+        if gaps := [year for year in range(years.first, years.last + 1) if not known[year - first]]:
+            given = year_runs((first + np.flatnonzero(known)).tolist())
+            hint = f"choose years in {given}" if given else "some of the ensemble's files leave it out"
+            raise fault(f"the assessment has no {what} for {year_runs(gaps)}", years.span, hint)
+        return years.first, years.last
+
+    def projected(self, year: int, span: Span) -> int:
+        if year < self.first_year:
+            message = f"{year} is not a projection year: the assessment runs through {self.first_year - 1}"
+            raise fault(message, span, f"choose {self.first_year} or later")
+        if year > self.last_year:
+            message = f"{year} is more than {MAX_YEARS} years after the assessment, the limit"
+            raise fault(message, span, f"choose a year from {self.first_year} to {self.last_year}")
+        return year
+
+    def need(self, span: Span, purpose: str, hint: str, **columns: str) -> None:
+        """`columns` gives BAM's name for each column that `purpose` needs."""
+        if lacking := [f"`{name}`" for column, name in columns.items() if not self.assessment.has(column)]:
+            raise fault(f"{purpose}, and the assessment's file has no {join(lacking, 'or')}", span, hint)
+
+    def need_curves(self, catch: Catch, fleets: Iterable[str], span: Span, purpose: str) -> None:
+        stock = self.assessment
+        for fleet in fleets:
+            starts = stock.block_starts(catch, fleet)
+            if not starts or not all(stock.has(f"{catch}_selectivity/{fleet}/{start}") for start in starts):
+                message = f"{purpose}, and `{fleet}` has no selectivity for {catch} of its own in the assessment's file"
+                raise fault(message, span, "write the file again with a `sel.m` matrix for that fleet")
+
+    def need_fleet_shares(self, span: Span) -> None:
+        if not self._fleets_add_up:
+            message = "this needs each fleet's share of F, and the fleets found in the file do not add up to its `Fsum`"
+            raise fault(message, span, "`bsbc explain` on the assessment lists the fleets that were found")
+
+    def need_landings_curves(self, span: Span, purpose: str) -> None:
+        stock = self.assessment
+        self.need_curves("landings", stock.active_fleets("landings"), span, purpose)
+        rebuilt = fleet_sum(stock, "landings") * landings_scale(stock)
+        if not np.allclose(rebuilt, stock["landings_selectivity"], rtol=0, atol=1e-4):
+            message = f"{purpose}, and the fleets' curves do not add up to the file's `sel.v.wgted.L`"
+            raise fault(message, span, "the model weights its fleets in a way that bsbc does not know")
+
+    @cached_property
+    def _fleets_add_up(self) -> bool:
+        stock = self.assessment
+        columns = [
+            f"{catch}_F/{f}" for catch in ("landings", "discards") for f in self.layout.fleets_of(catch)
+        ]
+        total = sum((stock.current(column) for column in columns), np.zeros_like(stock.current("F")))
+        if not columns or not all((stock.current(column) >= 0).all() for column in columns):
+            return False
+        return "summed_F" not in stock.columns or np.allclose(
+            total[0], stock.current("summed_F")[0], rtol=1e-4
+        )
