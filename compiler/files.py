@@ -2,9 +2,9 @@
 
 import unicodedata
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
-from pathlib import Path, PurePath
+from pathlib import Path
 
 from bsbc.compiler import bundled
 from bsbc.grammar.diagnostics import BsbcError, Diagnostic, did_you_mean
@@ -13,6 +13,7 @@ from bsbc.runtime.assessment.model import Assessment
 from bsbc.runtime.errors import DataError, unreadable
 from bsbc.runtime.plan import InputFile
 from bsbc.runtime.progress import Progress, silent
+from bsbc.runtime.storage import unique_name
 
 MAX_INPUT_BYTES = 20 * 2**20
 AssessmentMemory = dict[tuple[Path, Path | None], Assessment]
@@ -29,12 +30,6 @@ class Opened:
 
 def as_diagnostic(error: DataError) -> Diagnostic:
     return Diagnostic(error.message, hint=error.hint, place=(error.file, error.line))
-
-
-def unique_name(name: str, taken: Collection[str]) -> str:
-    path, used = PurePath(name), {other.casefold() for other in taken}
-    candidates = (name if n == 1 else f"{path.stem}-{n}{path.suffix}" for n in range(1, len(used) + 2))
-    return next(candidate for candidate in candidates if candidate.casefold() not in used)
 
 
 def read_input(path: Path) -> bytes:

@@ -67,6 +67,11 @@ class Outcome:
     def in_year(self, year: int) -> YearSummary:
         return self.years[year - self.years[0].year]
 
+    def first_managed(self, count: int) -> list[YearSummary]:
+        """The first years of management, or the last year if the projection ends before them."""
+        start = self.scenario.management_from
+        return [year for year in self.years if year.year >= start][:count] or self.years[-1:]
+
     def allocation(self, weight_unit: str) -> Iterator[CatchLevel]:
         """Each managed year's catch levels. The medians are combined as printed, so that each row adds up."""
         for rule in self.scenario.managed:

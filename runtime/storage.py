@@ -3,9 +3,9 @@
 import os
 import secrets
 import shutil
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from contextlib import suppress
-from pathlib import Path
+from pathlib import Path, PurePath
 
 from bsbc.runtime.errors import DataError
 
@@ -17,6 +17,12 @@ def cache_folder(name: str) -> Path:
     from platformdirs import user_cache_path
 
     return user_cache_path("bsbc", appauthor=False) / name
+
+
+def unique_name(name: str, taken: Collection[str]) -> str:
+    path, used = PurePath(name), {other.casefold() for other in taken}
+    candidates = (name if n == 1 else f"{path.stem}-{n}{path.suffix}" for n in range(1, len(used) + 2))
+    return next(candidate for candidate in candidates if candidate.casefold() not in used)
 
 
 def scratch_beside(path: Path) -> Path:

@@ -1,0 +1,46 @@
+"""The numbers at full precision: CSV and JSON."""
+
+import json
+import os
+from datetime import UTC, datetime
+
+import polars as pl
+
+from bsbc.runtime.results import Results
+from bsbc.version import VERSION
+
+JSON_VERSION = 1
+FRAMES = ("projections", "benchmarks", "solutions", "allocation", "rebuilding")
+
+
+def frames(results: Results) -> dict[str, pl.DataFrame]:
+    return {name: getattr(results, name) for name in FRAMES}
+
+
+def csv_files(results: Results, every: bool = False) -> dict[str, tuple[str, bytes]]:
+    """Each frame's file, as the end of its name and its content. The first three are always there."""
+    wanted = [*FRAMES[:3], *(["allocation"] if every else []), "rebuilding"]
+    return {
+        name: (".csv" if name == "projections" else f"-{name}.csv", frame.write_csv().encode())
+        for name in wanted
+        if (frame := getattr(results, name)).height or name in FRAMES[:3]
+    }
+
+
+def json_file(results: Results) -> bytes:
+    document = {
+        "schema_version": JSON_VERSION,
+        "bsbc": VERSION,
+        "plan": results.plan.model_dump(mode="json"),
+        "results": {name: frame.to_dicts() for name, frame in frames(results).items()},
+        "warnings": results.warnings,
+    }
+    return json.dumps(document, allow_nan=False).encode()
+
+
+def build_time() -> datetime:
+    """Now, unless SOURCE_DATE_EPOCH asks for a build that can be repeated byte for byte."""
+    try:
+        return datetime.fromtimestamp(int(os.environ["SOURCE_DATE_EPOCH"]), UTC)
+    except (KeyError, ValueError, OverflowError, OSError):
+        return datetime.now(UTC)

@@ -1,0 +1,69 @@
+"""What a PDF carries as attachments, so that anyone can run it again. `docs/formats.md` describes it."""
+
+import hashlib
+from pathlib import PurePath
+
+from bsbc.reports.exports import csv_files
+from bsbc.reports.tables import Tables
+from bsbc.runtime.assessment.model import Frozen
+from bsbc.runtime.plan import inputs_of
+from bsbc.runtime.results import Results, run_of
+from bsbc.runtime.storage import unique_name
+from bsbc.version import VERSION
+
+RECORD_VERSION = 1
+RECORD_NAME = "bsbc-record.json"
+
+
+class AttachedInput(Frozen):
+    name: str
+    named_as: tuple[tuple[str, str], ...]
+
+
+class PrintedColumn(Frozen):
+    quantity: str
+    scale: float
+    decimals: int
+
+
+class Record(Frozen):
+    version: int
+    bsbc: str
+    inputs: tuple[AttachedInput, ...]
+    """The request comes first."""
+    plan: str
+    tables: dict[str, str]
+    """Each attachment's name, by the frame of `Results` that it holds."""
+    sha256: dict[str, str]
+    printed: dict[str, tuple[PrintedColumn, ...]]
+    """How each scenario's table was rounded for the page."""
+
+
+def attachments(results: Results) -> dict[str, bytes]:
+    run, inputs = run_of(results), inputs_of(results.plan).files
+    stem = PurePath(inputs[0].name).stem if inputs else "report"
+    files = {file.name: file.data for file in inputs}
+
+    def attach(name: str, data: bytes) -> str:
+        files[name := unique_name(name, [*files, RECORD_NAME])] = data
+        return name
+
+    plan = attach(f"{stem}-plan.json", run.plan.to_json().encode())
+    tables = {frame: attach(stem + suffix, data) for frame, (suffix, data) in csv_files(results, every=True).items()}
+    printing = Tables(results)
+    record = Record(
+        version=RECORD_VERSION,
+        bsbc=VERSION,
+        inputs=tuple(AttachedInput(name=file.name, named_as=file.named_as) for file in inputs),
+        plan=plan,
+        tables=tables,
+        sha256={name: hashlib.sha256(data).hexdigest() for name, data in files.items()},
+        printed={
+            outcome.scenario.name: tuple(
+                PrintedColumn(quantity=quantity, scale=number.scale, decimals=number.decimals)
+                for quantity, number in printing.formats(outcome).items()
+            )
+            for outcome in run.outcomes
+        },
+    )
+    return files | {RECORD_NAME: record.model_dump_json(indent=1).encode()}

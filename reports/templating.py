@@ -1,0 +1,64 @@
+"""The jinja2 environment, and the fonts that every page carries."""
+
+import base64
+from functools import cache
+from importlib.resources import files
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+
+from bsbc.reports import phrases, plot, prose
+from bsbc.runtime import text
+
+_FONTS = (
+    ("Report Sans", "SourceSans3-Regular", 400, "normal"),
+    ("Report Sans", "SourceSans3-It", 400, "italic"),
+    ("Report Sans", "SourceSans3-Semibold", 600, "normal"),
+    ("Report Sans", "SourceSans3-SemiboldIt", 600, "italic"),
+    ("Report Mono", "SourceCodePro-Regular", 400, "normal"),
+)
+
+
+def data_url(media_type: str, data: bytes) -> str:
+    return f"data:{media_type};base64,{base64.b64encode(data).decode()}"
+
+
+def font_file(name: str) -> bytes:
+    if name not in (font[1] for font in _FONTS):
+        raise ValueError(f"bsbc has no font {name}")
+    return (files("bsbc.reports") / "fonts" / f"{name}.woff").read_bytes()
+
+
+def font_faces(embedded: bool) -> Markup:
+    """The PDF's fonts are fetched by name, which spares WeasyPrint a megabyte of style sheet."""
+    return Markup(
+        "".join(
+            f'@font-face {{ font-family: "{family}"; font-weight: {weight}; font-style: {style}; '
+            f'src: url("{data_url("font/woff", font_file(name)) if embedded else f"font:{name}"}"); }}\n'
+            for family, name, weight, style in _FONTS
+        )
+    )
+
+
+@cache
+def environment() -> Environment:
+    found = Environment(
+        loader=PackageLoader("bsbc.reports"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    found.filters.update(
+        markdown=prose.paragraphs,
+        code=prose.with_code,
+        listed=text.join,
+        exact=text.exact,
+        percent=text.percent,
+        rounded=text.rounded,
+        count_of=text.count,
+        grouped="{:,}".format,
+        names=lambda names: prose.with_code(text.join((f"`{name}`" for name in names), most=12)),
+    )
+    found.globals.update(phrases=phrases, plot=plot)
+    return found
