@@ -123,7 +123,7 @@ class Lowering:
                 scale = in_fish or KG_PER_UNIT[unit] / KG_PER_UNIT[self.scope.layout.weight_unit]
                 # Rounding makes one amount the same number in whichever unit it was written.
                 value = p.Landings(
-                    kind="number" if in_fish else "weight", amount=float(f"{amount * scale:.13g}")
+                    kind="number" if in_fish else "weight", amount=float(f"{amount * scale:.12g}")
                 )
             case _:
                 value = self._rate(written)

@@ -120,7 +120,9 @@ def _lower(compilation: Compilation, sources: Sources, overrides: dict[str, int]
         document=document,
     )
     warnings = tuple(sentence(f"{d.message} (line {d.line})") for d in problems.in_order())
-    inputs = p.Inputs(scope.assessment, tuple(sources.files.record.values()), warnings, sources.default_stock)
+    inputs = p.Inputs(
+        scope.assessment, tuple(sources.files.record.values()), warnings, sources.default_stock, overrides
+    )
     compilation.plan = p.with_inputs(plan, inputs)
 
 

@@ -10,12 +10,11 @@ from bsbc.compiler import bundled
 from bsbc.grammar.diagnostics import BsbcError, Diagnostic, did_you_mean
 from bsbc.runtime.assessment.load import load_assessment
 from bsbc.runtime.assessment.model import Assessment
-from bsbc.runtime.errors import DataError, unreadable
+from bsbc.runtime.errors import DataError
 from bsbc.runtime.plan import InputFile
 from bsbc.runtime.progress import Progress, silent
-from bsbc.runtime.storage import unique_name
+from bsbc.runtime.storage import read_input, unique_name
 
-MAX_INPUT_BYTES = 20 * 2**20
 AssessmentMemory = dict[tuple[Path, Path | None], Assessment]
 
 
@@ -30,18 +29,6 @@ class Opened:
 
 def as_diagnostic(error: DataError) -> Diagnostic:
     return Diagnostic(error.message, hint=error.hint, place=(error.file, error.line))
-
-
-def read_input(path: Path) -> bytes:
-    try:
-        with path.open("rb") as stream:
-            data = stream.read(MAX_INPUT_BYTES + 1)
-    except OSError as error:
-        raise unreadable(IsADirectoryError() if path.is_dir() else error, str(path)) from error
-    if len(data) > MAX_INPUT_BYTES:
-        message = f"this file is larger than {MAX_INPUT_BYTES >> 20} MB, far over the limit for its kind"
-        raise DataError(message, "check that it is the file that you meant", file=str(path))
-    return data
 
 
 class Files(ABC):

@@ -90,7 +90,7 @@ class Sources:
             self.layers[opened.name] = Layer(opened, file)
         return self.layers[opened.name]
 
-    def _used_by(self, layer: Layer) -> list[tuple[s.Use, Layer]]:
+    def used_by(self, layer: Layer) -> list[tuple[s.Use, Layer]]:
         if layer.opened.name not in self._uses:
             statements = layer.file.statements
             uses = [statement for statement in statements if isinstance(statement, s.Use)]
@@ -119,7 +119,7 @@ class Sources:
         return self.files.open(f"use {use.target.key}", layer.opened)
 
     def _descend(self, layer: Layer, chain: list[Layer]) -> None:
-        for use, used in self._used_by(layer):
+        for use, used in self.used_by(layer):
             if any(used is above for above in chain):
                 circle = " uses ".join(above.opened.name for above in [*chain, used])
                 self.problems.error(

@@ -53,6 +53,7 @@ def lower_stock(sources: Sources, settings: Settings, scope: Scope) -> p.Stock:
             file=PureWindowsPath(named.path.value).name,
             ensemble=PureWindowsPath(named.ensemble.value).name if named.ensemble else "",
         ),
+        "weight_unit": assessment.layout.weight_unit,
         "species": assessment.provenance.species,
         "notices": tuple(sorted(notices - {""})),
     }

@@ -51,7 +51,9 @@ class _Numbering:
 
 
 def title_of(plan: p.Plan) -> str:
-    return plan.document.title or (f"Projections for {plan.stock.species}" if plan.stock.species else "Projections")
+    return plan.document.title or (
+        f"Projections for {plan.stock.species}" if plan.stock.species else "Projections"
+    )
 
 
 def report_html(results: Results, medium: Literal["print", "screen"]) -> str:
@@ -71,7 +73,9 @@ def report_html(results: Results, medium: Literal["print", "screen"]) -> str:
                 "anchor": f"scenario-{index}",
                 "rules": tables.phrases.in_full(outcome.scenario),
                 "finding": sentence(recovery(outcome)),
-                "items": number(tables.scenario(outcome), *tables.allocation(outcome), *figures.of_scenario(outcome)),
+                "items": number(
+                    tables.scenario(outcome), *tables.allocation(outcome), *figures.of_scenario(outcome)
+                ),
             }
             for index, outcome in enumerate(run.outcomes, 1)
         ],
@@ -106,12 +110,20 @@ def report_html(results: Results, medium: Literal["print", "screen"]) -> str:
 def _asset(asset: p.Asset | None, inputs: p.Inputs) -> p.InputFile | None:
     found = next((file for file in inputs.files if asset and file.name == asset.file), None)
     if asset and not found:
-        raise DataError(f"a stored plan does not hold `{asset.file}`", "compile the request again to render it")
+        raise DataError(
+            f"a stored plan does not hold `{asset.file}`", "compile the request again to render it"
+        )
     return found
 
 
 def _image_type(data: bytes) -> str:
-    return "image/png" if data.startswith(b"\x89PNG") else "image/jpeg" if data[:2] == b"\xff\xd8" else "image/svg+xml"
+    return (
+        "image/png"
+        if data.startswith(b"\x89PNG")
+        else "image/jpeg"
+        if data[:2] == b"\xff\xd8"
+        else "image/svg+xml"
+    )
 
 
 def _base_values(run: Run) -> dict[str, float]:

@@ -49,7 +49,9 @@ class Figures:
         ranked = sorted(shown, key=lambda outcome: outcome.years[-1].rebuilt)
         ends = [f"{o.years[-1].rebuilt:.3f} for {o.scenario.name} in {o.years[-1].year}" for o in ranked]
         finding = f"It ends between {ends[0]} and {ends[-1]}." if len(ends) > 1 else f"It ends at {ends[0]}."
-        some = f"The {len(shown)} longest of the {len(outcomes)} scenarios are shown." * (len(shown) < len(outcomes))
+        some = f"The {len(shown)} longest of the {len(outcomes)} scenarios are shown." * (
+            len(shown) < len(outcomes)
+        )
         panel = Panel("Probability of rebuilding", "", lines, top=1)
         alt = f"Probability of rebuilding by year. {finding}"
         return Figure("Probability of rebuilding, by scenario.", some, alt, [panel], [], 1, 186, 244)
@@ -67,7 +69,10 @@ class Figures:
 
     def _selectivity(self, regulations: p.Regulations, scenarios: list[str]) -> Figure:
         assessment, limit = self.run.assessment, phrases.size_limits(regulations)
-        ages, gear = assessment.layout.ages, Fishery(assessment, regulations, self.run.plan.release_mortalities).gear
+        ages, gear = (
+            assessment.layout.ages,
+            Fishery(assessment, regulations, self.run.plan.release_mortalities).gear,
+        )
         new, old = _curves(gear), _curves(Gear.assessed(assessment))
         panels = [_panel(name, "", ages, summarise(curve, assessment)) for name, curve in new.items()]
         tallest = max(float(curve.max()) for curve in (*new.values(), *old.values()))
@@ -84,7 +89,9 @@ class Figures:
             f"selectivity peaks at {new['Dead discards'][0].max():.2f}, against {old['Dead discards'][0].max():.2f}."
         )
         detail = f"Used in {join(dict.fromkeys(scenarios), most=8)}."
-        detail += " Dead discards include the fish that are no longer landed." * bool(regulations.modelled_limits)
+        detail += " Dead discards include the fish that are no longer landed." * bool(
+            regulations.modelled_limits
+        )
         legend = [*_SPREAD, ("As assessed, base run", plot.SECOND_REFERENCE)]
         return Figure(f"Selectivity under {limit}.", detail, alt, panels, legend, 3, 130)
 
@@ -95,7 +102,9 @@ class Figures:
         terminal, past = self.run.assessment.layout.terminal_year, self.past.get(quantity, np.empty((0, 4)))
         years = range(terminal + 1 - len(past), outcome.scenario.last_year + 1)
         title = NAMES.get(quantity) or _shortened(f"{self.stock.survey_label or self.stock.survey} index", 60)
-        panel = _panel(title, self.run.units[quantity], years, np.r_[past, self.run.series(outcome, quantity)])
+        panel = _panel(
+            title, self.run.units[quantity], years, np.r_[past, self.run.series(outcome, quantity)]
+        )
         panel.x_range = terminal + 1 - len(self.past["F"]), years[-1]
         panel.assessed_through, panel.management_from = terminal, outcome.scenario.management_from
         return panel
@@ -132,7 +141,11 @@ class Figures:
 
     def _catches(self, outcome: Outcome) -> Figure:
         catches = ["landings", "discards"] if self.run.has_discards else ["landings"]
-        quantities = ["F", "ssb", *(f"{catch}_{measure}" for catch in catches for measure in ("weight", "number"))]
+        quantities = [
+            "F",
+            "ssb",
+            *(f"{catch}_{measure}" for catch in catches for measure in ("weight", "number")),
+        ]
         trends = join(self._trend(outcome, f"{catch}_weight") for catch in catches)
         return Figure(
             f"F, spawning stock{', landings and dead discards' if catches[1:] else ' and landings'}: "
@@ -147,16 +160,27 @@ class Figures:
 
     def _rebuilding(self, outcome: Outcome) -> Figure:
         scenario, survey = outcome.scenario, self.stock.survey
-        panel = Panel("Probability of rebuilding", "", [Line(_years(outcome), _rebuilt(outcome), plot.BASE)], top=1)
-        goals = sorted({s.target for s in outcome.solutions if isinstance(s.rule, p.Solve)} or self._reused_goals(outcome))
+        panel = Panel(
+            "Probability of rebuilding", "", [Line(_years(outcome), _rebuilt(outcome), plot.BASE)], top=1
+        )
+        goals = sorted(
+            {s.target for s in outcome.solutions if isinstance(s.rule, p.Solve)}
+            or self._reused_goals(outcome)
+        )
         panel.levels = [(0.5, plot.SECOND_REFERENCE), *((goal, plot.REFERENCE) for goal in goals)]
         panel.management_from, panels = scenario.management_from, [panel]
-        legend = [("Probability 0.5", plot.SECOND_REFERENCE), *((f"Goal, {g:.3f}", plot.REFERENCE) for g in goals)]
+        legend = [
+            ("Probability 0.5", plot.SECOND_REFERENCE),
+            *((f"Goal, {g:.3f}", plot.REFERENCE) for g in goals),
+        ]
         alt = f"In scenario {scenario.name}, {recovery(outcome)}"
         if survey:
             panels.append(index := self._series(outcome, "index"))
             panels[0] = replace(panel, x_range=index.x_range, assessed_through=index.assessed_through)
-            legend, alt = legend + _SPREAD, f"{alt} {sentence('the median takes ' + self._trend(outcome, 'index'))}"
+            legend, alt = (
+                legend + _SPREAD,
+                f"{alt} {sentence('the median takes ' + self._trend(outcome, 'index'))}",
+            )
         return Figure(
             f"Probability of rebuilding{' and the survey index' * bool(survey)}: `{scenario.name}`.",
             f"A replicate is rebuilt at or above its own spawning stock at {phrases.benchmark(self.stock.benchmark)}.",

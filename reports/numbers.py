@@ -47,8 +47,12 @@ def format_for(values: Iterable[float | None], unit: str = "", widest: int = 6) 
     scale, most = 1.0, 10 ** (4 if unit == "fish" else widest)
     while max(sizes) / scale >= most:
         scale *= 1000
-    digits_above, digits_below = (math.floor(math.log10(size / scale)) + 1 for size in (max(sizes), min(sizes)))
-    wanted = max(3 - digits_above, min(3 - digits_below, 5 - digits_above, 1), min(2 - digits_below, 5 - digits_above))
+    digits_above, digits_below = (
+        math.floor(math.log10(size / scale)) + 1 for size in (max(sizes), min(sizes))
+    )
+    wanted = max(
+        3 - digits_above, min(3 - digits_below, 5 - digits_above, 1), min(2 - digits_below, 5 - digits_above)
+    )
     return Format(scale, min(max(wanted, 0), 6), unit_label(unit, scale))
 
 
@@ -63,5 +67,7 @@ def ticks(largest: float, most: int = 5) -> list[float]:
 
 def whole_ticks(first: int, last: int, most: int) -> list[int]:
     """Round years or ages."""
-    step = next(size for size in (1, 2, 5, 10, 20, 50, 100, 500) if last // size - (first - 1) // size <= most)
+    step = next(
+        size for size in (1, 2, 5, 10, 20, 50, 100, 500) if last // size - (first - 1) // size <= most
+    )
     return [value for value in range(first, last + 1) if value % step == 0]

@@ -49,7 +49,12 @@ def report_pdf(results: Results) -> tuple[bytes, list[str]]:
     weasyprint, time = load_weasyprint(), build_time()
     files = [
         weasyprint.Attachment(
-            file_obj=io.BytesIO(data), name=name, description=name, created=time, modified=time, relationship="Data"
+            file_obj=io.BytesIO(data),
+            name=name,
+            description=name,
+            created=time,
+            modified=time,
+            relationship="Data",
         )
         for name, data in attachments(results).items()
     ]
@@ -75,7 +80,9 @@ def _own_files(weasyprint: Any) -> Any:
 
 def _scope_headers(document: Any, pdf: Any) -> None:
     """Give each header cell its scope. WeasyPrint ties a heading over two columns to the first one only."""
-    elements = {item.reference: item for item in pdf.objects if isinstance(item, dict) and "S" in item and "P" in item}
+    elements = {
+        item.reference: item for item in pdf.objects if isinstance(item, dict) and "S" in item and "P" in item
+    }
     for element in elements.values():
         if element["S"] == "/TH":
             in_head = elements[elements[element["P"]]["P"]]["S"] == "/THead"

@@ -70,15 +70,23 @@ class Phrases:
 
     def _setting(self, name: str, rule: p.Rate | p.Pstar | p.Copied | p.Solve) -> str:
         if isinstance(rule, p.Solve):
-            return f"{name} is solved for {goal(rule)}" + (f", with F up to {rate(rule.limit)}" if rule.limit else "")
+            return f"{name} is solved for {goal(rule)}" + (
+                f", with F up to {rate(rule.limit)}" if rule.limit else ""
+            )
         if isinstance(rule, p.Pstar):
-            return f"{name} is the multiple of {benchmark(rule.benchmark)} for P* = {percent(rule.probability)}"
-        return f"{name} is as in `{rule.scenario}`" if isinstance(rule, p.Copied) else f"{name} is {rate(rule)}"
+            return (
+                f"{name} is the multiple of {benchmark(rule.benchmark)} for P* = {percent(rule.probability)}"
+            )
+        return (
+            f"{name} is as in `{rule.scenario}`" if isinstance(rule, p.Copied) else f"{name} is {rate(rule)}"
+        )
 
     def fishing(self, rule: p.YearRule) -> str:
         target, follows = rule.landings, isinstance(rule.discards, p.Proportional)
         if isinstance(target, p.Landings):
-            text = f"landings are {f'the mean of {years(target.years)}' if target.years else self._amount(rule)}"
+            text = (
+                f"landings are {f'the mean of {years(target.years)}' if target.years else self._amount(rule)}"
+            )
         elif isinstance(target, p.Solve) and target.variable == "landings":
             text = self._setting("a constant catch", target)
         else:
@@ -99,13 +107,19 @@ class Phrases:
 
         def overage(rule: p.YearRule) -> str:
             error = rule.overage
-            return f"landings overshoot by {percent(error.excess)} on average, with a CV of {exact(error.cv)}" if error else ""
+            return (
+                f"landings overshoot by {percent(error.excess)} on average, with a CV of {exact(error.cv)}"
+                if error
+                else ""
+            )
 
         aspects: list[Callable[[p.YearRule], str]] = [
             self.fishing,
             lambda rule: f"there is {text}" if (text := size_limits(rule.regulations)) else "",
             lambda rule: closure(rule.regulations.closure) if rule.regulations.closure else "",
-            lambda rule: f"release mortality is `{name}`" if (name := rule.regulations.release_mortality) else "",
+            lambda rule: (
+                f"release mortality is `{name}`" if (name := rule.regulations.release_mortality) else ""
+            ),
             reallocation,
             overage,
             lambda rule: f"recruitment is {recruitment(rule.recruitment)}",
@@ -121,7 +135,9 @@ class Phrases:
             _brief_limits,
             lambda rule: f"closure{' by age' * shut.by_age}" if (shut := rule.regulations.closure) else "",
             lambda rule: rule.regulations.release_mortality or "",
-            lambda rule: "reallocation solved" if isinstance(rule.reallocation, p.Solve) else words.reallocation(rule),
+            lambda rule: (
+                "reallocation solved" if isinstance(rule.reallocation, p.Solve) else words.reallocation(rule)
+            ),
             lambda rule: f"{percent(rule.overage.excess)} overage" if rule.overage else "",
             lambda rule: f"recruits {years(rule.recruitment.years)}" if rule.recruitment.years else "",
         ]
@@ -139,7 +155,9 @@ class Phrases:
             case p.Copied(scenario=other):
                 return f"F as {other}"
             case _:
-                return f"F = {rate(rule.landings).replace('the geometric mean F of', 'mean')}".replace("F = current", "current")
+                return f"F = {rate(rule.landings).replace('the geometric mean F of', 'mean')}".replace(
+                    "F = current", "current"
+                )
 
     def _brief_discards(self, rule: p.YearRule) -> str:
         if not self.has_discards or rule.discards == rule.landings:
@@ -150,7 +168,10 @@ class Phrases:
 
 
 def _brief_limits(rule: p.YearRule) -> str:
-    limits = (text.removeprefix("size_limit ").replace(" modelled", "") for text in words.size_limits(rule.regulations))
+    limits = (
+        text.removeprefix("size_limit ").replace(" modelled", "")
+        for text in words.size_limits(rule.regulations)
+    )
     return ", ".join(limits)
 
 

@@ -86,7 +86,10 @@ class Drawing:
 
 def text_width(text: str) -> float:
     """A little over the true width in the report's font."""
-    return sum(0.27 if letter in " .,ijlt()" else 0.8 if letter in "mwMW%" else 0.53 for letter in text) * FONT_SIZE
+    return (
+        sum(0.27 if letter in " .,ijlt()" else 0.8 if letter in "mwMW%" else 0.53 for letter in text)
+        * FONT_SIZE
+    )
 
 
 def draw(panel: Panel, width: float, height: float) -> Drawing:
@@ -94,7 +97,10 @@ def draw(panel: Panel, width: float, height: float) -> Drawing:
     heights = np.concatenate([*values, [level for level, _ in panel.levels], [0.0]])
     marks = ticks(panel.top or float(heights[np.isfinite(heights)].max()), 5 if height > 110 else 4)
     scale = 1.0
-    while marks[-1] / scale >= (1e4 if panel.unit.endswith("fish") else 1e5) and panel.unit not in ("", "per year"):
+    while marks[-1] / scale >= (1e4 if panel.unit.endswith("fish") else 1e5) and panel.unit not in (
+        "",
+        "per year",
+    ):
         scale *= 1000
     unit = unit_label(panel.unit, scale)
     decimals = max(len(f"{mark / scale:.8f}".rstrip("0").partition(".")[2]) for mark in marks)
@@ -103,7 +109,10 @@ def draw(panel: Panel, width: float, height: float) -> Drawing:
     left = max(27.0, max(map(text_width, labels)) + 4)
     right = width - 11 - max((text_width(line.label) + 4 for line in named), default=0)
     top, bottom = _TITLE, height - _BELOW - (9 if panel.x_title else 0)
-    first, last = panel.x_range or (min(line.x[0] for line in panel.lines), max(line.x[-1] for line in panel.lines))
+    first, last = panel.x_range or (
+        min(line.x[0] for line in panel.lines),
+        max(line.x[-1] for line in panel.lines),
+    )
 
     def across(x: float) -> float:
         return left + (right - left) * ((x - first) / (last - first) if last > first else 0.5)
@@ -112,18 +121,29 @@ def draw(panel: Panel, width: float, height: float) -> Drawing:
         return bottom - (bottom - top) * y / marks[-1]
 
     def points(xs: Sequence[int], ys: Floats) -> list[str]:
-        return [f"{across(x):.1f} {up(y):.1f}" for x, y in zip(xs, ys.tolist(), strict=True) if np.isfinite(y)]
+        return [
+            f"{across(x):.1f} {up(y):.1f}" for x, y in zip(xs, ys.tolist(), strict=True) if np.isfinite(y)
+        ]
 
     drawing = Drawing(width, height, title=f"{panel.title} ({unit})" if unit else panel.title)
     paths, x_marks = drawing.paths, whole_ticks(first, last, max(int((right - left) / 27), 2))
     if panel.assessed_through and panel.assessed_through >= first:
-        paths.append((f"M{left:.1f} {top}H{across(panel.assessed_through + 0.5):.1f}V{bottom}H{left:.1f}Z", ASSESSED_YEARS))
+        paths.append(
+            (
+                f"M{left:.1f} {top}H{across(panel.assessed_through + 0.5):.1f}V{bottom}H{left:.1f}Z",
+                ASSESSED_YEARS,
+            )
+        )
     if panel.band and (edge := points(*panel.band[::2]) + points(*panel.band[:2])[::-1]):
         paths.append((f"M{' '.join(edge)}Z", BAND))
-    paths.append(("".join(f"M{left:.1f} {up(mark):.1f}H{right:.1f}" for mark in marks[1:]), Pen("#cccccc", 0.3)))
+    paths.append(
+        ("".join(f"M{left:.1f} {up(mark):.1f}H{right:.1f}" for mark in marks[1:]), Pen("#cccccc", 0.3))
+    )
     if panel.management_from and first < panel.management_from <= last:
         paths.append((f"M{across(panel.management_from):.1f} {top}V{bottom}", MANAGEMENT))
-    paths += [(f"M{left:.1f} {up(level):.1f}H{right:.1f}", pen) for level, pen in panel.levels if np.isfinite(level)]
+    paths += [
+        (f"M{left:.1f} {up(level):.1f}H{right:.1f}", pen) for level, pen in panel.levels if np.isfinite(level)
+    ]
     axis = "".join(f"M{across(mark):.1f} {bottom}v2.5" for mark in x_marks)
     paths.append((f"M{left:.1f} {bottom}H{right:.1f}{axis}", Pen("#444444", 0.6)))
     for line in panel.lines:
@@ -131,7 +151,9 @@ def draw(panel: Panel, width: float, height: float) -> Drawing:
             paths.append((f"M{path[0]}m-2 0h4", line.pen))
         elif path:
             paths.append((f"M{' '.join(path)}", line.pen))
-    drawing.texts += [(left - 3, up(mark) + 2.4, "end", label) for mark, label in zip(marks, labels, strict=True)]
+    drawing.texts += [
+        (left - 3, up(mark) + 2.4, "end", label) for mark, label in zip(marks, labels, strict=True)
+    ]
     drawing.texts += [(across(mark), bottom + 10, "middle", str(mark)) for mark in x_marks]
     if panel.x_title:
         drawing.texts.append(((left + right) / 2, bottom + 19, "middle", panel.x_title))

@@ -2,6 +2,9 @@
 
 import hashlib
 from pathlib import PurePath
+from typing import Annotated
+
+from pydantic import Field
 
 from bsbc.reports.exports import csv_files
 from bsbc.reports.tables import Tables
@@ -22,8 +25,8 @@ class AttachedInput(Frozen):
 
 class PrintedColumn(Frozen):
     quantity: str
-    scale: float
-    decimals: int
+    scale: Annotated[float, Field(ge=1)]
+    decimals: Annotated[int, Field(ge=0, le=12)]
 
 
 class Record(Frozen):
@@ -31,6 +34,7 @@ class Record(Frozen):
     bsbc: str
     inputs: tuple[AttachedInput, ...]
     """The request comes first."""
+    overrides: dict[str, int]
     plan: str
     tables: dict[str, str]
     """Each attachment's name, by the frame of `Results` that it holds."""
@@ -49,12 +53,15 @@ def attachments(results: Results) -> dict[str, bytes]:
         return name
 
     plan = attach(f"{stem}-plan.json", run.plan.to_json().encode())
-    tables = {frame: attach(stem + suffix, data) for frame, (suffix, data) in csv_files(results, every=True).items()}
+    tables = {
+        frame: attach(stem + suffix, data) for frame, (suffix, data) in csv_files(results, every=True).items()
+    }
     printing = Tables(results)
     record = Record(
         version=RECORD_VERSION,
         bsbc=VERSION,
         inputs=tuple(AttachedInput(name=file.name, named_as=file.named_as) for file in inputs),
+        overrides=inputs_of(run.plan).overrides,
         plan=plan,
         tables=tables,
         sha256={name: hashlib.sha256(data).hexdigest() for name, data in files.items()},

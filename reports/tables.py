@@ -99,8 +99,10 @@ class Tables:
         span = phrases.years((outcome.years[0].year, scenario.last_year))
         marked = f" {MANAGEMENT_MARK} marks {scenario.management_from}, the first year of management."
         return Table(
-            f"Projection for `{scenario.name}`{f': {scenario.title}' * bool(scenario.title)}".rstrip(".") + ".",
-            f"Base run and median of {self.run.plan.replicates:,} replicates, {span}." + marked * bool(scenario.managed),
+            f"Projection for `{scenario.name}`{f': {scenario.title}' * bool(scenario.title)}".rstrip(".")
+            + ".",
+            f"Base run and median of {self.run.plan.replicates:,} replicates, {span}."
+            + marked * bool(scenario.managed),
             [Group("", ["Year"]), *groups, Group("Pr", ["rebuilt"])],
             rows,
             "projection",
@@ -109,10 +111,14 @@ class Tables:
     def summary(self) -> Table:
         run = self.run
         compared = run.compared_years
-        catches = [(at.LANDINGS_WEIGHT, "Landings"), (at.DISCARDS_WEIGHT, "Dead discards")][: 1 + run.has_discards]
+        catches = [(at.LANDINGS_WEIGHT, "Landings"), (at.DISCARDS_WEIGHT, "Dead discards")][
+            : 1 + run.has_discards
+        ]
         firsts = [outcome.first_managed(2) for outcome in run.outcomes]
         unit = run.units["landings_weight"]
-        formats = [format_for((y.statistics[row, 1] for ys in firsts for y in ys), unit) for row, _ in catches]
+        formats = [
+            format_for((y.statistics[row, 1] for ys in firsts for y in ys), unit) for row, _ in catches
+        ]
         beside = compared if len(compared) <= _MOST_COMPARED else compared[-1:]
         rows = []
         for outcome, years in zip(run.outcomes, firsts, strict=True):
@@ -121,11 +127,14 @@ class Tables:
             cells.append(PROBABILITY(years[0].statistics[at.F_LANDED, 1]))
             for (row, _), number in zip(catches, formats, strict=True):
                 cells += [*(number(year.statistics[row, 1]) for year in years), ""][:2]
-            rows.append(Row(cells + self._probabilities(outcome, beside)))
+            rows.append(Row(cells + probabilities(outcome, beside)))
         groups = [
             Group("", ["Scenario", "Rule", "Year\xa01", "Solved"]),
             Group("Landings", ["Year\xa01"], "F"),
-            *(Group(n, ["Year\xa01", "Year\xa02"], f.unit) for (_, n), f in zip(catches, formats, strict=True)),
+            *(
+                Group(n, ["Year\xa01", "Year\xa02"], f.unit)
+                for (_, n), f in zip(catches, formats, strict=True)
+            ),
             Group("Pr(rebuilt)", [str(year) for year in beside]),
         ]
         detail = "Medians in the first two years of management. “Solved” is the solved or P* multiplier."
@@ -139,15 +148,11 @@ class Tables:
                 f"Probability of rebuilding, {phrases.years((some[0], some[-1]))}.",
                 "",
                 [Group("", ["Scenario", *map(str, some)])],
-                [Row([o.scenario.name, *self._probabilities(o, some)]) for o in self.run.outcomes],
+                [Row([o.scenario.name, *probabilities(o, some)]) for o in self.run.outcomes],
                 "plain",
             )
             for some in (years[i : i + 10] for i in range(0, len(years) * (len(years) > _MOST_COMPARED), 10))
         ]
-
-    def _probabilities(self, outcome: Outcome, years: list[int]) -> list[str]:
-        last = outcome.scenario.last_year
-        return [PROBABILITY(outcome.in_year(year).rebuilt) if year <= last else "" for year in years]
 
     def _status_notes(self) -> list[str]:
         statuses = {solution.status for outcome in self.run.outcomes for solution in outcome.solutions}
@@ -162,43 +167,75 @@ class Tables:
         for outcome in self.run.outcomes:
             for solution in outcome.solutions:
                 rule, error = solution.rule, solution.standard_error
-                of = phrases.benchmark(rule.benchmark if isinstance(rule, p.Pstar) else self.run.plan.stock.benchmark)
-                what = {"landings": f"landings, in {self.run.units['landings_weight']}", "reallocate": "reallocation"}
+                of = phrases.benchmark(
+                    rule.benchmark if isinstance(rule, p.Pstar) else self.run.plan.stock.benchmark
+                )
+                what = {
+                    "landings": f"landings, in {self.run.units['landings_weight']}",
+                    "reallocate": "reallocation",
+                }
                 goal = f"Pr(rebuilt) in {rule.year}" if isinstance(rule, p.Solve) else "P*, Pr(overfishing)"
-                cells = [outcome.scenario.name, what.get(rule.variable, f"{rule.variable} / {of}"), goal, solution.status]
+                cells = [
+                    outcome.scenario.name,
+                    what.get(rule.variable, f"{rule.variable} / {of}"),
+                    goal,
+                    solution.status,
+                ]
                 cells += [_value(solution, 4), BLANK if error is None else _digits(error, rule.variable, 4)]
                 rows.append(Row([*cells, PROBABILITY(solution.target), PROBABILITY(solution.achieved)]))
         columns = ["Scenario", "Solved for", "Goal", "Status", "Value", "SE", "Target", "Achieved"]
-        detail = "The standard error (SE) covers the size of the ensemble as well as the number of replicates."
-        detail = detail if self.run.assessment.members else "The standard error (SE) covers only the replicates."
-        table = Table("Solved and P* multipliers.", detail, [Group("", columns)], rows, "plain", 4, self._status_notes())
+        detail = (
+            "The standard error (SE) covers the size of the ensemble as well as the number of replicates."
+        )
+        detail = (
+            detail if self.run.assessment.members else "The standard error (SE) covers only the replicates."
+        )
+        table = Table(
+            "Solved and P* multipliers.", detail, [Group("", columns)], rows, "plain", 4, self._status_notes()
+        )
         return table if rows else None
 
     def benchmarks(self) -> list[Table]:
         shared: dict[tuple[str, int], list[str]] = {}
         for name, scenario, source in self.run.benchmark_sets:
             shared.setdefault((name, id(source)), []).extend([scenario] if scenario else [])
-        return [*(self._benchmark(name, scenarios) for (name, _), scenarios in shared.items()), self._benchmark("current", [])]
+        return [
+            *(self._benchmark(name, scenarios) for (name, _), scenarios in shared.items()),
+            self._benchmark("current", []),
+        ]
 
     def _benchmark(self, name: str, scenarios: list[str]) -> Table:
-        frame, terminal = self.results.benchmarks.filter(benchmark=name), self.run.assessment.layout.terminal_year
-        sets = [frame.filter(pl.col("scenario").is_null()), *(frame.filter(scenario=s) for s in scenarios[:1])]
+        frame, terminal = (
+            self.results.benchmarks.filter(benchmark=name),
+            self.run.assessment.layout.terminal_year,
+        )
+        sets = [
+            frame.filter(pl.col("scenario").is_null()),
+            *(frame.filter(scenario=s) for s in scenarios[:1]),
+        ]
         values = [{row[2]: row[3:] for row in part.iter_rows()} for part in sets]
         shown = 3 if self.run.assessment.members else 1
         rows = []
         for quantity, label in _BENCHMARK_ROWS.items():
-            if all(quantity in found for found in values) and (self.run.has_discards or "discards" not in quantity):
+            if all(quantity in found for found in values) and (
+                self.run.has_discards or "discards" not in quantity
+            ):
                 numbers = [number for found in values for number in found[quantity][1 : 1 + shown]]
                 number = format_for(numbers, values[0][quantity][0] or "", widest=7)
                 rows.append(Row([label.format(terminal=terminal), number.unit, *map(number, numbers)]))
         headings = ["As assessed", "Recomputed"] if scenarios else [""]
-        groups = [Group("", ["Quantity", "Unit"]), *(Group(h, ["Base", "Median", "SE"][:shown]) for h in headings)]
+        groups = [
+            Group("", ["Quantity", "Unit"]),
+            *(Group(h, ["Base", "Median", "SE"][:shown]) for h in headings),
+        ]
         spread = "The median and SE (the standard deviation) are across the ensemble's members." * (shown > 1)
         if name == "current":
             detail = f"SSB is for {terminal}; F is the geometric mean, and catches the mean, of {terminal - 2}–{terminal}."
             return Table("The stock and its fishery now.", f"{detail} {spread}", groups, rows, "plain", 2)
         whose = f", recomputed for {join((f'`{s}`' for s in scenarios), most=6)}" if scenarios else ""
-        return Table(f"Benchmarks and status at {phrases.benchmark(name)}{whose}.", spread, groups, rows, "plain", 2)
+        return Table(
+            f"Benchmarks and status at {phrases.benchmark(name)}{whose}.", spread, groups, rows, "plain", 2
+        )
 
     def allocation(self, outcome: Outcome) -> list[Table]:
         levels, tables = list(outcome.allocation(self.run.units["landings_weight"])), []
@@ -207,13 +244,24 @@ class Tables:
             amounts = {(x.year, x.sector, x.statistic): x[-4:] for x in levels if x.unit == unit}
             number = format_for((amount for four in amounts.values() for amount in four[:2]), unit)
             rows = [
-                Row([str(year), sector, *(number(amounts[year, sector, s][i]) for i in range(4) for s in STATISTICS[:2])])
+                Row(
+                    [
+                        str(year),
+                        sector,
+                        *(number(amounts[year, sector, s][i]) for i in range(4) for s in STATISTICS[:2]),
+                    ]
+                )
                 for year, sector in dict.fromkeys(key[:2] for key in amounts)
             ]
             headings = ("Total yield", "Sector's share", "Its dead discards", "Its catch level")
-            groups = [Group("", ["Year", "Sector"]), *(Group(h, ("Base", "Median"), number.unit) for h in headings)]
+            groups = [
+                Group("", ["Year", "Sector"]),
+                *(Group(h, ("Base", "Median"), number.unit) for h in headings),
+            ]
             negative = any(four[3] < 0 for four in amounts.values())
-            notes = ["A negative catch level means that the sector's dead discards alone exceed its share."] * negative
+            notes = [
+                "A negative catch level means that the sector's dead discards alone exceed its share."
+            ] * negative
             title = f"Sector allocation in {'numbers' if unit == '1000 fish' else 'weight'} for `{outcome.scenario.name}`."
             tables.append(Table(title, f"Shares are {shares}.", groups, rows, "allocation", 2, notes))
         return tables
@@ -228,13 +276,21 @@ class Tables:
             options = ("Tmax", "Tmax_generation", "Tmax_75_percent_F", "Tmax_twice_Tmin")
             cells = [", ".join(time.scenarios), str(time.start), span(time.no_fishing, time.start)]
             cells.append(f"{time.generation_time:.1f}")
-            rows.append(Row(cells + [span(maxima[key], time.start) if key in maxima else BLANK for key in options]))
+            rows.append(
+                Row(cells + [span(maxima[key], time.start) if key in maxima else BLANK for key in options])
+            )
         groups = [
             Group("", ["Scenarios", "Start", "Tmin", "Generation"]),
             Group("Tmax", ["Ten years", "Tmin + generation", "At 75% of F", "2 × Tmin"]),
         ]
         detail = f"In years, with the last year in brackets. The search runs for {MAX_YEARS} years."
         return Table("Rebuilding time.", detail, groups, rows, "plain") if rows else None
+
+
+def probabilities(outcome: Outcome, years: list[int]) -> list[str]:
+    """Blank for a year after the scenario's last."""
+    last = outcome.scenario.last_year
+    return [PROBABILITY(outcome.in_year(year).rebuilt) if year <= last else "" for year in years]
 
 
 def _digits(value: float, variable: str, digits: int) -> str:

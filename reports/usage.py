@@ -34,9 +34,13 @@ class Usage:
         self.overages = _distinct(rule.overage for rule in rules)
         self.current_discards = any(rule.discards == p.Rate(kind="current") for rule in rules)
         self.proportional_discards = any(
-            isinstance(rule.discards, p.Proportional) for scenario in plan.scenarios for rule in scenario.managed
+            isinstance(rule.discards, p.Proportional)
+            for scenario in plan.scenarios
+            for rule in scenario.managed
         )
-        self.sectors = _distinct((s.name, s.fleets) for scenario in plan.scenarios for s in scenario.allocation)
+        self.sectors = _distinct(
+            (s.name, s.fleets) for scenario in plan.scenarios for s in scenario.allocation
+        )
         self.benchmarks = sorted({plan.stock.benchmark, *(b for s in plan.scenarios for b in s.benchmarks())})
         self.recomputed = [scenario.name for scenario in plan.scenarios if scenario.recompute_benchmarks]
         self.stale_benchmarks = [

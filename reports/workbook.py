@@ -21,11 +21,15 @@ _LONGEST_TEXT = 32_767
 def workbook(results: Results) -> bytes:
     run, stream = run_of(results), io.BytesIO()
     book = _Book(stream)
-    book.book.set_properties({"title": title_of(run.plan)[:255], "created": build_time().replace(tzinfo=None)})
+    book.book.set_properties(
+        {"title": title_of(run.plan)[:255], "created": build_time().replace(tzinfo=None)}
+    )
     notes = [text for text in (run.plan.document.subtitle, *results.warnings) if text]
     book.sheet("Summary", title_of(run.plan), *_summary(run), notes=notes, widths=(24, 44, 52))
     for outcome in run.outcomes:
-        columns = [(quantity, unit, i) for quantity, unit in run.units.items() for i in range(len(STATISTICS))]
+        columns = [
+            (quantity, unit, i) for quantity, unit in run.units.items() for i in range(len(STATISTICS))
+        ]
         series = {quantity: run.series(outcome, quantity).tolist() for quantity in run.units}
         headings = [f"{q} {STATISTICS[i]}" + (f"\n({unit})" if unit else "") for q, unit, i in columns]
         rows = (
@@ -36,7 +40,9 @@ def workbook(results: Results) -> bytes:
         book.sheet(scenario.name, scenario.title or scenario.name, ["year", "pr_rebuild", *headings], rows)
     for name, frame in frames(results).items():
         if name != "projections" and frame.height:
-            book.sheet(name.capitalize(), name.capitalize(), frame.columns, frame.iter_rows(), widths=(24, 14, 22))
+            book.sheet(
+                name.capitalize(), name.capitalize(), frame.columns, frame.iter_rows(), widths=(24, 14, 22)
+            )
     book.book.close()
     return stream.getvalue()
 
@@ -45,12 +51,18 @@ def _summary(run: Run) -> tuple[list[str], list[list[Cell]]]:
     phrases, unit = Phrases(run.assessment), run.units["landings_weight"]
     compared = run.compared_years
     headings = ["scenario", "title", "rule", "first year of management", "multiplier", "status"]
-    headings += ["F_landed median\n(per year)", f"landings median\n({unit})", f"dead discards median\n({unit})"]
+    headings += [
+        "F_landed median\n(per year)",
+        f"landings median\n({unit})",
+        f"dead discards median\n({unit})",
+    ]
     rows = []
     for outcome in run.outcomes:
         scenario, first = outcome.scenario, outcome.first_managed(1)[0]
         row: list[Cell] = [scenario.name, scenario.title, phrases.in_brief(scenario), first.year]
-        row += [outcome.solutions[0].value, outcome.solutions[0].status] if outcome.solutions else [None, None]
+        row += (
+            [outcome.solutions[0].value, outcome.solutions[0].status] if outcome.solutions else [None, None]
+        )
         row += first.statistics[[at.F_LANDED, at.LANDINGS_WEIGHT, at.DISCARDS_WEIGHT], 1].tolist()
         rows.append(row + [outcome.in_year(y).rebuilt if y <= scenario.last_year else None for y in compared])
     return [*headings, *(f"pr_rebuild {year}" for year in compared)], rows
@@ -60,7 +72,9 @@ class _Book:
     def __init__(self, stream: io.BytesIO) -> None:
         self.book: Any = xlsxwriter.Workbook(stream, {"in_memory": True})
         self.title = self.book.add_format({"bold": True, "font_size": 13})
-        self.heading = self.book.add_format({"bold": True, "text_wrap": True, "bottom": 1, "bg_color": "#eaf1f7"})
+        self.heading = self.book.add_format(
+            {"bold": True, "text_wrap": True, "bottom": 1, "bg_color": "#eaf1f7"}
+        )
         self.small, self.large = (self.book.add_format({"num_format": code}) for code in ("0.000", "#,##0.0"))
         self.taken = {"history"}  # Excel keeps this name for itself.
 

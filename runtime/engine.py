@@ -43,9 +43,12 @@ class Year:
     """Which flow `landings` is an amount of; None where it is a rate."""
     discards: Floats | ByReplicate | None
     """None where discards are proportional."""
-    reallocation: float = 1.0
-    effort_cap: Floats | float = np.inf
-    overage: Floats | None = None
+    bound: Floats | float
+    """The highest F that may be used to take an amount."""
+    reallocation: float
+    effort_cap: Floats
+    """The highest landings F after reallocation."""
+    overage: Floats | None
 
     @property
     def rates_vary(self) -> bool:
@@ -137,7 +140,7 @@ class Engine:
 
     def schedule(self, years: Sequence[Year]) -> kernels.Schedule:
         switches = np.full((len(years), 7), -1, dtype=np.int64)
-        values = np.zeros((len(years), self.assessment.fit_count, 5))
+        values = np.zeros((len(years), self.assessment.fit_count, 6))
         gears = {id(year.flows): year.flows for year in years}
         varying: list[Floats] = []
 
@@ -153,7 +156,7 @@ class Engine:
             if year.overage is not None:
                 switch[at.OVERAGE_ROW] = row(year.overage)
             value[:, at.LEVEL], value[:, at.EFFORT_CAP] = year.level, year.effort_cap
-            value[:, at.REALLOCATION] = year.reallocation
+            value[:, at.REALLOCATION], value[:, at.F_BOUND] = year.reallocation, year.bound
             for rate, by_fit, by_column in (
                 (year.landings, at.LANDINGS_VALUE, at.LANDINGS_ROW),
                 (year.discards, at.DISCARD_VALUE, at.DISCARD_ROW),
@@ -194,4 +197,4 @@ def _kernel_stock(plan: Plan, assessment: Assessment) -> kernels.Stock:
     h, unfished = assessment["steepness"], assessment["R0"] * Equilibrium(assessment).unfished_per_recruit
     constants = np.column_stack([assessment["spawn_time"], 4 * h, unfished * (1 - h), 5 * h - 1])
     has_curve = assessment.layout.recruitment_model == "beverton_holt"
-    return kernels.Stock(biology, np.ascontiguousarray(constants), ages, plan.stock.max_F, has_curve)
+    return kernels.Stock(biology, np.ascontiguousarray(constants), ages, has_curve)

@@ -3,6 +3,8 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from bsbc.runtime import plan as p
 from bsbc.runtime.assessment.model import Assessment
 from bsbc.runtime.benchmarks import Benchmarks
@@ -30,12 +32,10 @@ def findings(
     outcomes: Sequence[Outcome],
     rebuilding: Sequence[RebuildingTime],
 ) -> Iterator[Finding]:
-    yield from (Finding("Notice", notice) for notice in plan.stock.notices)
-    if stock := p.inputs_of(plan).default_stock:
-        yield Finding("Default stock", f"The request names no stock, so it was run with `use {stock}`.")
+    yield from stock_findings(plan, assessment)
     yield from _solves(outcomes)
     yield from _catches(plan, assessment, outcomes)
-    yield from _ensemble(plan, assessment)
+    yield from _conventions(plan, assessment)
     yield from _benchmarks(plan, assessment, benchmark_sets, outcomes)
     if stuck := [name for time in rebuilding if time.no_fishing is None for name in time.scenarios]:
         yield Finding(
@@ -108,7 +108,9 @@ def _catches(plan: p.Plan, assessment: Assessment, outcomes: Sequence[Outcome]) 
             if level.catch_level < 0:
                 negative.setdefault(level.sector, []).append(outcome.scenario.name)
         if years := [year for year in outcome.years if year.capped or year.base_capped]:
-            counts = join((f"{year.capped:,} in {year.year}" for year in years), most=4)
+            counts = (
+                join(f"{year.capped:,} in {year.year}" for year in years if year.capped) or "no replicate"
+            )
             base = [year.year for year in years if year.base_capped]
             counts += f", and the base run in {year_runs(base, '–')}" if base else ""
             short.setdefault(counts, []).append(outcome.scenario.name)
@@ -122,11 +124,15 @@ def _catches(plan: p.Plan, assessment: Assessment, outcomes: Sequence[Outcome]) 
         yield Finding(
             "Capped replicates",
             f"In {_names(names)}, some of the {plan.replicates:,} replicates cannot take the landings even at "
-            f"max_F = {exact(plan.stock.max_F)}, and land less: {counts}.",
+            f"the highest F allowed (max_F = {exact(plan.stock.max_F)}), and land less: {counts}.",
         )
 
 
-def _ensemble(plan: p.Plan, assessment: Assessment) -> Iterator[Finding]:
+def stock_findings(plan: p.Plan, assessment: Assessment) -> Iterator[Finding]:
+    """Those that are known before anything is run."""
+    yield from (Finding("Notice", notice) for notice in plan.stock.notices)
+    if stock := p.inputs_of(plan).default_stock:
+        yield Finding("Default stock", f"The request names no stock, so it was run with `use {stock}`.")
     provenance = assessment.provenance
     if not assessment.members:
         yield Finding("No ensemble", NO_ENSEMBLE)
@@ -139,6 +145,9 @@ def _ensemble(plan: p.Plan, assessment: Assessment) -> Iterator[Finding]:
         named = join((f"{item.file}, as {item.reason}" for item in left_out), most=2)
         yield Finding("Members left out", f"The ensemble leaves out {count(len(left_out), 'fit')}: {named}.")
     yield from (Finding("Assessment", caution) for caution in provenance.cautions)
+
+
+def _conventions(plan: p.Plan, assessment: Assessment) -> Iterator[Finding]:
     if not plan.stock.bias_correction and (correction := float(assessment["bias_correction"][0])) != 1:
         yield Finding(
             "No bias correction",
@@ -147,8 +156,8 @@ def _ensemble(plan: p.Plan, assessment: Assessment) -> Iterator[Finding]:
             "in its benchmarks, so the base run rebuilds more slowly than they imply.",
         )
     for mortality in plan.release_mortalities:
-        over = sum((member_mortality(assessment, entry)[1:] > 1) for entry in mortality.fleets)
-        if members := sum(bool(fleets) for fleets in over):  # type: ignore[union-attr]
+        over = np.array([member_mortality(assessment, entry)[1:] > 1 for entry in mortality.fleets])
+        if members := int(over.any(axis=0).sum()):
             yield Finding(
                 "Release mortality held at 1",
                 f"Scaling `{mortality.name}` by each member's own release mortality would pass 1 for "

@@ -25,7 +25,9 @@ def summarise(values: Floats, assessment: Assessment) -> Floats:
 
 def history(assessment: Assessment, stock: Stock, years: int) -> dict[str, Floats]:
     """Each quantity that the file gives, ending with the terminal year."""
-    series = {quantity: assessment[column] for quantity, column in _COLUMNS.items() if column in assessment.columns}
+    series = {
+        quantity: assessment[column] for quantity, column in _COLUMNS.items() if column in assessment.columns
+    }
     series["ssb"] = past_ssb(assessment, stock.spawning_stock)
     if stock.survey:
         midyear = assessment.past("past_numbers") * np.exp(-assessment.past("past_Z") / 2)

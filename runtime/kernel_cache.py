@@ -38,7 +38,7 @@ def signature() -> Any:
     floats = [types.Array(types.float64, max(dimensions, 1), "C") for dimensions in range(6)]
     ints = types.Array(types.int64, 2, "C")
     return (
-        types.NamedTuple((floats[3], floats[2], types.int64, types.float64, types.boolean), kernels.Stock),
+        types.NamedTuple((floats[3], floats[2], types.int64, types.boolean), kernels.Stock),
         types.NamedTuple((ints, floats[3], floats[5], floats[2], floats[2]), kernels.Schedule),
         ints,
         types.UniTuple(floats[2], 2),

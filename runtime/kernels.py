@@ -23,7 +23,6 @@ class Stock(NamedTuple):
     biology: Floats  # (fit, row, age), the ages padded to a multiple of four
     constants: Floats  # (fit, constant)
     ages: int
-    max_F: float
     has_curve: bool
 
 
@@ -183,15 +182,20 @@ def _step_apart(stock: Stock, fit: int, gear: Floats, numbers: Floats, work: Flo
 
 @_jit
 def _meet(
-    stock: Stock, fit: int, gear: Floats, numbers: Floats, work: Floats, rule: tuple[int, int, float, float]
+    stock: Stock,
+    fit: int,
+    gear: Floats,
+    numbers: Floats,
+    work: Floats,
+    rule: tuple[int, int, float, float, float],
 ) -> None:
-    """Solve the landings F, into work[2], that takes the amount in work[3], or `max_F` if none does.
+    """Solve the landings F, into work[2], that takes the amount in work[3], or the bound if none does.
 
     Discard F is work[1] plus `follow` times landings F. Landings rise with F and the curve is concave,
     so Newton's method climbs from 0 without overshooting; a bracket guards the rare kink where a
     lower size limit takes discards to nothing.
     """
-    count, flow, reallocation, follow = rule
+    count, flow, reallocation, follow, bound = rule
     fixed, F, amount, low, high = work[1], work[2], work[3], work[4], work[5]
     catch, slope, done, Z, alive = work[6], work[7], work[8], work[9], work[10]
     _fill(F[:count], 0.0)
@@ -224,7 +228,7 @@ def _meet(
             if done[r]:
                 continue
             short = amount[r] - F[r] * catch[r]
-            if short == 0.0 or (short > 0.0 and F[r] == stock.max_F):
+            if short == 0.0 or (short > 0.0 and F[r] == bound):
                 done[r] = 1.0
                 continue
             if short > 0.0:
@@ -232,13 +236,13 @@ def _meet(
             else:
                 high[r] = F[r]
             step = short / slope[r] if slope[r] > 0.0 else math.inf
-            better = min(F[r] + step, stock.max_F)
+            better = min(F[r] + step, bound)
             if abs(step) <= 1e-8 * F[r]:  # The error after this step is about its square.
                 done[r] = 1.0
             else:
                 unfinished += 1
                 if not low[r] < better < high[r]:
-                    better = (low[r] + min(high[r], stock.max_F)) / 2
+                    better = (low[r] + min(high[r], bound)) / 2
             F[r] = better
         if not unfinished:
             break
@@ -272,7 +276,8 @@ def _own_rates(
         for r in range(count):
             F[r] = as_set[r] * error[r]
     else:
-        gear, rule = schedule.gears[switches[at.GEAR], fit], (count, flow, values[at.REALLOCATION], follow)
+        gear = schedule.gears[switches[at.GEAR], fit]
+        rule = count, flow, values[at.REALLOCATION], follow, values[at.F_BOUND]
         for realised in range(1 + int(switches[at.OVERAGE_ROW] >= 0)):
             for r in range(count):
                 amount[r] = values[at.LANDINGS_VALUE] * (error[r] if realised else 1.0)

@@ -208,6 +208,7 @@ class AssessmentName(Frozen):
 
 class Stock(Frozen):
     assessment: AssessmentName
+    weight_unit: str
     species: str = ""
     notices: tuple[str, ...] = ()
     spawning_stock: Literal["assessed", "mature_weight"] = "assessed"
@@ -271,6 +272,8 @@ class Inputs:
     files: tuple[InputFile, ...] = field(default=(), compare=False)
     warnings: tuple[str, ...] = field(default=(), compare=False)
     default_stock: str = field(default="", compare=False)
+    overrides: dict[str, int] = field(default_factory=dict, compare=False)
+    """`replicates` and `seed`, where the caller set them over the request's own."""
 
 
 class Plan(Frozen):
@@ -305,19 +308,17 @@ class Plan(Frozen):
     def to_json(self) -> str:
         return self.model_dump_json()
 
-    @classmethod
-    def from_json(cls, text: str | bytes) -> "Plan":
-        try:
-            stored: Any = json.loads(text)
-            if stored["version"] > PLAN_VERSION:
-                raise DataError(
-                    f"this plan has format {stored['version']}, from a newer bsbc", "upgrade bsbc"
-                )
-            return cls.model_validate_json(text)
-        except (ValidationError, ValueError, KeyError, TypeError, RecursionError) as error:
-            raise DataError(
-                "this is not a plan that bsbc wrote, or it was changed", "compile it again"
-            ) from error
+
+def plan_from_json(text: str | bytes) -> Plan:
+    try:
+        stored: Any = json.loads(text)
+        if stored["version"] > PLAN_VERSION:
+            raise DataError(f"this plan has format {stored['version']}, from a newer bsbc", "upgrade bsbc")
+        return Plan.model_validate_json(text)
+    except (ValidationError, ValueError, KeyError, TypeError, RecursionError) as error:
+        raise DataError(
+            "this is not a plan that bsbc wrote, or it was changed", "compile it again"
+        ) from error
 
 
 def inputs_of(plan: Plan) -> Inputs:

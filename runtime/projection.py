@@ -7,7 +7,7 @@ import numpy as np
 
 from bsbc.runtime import layout as at
 from bsbc.runtime import plan as p
-from bsbc.runtime.arrays import Floats, ratio
+from bsbc.runtime.arrays import Bools, Floats, ratio
 from bsbc.runtime.benchmarks import Benchmarks
 from bsbc.runtime.engine import ByReplicate, Engine, Year
 from bsbc.runtime.errors import DataError
@@ -150,15 +150,17 @@ class Projector:
             leg.summaries += self._summarise(chunk, out, threshold)
         return leg
 
+    def _short(self, year: Year, rows: Floats) -> Bools:
+        """The columns that did not take their amount."""
+        if year.amount_flow is None or isinstance(year.landings, ByReplicate):
+            return np.zeros(1, dtype=bool)
+        amount = year.landings[self.engine.draws.fit] * (1.0 if year.overage is None else year.overage)
+        return np.asarray(rows[at.FIRST_FLOW + year.amount_flow] < amount * (1 - 1e-9))
+
     def _summarise(self, years: Sequence[Year], out: Floats, threshold: Floats) -> list[YearSummary]:
         """Sorts `out` in place, which is several times quicker than asking NumPy for quantiles."""
         rebuilt = out[:, at.SSB] >= threshold
-        capped = [
-            rows[at.F_LANDED] >= self.plan.stock.max_F
-            if year.amount_flow is not None
-            else np.zeros(1, dtype=bool)
-            for year, rows in zip(years, out, strict=True)
-        ]
+        capped = [self._short(year, rows) for year, rows in zip(years, out, strict=True)]
         series = out.reshape(-1, out.shape[2])
         self.engine.map(lambda part: part[:, 1:].sort(), np.array_split(series, self.engine.threads))
         if not np.isfinite(series[:, [0, 1, -1]]).all():

@@ -59,13 +59,17 @@ class Run:
     def has_discards(self) -> bool:
         """A stock that was assessed with none can gain some under a size limit or a closure."""
         years = (year for outcome in self.outcomes for year in outcome.years)
-        return self.assessment.has_discards or any(year.statistics[at.DISCARDS_NUMBER].any() for year in years)
+        return self.assessment.has_discards or any(
+            year.statistics[at.DISCARDS_NUMBER].any() for year in years
+        )
 
     @cached_property
     def compared_years(self) -> list[int]:
         """The `compare` years, or else the last year."""
         scenarios = self.plan.scenarios
-        return sorted({year for s in scenarios for year in s.compare}) or [max(s.last_year for s in scenarios)]
+        return sorted({year for s in scenarios for year in s.compare}) or [
+            max(s.last_year for s in scenarios)
+        ]
 
     @cached_property
     def findings(self) -> tuple[Finding, ...]:

@@ -77,6 +77,9 @@ class Rulebook:
             discards=None
             if isinstance(rule.discards, p.Proportional)
             else self._rate(rule.discards, choices, rule.year, 1),
+            bound=self.bound(rule.landings, choices)
+            if isinstance(rule.landings, p.Solve)
+            else self.plan.stock.max_F,
             reallocation=factor,
             effort_cap=cap,
             overage=self._overage(rule.year, rule.overage) if rule.overage else None,

@@ -1,13 +1,19 @@
-"""The user's cache folder, and writing files so that none is ever left half-written."""
+"""The user's cache folder, reading small files, and writing files so that none is ever left half-written."""
 
 import os
 import secrets
 import shutil
+import threading
 from collections.abc import Collection, Mapping
 from contextlib import suppress
 from pathlib import Path, PurePath
 
-from bsbc.runtime.errors import DataError
+from bsbc.runtime.errors import DataError, unreadable
+from bsbc.runtime.limits import MAX_INPUT_BYTES
+
+
+WRITING = threading.Lock()
+"""Held while files are being replaced. Take it before ending the process abruptly."""
 
 
 def cache_folder(name: str) -> Path:
@@ -25,12 +31,29 @@ def unique_name(name: str, taken: Collection[str]) -> str:
     return next(candidate for candidate in candidates if candidate.casefold() not in used)
 
 
+def read_input(path: Path) -> bytes:
+    try:
+        with path.open("rb") as stream:
+            data = stream.read(MAX_INPUT_BYTES + 1)
+    except OSError as error:
+        raise unreadable(IsADirectoryError() if path.is_dir() else error, str(path)) from error
+    if len(data) > MAX_INPUT_BYTES:
+        message = f"this file is larger than {MAX_INPUT_BYTES >> 20} MB, far over the limit for its kind"
+        raise DataError(message, "check that it is the file that you meant", file=str(path))
+    return data
+
+
 def scratch_beside(path: Path) -> Path:
     return path.with_name(f".bsbc-{secrets.token_hex(6)}.tmp")
 
 
 def write_files(files: Mapping[Path, bytes]) -> None:
     """Write all of the files or none, so that a set of outputs always comes from one run."""
+    with WRITING:
+        _write(files)
+
+
+def _write(files: Mapping[Path, bytes]) -> None:
     fresh: dict[Path, Path] = {}
     earlier: dict[Path, Path] = {}
     replaced: list[Path] = []

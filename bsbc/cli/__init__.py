@@ -1,0 +1,1 @@
+"""The command line: files, printing and exit codes."""

@@ -7,7 +7,7 @@ from pathlib import Path, PurePosixPath
 
 import numpy as np
 
-from bsbc.runtime.assessment.archive import ARCHIVE_SUFFIX, Entry, Listing, read_file
+from bsbc.runtime.assessment.archive import ARCHIVE_SUFFIX, FIT_SUFFIX, Entry, Listing, read_file
 from bsbc.runtime.assessment.bam import check_numbers, read_fit, stack, unconverged
 from bsbc.runtime.assessment.bundle import BUNDLE_VERSION, bundle_bytes, read_bundle
 from bsbc.runtime.assessment.conventions import detect
@@ -52,6 +52,15 @@ def load_assessment(
     return assessment
 
 
+def is_assessment(path: Path) -> bool:
+    """Whether this is for `load_assessment`, by its name or else by how it starts."""
+    if path.is_dir() or FIT_SUFFIX.search(path.name) or ARCHIVE_SUFFIX.search(path.name) or _is_bundle(path):
+        return True
+    return _start(path).startswith(
+        (b"### This file written with ADMB2R", b"structure(list(", b"list(", b"\x1f\x8b")
+    )
+
+
 def _import(name: str, data: bytes, ensemble: Path | None, progress: Progress) -> Assessment:
     top = read_r_file(data)
     conventions, info = detect(top), top.table("info")
@@ -87,11 +96,15 @@ def _printable(name: str) -> str:
 
 
 def _is_bundle(path: Path) -> bool:
-    if path.suffix.lower() == ".parquet":
-        return True
-    with suppress(OSError), path.open("rb") as stream:
-        return stream.read(4) == b"PAR1"
-    return False
+    return path.suffix.lower() == ".parquet" or _start(path).startswith(b"PAR1")
+
+
+def _start(path: Path) -> bytes:
+    with suppress(OSError):
+        if path.is_file():
+            with path.open("rb") as stream:
+                return stream.read(64)
+    return b""
 
 
 def _base_within(path: Path) -> Entry:

@@ -1,0 +1,5 @@
+"""`python -m bsbc`."""
+
+from bsbc.cli.main import main
+
+main()

@@ -1,0 +1,127 @@
+"""The Python API: compile a request to a `Plan`, run it to `Results`, and render them."""
+
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from os import PathLike
+from pathlib import Path
+from typing import Literal
+
+from bsbc.compiler import bundled
+from bsbc.compiler.compile import compile_request
+from bsbc.compiler.files import Disk, as_diagnostic
+from bsbc.grammar.diagnostics import BsbcError
+from bsbc.runtime.assessment.load import load_assessment
+from bsbc.runtime.assessment.model import Assessment
+from bsbc.runtime.errors import DataError
+from bsbc.runtime.plan import Plan, inputs_of, plan_from_json
+from bsbc.runtime.progress import Progress, silent
+from bsbc.runtime.results import Results
+from bsbc.runtime.storage import write_files
+
+Format = Literal["pdf", "html", "csv", "xlsx", "json"]
+PathName = str | PathLike[str]
+
+
+def compile_file(path: PathName, *, replicates: int | None = None, seed: int | None = None) -> Plan:
+    """Compile a `.bsb` file. Raises `BsbcError` with every mistake that it finds."""
+    disk = Disk()
+    return compile_request(disk.root(Path(path)), disk, replicates, seed).sound_plan()
+
+
+def compile_text(
+    text: str, *, path: PathName = "memo.bsb", replicates: int | None = None, seed: int | None = None
+) -> Plan:
+    """Compile a request as if it were saved at `path`, which the files that it names are relative to."""
+    disk = Disk()
+    return compile_request(disk.root(Path(path), text), disk, replicates, seed).sound_plan()
+
+
+def load_plan(text: str | bytes) -> Plan:
+    """The plan that `Plan.to_json` wrote."""
+    with diagnosed():
+        return plan_from_json(text)
+
+
+def run(plan: Plan, *, assessment: PathName | None = None) -> Results:
+    """Project every scenario. A loaded plan needs its `assessment` (a bundle or BAM file) unless it is bundled."""
+    from bsbc.runtime.run import run_plan
+
+    with diagnosed():
+        return run_plan(plan, assessment_of(plan, None if assessment is None else Path(assessment)))
+
+
+def render(results: Results, *formats: Format, folder: PathName = ".", stem: str = "report") -> list[Path]:
+    """Write `folder/stem.pdf` and the like, all or none, and return their paths."""
+    with diagnosed():
+        files, complaints = rendered(results, formats, Path(folder), stem)
+        write_files(files)
+    for complaint in complaints:
+        warnings.warn(complaint, stacklevel=2)
+    return list(files)
+
+
+@contextmanager
+def diagnosed(file: str = "") -> Iterator[None]:
+    """Give a fault in the data to the caller as the one public exception."""
+    try:
+        yield
+    except DataError as error:
+        raise BsbcError(as_diagnostic(error.in_file(file))) from None
+
+
+def assessment_of(
+    plan: Plan, path: Path | None = None, ensemble: Path | None = None, progress: Progress = silent
+) -> Assessment:
+    """The assessment with the plan's content hash. No file is read but the ones that the caller names."""
+    named = plan.stock.assessment
+    found = load_assessment(path, ensemble, progress=progress) if path else inputs_of(plan).assessment
+    if (found := found or bundled.with_hash(named.sha256)) is None:
+        also = f" with the ensemble {named.ensemble}" if named.ensemble else ""
+        raise DataError(
+            f"this needs the assessment {named.file}{also}, content hash {named.sha256}, which is not bundled",
+            "give it with `--assessment PATH`" + " and `--ensemble PATH`" * bool(named.ensemble),
+        )
+    if found.sha256 != named.sha256:
+        raise DataError(
+            f"this assessment has the content hash {found.sha256}, and the one needed has {named.sha256}",
+            f"give {named.file}" + f", and {named.ensemble} with `--ensemble PATH`" * bool(named.ensemble),
+            file=str(path),
+        )
+    return found
+
+
+def rendered(
+    results: Results, formats: Iterable[str], folder: Path, stem: str
+) -> tuple[dict[Path, bytes], list[str]]:
+    """Each output's path and content, and any warnings from laying out the PDF."""
+    from bsbc.reports import exports
+
+    files: dict[str, bytes] = {}
+    complaints: list[str] = []
+    for kind in formats:
+        if kind == "pdf":
+            from bsbc.reports.pdf import report_pdf
+
+            files[".pdf"], complaints = report_pdf(results)
+        elif kind == "html":
+            from bsbc.reports.document import report_html
+
+            files[".html"] = report_html(results, "screen").encode(errors="replace")
+        elif kind == "xlsx":
+            from bsbc.reports.workbook import workbook
+
+            files[".xlsx"] = workbook(results)
+        elif kind == "csv":
+            files.update(exports.csv_files(results).values())
+        elif kind == "json":
+            files[".json"] = exports.json_file(results)
+        else:
+            raise ValueError(f"{kind!r} is not a format: choose from pdf, html, csv, xlsx and json")
+    paths = {folder / f"{stem}{ending}": data for ending, data in files.items()}
+    inputs = [file.path for file in inputs_of(results.plan).files if file.path and file.path.exists()]
+    for path in paths:
+        if path.exists() and any(path.samefile(read) for read in inputs):
+            hint = "rename one of them, or write to another folder with `-o`"
+            raise DataError("this output would overwrite a file that the request reads", hint, file=str(path))
+    return paths, complaints

@@ -1,0 +1,127 @@
+"""`bsbc diff` and `bsbc verify`."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from bsbc.api import assessment_of, diagnosed
+from bsbc.cli.console import progress_bar, say, table, wrapped
+from bsbc.compiler.compile import compile_request
+from bsbc.compiler.diff import Change, Difference, Side, compare
+from bsbc.compiler.files import AssessmentMemory, Disk
+from bsbc.reports.effects import Effect, effects
+from bsbc.runtime.errors import DataError
+from bsbc.runtime.plan import inputs_of
+from bsbc.runtime.progress import Progress
+from bsbc.runtime.results import run_of
+from bsbc.runtime.storage import write_files
+from bsbc.runtime.text import count
+from bsbc.version import VERSION
+
+
+@dataclass(frozen=True)
+class Options:
+    results: bool
+    html_folder: Path | None
+    replicates: int | None
+    assessment: Path | None
+    ensemble: Path | None
+    located: Path | None
+
+
+def diff_memos(old: Path, new: Path, options: Options) -> bool:
+    memory: AssessmentMemory = {}
+    with progress_bar() as progress:
+        difference = compare(*(_side(path, options.located, memory, progress) for path in (old, new)))
+        moved, basis = _effects(difference, options, progress) if options.results else (None, "")
+    page = options.html_folder / f"{(options.located or new).stem}-diff.html" if options.html_folder else None
+    if page:
+        from bsbc.reports.diff_page import diff_page
+
+        write_files({page: diff_page(difference, moved, basis)})
+    say(
+        f"{count(len(difference.changes), 'change')} from {old} to {new}"
+        if difference.changes
+        else "No change in meaning."
+    )
+    for heading, changes in difference.groups():
+        say("", heading)
+        for change in changes:
+            _show(change)
+    if moved is not None:
+        rows = [[e.scenario, e.quantity, e.old, e.new, e.change] for e in moved]
+        shown = table([["Scenario", "Quantity", "Old", "New", "Change"], *rows], 2, "  ")
+        say(
+            "", basis, shown if moved else "  No multiplier, first catch level or compared probability moves."
+        )
+        for notice in dict.fromkeys(difference.old.plan.stock.notices + difference.new.plan.stock.notices):
+            say(wrapped(notice, "note: "))
+    if page:
+        say("", f"Wrote {page}.")
+    return not difference.changes
+
+
+def _show(change: Change) -> None:
+    say("", f"  {change.heading}")
+    for sign, text, place in (("-", change.old, change.old_place), ("+", change.new, change.new_place)):
+        lines = text.splitlines() or ["(none)"]
+        lines[0] += f"    ({place})" * bool(place)
+        say(*(f"    {sign} {line}" for line in lines))
+    if change.scenarios:
+        say(wrapped(change.reach, "    reaches ", "      "))
+
+
+def _side(path: Path, located: Path | None, memory: AssessmentMemory, progress: Progress) -> Side:
+    disk = Disk(progress, memory=memory)
+    root = None if path.suffix.lower() == ".pdf" else disk.root(path)
+    if root is None or root.data.startswith(b"%PDF-"):
+        from bsbc.stored_pdf import open_pdf
+
+        with diagnosed(str(path)):
+            pdf = open_pdf(path)
+            if changed := pdf.changed_attachments():
+                raise DataError(
+                    f"its attachment {changed[0]} was changed after it was written", "run `bsbc verify` on it"
+                )
+            return Side(str(path), pdf.plan())
+    compilation = compile_request(replace(root, path=located or path), disk)
+    return Side(str(path), compilation.sound_plan(), compilation)
+
+
+def _effects(difference: Difference, options: Options, progress: Progress) -> tuple[list[Effect], str]:
+    from bsbc.runtime.run import run_plan
+
+    sides = difference.old, difference.new
+    shared = {
+        "seed": difference.new.plan.seed,
+        "replicates": options.replicates or difference.new.plan.replicates,
+    }
+    known = {found.sha256: found for side in sides if (found := inputs_of(side.plan).assessment)}
+    runs = []
+    for side in sides:
+        with diagnosed(side.label):
+            sha256 = side.plan.stock.assessment.sha256
+            assessment = known.get(sha256) or assessment_of(
+                side.plan, options.assessment, options.ensemble, progress
+            )
+            runs.append(run_of(run_plan(side.plan.model_copy(update=shared), assessment, progress)))
+    basis = f"Results, with both sides on the same random numbers ({count(shared['replicates'], 'replicate')}, seed {shared['seed']})."
+    return effects(runs[0], runs[1], [(was.name, now.name) for was, now in difference.pairs]), basis
+
+
+def verify_pdf(path: Path, assessment: Path | None, ensemble: Path | None) -> bool:
+    from bsbc.verify import verify
+
+    with progress_bar() as progress:
+        verdict = verify(path, assessment, ensemble, progress)
+    if verdict.differences:
+        say(f"{path} is NOT confirmed:", *(f"  {difference}" for difference in verdict.differences))
+        if verdict.written_by != VERSION:
+            say(f"It was written by bsbc {verdict.written_by}, and this is bsbc {VERSION}.")
+        return False
+    say(
+        f"{path} is confirmed. Its request gives its plan, the {verdict.numbers:,} numbers of its attached tables, "
+        f"and the {count(verdict.printed_rows, 'printed row')} of its scenarios' tables.",
+        "Its prose, figures and other printed tables are not compared.",
+        *(wrapped(notice, "note: ") for notice in verdict.notices),
+    )
+    return True

@@ -1,0 +1,105 @@
+"""Printing that works on any console and into any pipe."""
+
+import codecs
+import io
+import shutil
+import sys
+import textwrap
+import unicodedata
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+
+from bsbc.grammar.diagnostics import Diagnostic, printable
+from bsbc.runtime.progress import FIRST_RUN, Progress
+
+_PLAIN = {
+    "–": "-",
+    "—": "-",
+    "−": "-",
+    "×": "x",
+    "±": "+/-",
+    "“": '"',
+    "”": '"',
+    "‘": "'",
+    "’": "'",
+    "≥": ">=",
+}
+
+
+def tolerate_any_encoding() -> None:
+    """Where the console cannot show a character, show the nearest that it can."""
+
+    def nearest(error: UnicodeError) -> tuple[str, int]:
+        assert isinstance(error, UnicodeEncodeError)
+        character = error.object[error.start]
+        plain = unicodedata.normalize("NFKD", character).encode("ascii", "ignore").decode()
+        return _PLAIN.get(character, plain or "?"), error.start + 1
+
+    codecs.register_error("bsbc-nearest", nearest)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="bsbc-nearest")
+
+
+def say(*lines: str) -> None:
+    print(printable("\n".join(lines)).replace("\xa0", " "))
+
+
+def complain(diagnostics: Iterable[Diagnostic]) -> None:
+    for diagnostic in diagnostics:
+        print(diagnostic, end="\n\n", file=sys.stderr)
+
+
+def wrapped(text: str, first: str = "", rest: str = "  ") -> str:
+    """Wrapped for a person, and left on one line for a pipe, where it may be searched."""
+    if not sys.stdout.isatty():
+        return first + text
+    width = min(shutil.get_terminal_size().columns, 120)
+    return textwrap.fill(
+        text, max(width - 1, 40), initial_indent=first, subsequent_indent=rest, break_on_hyphens=False
+    )
+
+
+def table(rows: Sequence[Sequence[str]], text_columns: int = 1, indent: str = "") -> str:
+    """Columns lined up: text to the left, numbers to the right."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return "\n".join(
+        indent
+        + "  ".join(
+            cell.ljust(width) if i < text_columns else cell.rjust(width)
+            for i, (cell, width) in enumerate(zip(row, widths, strict=True))
+        ).rstrip()
+        for row in rows
+    )
+
+
+@contextmanager
+def progress_bar() -> Iterator[Progress]:
+    """A bar on a terminal. Elsewhere, only the line that says why a first run is slow."""
+    if not sys.stderr.isatty():
+
+        def quiet(stage: str, done: int, total: int | None) -> None:
+            if stage == FIRST_RUN:
+                print(f"{FIRST_RUN}.", file=sys.stderr, flush=True)
+
+        yield quiet
+        return
+    from rich import progress
+    from rich.console import Console
+
+    columns = progress.TextColumn("{task.description}"), progress.BarColumn(), progress.TaskProgressColumn()
+    with progress.Progress(
+        *columns, console=Console(stderr=True), transient=True, redirect_stdout=False
+    ) as bar:
+        current: dict[str, progress.TaskID] = {}
+
+        def show(stage: str, done: int, total: int | None) -> None:
+            if stage == FIRST_RUN:
+                bar.console.print(f"{FIRST_RUN}.", highlight=False)
+            if stage not in current:
+                if current:
+                    bar.remove_task(current.popitem()[1])
+                current[stage] = bar.add_task("Compiling" if stage == FIRST_RUN else stage, total=total)
+            bar.update(current[stage], completed=done, total=total)
+
+        yield show

@@ -1,0 +1,98 @@
+"""`bsbc explain`."""
+
+from pathlib import Path
+
+from bsbc.cli.assessments import describe
+from bsbc.cli.console import complain, progress_bar, say, table, wrapped
+from bsbc.compiler import bundled
+from bsbc.compiler.aspects import Aspect, Reading, Side, memo_aspects, scenario_aspects, year_aspects
+from bsbc.compiler.compile import compile_request
+from bsbc.compiler.files import Disk
+from bsbc.grammar.diagnostics import did_you_mean
+from bsbc.reports.phrases import Phrases
+from bsbc.runtime import words
+from bsbc.runtime.assessment.load import is_assessment, load_assessment
+from bsbc.runtime.errors import DataError
+from bsbc.runtime.findings import stock_findings
+from bsbc.runtime.plan import inputs_of
+from bsbc.runtime.text import join
+
+_COLUMNS = {
+    "Landings rule": ["landings rule"],
+    "Discard rule": ["discard rule"],
+    "Selectivity and error": ["size limit", "closure", "release mortality", "reallocation", "overage"],
+    "Recruitment": ["recruitment"],
+}
+
+
+def explain(path: Path, scenario: str | None, ensemble: Path | None) -> None:
+    if not path.exists() and str(path).casefold() in bundled.names():
+        path = bundled.folder() / f"{str(path).casefold()}.parquet"
+    with progress_bar() as progress:
+        if ensemble or is_assessment(path):
+            found, compilation = load_assessment(path, ensemble, progress=progress), None
+        else:
+            disk = Disk(progress)
+            found, compilation = None, compile_request(disk.root(path), disk)
+    if found and scenario:
+        raise DataError("an assessment has no scenarios", f"leave `{scenario}` out, or name a .bsb request")
+    if found:
+        describe(found)
+    elif compilation and (assessment := inputs_of(plan := compilation.sound_plan()).assessment):
+        names = [known.name for known in plan.scenarios]
+        chosen = [
+            known
+            for known in plan.scenarios
+            if scenario is None or known.name.casefold() == scenario.casefold()
+        ]
+        if not chosen:
+            hint = did_you_mean(scenario or "", names, f"its scenarios are {join(names, most=20)}")
+            raise DataError(f"this request has no scenario `{scenario}`", hint)
+        complain(compilation.diagnostics)
+        side = Side(str(path), plan, compilation)
+        say("Settings", _settings(memo_aspects(side)), "")
+        for finding in stock_findings(plan, assessment):
+            say(wrapped(finding.text, "note: "))
+        for known in chosen:
+            _scenario(Reading(side, known, {}), Phrases(assessment))
+
+
+def _settings(aspects: dict[str, Aspect]) -> str:
+    rows = [[a.words, a.place or "default"] for a in aspects.values() if a.words and a.moves_numbers]
+    return table(rows, 2, "  ")
+
+
+def _scenario(reading: Reading, phrases: Phrases) -> None:
+    scenario = reading.scenario
+    parent = reading.lowered.syntax.parent if reading.lowered else None
+    heading = f"Scenario {scenario.name}" + f' "{scenario.title}"' * bool(scenario.title)
+    say(
+        "",
+        heading
+        + (f", extending {parent.text}" if parent else "")
+        + f" ({reading.place})" * bool(reading.place),
+    )
+    for years, rule in phrases.in_full(scenario):
+        say(wrapped(rule, f"  {years.replace('–', '..'):<12}", " " * 14))
+    say("", _settings(scenario_aspects(reading, False)), "")
+    sources: dict[str, int] = {}
+
+    def cell(aspects: list[Aspect]) -> str:
+        parts = []
+        for aspect in (aspect for aspect in aspects if aspect.words):
+            rests_on = f"; {aspect.definition.replace(chr(10), '; ')} at {aspect.defined_at}" * bool(
+                aspect.defined_at
+            )
+            mark = (
+                f" [{sources.setdefault(aspect.place + rests_on, len(sources) + 1)}]" if aspect.place else ""
+            )
+            parts.append(aspect.words + mark)
+        return "; ".join(parts) or "as assessed"
+
+    rows = [["Years", *_COLUMNS]]
+    for aspects, span in words.runs(scenario.years, lambda rule: year_aspects(reading, rule)):
+        rows.append(
+            [words.years(span), *(cell([aspects[key] for key in keys]) for keys in _COLUMNS.values())]
+        )
+    say(table(rows, 5, "  "), *(f"  [{number}] {place}" for place, number in sources.items()))
+    say("  A rule with no number is the default.")

@@ -1,0 +1,68 @@
+"""The process around a command: encodings, Ctrl-C, and the last line of defence against a traceback."""
+
+import gc
+import os
+import sys
+import threading
+import traceback
+from contextlib import suppress
+from typing import NoReturn
+
+from bsbc.cli.console import tolerate_any_encoding
+from bsbc.runtime.storage import WRITING
+
+_INTERRUPTED = 130
+
+
+def main() -> NoReturn:
+    # NumPy's linear algebra is never used, and its idle threads would spin on the cores that we need.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    tolerate_any_encoding()
+    if sys.argv[1:2] == ["lsp"]:
+        sys.exit(_run())
+    # A command is short-lived, and most of its objects are the libraries that it imports.
+    gc.set_threshold(200_000, 50, 100)
+    status: list[int] = []
+    # The work has a thread of its own so that Ctrl-C is heard at once, even inside a compiler or a library.
+    threading.stack_size(16 * 2**20)
+    worker = threading.Thread(target=lambda: status.append(_run()), daemon=True)
+    try:
+        worker.start()
+        threading.stack_size(0)
+        while worker.is_alive():
+            worker.join(0.1)
+    except KeyboardInterrupt:
+        WRITING.acquire()
+        show_cursor = "\x1b[?25h\n" if sys.stderr.isatty() else ""
+        print(f"{show_cursor}Stopped. No file was left half-written.", file=sys.stderr, flush=True)
+        os._exit(_INTERRUPTED)
+    for stream in (sys.stdout, sys.stderr):
+        with suppress(OSError):
+            stream.flush()
+    os._exit(status[0] if status else 1)  # Tearing down the libraries would take a fifth of a short run.
+
+
+def _run() -> int:
+    trouble = 2 if sys.argv[1:2] == ["diff"] else 1
+    try:
+        from bsbc.cli.commands import app
+
+        app(prog_name="bsbc")
+    except SystemExit as done:
+        return done.code if isinstance(done.code, int) else int(done.code is not None)
+    except MemoryError:
+        print(
+            "error: the computer ran out of memory\n  hint: use fewer replicates, or close other programs",
+            file=sys.stderr,
+        )
+    except Exception as error:
+        if os.environ.get("BSBC_DEBUG"):
+            traceback.print_exc()
+        print(
+            f"internal error: {type(error).__name__}: {error}\n"
+            "  hint: this is a fault in bsbc. Please report it with the request; BSBC_DEBUG=1 shows where it is",
+            file=sys.stderr,
+        )
+    else:
+        return 0
+    return trouble

@@ -1,0 +1,111 @@
+"""`bsbc new`."""
+
+import os
+from pathlib import Path
+
+from bsbc.cli.console import progress_bar, say
+from bsbc.compiler import bundled
+from bsbc.compiler.compile import compile_request
+from bsbc.compiler.files import Disk
+from bsbc.grammar.diagnostics import did_you_mean
+from bsbc.runtime.errors import DataError
+from bsbc.runtime.storage import write_files
+from bsbc.runtime.text import join
+
+_STARTER = '''\
+# A starter memo. Text after `#` is a comment, and the order of statements never matters.
+#   bsbc check memo.bsb            finds mistakes
+#   bsbc explain memo.bsb          shows each scenario's rules, year by year
+#   bsbc compile memo.bsb --pdf    runs it and writes the report
+
+title "Projections for {species}"
+{stock}
+
+# These hold for every scenario. Until management starts, the stock is fished at its current F.
+management from {start}
+through {end}
+compare {middle}, {end}
+
+request council "The date of the request" """
+What the council asked, in its own words.
+"""
+
+scenario status_quo "Fishing goes on as it is" {{
+  F = current
+}}
+
+scenario lower "Fishing at 75% of {benchmark}" {{
+  answers council
+  F = 0.75 * {benchmark}
+}}
+
+# `F` moves landings and discards together. To move landings alone, write `F_landed`,
+# and add `discards current` or `discards proportional`.
+scenario rebuild "The highest F with a 70% chance of rebuilding" {{
+  answers council
+  F solve pr_rebuild({end}) = 0.7
+}}
+
+# `extends` starts from another scenario, and `as` reuses its answer.
+scenario rebuild_recent "That F, under recent recruitment" extends rebuild {{
+  F as rebuild
+  recruitment mean({recent})
+}}
+
+section "Discussion" """
+Your own reading of the results goes here. *Emphasis* and lists follow Markdown.
+"""
+'''
+
+
+def new_memo(folder: Path, stock: str, ensemble: Path | None) -> None:
+    target = folder / "memo.bsb"
+    if os.path.lexists(target):
+        raise DataError(
+            "this file is already there, and `bsbc new` never overwrites",
+            "choose another folder",
+            file=str(target),
+        )
+    with progress_bar() as progress:
+        disk = Disk(progress)
+        probe = disk.root(Path("--stock"), _statement(stock, ensemble, Path()))
+        plan = compile_request(probe, disk).sound_plan()
+    first = plan.scenarios[0].years[0].year
+    text = _STARTER.format(
+        species=plan.stock.species.replace('"', "") or "the stock",
+        stock=_statement(stock, ensemble, folder),
+        benchmark=plan.stock.benchmark,
+        start=first + 3,
+        middle=first + 7,
+        end=first + 12,
+        recent=f"{first - 3}..{first - 1}",
+    )
+    write_files({target: text.encode()})
+    name = f'"{target}"' if " " in str(target) else target
+    say(f"Wrote {target}. Next:", f"  bsbc compile {name} --pdf")
+
+
+def _statement(stock: str, ensemble: Path | None, folder: Path) -> str:
+    def quoted(path: Path) -> str:
+        try:
+            name = Path(
+                os.path.relpath(path.absolute().parent.resolve() / path.name, folder.resolve())
+            ).as_posix()
+        except ValueError:  # On another Windows drive.
+            name = path.resolve().as_posix()
+        return f'"""{name}"""' if '"' in name else f'"{name}"'
+
+    path = Path(stock)
+    named = stock.casefold() in bundled.names() and not path.is_file()
+    if not named and not path.exists():
+        listed = f"the bundled stocks are {join(bundled.names())}; or give the path of an assessment"
+        raise DataError(
+            f"`{stock}` is neither a bundled stock nor a file", did_you_mean(stock, bundled.names(), listed)
+        )
+    if named or path.suffix.lower() == ".bsb":
+        if ensemble:
+            raise DataError(
+                f"`{stock}` names its own ensemble", "leave `--ensemble` out, or give the base run's file"
+            )
+        return f"use {stock.casefold() if named else quoted(path)}"
+    return f"assessment {quoted(path)}" + (f" ensemble {quoted(ensemble)}" if ensemble else "")

@@ -1,0 +1,186 @@
+"""What changed between two plans, in meaning. Layout, order, letter case and units are no change."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from bsbc.compiler.aspects import Aspect, Reading, Side, memo_aspects, scenario_aspects, year_aspects
+from bsbc.runtime import plan as p
+from bsbc.runtime.text import join, year_runs
+
+__all__ = ["Change", "Difference", "Side", "compare"]
+
+
+@dataclass
+class Change:
+    subject: str
+    old: str
+    new: str
+    old_place: str = ""
+    new_place: str = ""
+    moves_numbers: bool = True
+    years: set[int] = field(default_factory=set)
+    scenarios: list[str] = field(default_factory=list)
+    through_as: list[str] = field(default_factory=list)
+    """Scenarios whose own rules are the same, but that reuse an answer which this changes."""
+
+    @property
+    def heading(self) -> str:
+        return self.subject + (f", {year_runs(self.years)}" if self.years else "")
+
+    @property
+    def reach(self) -> str:
+        reused = f"; through `as`, {join(self.through_as)}" if self.through_as else ""
+        return f"{join(self.scenarios)}{reused}"
+
+
+@dataclass
+class Difference:
+    old: Side
+    new: Side
+    changes: list[Change]
+    pairs: list[tuple[p.Scenario, p.Scenario]]
+
+    def groups(self) -> list[tuple[str, list[Change]]]:
+        groups = [
+            (heading, [change for change in self.changes if change.moves_numbers == numbers])
+            for heading, numbers in (
+                ("Changes that move numbers", True),
+                ("Changes to prose and presentation", False),
+            )
+        ]
+        return [(heading, changes) for heading, changes in groups if changes]
+
+
+def compare(old: Side, new: Side) -> Difference:
+    renamed = _match(old, new)
+    by_name = {scenario.name.casefold(): scenario for scenario in new.plan.scenarios}
+    pairs = [
+        (s, by_name[renamed[s.name.casefold()]]) for s in old.plan.scenarios if s.name.casefold() in renamed
+    ]
+    pairs.sort(key=lambda pair: new.plan.scenarios.index(pair[1]))
+    grouped: dict[tuple[str, ...], Change] = {}
+    touched: dict[tuple[str, ...], set[tuple[str, int | None]]] = {}
+
+    def note(
+        before: dict[str, Aspect], after: dict[str, Aspect], scenario: str = "", year: int | None = None
+    ) -> None:
+        for subject in {**before, **after}:
+            was, now = before.get(subject, Aspect(None, "")), after.get(subject, Aspect(None, ""))
+            if was.value != now.value:
+                change = _change(subject, was, now)
+                key = subject, change.old, change.new, change.new_place or change.old_place
+                change = grouped.setdefault(key, change)
+                change.years |= {year} if year else set()
+                if scenario and scenario not in change.scenarios:
+                    change.scenarios.append(scenario)
+                touched.setdefault(key, set()).add((scenario, year))
+
+    note(memo_aspects(old), memo_aspects(new))
+    for was, now in pairs:
+        before, after = Reading(old, was, renamed), Reading(new, now, {})
+        both_timed = bool(old.plan.rebuilding and new.plan.rebuilding) and was.last_year == now.last_year
+        note(scenario_aspects(before, both_timed), scenario_aspects(after, both_timed), now.name)
+        for old_rule, new_rule in zip(*_shared_years(was, now), strict=True):
+            note(year_aspects(before, old_rule), year_aspects(after, new_rule), now.name, new_rule.year)
+    for key, change in grouped.items():
+        if change.moves_numbers and change.scenarios and change.subject not in ("allocation", "last year"):
+            change.through_as = _reached(new.plan, change, touched[key])
+    return Difference(old, new, [*_membership(old, new, pairs), *grouped.values()], pairs)
+
+
+def _shared_years(was: p.Scenario, now: p.Scenario) -> list[list[p.YearRule]]:
+    first, last = max(was.years[0].year, now.years[0].year), min(was.last_year, now.last_year)
+    return [[rule for rule in scenario.years if first <= rule.year <= last] for scenario in (was, now)]
+
+
+def _change(subject: str, was: Aspect, now: Aspect) -> Change:
+    numbers = was.moves_numbers and now.moves_numbers
+    if was.words != now.words or not (was.definition or now.definition):
+        return Change(subject, was.words, now.words, was.place, now.place, numbers)
+    # The statement reads the same, so the edit is in the definition that it rests on.
+    return Change(subject, was.definition, now.definition, was.defined_at, now.defined_at, numbers)
+
+
+def _match(old: Side, new: Side) -> dict[str, str]:
+    """Each old scenario's new name, in lower case. A rename keeps the rules, or else the title."""
+    gone = {scenario.name.casefold(): scenario for scenario in old.plan.scenarios}
+    come = {scenario.name.casefold(): scenario for scenario in new.plan.scenarios}
+    renamed = {name: name for name in gone if name in come}
+
+    def rules(reading: Reading) -> object:
+        values = [
+            tuple(a.value for a in year_aspects(reading, rule).values()) for rule in reading.scenario.years
+        ]
+        return tuple(values), reading.scenario.recompute_benchmarks, reading.scenario.allocation
+
+    signatures = (
+        lambda reading: (rules(reading), reading.scenario.title),
+        rules,
+        lambda reading: reading.scenario.title or object(),
+    )
+    found = True
+    while found:  # One rename can reveal the next, in a scenario that reuses it with `as`.
+        found = False
+        for signature in signatures:
+            taken = set(renamed.values())
+            free = {
+                signature(Reading(new, s, {})): name
+                for name, s in reversed(come.items())
+                if name not in taken
+            }
+            for name in [name for name in gone if name not in renamed] if free else []:
+                if match := free.pop(signature(Reading(old, gone[name], renamed)), None):
+                    renamed[name], found = match, True
+            if found:
+                break
+    return renamed
+
+
+def _membership(old: Side, new: Side, pairs: list[tuple[p.Scenario, p.Scenario]]) -> Iterator[Change]:
+    kept_old, kept_new = ({pair[side].name for pair in pairs} for side in (0, 1))
+    for scenario in old.plan.scenarios:
+        if scenario.name not in kept_old:
+            reading = Reading(old, scenario, {})
+            yield Change(f"scenario {scenario.name} removed", reading.in_words(), "", old_place=reading.place)
+    for scenario in new.plan.scenarios:
+        if scenario.name not in kept_new:
+            reading = Reading(new, scenario, {})
+            yield Change(f"scenario {scenario.name} added", "", reading.in_words(), new_place=reading.place)
+    for was, now in pairs:
+        if was.name.casefold() != now.name.casefold():
+            places = Reading(old, was, {}).place, Reading(new, now, {}).place
+            yield Change("scenario renamed", was.name, now.name, *places, moves_numbers=False)
+
+
+def _reached(plan: p.Plan, change: Change, touched: set[tuple[str, int | None]]) -> list[str]:
+    """Follow `as` from the changed scenarios, wherever the rate or probability that is reused can move."""
+    changed = set(change.scenarios)
+    moved_rates = touched if change.subject in ("landings rule", "discard rule") else set()
+    moved_rates = set(moved_rates)
+    by_name = {scenario.name: scenario for scenario in plan.scenarios}
+
+    def moves(name: str, year: int) -> bool:
+        source = by_name[name]
+        rule = source.years[year - source.years[0].year]
+        responds = any(
+            isinstance(rate, p.Solve | p.Landings)
+            or (
+                getattr(rate, "benchmark", None)
+                and (source.recompute_benchmarks or change.subject == "benchmarks")
+            )
+            for rate in (rule.landings, rule.discards)
+        )
+        return (name, year) in moved_rates or (name in changed and responds)
+
+    size = -1
+    while size != (size := len(changed) + len(moved_rates)):
+        for scenario in plan.scenarios:
+            if any(solve.probability in changed for solve in scenario.solves()):
+                changed.add(scenario.name)
+            for rule in scenario.years:
+                if any(
+                    isinstance(rate, p.Copied) and moves(rate.scenario, rule.year) for rate in rule.settings
+                ):
+                    changed.add(scenario.name)
+                    moved_rates.add((scenario.name, rule.year))
+    return [name for name in by_name if name in changed and name not in change.scenarios]
