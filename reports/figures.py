@@ -8,6 +8,7 @@ from bsbc.reports import phrases, plot
 from bsbc.reports.numbers import format_for
 from bsbc.reports.plot import Figure, Line, Panel
 from bsbc.runtime import plan as p
+from bsbc.runtime import words
 from bsbc.runtime.arrays import Floats
 from bsbc.runtime.equilibrium import Gear
 from bsbc.runtime.history import history, summarise
@@ -25,7 +26,7 @@ NAMES = {
     "discards_number": "Dead discards",
     "discards_weight": "Dead discards",
 }
-_PAST_YEARS = 8
+_PAST_YEARS = 6
 _MOST_CURVES = 20
 _SPREAD = [("Base run", plot.BASE), ("Median", plot.MEDIAN), ("5th–95th percentile", plot.BAND)]
 _TIMES = [("Assessment", plot.ASSESSED_YEARS), ("Management starts", plot.MANAGEMENT)]
@@ -121,22 +122,23 @@ class Figures:
         panels = [self._series(outcome, quantity) for quantity in levels]
         for panel, values in zip(panels, levels.values(), strict=True):
             base, median = summarise(values[:, None], self.run.assessment)[0, :2]
-            panel.levels = [(base, plot.REFERENCE), (median, plot.SECOND_REFERENCE)]
-        ssb = panels[0].levels[1][0]
+            panel.levels = [(median, plot.SECOND_REFERENCE), (base, plot.REFERENCE)][not self.run.assessment.members :]
+        ssb = panels[0].levels[0][0]
         side = "at or above" if self.run.series(outcome, "ssb")[-1, 1] >= ssb else "below"
         alt = (
             f"In scenario {outcome.scenario.name}, the median takes {self._trend(outcome, 'ssb')}, {side} the median "
             f"benchmark of {format_for([ssb], self.run.units['ssb']).with_unit(ssb)}, and {self._trend(outcome, 'F')}."
         )
+        medians = [(f"{name}, median", plot.SECOND_REFERENCE)] * bool(self.run.assessment.members)
+        room = _room_under_tables(outcome.scenario)
         recomputed = ", recomputed for this scenario" * outcome.scenario.recompute_benchmarks
         return Figure(
             f"Spawning stock, recruits and F against their benchmarks: `{outcome.scenario.name}`.",
             f"Horizontal lines are the equilibrium at {name}{recomputed}.",
             alt,
             panels,
-            [*_SPREAD, (f"{name}, base", plot.REFERENCE), (f"{name}, median", plot.SECOND_REFERENCE)],
-            3,
-            125,
+            [*_SPREAD, (f"{name}, base", plot.REFERENCE), *medians, *_TIMES],
+            *((1, min(room / 3, 130)) if room >= 270 else (3, min(max(room, 115), 170))),
         )
 
     def _catches(self, outcome: Outcome) -> Figure:
@@ -155,7 +157,7 @@ class Figures:
             [self._series(outcome, quantity) for quantity in quantities],
             _SPREAD + _TIMES,
             2,
-            112,
+            116,
         )
 
     def _rebuilding(self, outcome: Outcome) -> Figure:
@@ -186,9 +188,9 @@ class Figures:
             f"A replicate is rebuilt at or above its own spawning stock at {phrases.benchmark(self.stock.benchmark)}.",
             alt,
             panels,
-            legend + _TIMES[1:] * (not survey),
+            legend + _TIMES[not survey :],
             1,
-            104 if survey else 140,
+            112 if survey else 150,
         )
 
     def _reused_goals(self, outcome: Outcome) -> set[float]:
@@ -205,6 +207,13 @@ def recovery(outcome: Outcome) -> str:
         + (f", and is first 0.5 or more in {even}. " if even else ", and never reaches 0.5. ")
         + (f"The base run is first rebuilt in {base}." if base else "The base run does not rebuild.")
     )
+
+
+def _room_under_tables(scenario: p.Scenario) -> float:
+    """About how many points are left for a figure on the scenario's first page."""
+    rules = len({(rule.landings, rule.discards) for rule in scenario.years}) + len(words.selectivity(scenario.years[-1]))
+    allocation = 2 * (76 + 11.6 * len(scenario.managed) * len(scenario.allocation)) if scenario.allocation else 0
+    return int(450 - 13 * rules - 11.2 * len(scenario.years) - allocation) // 3 * 3
 
 
 def _panel(title: str, unit: str, x: range, statistics: Floats) -> Panel:

@@ -60,7 +60,11 @@ def report_pdf(results: Results) -> tuple[bytes, list[str]]:
     ]
     with _warnings() as warnings, _no_collection():
         page = weasyprint.HTML(string=report_html(results, "print"), url_fetcher=_own_files(weasyprint))
-        data = page.write_pdf(pdf_variant="pdf/ua-1", attachments=files, finisher=_scope_headers)
+        fonts = weasyprint.text.fonts.FontConfiguration()
+        try:
+            data = page.write_pdf(font_config=fonts, pdf_variant="pdf/ua-1", attachments=files, finisher=_scope_headers)
+        finally:
+            fonts.__del__()  # It removes its scratch folder, and the command exits before any collection.
     return data, list(dict.fromkeys(warnings))
 
 

@@ -87,7 +87,7 @@ class Drawing:
 def text_width(text: str) -> float:
     """A little over the true width in the report's font."""
     return (
-        sum(0.27 if letter in " .,ijlt()" else 0.8 if letter in "mwMW%" else 0.53 for letter in text)
+        sum(0.27 if letter in " .,ijlt()" else 0.8 if letter in "mwMW%" else 0.52 for letter in text)
         * FONT_SIZE
     )
 
@@ -183,6 +183,6 @@ def draw_legend(entries: Sequence[tuple[str, Pen]], width: float) -> Drawing:
         sample = f"M{x:.1f} {y - 6}h16v7h-16Z" if pen.fill else f"M{x:.1f} {y - 2.5}h16"
         drawing.paths.append((sample, pen))
         drawing.texts.append((x + 19, y, "start", label))
-        x += 26 + text_width(label)
+        x += 24 + text_width(label)
     drawing.height = y + 4 if entries else 0
     return drawing

@@ -1,5 +1,6 @@
 """`bsbc compile`."""
 
+import gc
 from pathlib import Path
 
 from bsbc.api import assessment_of, rendered
@@ -37,6 +38,7 @@ def compile_memo(
                 load_weasyprint()
             except DataError as error:  # Every other output still works.
                 no_pango, formats = error, [kind for kind in formats if kind != "pdf"]
+        gc.disable()  # What is made from here on is needed until the command ends.
         files, complaints = rendered(results, formats, folder, memo.stem)
         write_files(files)
     hint = "check the `style` and `logo` files, and any unusual characters in the text"
