@@ -122,7 +122,9 @@ class Figures:
         panels = [self._series(outcome, quantity) for quantity in levels]
         for panel, values in zip(panels, levels.values(), strict=True):
             base, median = summarise(values[:, None], self.run.assessment)[0, :2]
-            panel.levels = [(median, plot.SECOND_REFERENCE), (base, plot.REFERENCE)][not self.run.assessment.members :]
+            panel.levels = [(median, plot.SECOND_REFERENCE), (base, plot.REFERENCE)][
+                not self.run.assessment.members :
+            ]
         ssb = panels[0].levels[0][0]
         side = "at or above" if self.run.series(outcome, "ssb")[-1, 1] >= ssb else "below"
         alt = (
@@ -211,8 +213,12 @@ def recovery(outcome: Outcome) -> str:
 
 def _room_under_tables(scenario: p.Scenario) -> float:
     """About how many points are left for a figure on the scenario's first page."""
-    rules = len({(rule.landings, rule.discards) for rule in scenario.years}) + len(words.selectivity(scenario.years[-1]))
-    allocation = 2 * (76 + 11.6 * len(scenario.managed) * len(scenario.allocation)) if scenario.allocation else 0
+    rules = len({(rule.landings, rule.discards) for rule in scenario.years}) + len(
+        words.selectivity(scenario.years[-1])
+    )
+    allocation = (
+        2 * (76 + 11.6 * len(scenario.managed) * len(scenario.allocation)) if scenario.allocation else 0
+    )
     return int(450 - 13 * rules - 11.2 * len(scenario.years) - allocation) // 3 * 3
 
 

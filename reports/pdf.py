@@ -62,7 +62,9 @@ def report_pdf(results: Results) -> tuple[bytes, list[str]]:
         page = weasyprint.HTML(string=report_html(results, "print"), url_fetcher=_own_files(weasyprint))
         fonts = weasyprint.text.fonts.FontConfiguration()
         try:
-            data = page.write_pdf(font_config=fonts, pdf_variant="pdf/ua-1", attachments=files, finisher=_scope_headers)
+            data = page.write_pdf(
+                font_config=fonts, pdf_variant="pdf/ua-1", attachments=files, finisher=_scope_headers
+            )
         finally:
             fonts.__del__()  # It removes its scratch folder, and the command exits before any collection.
     return data, list(dict.fromkeys(warnings))

@@ -1,0 +1,26 @@
+import os
+import tempfile
+from pathlib import Path
+
+import pytest
+import synthetic
+from hypothesis import HealthCheck, settings
+
+# One cache for the whole run, so that the kernel compiles once and the user's own cache is left alone.
+os.environ.setdefault("BSBC_CACHE_DIR", str(Path(tempfile.gettempdir()) / "bsbc-test-cache"))
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def stock(tmp_path_factory):
+    """A folder with a synthetic base.rdat, its ensemble in sim/, and stock.bsb."""
+    return synthetic.write_stock(tmp_path_factory.mktemp("stock"))
+
+
+@pytest.fixture
+def here(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    return tmp_path

@@ -1,0 +1,49 @@
+"""Helpers that the tests share."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from typer.testing import CliRunner
+
+import bsbc
+from bsbc.cli.commands import app
+
+ROOT = Path(__file__).resolve().parent.parent
+EXAMPLES = ROOT / "examples"
+PUBLISHED = ROOT / "tests" / "published"
+SHARED = ROOT.parent / "shared"
+COMMAND = [sys.executable, "-m", "bsbc"]
+
+needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="the real BAM files in ../shared are not here")
+posix_only = pytest.mark.skipif(sys.platform != "linux", reason="uses Linux's signals and resource limits")
+
+
+def cli(*arguments):
+    """Run a command in this process. Any exception but an exit fails the test."""
+    return CliRunner().invoke(app, [str(argument) for argument in arguments], catch_exceptions=False)
+
+
+def process(*arguments, env=None, **options):
+    command = [*COMMAND, *map(str, arguments)]
+    return subprocess.run(
+        command, capture_output=True, env={**os.environ, **(env or {})}, timeout=300, **options
+    )
+
+
+def run(text, replicates=500, path="memo.bsb"):
+    return bsbc.run(bsbc.compile_text(text, path=path, replicates=replicates))
+
+
+def values(results, scenario="main"):
+    """Keyed by (year, quantity, statistic)."""
+    rows = results.projections.filter(scenario=scenario).iter_rows()
+    return {(year, quantity, statistic): value for _, year, quantity, _, statistic, value in rows}
+
+
+def errors(text, path="memo.bsb"):
+    with pytest.raises(bsbc.BsbcError) as caught:
+        bsbc.compile_text(text, path=path)
+    return str(caught.value)
