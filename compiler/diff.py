@@ -81,7 +81,13 @@ def compare(old: Side, new: Side) -> Difference:
         both_timed = bool(old.plan.rebuilding and new.plan.rebuilding) and was.last_year == now.last_year
         note(scenario_aspects(before, both_timed), scenario_aspects(after, both_timed), now.name)
         for old_rule, new_rule in zip(*_shared_years(was, now), strict=True):
-            note(year_aspects(before, old_rule), year_aspects(after, new_rule), now.name, new_rule.year)
+            sides = year_aspects(before, old_rule), year_aspects(after, new_rule)
+            if not (old_rule.regulations.closure and new_rule.regulations.closure):
+                del (
+                    sides[0]["closure's name"],
+                    sides[1]["closure's name"],
+                )  # It comes or goes with the closure.
+            note(*sides, now.name, new_rule.year)
     for key, change in grouped.items():
         if change.moves_numbers and change.scenarios and change.subject not in ("allocation", "last year"):
             change.through_as = _reached(new.plan, change, touched[key])
@@ -155,8 +161,7 @@ def _membership(old: Side, new: Side, pairs: list[tuple[p.Scenario, p.Scenario]]
 def _reached(plan: p.Plan, change: Change, touched: set[tuple[str, int | None]]) -> list[str]:
     """Follow `as` from the changed scenarios, wherever the rate or probability that is reused can move."""
     changed = set(change.scenarios)
-    moved_rates = touched if change.subject in ("landings rule", "discard rule") else set()
-    moved_rates = set(moved_rates)
+    moved_rates = set(touched) if change.subject in ("landings rule", "discard rule") else set()
     by_name = {scenario.name: scenario for scenario in plan.scenarios}
 
     def moves(name: str, year: int) -> bool:

@@ -149,7 +149,7 @@ class _Lexer:
             ends = [closer.start() for closer in closers]
             end = next((i for i in ends if _AFTER_TEXT.match(text, i + 1)), ends[0] if ends else -1)
         if end < 0:
-            hint = 'close it with `"` on the same line; text of several lines goes between `"""` and `"""`'
+            hint = 'close it with `"` on the same line; text of several lines, or with a `"` in it, goes between `"""` and `"""`'
             brace = text.find("{", start, line_end)
             stop = brace if brace > 0 else line_end
             return self.bad(start, stop, "this text has no closing quote", hint), stop

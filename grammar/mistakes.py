@@ -3,7 +3,7 @@
 import re
 
 from bsbc.grammar.diagnostics import Diagnostic, Span, nearest
-from bsbc.grammar.keywords import CATCH_UNITS, STATEMENTS
+from bsbc.grammar.keywords import STATEMENTS
 from bsbc.grammar.lexer import Token
 from bsbc.grammar.machine import END, expected_after, spellings
 
@@ -60,6 +60,10 @@ def explain(tokens: list[Token], index: int, context: str) -> Diagnostic:
     example = STATEMENTS[keyword].example if keyword else _PART_EXAMPLES.get(context, "")
     if keyword == "define" and any("mort" in token.value.casefold() for token in tokens[1:2]):
         example = "define release_mortality descenders { rHB 12%; rGN 11% }"
+    if keyword in ("F", "F_landed", "F_discard", "landings", "reallocate") and any(
+        t.role == "SOLVE" for t in tokens
+    ):
+        example = f"{keyword} solve pr_rebuild(2034) = 0.7"
     like = f"write it like `{example}`"
     if index == 0 and context == "IN_FILE":
         return _unknown_statement(tokens[0], keyword, example)
@@ -71,9 +75,9 @@ def explain(tokens: list[Token], index: int, context: str) -> Diagnostic:
         return Diagnostic(special[0], span, special[1])
     words = sorted(spellings()[name] for name in expected if name in spellings())
     if found and found.kind == "word":
-        units = (
-            list(CATCH_UNITS) if "CATCH_UNIT" in expected else ["inches"] if "LENGTH_UNIT" in expected else []
-        )
+        units = ["inches"] * (
+            "LENGTH_UNIT" in expected
+        )  # A wrong guess at a unit of catch is worse than none.
         benchmarks = ["Fmsy", "F" + re.sub(r"\D", "", found.value)] if "BENCHMARK_NAME" in expected else []
         first_word = keyword if keyword.casefold() != tokens[0].value.casefold() else None
         if guess := first_word or nearest(
@@ -111,6 +115,11 @@ def _common_slip(tokens: list[Token], index: int, expected: set[str], keyword: s
         return (
             "this number cannot be negative",
             "write 0 or more; to cut a rate by a quarter, write `0.75 * current`",
+        )
+    if "CATCH_UNIT" in expected and re.fullmatch(r"t|tons?|tonnes?", word):
+        return (
+            f"`{found.value}` is not a unit that bsbc knows",
+            "write `mt` for metric tons; a short ton is `2 klb`",
         )
     if before.role == "NEW_NAME" and found.kind in ("word", "number", "symbol") and keyword == "scenario":
         if not nearest(word, ["extends"]):

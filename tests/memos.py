@@ -1,0 +1,147 @@
+"""Generated memos. A statement is a tuple of spellings that all mean the same."""
+
+import random
+
+from hypothesis import strategies as st
+
+LANDINGS = [
+    ("F_landed = 0.5 * F40", "f_landed 50% × f40"),
+    ("F_landed = 0.3", "F_LANDED .30"),
+    ("F_landed = current", "F_landed 1 * Current"),
+    ("F_landed = geomean(2018..2020)", "F_landed geomean( 2018 – 2020 )"),
+    ("F_landed = pstar(30%) * F30", "F_landed pstar(0.3)*F30%"),
+    ("F_landed solve pr_rebuild(2030) = 0.5", "F_landed = solve PR_REBUILD(2030)=50%"),
+    ("F_landed solve pr_rebuild(2030) = 0.6 max F40",),
+    ("landings 68 klb", "landings 68,000 lbs", "landings = 68000lb"),
+    ("landings 40 kfish", "landings 40,000 fish"),
+    ("landings mean(2019..2021)", "landings mean(2019-2021)"),
+    ("landings solve pr_rebuild(2030) = 0.5",),
+]
+SLOTS = [
+    LANDINGS,
+    [
+        ("discards current", "F_discard = current"),
+        ("discards proportional",),
+        ("F_discard = 0.2", "f_discard 0.20"),
+    ],
+    [
+        ("size_limit 12in", 'size_limit 12"', "size_limit 304.8 mm"),
+        ("size_limit 11in", "size_limit 11 inches"),
+        ("size_limit 14in modelled", "size_limit 35.56cm modeled"),
+        ("size_limit 12in to 16in modelled", "SIZE_LIMIT 12” to 16” modelled"),
+    ],
+    [
+        ('closure "spring" @ { rHB 19.2%; rGN 13.4% }', "closure “spring” @ { rgn 0.134, RHB 0.192 }"),
+        ("closure by_age @ { rGN 10% }",),
+        ('closure "fall" by_age @ { rGN 10% }',),
+    ],
+    [("release_mortality low", "release_mortality LOW")],
+    [("reallocate 1.2", "reallocate 120%")],
+    [("overage 10% cv 0.2", "overage 0.1 CV 20%"), ("overage 5%", "overage 5% cv 0")],
+    [
+        ("recruitment recent", "Recruitment Recent"),
+        ("recruitment geomean(2010..2019)",),
+        ("recruitment deviations(2010..2015)",),
+    ],
+]
+PERIODS = ["", "from 2026", "from 2028", "in 2027", "in 2025..2026"]
+SCENARIO_SETTINGS = [
+    [("benchmarks recomputed",), ("benchmarks assessed",)],
+    [
+        ("allocation commercial 43%, recreational 57%", "allocation Recreational 0.57,commercial 0.43"),
+        ("allocation commercial 1",),
+    ],
+    [("compare 2028, 2030", "compare 2030,2028"), ("compare 2029",)],
+    [("interim F = 0.5", "interim F 0.50"), ("interim landings 400 klb",)],
+    [("answers april", "answers APRIL")],
+]
+MEMO_SETTINGS = [
+    [('title "A memo"', "TITLE “A memo”", 'title """A memo"""'), ('title """The "other" memo"""',)],
+    [("seed 1", "seed = 1"), ("seed 2",)],
+    [("replicates 1000", "replicates 1,000")],
+    [("benchmark F30",), ("benchmark Fmsy", "benchmark FMSY")],
+    [("msst 75%", "msst .75"), ("msst 1 - M", "msst 1−m")],
+    [("recent = mean(2010..2019)",)],
+    [("current size_limit 12in for recreational",)],
+    [("paper A4", "paper a4")],
+    [("rebuilding_time",)],
+    [('section "Discussion" """\n  One.\n\n  - two\n"""', 'section "Discussion"\n"""One.\n\n- two"""'), ('section "Notes" "Text; with # signs."',)],
+    [("define release_mortality low { rGN 10% }", "define release_mortality Low {\n rGN = 0.1 # why\n}"), ("define release_mortality low { rGN 5% }",)],
+]  # fmt: skip
+FIXED = [
+    ("use sedar76",),
+    ("management from 2025",),
+    ("through 2030",),
+    ('request april "17 April" "Asked."',),
+]
+
+
+def dated(spellings, period):
+    return tuple(text.replace("@", period) if "@" in text else f"{text} {period}" for text in spellings)
+
+
+@st.composite
+def some_of(draw, groups):
+    return [draw(st.sampled_from(group)) for group in groups if draw(st.integers(0, 2)) == 0]
+
+
+@st.composite
+def memos(draw):
+    """Top-level statements, and scenarios as (name, parent, statements). Nearly all compile."""
+    top = [
+        *FIXED,
+        *draw(some_of(MEMO_SETTINGS[:-1])),
+        draw(st.sampled_from(MEMO_SETTINGS[-1])),
+        draw(st.sampled_from(SLOTS[1])),
+    ]
+    scenarios = []
+    for name in ["current", "fmsy", "b2", "solve"][: draw(st.integers(1, 4))]:
+        earlier = [other for other, _, _ in scenarios]
+        copies = [(f"F_landed as {other}", f"F_landed = AS {other.upper()}") for other in earlier]
+        chosen = draw(some_of([LANDINGS + copies * 4, *SLOTS[1:]]))
+        body = [dated(spellings, draw(st.sampled_from(PERIODS))) for spellings in chosen]
+        scenarios.append(
+            (name, draw(st.sampled_from([None, *earlier])), body + draw(some_of(SCENARIO_SETTINGS)))
+        )
+    return top, scenarios
+
+
+def written(memo, seed=None):
+    """Plainly, or with a seed in another order, spelling and layout."""
+    draw = random.Random(seed)
+
+    def joined(statements):
+        if seed is None:
+            return "".join(f"{spellings[0]}\n" for spellings in statements)
+        ends = ["\n", "; ", "\n\n\n", " # a note\n", ";;\n# Alone.\n", "\r\n\t"]
+        return "".join(
+            draw.choice(spellings) + draw.choice(ends)
+            for spellings in draw.sample(statements, len(statements))
+        )
+
+    top, scenarios = memo
+    blocks = [
+        (f"scenario {name} {f'extends {parent}' if parent else ''} {{ {joined(body)} }}",)
+        for name, parent, body in scenarios
+    ]
+    return joined(top + blocks)
+
+
+@st.composite
+def pairs(draw):
+    """A memo, and the same with one statement added, removed or replaced."""
+    top, scenarios = memo = draw(memos())
+    top, scenarios = list(top), [(name, parent, list(body)) for name, parent, body in scenarios]
+    statements, groups = draw(
+        st.sampled_from(
+            [(top, MEMO_SETTINGS), *((body, SLOTS + SCENARIO_SETTINGS) for _, _, body in scenarios)]
+        )
+    )
+    group = draw(st.sampled_from(groups))
+    starts = tuple(spellings[0].partition("@")[0] for spellings in group)
+    statements[:] = [spellings for spellings in statements if not spellings[0].startswith(starts)]
+    if draw(st.integers(0, 4)):
+        statements.append(
+            dated(draw(st.sampled_from(group)), draw(st.sampled_from(PERIODS)) if group in SLOTS else "")
+        )
+    return memo, (top, scenarios)
