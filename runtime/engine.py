@@ -8,13 +8,13 @@ from typing import TypeVar
 import numba
 import numpy as np
 
-from bsbc.runtime import kernels
+from bsbc.runtime import kernels, selection
 from bsbc.runtime import layout as at
 from bsbc.runtime.arrays import Floats, Ints
 from bsbc.runtime.assessment.model import Assessment
 from bsbc.runtime.draws import Draws
 from bsbc.runtime.equilibrium import Equilibrium, Gear
-from bsbc.runtime.kernel_cache import load_kernel
+from bsbc.runtime.kernel_cache import load_kernels
 from bsbc.runtime.plan import Plan
 from bsbc.runtime.progress import Progress
 from bsbc.runtime.resources import years_at_once
@@ -72,13 +72,14 @@ class Engine:
         self.draws = Draws(plan, assessment)
         self.columns = self.draws.fit.size
         self.stock = _kernel_stock(plan, assessment)
-        self.kernel = load_kernel(progress)
+        self.kernels = load_kernels(progress)
         blocks = _blocks(self.draws.fit)
         self.threads = max(1, min(threads or numba.config.NUMBA_NUM_THREADS, self.columns // 2000))
         cuts = np.searchsorted(blocks[:, 1], np.linspace(0, self.columns, self.threads + 1)[1:-1])
         self.shares = np.split(blocks, cuts)
         self._pool = ThreadPoolExecutor(self.threads)
         self._buffer = np.empty(0)
+        self._scratch: dict[int, list[tuple[Floats, ...]]] = {}
 
     def close(self) -> None:
         self._pool.shutdown(cancel_futures=True)
@@ -128,15 +129,28 @@ class Engine:
 
     def run(self, schedule: kernels.Schedule, states: tuple[Floats, Floats], out: Floats) -> None:
         rows, ages = at.FIRST_FLOW + schedule.gears.shape[2], self.stock.biology.shape[2]
-
-        def work(blocks: Ints) -> None:
+        if rows not in self._scratch:
             # The odd width keeps rows from falling on the same lines of the processor's cache.
-            numbers, spare = np.zeros((ages + 1, at.BLOCK + 8)), np.empty((at.WORK_ROWS + rows, at.BLOCK + 8))
-            self.kernel(
-                self.stock, schedule, blocks, states, out, (numbers, spare, np.zeros((rows + 2, ages)))
-            )
+            shapes = (ages + 1, at.BLOCK + 8), (at.WORK_ROWS + rows, at.BLOCK + 8), (rows + 2, ages)
+            self._scratch[rows] = [tuple(_aligned_zeros(*shape) for shape in shapes) for _ in self.shares]
+        self.map(
+            lambda share: self.kernels.project(self.stock, schedule, share[0], states, out, share[1]),
+            list(zip(self.shares, self._scratch[rows], strict=True)),
+        )
 
-        self.map(work, self.shares)
+    def order_statistics(self, out: Floats, ranks: Ints) -> Floats:
+        """The replicates' values at these ranks, for each row of `out`."""
+        rows = out.reshape(-1, self.columns)
+        found = np.empty((len(rows), len(ranks)))
+
+        def work(share: tuple[Floats, Floats]) -> None:
+            bins, counts = (np.empty((2, size), dtype=np.int64) for size in (self.columns, selection.BINS))
+            self.kernels.order_statistics(share[0], ranks, share[1], np.empty(self.columns), bins, counts)
+
+        self.map(
+            work, list(zip(*(np.array_split(part, self.threads) for part in (rows, found)), strict=True))
+        )
+        return found.reshape(*out.shape[:-1], len(ranks))
 
     def schedule(self, years: Sequence[Year]) -> kernels.Schedule:
         switches = np.full((len(years), 7), -1, dtype=np.int64)
@@ -172,6 +186,13 @@ class Engine:
             np.stack(varying) if varying else np.empty((0, self.columns)),
             self.draws.recruitment_factors(years[0].year, years[-1].year),
         )
+
+
+def _aligned_zeros(rows: int, columns: int) -> Floats:
+    """Starting on a line of the processor's cache, so that no vector straddles two."""
+    spare = np.zeros(rows * columns + 8)
+    skip = -spare.ctypes.data % 64 // 8
+    return spare[skip : skip + rows * columns].reshape(rows, columns)
 
 
 def _blocks(fit: Ints) -> Ints:

@@ -20,7 +20,8 @@ _COLUMNS = {
 
 def summarise(values: Floats, assessment: Assessment) -> Floats:
     """From (fit, x) to (x, statistic): the base run, and the members' median, 5th and 95th percentiles."""
-    return np.column_stack([values[0], percentiles(np.sort(values[assessment.ensemble].T))])
+    members = np.sort(values[assessment.ensemble].T)
+    return np.column_stack([values[0], percentiles(lambda ranks: members[:, ranks], members.shape[1])])
 
 
 def history(assessment: Assessment, stock: Stock, years: int) -> dict[str, Floats]:

@@ -9,78 +9,99 @@ import shutil
 import sys
 import tempfile
 import threading
+import time
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import llvmlite.binding
 import numba
 
-from bsbc.runtime import kernels, layout
+from bsbc.runtime import jit, kernels, layout, selection
 from bsbc.runtime.progress import FIRST_RUN, Progress
 from bsbc.runtime.storage import cache_folder
 
 _CHECKSUM = "checksum"
+_ABANDONED_AFTER = 24 * 3600
+
+
+class Kernels(NamedTuple):
+    project: Callable[..., None]
+    order_statistics: Callable[..., None]
+
+
+_SOURCES = Kernels(kernels.project, selection.order_statistics)
 _lock = threading.Lock()
-_loaded: list[Callable[..., None]] = []
+_loaded: list[Kernels] = []
 
 
-def load_kernel(progress: Progress) -> Callable[..., None]:
+def load_kernels(progress: Progress) -> Kernels:
     with _lock:
         if not _loaded:
-            _loaded.append(kernels.project if numba.config.DISABLE_JIT else _load(progress))
+            _loaded.append(_SOURCES if numba.config.DISABLE_JIT else _load(progress))
         return _loaded[0]
 
 
-def signature() -> Any:
+def _signatures() -> tuple[Any, Any]:
     types = numba.types
-    floats = [types.Array(types.float64, max(dimensions, 1), "C") for dimensions in range(6)]
-    ints = types.Array(types.int64, 2, "C")
-    return (
+    floats, ints = (
+        {n: types.Array(kind, n, "C") for n in range(1, 6)} for kind in (types.float64, types.int64)
+    )
+    project = (
         types.NamedTuple((floats[3], floats[2], types.int64, types.boolean), kernels.Stock),
-        types.NamedTuple((ints, floats[3], floats[5], floats[2], floats[2]), kernels.Schedule),
-        ints,
+        types.NamedTuple((ints[2], floats[3], floats[5], floats[2], floats[2]), kernels.Schedule),
+        ints[2],
         types.UniTuple(floats[2], 2),
         floats[3],
         types.UniTuple(floats[2], 3),
     )
+    return project, (floats[2], ints[1], floats[2], floats[1], ints[2], ints[2])
 
 
-def _load(progress: Progress) -> Any:
+def _load(progress: Progress) -> Kernels:
     folder = cache_folder("kernels") / _build_name()
     with suppress(OSError):
         if (folder / _CHECKSUM).read_bytes() == _checksum(folder):
-            return _compiled(folder)
+            return compile_kernels(folder)
     progress(FIRST_RUN, 0, None)
     shutil.rmtree(folder, ignore_errors=True)
+    with suppress(OSError):
+        for stopped in folder.parent.glob("building-*"):
+            if time.time() - stopped.stat().st_mtime > _ABANDONED_AFTER:
+                shutil.rmtree(stopped, ignore_errors=True)
     try:
         folder.parent.mkdir(parents=True, exist_ok=True)
         scratch = Path(tempfile.mkdtemp(dir=folder.parent, prefix="building-"))
     except OSError:
-        return _compiled(None)
+        return compile_kernels()
     try:
-        kernel = _compiled(scratch)
+        compiled = compile_kernels(scratch)
         with suppress(OSError):  # Another run may have got there first.
             (scratch / _CHECKSUM).write_bytes(_checksum(scratch))
             scratch.rename(folder)
-        return kernel
+        return compiled
     finally:
         shutil.rmtree(scratch, ignore_errors=True)
 
 
-def _compiled(folder: Path | None) -> Any:
-    kernel, before = kernels.dispatcher(), numba.config.CACHE_DIR
+def compile_kernels(folder: Path | None = None) -> Kernels:
+    return Kernels(*(_compiled(*pair, folder) for pair in zip(_SOURCES, _signatures(), strict=True)))
+
+
+def _compiled(function: Callable[..., None], signature: Any, folder: Path | None) -> Any:
+    kernel: Any = jit.jit(function)
+    before = numba.config.CACHE_DIR
     try:
         if folder:
             numba.config.CACHE_DIR = str(folder)
             with suppress(RuntimeError):  # numba found nowhere that it may write.
                 kernel.enable_caching()
         try:
-            kernel.compile(signature())
+            kernel.compile(signature)
         except OSError:  # The disk filled up as numba saved its work.
-            kernel = kernels.dispatcher()
-            kernel.compile(signature())
+            kernel = jit.jit(function)
+            kernel.compile(signature)
     finally:
         numba.config.CACHE_DIR = before
     kernel.disable_compile()
@@ -89,11 +110,17 @@ def _compiled(folder: Path | None) -> Any:
 
 def _build_name() -> str:
     """Changes whenever numba would write to the folder, so that a finished one is never written to."""
-    source = Path(kernels.__file__)
+    sources = [Path(str(module.__file__)) for module in (kernels, selection, layout, jit)]
     processor = llvmlite.binding.get_host_cpu_name(), llvmlite.binding.get_host_cpu_features().flatten()
     settings = numba.config.CPU_NAME, numba.config.CPU_FEATURES, numba.config.BOUNDSCHECK
-    facts = sys.version, numba.__version__, processor, settings, str(source), source.stat().st_mtime
-    text = source.read_bytes() + Path(layout.__file__).read_bytes()
+    facts = (
+        sys.version,
+        numba.__version__,
+        processor,
+        settings,
+        [(str(path), path.stat().st_mtime) for path in sources],
+    )
+    text = b"".join(path.read_bytes() for path in sources)
     return hashlib.sha256(repr(facts).encode() + text).hexdigest()[:24]
 
 

@@ -8,15 +8,14 @@ validates the arrays, and `layout.py` names their rows.
 
 import math
 from collections.abc import Callable
-from typing import Any, NamedTuple, TypeVar, cast
+from typing import Any, NamedTuple, cast
 
 import numba
 from numba.extending import intrinsic
 
 from bsbc.runtime import layout as at
 from bsbc.runtime.arrays import Floats, Ints
-
-Function = TypeVar("Function", bound=Callable[..., Any])
+from bsbc.runtime.jit import jit
 
 
 class Stock(NamedTuple):
@@ -34,11 +33,6 @@ class Schedule(NamedTuple):
     noise: Floats  # (year, column): the factor on recruitment
 
 
-def _jit(function: Function) -> Function:
-    # Without reference counts, taking a view of an array is free and threads share no counter.
-    return cast(Function, numba.njit(nogil=True, error_model="numpy", _nrt=False)(function))
-
-
 def _reinterpret(typing_context: Any, bits: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return builder.bitcast(arguments[0], context.get_value_type(numba.float64))
@@ -50,7 +44,7 @@ _float_from_bits = cast(Callable[[int], float], intrinsic(_reinterpret))
 _TAYLOR = tuple(1 / math.factorial(n) for n in range(14))
 
 
-@_jit
+@jit
 def survival(Z: float) -> float:
     """exp(-Z) for Z ≥ 0, to the last digit or so. Unlike the C library's, it vectorises."""
     x = -min(Z, 700.0)
@@ -64,30 +58,39 @@ def survival(Z: float) -> float:
     return (1.0 + (r + r2 * (low + r4 * (middle + r4 * high)))) * _float_from_bits((power + 1023) << 52)
 
 
-@_jit
+@jit
 def _fill(out: Floats, value: float) -> None:
     for r in range(len(out)):
         out[r] = value
 
 
-@_jit
+@jit
 def _copy(out: Floats, values: Floats) -> None:
     for r in range(len(out)):
         out[r] = values[r]
 
 
-@_jit
-def _total(out: Floats, numbers: Floats, per_fish: Floats) -> None:
-    """out[r] = Σ numbers[age, r] · per_fish[age], four ages at a time to save passes over `out`."""
-    _fill(out, 0.0)
+@jit
+def _total(out: Floats, numbers: Floats, per_fish: Floats, sums: Floats) -> None:
+    """out[r] = Σ numbers[age, r] · per_fish[age], four ages at a time to save passes over the `sums`."""
+    last = len(per_fish) - 4
     for a in range(0, len(per_fish), 4):
         n0, n1, n2, n3 = numbers[a], numbers[a + 1], numbers[a + 2], numbers[a + 3]
         c0, c1, c2, c3 = per_fish[a], per_fish[a + 1], per_fish[a + 2], per_fish[a + 3]
-        for r in range(len(out)):
-            out[r] += (n0[r] * c0 + n1[r] * c1) + (n2[r] * c2 + n3[r] * c3)
+        if a == 0:
+            for r in range(len(sums)):
+                sums[r] = (n0[r] * c0 + n1[r] * c1) + (n2[r] * c2 + n3[r] * c3)
+        elif a < last:
+            for r in range(len(sums)):
+                sums[r] += (n0[r] * c0 + n1[r] * c1) + (n2[r] * c2 + n3[r] * c3)
+        else:
+            for r in range(len(out)):
+                out[r] = sums[r] + ((n0[r] * c0 + n1[r] * c1) + (n2[r] * c2 + n3[r] * c3))
+    if last == 0:
+        _copy(out, sums)
 
 
-@_jit
+@jit
 def _age(numbers: Floats, count: int, alive: Floats) -> None:
     """Move each age's survivors up one. `alive[age]` is the share that survives; the last age is a plus group."""
     oldest = len(alive) - 1
@@ -100,7 +103,7 @@ def _age(numbers: Floats, count: int, alive: Floats) -> None:
             older[r] = younger[r] * enter
 
 
-@_jit
+@jit
 def _rates_at_age(
     stock: Stock, fit: int, gear: Floats, effort: float, F_discard: float, per_fish: Floats
 ) -> float:
@@ -124,7 +127,7 @@ def _rates_at_age(
     return full_F
 
 
-@_jit
+@jit
 def _step_apart(stock: Stock, fit: int, gear: Floats, numbers: Floats, work: Floats, out: Floats) -> None:
     """One year in which each replicate has its own F: landings F in work[0], and discard F in work[1].
 
@@ -180,7 +183,7 @@ def _step_apart(stock: Stock, fit: int, gear: Floats, numbers: Floats, work: Flo
                 out[row, r] = sums[row, r]
 
 
-@_jit
+@jit
 def _meet(
     stock: Stock,
     fit: int,
@@ -248,7 +251,7 @@ def _meet(
             break
 
 
-@_jit
+@jit
 def _own_rates(
     stock: Stock, schedule: Schedule, place: tuple[int, int, int, int], numbers: Floats, work: Floats
 ) -> None:
@@ -314,7 +317,10 @@ def project(
     for block in range(len(blocks)):
         fit, first, count = blocks[block, 0], blocks[block, 1], blocks[block, 2]
         constants, recruits, output = stock.constants[fit], numbers[0, :count], numbers[-1, :count]
+        # Loops over scratch run on to a whole number of vectors, as a leftover goes one replicate at a time.
+        sums = work[0, : (count + 7) // 8 * 8]
         for a in range(stock.ages):
+            _fill(numbers[a, count : len(sums)], 0.0)
             _copy(numbers[a, :count], start[a, first:])
         _copy(output, start[-1, first:])
         shared_gear, shared_effort, shared_discard, full_F = -1, 0.0, 0.0, 0.0
@@ -351,23 +357,18 @@ def project(
                 shared_gear, shared_effort, shared_discard = switches[at.GEAR], effort, F_discard
                 full_F = _rates_at_age(stock, fit, gear, effort, F_discard, per_fish)
             if everything or year == years - 1:
-                _total(here[at.SSB, first : first + count], numbers, per_fish[at.SSB])
+                _total(here[at.SSB, first : first + count], numbers, per_fish[at.SSB], sums)
             if everything:
                 _fill(here[at.FULL_F, first : first + count], full_F)
                 _fill(here[at.F_LANDED, first : first + count], F_landed)
                 _fill(here[at.F_DISCARD, first : first + count], F_discard)
-                _total(here[at.INDEX, first : first + count], numbers, per_fish[at.INDEX])
+                _total(here[at.INDEX, first : first + count], numbers, per_fish[at.INDEX], sums)
                 for row in range(at.FIRST_FLOW, len(here)):
-                    _total(here[row, first : first + count], numbers, per_fish[row])
+                    _total(here[row, first : first + count], numbers, per_fish[row], sums)
             if stock.has_curve:
-                _total(output, numbers, per_fish[-2])
-            _age(numbers, count, per_fish[-1, : stock.ages])
+                _total(output, numbers, per_fish[-2], sums)
+            _age(numbers, len(sums), per_fish[-1, : stock.ages])
         if len(end):
             for a in range(stock.ages):
                 _copy(end[a, first : first + count], numbers[a])
             _copy(end[-1, first : first + count], output)
-
-
-def dispatcher() -> Any:
-    """A new, uncompiled numba function for `project`."""
-    return _jit(project)

@@ -1,6 +1,6 @@
 """What is kept of a scenario once its replicates have been freed."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -8,17 +8,17 @@ import numpy as np
 
 from bsbc.runtime import layout as at
 from bsbc.runtime import plan as p
-from bsbc.runtime.arrays import Floats
+from bsbc.runtime.arrays import Floats, Ints
 from bsbc.runtime.benchmarks import Benchmarks
 
 STATISTICS = ("base", "median", "p05", "p95")
 
 
-def percentiles(ordered: Floats) -> Floats:
-    """The median, 5th and 95th percentiles along a sorted last axis, interpolated as NumPy and R do."""
-    place = np.array([0.5, 0.05, 0.95]) * (ordered.shape[-1] - 1)
+def percentiles(ranked: Callable[[Ints], Floats], size: int) -> Floats:
+    """The median, 5th and 95th percentiles, interpolated as NumPy and R do, from the values at given ranks."""
+    place = np.array([0.5, 0.05, 0.95]) * (size - 1)
     below = np.floor(place).astype(np.int64)
-    low, high = ordered[..., below], ordered[..., np.minimum(below + 1, ordered.shape[-1] - 1)]
+    low, high = np.split(ranked(np.r_[below, np.minimum(below + 1, size - 1)]), 2, axis=-1)
     return np.asarray(low + (high - low) * (place - below))
 
 

@@ -158,17 +158,15 @@ class Projector:
         return np.asarray(rows[at.FIRST_FLOW + year.amount_flow] < amount * (1 - 1e-9))
 
     def _summarise(self, years: Sequence[Year], out: Floats, threshold: Floats) -> list[YearSummary]:
-        """Sorts `out` in place, which is several times quicker than asking NumPy for quantiles."""
         rebuilt = out[:, at.SSB] >= threshold
         capped = [self._short(year, rows) for year, rows in zip(years, out, strict=True)]
-        series = out.reshape(-1, out.shape[2])
-        self.engine.map(lambda part: part[:, 1:].sort(), np.array_split(series, self.engine.threads))
-        if not np.isfinite(series[:, [0, 1, -1]]).all():
+        spread = percentiles(lambda ranks: self.engine.order_statistics(out, ranks), self.plan.replicates)
+        statistics = np.concatenate([out[..., :1], spread], axis=2)
+        if not np.isfinite(statistics).all():
             raise DataError(
                 f"the projection gave a number that is not finite, in {years[0].year}..{years[-1].year}",
                 "check the assessment's recruitment parameters, and the size of the scenario's rates",
             )
-        statistics = np.concatenate([out[..., :1], percentiles(out[..., 1:])], axis=2)
         return [
             YearSummary(
                 year.year,

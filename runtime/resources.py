@@ -1,5 +1,6 @@
 """How much memory a run needs, checked before it starts."""
 
+import os
 import sys
 from contextlib import suppress
 from pathlib import Path
@@ -28,6 +29,7 @@ def memory_needed(plan: Plan, assessment: Assessment) -> int:
         + 2 * years  # Recruitment noise, and rates solved for each replicate.
         + len({(rule.year, rule.overage) for rule in rules if rule.overage})
         + len(copied)
+        + 3 * (os.cpu_count() or 1)  # Scratch for percentiles.
         + 20
     )
     return 8 * plan.replicates * arrays

@@ -8,7 +8,11 @@ import synthetic
 import twin
 from support import run, values
 
+import bsbc
+from bsbc.compiler import bundled
 from bsbc.runtime import draws, kernels
+from bsbc.runtime.engine import Engine
+from bsbc.runtime.progress import silent
 
 REPLICATES, SEED = 31, 76
 YEARS = range(2021, 2029)
@@ -280,3 +284,14 @@ def test_rebuilding_time(stock, benchmark, longer):
 def test_the_kernels_exponential_is_the_librarys():
     for Z in np.r_[0, np.geomspace(1e-12, 690, 3000)]:
         assert kernels.survival(Z) == pytest.approx(math.exp(-Z), rel=5e-16, abs=0)
+
+
+@pytest.mark.parametrize("size", [1, 2, 31, 5000])
+def test_the_kernels_order_statistics_are_a_sorts(size):
+    random, plan = np.random.default_rng(size), bsbc.compile_text("F = 0", replicates=size)
+    rows = random.lognormal(0, [[0], [1e-13], [1], [100], [1], [1], [1], [1]], (8, size + 1))
+    rows[4], rows[5], rows[6, -1], rows[7, 1] = rows[4].round(), rows[5] * 1e-320, np.nan, np.inf
+    ranks = random.integers(0, size, 6)
+    found = Engine(plan, bundled.assessment("sedar76"), silent).order_statistics(rows, ranks)
+    assert np.array_equal(found[:6], np.sort(rows[:6, 1:])[:, ranks])
+    assert np.isnan(found[6:]).all()
