@@ -34,7 +34,7 @@ class Server(LanguageServer):
 
     def recompile(self) -> None:
         """Every open file, since an edit to a stock file changes the memos that use it."""
-        texts = {uri: document.source for uri, document in self.workspace.text_documents.items()}
+        texts = {document.uri: document.source for document in self.workspace.text_documents.values()}
         unsaved = {_path(uri).resolve(): text for uri, text in texts.items()}
         self.compilations = {}
         for uri, text in texts.items():

@@ -1,5 +1,6 @@
 """The report as a tagged PDF, through WeasyPrint."""
 
+import codecs
 import contextlib
 import gc
 import io
@@ -63,7 +64,7 @@ def report_pdf(results: Results) -> tuple[bytes, list[str]]:
         fonts = weasyprint.text.fonts.FontConfiguration()
         try:
             data = page.write_pdf(
-                font_config=fonts, pdf_variant="pdf/ua-1", attachments=files, finisher=_scope_headers
+                font_config=fonts, pdf_variant="pdf/ua-1", attachments=files, finisher=_finish
             )
         finally:
             fonts.__del__()  # It removes its scratch folder, and the command exits before any collection.
@@ -84,7 +85,26 @@ def _own_files(weasyprint: Any) -> Any:
     return fetcher
 
 
-def _scope_headers(document: Any, pdf: Any) -> None:
+def _finish(document: Any, pdf: Any) -> None:
+    _scope_headers(pdf)
+    _name_attachments(pdf)
+
+
+def _name_attachments(pdf: Any) -> None:
+    """List attachments in order, under their Unicode names. WeasyPrint's list garbles accents."""
+    objects = {item.reference: item for item in pdf.objects if isinstance(item, dict)}
+    names = objects[pdf.catalog["Names"]["EmbeddedFiles"]]["Names"]
+    files = sorted(
+        (objects[reference] for reference in names[1::2]), key=lambda file: _key(file["UF"].string)
+    )
+    names[:] = [part for file in files for part in (file["UF"], file.reference)]
+
+
+def _key(name: str) -> bytes:
+    return name.encode() if name.isascii() else codecs.BOM_UTF16_BE + name.encode("utf-16-be")
+
+
+def _scope_headers(pdf: Any) -> None:
     """Give each header cell its scope. WeasyPrint ties a heading over two columns to the first one only."""
     elements = {
         item.reference: item for item in pdf.objects if isinstance(item, dict) and "S" in item and "P" in item

@@ -1,0 +1,191 @@
+"""Mutation fuzzers. The only outcomes allowed are a result or a diagnostic.
+
+For a long run: python tests/fuzz.py requests 600, or rdat 600 (seconds).
+"""
+
+import itertools
+import random
+import re
+import sys
+import tempfile
+import time
+import traceback
+import warnings
+from pathlib import Path
+
+import synthetic
+from support import EXAMPLES, ROOT
+
+import bsbc
+from bsbc.compiler import assist
+from bsbc.compiler.compile import compile_request
+from bsbc.compiler.files import Disk
+from bsbc.grammar.formatter import format_source
+from bsbc.grammar.keywords import OTHER_WORDS, STATEMENTS
+from bsbc.reports.document import report_html
+from bsbc.runtime.assessment.load import load_assessment
+from bsbc.runtime.errors import DataError
+
+NUMBERS = [
+    "0",
+    "1",
+    "0.5",
+    "100",
+    "1e-20",
+    "1e19",
+    "99%",
+    "0.001",
+    "2021",
+    "2022",
+    "2026",
+    "2034",
+    "2221",
+    "1978",
+    "1,000",
+]
+WORDS = [
+    *STATEMENTS,
+    *OTHER_WORDS,
+    *NUMBERS,
+    *'{}();,#"%*=-\n“”\u200b\x00é',
+    '"""',
+    "..",
+    "F40",
+    "Fmsy",
+    "rGN",
+    "cTW",
+    "cGN",
+    "ofl",
+    "s1",
+    "klb",
+]
+R_WORDS = [
+    *NUMBERS,
+    *"(),=\"'`#:\\\n",
+    "NA",
+    "NaN",
+    "Inf",
+    "-1",
+    "1e308",
+    "-1.#IND",
+    "NULL",
+    "c(",
+    "c()",
+    "list(",
+    "list()",
+    "structure(",
+    ".Dim",
+    '"a"',
+    "1:3",
+    "c(2, 2)",
+    "\xff",
+]
+REQUESTS = [
+    path.read_text() for path in sorted([*EXAMPLES.rglob("*.bsb"), *(ROOT / "tests/mistakes").glob("*.bsb")])
+]
+LINES = [line for text in REQUESTS for line in text.splitlines()] + [
+    keyword.example for keyword in STATEMENTS.values()
+]
+RDATS = [synthetic.rdat(synthetic.fit(curve=curve)) for curve in (True, False)]
+
+
+def mutated(text, words, draw):
+    parts = re.findall(r"[0-9.]+(?:e[-+][0-9]+)?|[\w.]+|\s+|.", text) or [""]
+    for _ in range(draw.choice([0, 1, 1, 1, 2, 3, 8])):
+        at, choice = draw.randrange(len(parts)), draw.random()
+        if parts[at][:1].isdigit() and choice < 0.7:
+            parts[at] = draw.choice(NUMBERS if choice < 0.45 else words)
+        elif choice < 0.5:
+            parts[at] = draw.choice(words + parts[:200])
+        elif choice < 0.75:
+            parts[at] += f" {draw.choice(words)} "
+        else:
+            parts[at : at + draw.choice([1, 2, 5, 40, 5000])] = [""]
+    return "".join(parts)
+
+
+def requests(seed, folder):
+    """Returns whether the request was sound."""
+    draw = random.Random(seed)
+    lines = draw.choice(REQUESTS).splitlines() if draw.random() < 0.4 else []
+    for _ in range(draw.randrange(0 if lines else 1, 5)):
+        lines.insert(draw.randint(0, len(lines)), draw.choice(LINES))
+    path = folder / "memo.bsb"
+    path.write_bytes(
+        mutated("\n".join(lines), WORDS, draw).encode(
+            draw.choice(["utf-8"] * 8 + ["utf-16", "cp1252"]), "replace"
+        )
+    )
+    disk = Disk()
+    compilation = compile_request(disk.root(path), disk, replicates=draw.choice([1, 2, 20]))
+    assert compilation.plan or any(d.severity == "error" for d in compilation.diagnostics)
+    assert all(str(diagnostic) and diagnostic.hint for diagnostic in compilation.diagnostics)
+    if compilation.sources and not (file := compilation.sources.top.file).problems:
+        format_source(file.source)
+    if compilation.sources:
+        offset = draw.randint(0, len(file.source.text))
+        assist.suggestions(file.source, offset, compilation)
+        if found := assist.token_at(offset, compilation):
+            assist.help_for(*found, compilation), assist.definition(*found, compilation)
+    return compilation.plan is not None and runs(compilation.plan)
+
+
+def runs(plan):
+    try:
+        results = bsbc.run(plan)
+    except bsbc.BsbcError:
+        return False
+    assert results.projections["value"].is_finite().all() and results.projections["value"].min() >= 0
+    assert not re.search(r">(nan|inf)<", report_html(results, "print"))
+    return True
+
+
+def rdat(seed, folder):
+    draw = random.Random(seed)
+    text = draw.choice(RDATS)
+    # Most of a file is digits in the middle of a matrix, so aim half of the changes at its names.
+    start = draw.choice([0, *(draw.choice(list(re.finditer(" = ", text))).start() - 12 for _ in range(3))])
+    end = start + draw.choice([40, 200]) if start else len(text)
+    (path := folder / "base.rdat").write_bytes(
+        (text[:start] + mutated(text[start:end], R_WORDS, draw) + text[end:]).encode("latin-1")
+    )
+    try:
+        load_assessment(path)
+    except DataError as error:
+        assert error.file and error.hint
+        return False
+    uses = draw.choice([*synthetic.STOCK.splitlines()[1:], "msst 1 - M", "spawning_stock mature_weight"])
+    rule = draw.choice(
+        [
+            "size_limit 14in to 16in modelled",
+            "closure { rG 9% }",
+            "recruitment geomean(2005..2020)",
+            "landings mean(2010..2020); discards current",
+            "F solve pr_rebuild(2024) = 0.5",
+        ]
+    )
+    try:
+        plan = bsbc.compile_text(
+            f'assessment "base.rdat"; through 2024; current size_limit 12in; {uses}; {rule}',
+            path=folder / "m.bsb",
+            replicates=5,
+        )
+    except bsbc.BsbcError:
+        return False
+    return runs(plan)
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("error", RuntimeWarning)
+    target, deadline = {"requests": requests, "rdat": rdat}[sys.argv[1]], time.time() + float(sys.argv[2])
+    first, sound, faults = int(sys.argv[3]) if sys.argv[3:] else 0, 0, {}
+    with tempfile.TemporaryDirectory() as scratch:
+        for seed in itertools.takewhile(lambda _: time.time() < deadline, itertools.count(first)):
+            try:
+                sound += target(seed, Path(scratch))
+            except Exception as error:
+                place = traceback.extract_tb(error.__traceback__)[-1]
+                if faults.setdefault((place.filename, place.lineno), seed) == seed:
+                    print(f"seed {seed}:", "".join(traceback.format_exception(error, limit=-3)), flush=True)
+    print(f"{seed - first + 1:,} inputs, {sound:,} ran to a result, {len(faults)} kinds of fault")
+    sys.exit(bool(faults))

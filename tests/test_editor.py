@@ -1,0 +1,108 @@
+"""The language server, through a real client over stdio, and the agreement of the lists of keywords."""
+
+import asyncio
+import json
+import re
+
+from lsprotocol import types
+from pygls.lsp.client import LanguageClient
+from support import COMMAND, ROOT
+
+from bsbc.grammar.keywords import OTHER_WORDS, SPELLINGS, STATEMENTS, describe
+from bsbc.grammar.machine import expected_after, spellings
+
+KEYWORDS = {word for word in spellings().values() if word.isidentifier()}
+SOUND = (
+    'use "stock.bsb"\nscenario ofl "🐟" {f 0.5*F40; overage 5%}\nscenario abc { F as ofl; size_limit 12in }\n'
+)
+
+
+async def session(folder):
+    client, published = LanguageClient("test", "1"), asyncio.Queue()
+
+    @client.feature(types.TEXT_DOCUMENT_PUBLISH_DIAGNOSTICS)
+    def receive(params):
+        published.put_nowait(params.diagnostics)
+
+    await client.start_io(*COMMAND, "lsp")
+    await client.initialize_async(types.InitializeParams(capabilities=types.ClientCapabilities()))
+    client.initialized(types.InitializedParams())
+    uri = (folder / "my memo.bsb").as_uri()
+    document = types.TextDocumentIdentifier(uri)
+
+    async def edit(text):
+        versioned = types.VersionedTextDocumentIdentifier(version=2, uri=uri)
+        change = types.TextDocumentContentChangeWholeDocument(text)
+        client.text_document_did_change(types.DidChangeTextDocumentParams(versioned, [change]))
+        return await published.get()
+
+    async def completions(text):
+        await edit(SOUND + text)
+        found = await client.text_document_completion_async(
+            types.CompletionParams(document, types.Position(3, len(text)))
+        )
+        return {item.label for item in found}
+
+    try:
+        item = types.TextDocumentItem(uri, "bsb", 1, 'title "🐟"; size_limt 12in\r\n')
+        client.text_document_did_open(types.DidOpenTextDocumentParams(item))
+        [mistake] = await published.get()
+        assert "did you mean `size_limit`" in mistake.message
+        assert (mistake.range.start.character, mistake.range.end.character) == (12, 21)
+
+        assert await completions("") == set(STATEMENTS)
+        assert "title" not in (inside := await completions("scenario c { si")) and "size_limit" in inside
+        assert {"rGN", "cHL"} <= await completions("closure { r")
+        assert await completions("scenario c extends ") == {"ofl", "abc"}
+        assert {"F40", "Fmsy", "pstar"} <= await completions("F = ")
+        assert "modelled" in await completions("size_limit 14in ")
+
+        assert not await edit(SOUND)
+        hover = await client.text_document_hover_async(types.HoverParams(document, types.Position(1, 33)))
+        assert "Management error" in hover.contents.value
+        for position, file, line in (
+            ((2, 21), "my%20memo.bsb", 1),
+            ((0, 7), "stock.bsb", 0),
+            ((2, 37), "sedar76.bsb", 23),
+        ):
+            place = await client.text_document_definition_async(
+                types.DefinitionParams(document, types.Position(*position))
+            )
+            assert (place.uri.rpartition("/")[2], place.range.start.line) == (file, line)
+        options = types.FormattingOptions(tab_size=2, insert_spaces=True)
+        [formatted] = await client.text_document_formatting_async(
+            types.DocumentFormattingParams(document, options)
+        )
+        assert 'scenario ofl "🐟" {\n  F = 0.5 * F40\n  overage 5%\n}\n' in formatted.new_text
+        assert formatted.range.end == types.Position(3, 0)
+
+        (folder / "stock.bsb").write_text("use sedar76\n\nmax_F 0")
+        [elsewhere] = await edit(SOUND)
+        assert "stock.bsb:3" in elsewhere.message and elsewhere.range.start.line == 0
+    finally:
+        await client.shutdown_async(None)
+        client.exit(None)
+        await client.stop()
+
+
+def test_a_real_client(tmp_path):
+    (tmp_path / "stock.bsb").write_text("use sedar76")
+    asyncio.run(asyncio.wait_for(session(tmp_path), 120))
+
+
+def test_the_grammar_and_the_help_have_the_same_words():
+    assert {*STATEMENTS, *OTHER_WORDS} == KEYWORDS
+    assert {spellings()[name] for name in expected_after([], "IN_FILE")} == set(STATEMENTS)
+    assert all(describe(word.upper()) for word in KEYWORDS)
+
+
+def test_the_highlighting_has_the_same_words():
+    grammar = json.loads((ROOT / "editors/vscode/syntaxes/bsb.tmLanguage.json").read_text(encoding="utf-8"))
+    lists = [
+        p["match"]
+        for p in grammar["patterns"]
+        if p.get("name") in ("keyword.control.bsb", "support.function.bsb")
+    ]
+    assert {
+        word for pattern in lists for word in re.search(r"\\b\((.*)\)", pattern)[1].split("|")
+    } == KEYWORDS | set(SPELLINGS)
