@@ -110,7 +110,10 @@ def _differences(attached: Rows, ours: Rows) -> Iterator[str]:
             tolerance = 1e-2 if column == "standard_error" else 0 if column in _LABELS else RELATIVE_TOLERANCE
             if old is None or new is None or not math.isclose(old, new, rel_tol=tolerance):
                 label = " ".join(row[key] for key in _LABELS if row.get(key))
-                yield f"{label}: {column} is {cell or 'blank'} in the PDF, and {row.get(column) or 'blank'} in the new run"
+                yield (
+                    f"{label}: {column} is {cell or 'blank'} in the PDF, and "
+                    f"{row.get(column) or 'blank'} in the new run"
+                )
 
 
 def _unprinted(pdf: StoredPdf, rows: Rows, verdict: Verdict) -> Iterator[str]:

@@ -60,12 +60,10 @@ class Reading:
         return rule
 
     def in_words(self) -> str:
-        lines = []
-        for subject in year_aspects(self, self.scenario.years[0]):
-            for text, span in words.runs(
-                self.scenario.years, lambda rule: year_aspects(self, rule)[subject].words
-            ):  # noqa: B023
-                lines += [f"{text} in {words.years(span)}"] * bool(text)
+        lines, by_year = [], {rule: year_aspects(self, rule) for rule in self.scenario.years}
+        for subject in by_year[self.scenario.years[0]]:
+            said = {rule: aspects[subject].words for rule, aspects in by_year.items()}
+            lines += [f"{text} in {words.years(span)}" for text, span in words.runs(said, said.get) if text]
         settings = scenario_aspects(self, False)
         return "\n".join(filter(None, [*lines, settings["allocation"].words, settings["benchmarks"].words]))
 
@@ -232,7 +230,7 @@ def year_aspects(reading: Reading, rule: p.YearRule) -> dict[str, Aspect]:
         ),
         "closure's name": aspect(
             "closure",
-            closure and closure.label or None,
+            (closure and closure.label) or None,
             f'closure "{closure.label}"' if closure and closure.label else "",
             "",
             False,

@@ -154,7 +154,8 @@ class Lowering:
                 f"`pstar` measures how {written.benchmark.text} varies across an ensemble, and this assessment has "
                 + ("only one member" if members else "no ensemble"),
                 written.span,
-                f'add `ensemble "FOLDER"` to the assessment, or write a multiple like `0.75 * {written.benchmark.text}`',
+                'add `ensemble "FOLDER"` to the assessment, or write a multiple '
+                f"like `0.75 * {written.benchmark.text}`",
             )
         return p.Pstar(variable=variable, probability=probability, benchmark=written.benchmark.text)
 
@@ -190,7 +191,8 @@ class Lowering:
             )
             hint = (
                 f"write `size_limit {written} modelled` to work it out from growth, or borrow years in which it "
-                f"was in force with `define size_limit {written} {{ landings FLEET in YEARS; discards FLEET in YEARS }}`"
+                f"was in force with `define size_limit {written} "
+                f"{{ landings FLEET in YEARS; discards FLEET in YEARS }}`"
             )
             raise fault(
                 f"nothing says what a {written} limit does to selectivity{defined}", length.span, hint

@@ -14,8 +14,9 @@ from bsbc.runtime.errors import DataError
 from bsbc.runtime.text import count, join
 
 Rows = list[tuple[int, list[str]]]
-_MEMBER_HEADING = re.compile(r".*(member|iter|sim|run|boot|trial|fit|file).*|id|no\.?|number|#")
+_MEMBER_HEADING = re.compile(r".*(member|iter|sim|run|boot|trial|fit|file).*|id|no|number|#")
 _NUMBER = re.compile(r"\+?(?:[0-9]{1,20}(?:[.,][0-9]{0,30})?|[.,][0-9]{1,30})(?:[eE][-+]?[0-9]{1,3})?")
+_PERCENT = re.compile(r"[(\[]?(%|percent|pct)[)\]]?$", re.IGNORECASE)
 _MAX_UNPACKED = 200 * 2**20
 
 
@@ -86,20 +87,20 @@ def _sheets(data: bytes) -> Iterator[Rows]:
 
 
 def _heading(cell: str) -> str:
-    return re.sub(r"[\s_(\[]*(%|percent|pct)[)\]]?$", "", cell.casefold())
+    return re.sub(r"[\s_.-]", "", _PERCENT.sub("", cell.casefold()))
 
 
 def _header(rows: Rows, fleets: Sequence[str]) -> _Header | None:
     for place, (line, cells) in enumerate(rows):
         headings = [_heading(cell) for cell in cells]
-        if not all(fleet.casefold() in headings for fleet in fleets):
+        if not all(_heading(fleet) in headings for fleet in fleets):
             continue
         body = rows[place + 1 :]
         if not any(_member_number(cell) is not None for _, row in body for cell in row):
             return None
-        if twice := [fleet for fleet in fleets if headings.count(fleet.casefold()) > 1]:
+        if twice := [fleet for fleet in fleets if headings.count(_heading(fleet)) > 1]:
             raise DataError(f"the column {twice[0]} is there twice", "keep one of them", line=line)
-        columns = {fleet: headings.index(fleet.casefold()) for fleet in fleets}
+        columns = {fleet: headings.index(_heading(fleet)) for fleet in fleets}
         others = [i for i in range(len(cells)) if i not in columns.values()]
         named = [i for i in others if "member" in headings[i]] or [
             i for i in others if _MEMBER_HEADING.fullmatch(headings[i])
@@ -109,7 +110,7 @@ def _header(rows: Rows, fleets: Sequence[str]) -> _Header | None:
         if len(named) != 1:
             message = f"{'more than one' if named else 'no'} column is headed as the member's number"
             raise DataError(message, "head exactly one column `member`", line=line)
-        in_percent = {fleet for fleet, i in columns.items() if headings[i] != cells[i].casefold()}
+        in_percent = {fleet for fleet, i in columns.items() if _PERCENT.search(cells[i])}
         return _Header(len(cells), named[0], columns, in_percent, body)
     return None
 
@@ -117,7 +118,7 @@ def _header(rows: Rows, fleets: Sequence[str]) -> _Header | None:
 def _no_header(readings: list[Rows], fleets: Sequence[str]) -> DataError:
     rows = [{_heading(cell) for cell in cells} for reading in readings for _, cells in reading]
     lacking = min(
-        ([f for f in fleets if f.casefold() not in row] for row in rows), key=len, default=list(fleets)
+        ([f for f in fleets if _heading(f) not in row] for row in rows), key=len, default=list(fleets)
     )
     hint = f"it needs a header like `member,{','.join(fleets)}`, and then a row for each member"
     return DataError(

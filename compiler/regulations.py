@@ -12,7 +12,9 @@ from bsbc.runtime.text import join, percent
 
 
 def regulations(holders: Mapping[str, Claim], scope: Scope) -> p.Regulations:
-    borrowed = closure = mortality = None
+    borrowed: p.BorrowedLimit | None = None
+    closure: p.Closure | None = None
+    mortality: p.ReleaseMortality | None = None
     modelled: dict[p.ModelledLimit, list[str]] = {}
     releases: dict[str, Span] = {}
     spans: dict[type, Span] = {}
@@ -77,6 +79,9 @@ def allocation(statement: s.Allocation, definitions: Definitions) -> tuple[p.Sec
             "discards", discarding, statement.span, "an allocation splits discards by fleet and age"
         )
     if outside := [fleet for fleet in discarding if fleet not in owners]:
-        message = f"the dead discards of {join(outside)} belong to none of these sectors, so no catch level allows for them"
+        message = (
+            f"the dead discards of {join(outside)} belong to none of these "
+            "sectors, so no catch level allows for them"
+        )
         definitions.sources.problems.warn(message, statement.span, "add each fleet to its `sector`")
     return tuple(sorted(sectors, key=lambda sector: sector.name))

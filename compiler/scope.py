@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from bsbc.grammar import syntax as s
-from bsbc.grammar.diagnostics import BsbcError, Span, did_you_mean, fault
+from bsbc.grammar.diagnostics import BsbcError, Diagnostic, Span, did_you_mean, fault
 from bsbc.runtime import plan as p
 from bsbc.runtime.assessment.model import Assessment, Catch
 from bsbc.runtime.limits import MAX_YEARS
@@ -76,7 +76,8 @@ class Scope:
 
     def fleets(self, names: Iterable[s.Name], catch: Catch | None = None) -> list[str]:
         """Reports every unknown fleet, not only the first."""
-        names, found, problems = list(names), [], []
+        names, found = list(names), []
+        problems: list[Diagnostic] = []
         for name in names:
             try:
                 found.append(self.fleet(name, catch))
@@ -101,7 +102,9 @@ class Scope:
         if series not in self.assessment.columns:
             raise fault(f"the assessment's file gives no {what}", years.span, "write the value as a number")
         values = self.assessment[series]
-        known = (np.isfinite(values) & ((values >= 0) | (series == "recruit_deviation"))).all(axis=0)
+        known = np.ravel(
+            (np.isfinite(values) & ((values >= 0) | (series == "recruit_deviation"))).all(axis=0)
+        )
         if gaps := [year for year in range(years.first, years.last + 1) if not known[year - first]]:
             given = year_runs((first + np.flatnonzero(known)).tolist())
             hint = f"choose years in {given}" if given else "some of the ensemble's files leave it out"

@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from pathlib import PureWindowsPath
 from typing import Any, TypeVar
 
+import numpy as np
+
 from bsbc.compiler import bundled
 from bsbc.compiler.member_table import read_member_table
 from bsbc.compiler.scope import Scope, bounded, once_each, share
@@ -91,6 +93,10 @@ def _stock_setting(statement: s.Statement, scope: Scope) -> dict[str, Any]:
                 "write a share, like `msst 75%`",
                 constant_M="M.constant",
             )
+            if not (abs(scope.assessment["constant_M"] - 0.5) < 0.5).all():
+                raise fault(
+                    "`1 - M` needs an M between 0 and 1 in every fit", span, "write a share, like `msst 50%`"
+                )
             return {"msst": "1 - M"}
         case s.NumberSetting(keyword="max_F", number=number):
             return {"max_F": bounded(number, "`max_F`", 0.001, MAX_RATE)}
@@ -230,7 +236,8 @@ class Definitions:
                 fleets = scope.fleets(part.fleets, part.catch)
                 years = [scope.past(part.years, f"{part.catch}_F/{fleet}") for fleet in fleets]
                 scope.need_curves(part.catch, fleets, part.span, "a size limit borrows each fleet's curve")
-                if not sum(geomean(stock.series(f"{part.catch}_F/{f}", *years[0])) for f in fleets).all():  # type: ignore[union-attr]
+                weights = np.array([geomean(stock.series(f"{part.catch}_F/{f}", *years[0])) for f in fleets])
+                if not weights.any(axis=0).all():
                     message = "these fleets did not fish in every one of these years, so their curves have no weight"
                     raise fault(message, part.span, "choose other fleets or years")
                 blocks[part.catch] += [p.FleetBlock(fleet=fleet, years=years[0]) for fleet in fleets]

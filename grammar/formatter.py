@@ -65,8 +65,7 @@ def _statement(tokens: list[Token]) -> str:
             text += " ="
         joined = (
             word in ("%", "(", ")", ",", "..")
-            or text.endswith(("(", ".."))
-            and previous.kind == "symbol"
+            or (text.endswith(("(", "..")) and previous.kind == "symbol")
             or (token.role == "LENGTH_UNIT" and not word.startswith("inch"))
         )
         text += word if joined or not text else f" {word}"

@@ -149,14 +149,17 @@ class _Lexer:
             ends = [closer.start() for closer in closers]
             end = next((i for i in ends if _AFTER_TEXT.match(text, i + 1)), ends[0] if ends else -1)
         if end < 0:
-            hint = 'close it with `"` on the same line; text of several lines, or with a `"` in it, goes between `"""` and `"""`'
+            hint = (
+                'close it with `"` on the same line; text of several lines, or with '
+                'a `"` in it, goes between `"""` and `"""`'
+            )
             brace = text.find("{", start, line_end)
             stop = brace if brace > 0 else line_end
             return self.bad(start, stop, "this text has no closing quote", hint), stop
         return self.text_token(start, end + 1, 1), end + 1
 
     def text_token(self, start: int, end: int, quotes: int) -> Token:
-        body = self.visible[start + quotes : end - quotes]
+        body = re.sub("[\xa0\u2007\u202f]", " ", self.visible[start + quotes : end - quotes])
         body = re.sub("[\x00-\x08\x0e-\x1f\x7f-\x9f\ufffe\uffff]", "", unicodedata.normalize("NFC", body))
         first, _, rest = "\n".join(line.rstrip() for line in body.split("\n")).partition("\n")
         return Token("text", f"{first}\n{textwrap.dedent(rest)}".strip(), self.span(start, end))

@@ -86,14 +86,14 @@ def _own_files(weasyprint: Any) -> Any:
 
 
 def _finish(document: Any, pdf: Any) -> None:
-    _scope_headers(pdf)
-    _name_attachments(pdf)
+    objects = {item.reference: item for item in pdf.objects if hasattr(item, "keys")}
+    _scope_headers(objects)
+    _name_attachments(pdf.catalog, objects)
 
 
-def _name_attachments(pdf: Any) -> None:
+def _name_attachments(catalog: Any, objects: dict[bytes, Any]) -> None:
     """List attachments in order, under their Unicode names. WeasyPrint's list garbles accents."""
-    objects = {item.reference: item for item in pdf.objects if isinstance(item, dict)}
-    names = objects[pdf.catalog["Names"]["EmbeddedFiles"]]["Names"]
+    names = objects[catalog["Names"]["EmbeddedFiles"]]["Names"]
     files = sorted(
         (objects[reference] for reference in names[1::2]), key=lambda file: _key(file["UF"].string)
     )
@@ -104,17 +104,14 @@ def _key(name: str) -> bytes:
     return name.encode() if name.isascii() else codecs.BOM_UTF16_BE + name.encode("utf-16-be")
 
 
-def _scope_headers(pdf: Any) -> None:
+def _scope_headers(objects: dict[bytes, Any]) -> None:
     """Give each header cell its scope. WeasyPrint ties a heading over two columns to the first one only."""
-    elements = {
-        item.reference: item for item in pdf.objects if isinstance(item, dict) and "S" in item and "P" in item
-    }
-    for element in elements.values():
-        if element["S"] == "/TH":
-            in_head = elements[elements[element["P"]]["P"]]["S"] == "/THead"
+    for element in objects.values():
+        if element.get("S") == "/TH":
+            in_head = objects[objects[element["P"]]["P"]]["S"] == "/THead"
             element["A"]["Scope"] = "/Column" if in_head else "/Row"
             element.pop("ID", None)
-        elif element["S"] == "/TD":
+        elif element.get("S") == "/TD":
             element["A"].pop("Headers", None)
 
 

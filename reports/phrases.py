@@ -57,7 +57,10 @@ def size_limits(regulations: p.Regulations) -> str:
 
 def closure(rule: p.Closure) -> str:
     shares = join(f"{percent(share)} of {fleet}" for fleet, share in rule.shares)
-    return f"a closure{f' ({rule.label})' * bool(rule.label)} releases {shares} landings{', at their own ages' * rule.by_age}"
+    return (
+        f"a closure{f' ({rule.label})' * bool(rule.label)} releases {shares} "
+        f"landings{', at their own ages' * rule.by_age}"
+    )
 
 
 class Phrases:

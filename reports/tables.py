@@ -230,7 +230,10 @@ class Tables:
         ]
         spread = "The median and SE (the standard deviation) are across the ensemble's members." * (shown > 1)
         if name == "current":
-            detail = f"SSB is for {terminal}; F is the geometric mean, and catches the mean, of {terminal - 2}–{terminal}."
+            detail = (
+                f"SSB is for {terminal}; F is the geometric mean, and catches "
+                f"the mean, of {terminal - 2}–{terminal}."
+            )
             return Table("The stock and its fishery now.", f"{detail} {spread}", groups, rows, "plain", 2)
         whose = f", recomputed for {join((f'`{s}`' for s in scenarios), most=6)}" if scenarios else ""
         return Table(
@@ -262,7 +265,10 @@ class Tables:
             notes = [
                 "A negative catch level means that the sector's dead discards alone exceed its share."
             ] * negative
-            title = f"Sector allocation in {'numbers' if unit == '1000 fish' else 'weight'} for `{outcome.scenario.name}`."
+            title = (
+                f"Sector allocation in {'numbers' if unit == '1000 fish' else 'weight'} "
+                f"for `{outcome.scenario.name}`."
+            )
             tables.append(Table(title, f"Shares are {shares}.", groups, rows, "allocation", 2, notes))
         return tables
 

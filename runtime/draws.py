@@ -41,7 +41,7 @@ class Draws:
         self._deviation = np.zeros(self.fit.size)
 
     def _normal(self, stream: int, year: int) -> Floats:
-        return np.r_[0.0, normal(self.plan.seed, stream, year, self.plan.replicates)[self._order]]
+        return np.append(0.0, normal(self.plan.seed, stream, year, self.plan.replicates)[self._order])
 
     @cached_property
     def _spread(self) -> tuple[Floats, Floats]:

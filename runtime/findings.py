@@ -178,7 +178,8 @@ def _benchmarks(
     benchmark_sets: Sequence[tuple[str, str | None, Benchmarks]],
     outcomes: Sequence[Outcome],
 ) -> Iterator[Finding]:
-    at_bound, at_zero = [], []
+    at_bound: list[str] = []
+    at_zero: list[str] = []
     for name, scenario, benchmarks in benchmark_sets:
         F, label = benchmarks[name].F, name + (f" in `{scenario}`" if scenario else "")
         for found, fits in ((at_bound, plan.stock.max_F <= F), (at_zero, F == 0)):
@@ -201,10 +202,10 @@ def _benchmarks(
             f"No F is sustainable, so the benchmark is 0: {join(at_zero, most=6)}."
             + " P* leaves those members out." * uses_pstar,
         )
-    if plan.stock.msy == "landings" and any(name == "Fmsy" for name, _, _ in benchmark_sets):
-        if any(check.name == "Fmsy on total yield" for check in assessment.provenance.checks):
-            yield Finding(
-                "Fmsy differs from the file's",
-                "The file's own Fmsy maximises total yield, and this memo's maximises landings. "
-                "`msy total_yield` follows the file.",
-            )
+    on_landings = plan.stock.msy == "landings" and any(name == "Fmsy" for name, _, _ in benchmark_sets)
+    if on_landings and any(check.name == "Fmsy on total yield" for check in assessment.provenance.checks):
+        yield Finding(
+            "Fmsy differs from the file's",
+            "The file's own Fmsy maximises total yield, and this memo's maximises landings. "
+            "`msy total_yield` follows the file.",
+        )

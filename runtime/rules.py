@@ -45,7 +45,10 @@ class Rulebook:
 
     def _pack(self, regulations: p.Regulations, sectors: tuple[p.Sector, ...]) -> Floats:
         fishery = self.fishery(regulations)
-        return flows(fishery.gear, [fishery.sector(sector.fleets) for sector in sectors])
+        packed = flows(fishery.gear, [fishery.sector(sector.fleets) for sector in sectors])
+        if not np.isfinite(packed).all():
+            raise DataError("selectivity cannot be worked out", "check the assessment's fleets and growth")
+        return packed
 
     def _recompute(self, regulations: p.Regulations, reallocation: float) -> Benchmarks:
         return Benchmarks(self.assessment, self.plan.stock, self.fishery(regulations).gear, reallocation)
@@ -65,7 +68,8 @@ class Rulebook:
         landings, flow = self._landings(rule, choices)
         factor, cap = rule.reallocation, np.full(1, np.inf)
         if isinstance(factor, p.Solve):
-            factor, cap = choices.solved[factor], self.bound(factor, choices)
+            cap = self.bound(factor, choices)
+            factor = choices.solved[factor]
         curve = self.assessment.layout.recruitment_model == "beverton_holt"
         return Year(
             year=rule.year,

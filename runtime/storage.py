@@ -11,7 +11,6 @@ from pathlib import Path, PurePath
 from bsbc.runtime.errors import DataError, unreadable
 from bsbc.runtime.limits import MAX_INPUT_BYTES
 
-
 WRITING = threading.Lock()
 """Held while files are being replaced. Take it before ending the process abruptly."""
 

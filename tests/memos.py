@@ -65,9 +65,15 @@ MEMO_SETTINGS = [
     [("current size_limit 12in for recreational",)],
     [("paper A4", "paper a4")],
     [("rebuilding_time",)],
-    [('section "Discussion" """\n  One.\n\n  - two\n"""', 'section "Discussion"\n"""One.\n\n- two"""'), ('section "Notes" "Text; with # signs."',)],
-    [("define release_mortality low { rGN 10% }", "define release_mortality Low {\n rGN = 0.1 # why\n}"), ("define release_mortality low { rGN 5% }",)],
-]  # fmt: skip
+    [
+        ('section "Discussion" """\n  One.\n\n  - two\n"""', 'section "Discussion"\n"""One.\n\n- two"""'),
+        ('section "Notes" "Text; with # signs."',),
+    ],
+    [
+        ("define release_mortality low { rGN 10% }", "define release_mortality Low {\n rGN = 0.1 # why\n}"),
+        ("define release_mortality low { rGN 5% }",),
+    ],
+]
 FIXED = [
     ("use sedar76",),
     ("management from 2025",),

@@ -68,7 +68,10 @@ def test_default_years(text, start, last):
 
 
 def test_interim_years_have_proportional_discards_and_may_be_dated():
-    text = "management from 2025; through 2025; interim landings 400 klb in 2022; interim F 0.5; F_landed 0.1; discards current"
+    text = (
+        "management from 2025; through 2025; interim landings 400 klb in 2022; "
+        "interim F 0.5; F_landed 0.1; discards current"
+    )
     assert rules(text) == {
         "2022": "landings 400 klb; discards proportional",
         "2023..2024": "F = 0.5; discards proportional",
@@ -115,7 +118,8 @@ def test_a_notice_is_never_overridden():
 def test_fmt_gives_one_layout_and_keeps_comments_order_and_units(here):
     memo = here / "memo.bsb"
     memo.write_text(
-        "# Top\nTHROUGH = 2034;;  scenario b “B” {f_landed 50%×f40 in 2025 – 2026 # why\n\n\n landings 68,000 LBS from 2027;"
+        "# Top\nTHROUGH = 2034;;  scenario b “B” {f_landed 50%×f40 in 2025 – "
+        "2026 # why\n\n\n landings 68,000 LBS from 2027;"
         "discards current;closure {rGN=10%}} # end\nscenario a extends b{size_limit 12 inches}\n",
         encoding="utf-8",
     )

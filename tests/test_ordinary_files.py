@@ -37,11 +37,7 @@ CURLY = (
             for encoding in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252")
         ),
         CURLY.encode(),
-        CURLY.replace("-", "–")
-        .replace("*", "×")
-        .replace(" ", "\xa0")
-        .replace("Año\xa0", "Año ")
-        .encode("cp1252"),
+        CURLY.replace("-", "–").replace("*", "×").replace(" ", "\xa0").encode("cp1252"),
         *(MEMO.replace("\n", end).encode() for end in ("\r\n", "\r", "\r\r\n", "\x0b", "\u2028", " \t\n")),
         MEMO.replace("_", "_\u200b").replace("68", "6\u200d8").replace("current", "cur\u00adrent").encode(),
         MEMO.replace(" from", "\tfrom").replace("2025-2030", "2025 … 2030").replace('12"', "12″").encode(),
@@ -131,7 +127,7 @@ def workbook(*sheets):
             + "Mean,0.275,0.1125\nSource: us"
         ).encode("cp1252"),
         'RG , "Member" ,note, RH\n"0,1",0002,"a, b",30 %\n12.5%,1.0,,2.5E-01\n0.9,3,left out,0.9',
-        "member,rH (%),rG %\n1,25,12.5\n2,30,10",
+        "Member No.,r H (%),r_G %\n1,25,12.5\n2,30,10",
         '"","member","rH","rG"\n"2",1,0.25,0.125\n"1",2,0.3,0.1',
         workbook(
             [["Notes"]], [["Descenders"], [], ["Member", "RH", "rG"], [1, 0.25, "12.5%"], [], [2, 0.3, 0.1]]
@@ -170,7 +166,10 @@ def test_a_doubtful_member_table_is_refused_with_the_cause(saved, message):
 
 def test_each_member_takes_its_own_row_by_number(here, stock):
     (here / "t.csv").write_text("member,rG\n" + "".join(f"{m},0.{m}\n" for m in range(6, 0, -1)))
-    text = f'use "{stock / "stock.bsb"}"; define release_mortality x {{ rG 0.05; members "t.csv" }}; release_mortality x'
+    text = (
+        f'use "{stock / "stock.bsb"}"; define release_mortality x '
+        f'{{ rG 0.05; members "t.csv" }}; release_mortality x'
+    )
     assert bsbc.compile_text(text).release_mortalities[0].fleets[0].members == (0.1, 0.2, 0.3, 0.4, 0.5, 0.6)
     (here / "t.bsb").write_text(text)
     done = cli("compile", "t.bsb", "--csv")

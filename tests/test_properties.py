@@ -12,8 +12,8 @@ from hypothesis import strategies as st
 from support import run, values
 
 import bsbc
-from bsbc.compiler.diff import Side, compare
 from bsbc.compiler.compile import compile_request
+from bsbc.compiler.diff import Side, compare
 from bsbc.compiler.files import Disk
 from bsbc.grammar.decoding import source_from_text
 from bsbc.grammar.formatter import format_source

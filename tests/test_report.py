@@ -212,7 +212,10 @@ def test_users_text_stays_text_in_every_format(tmp_path):
         'request r "X"',
     ]
     text = "".join(f'{place} "{i}{HOSTILE}"\n' for i, place in enumerate(places))
-    text += f'scenario history "{HOSTILE[18:]}" {{ closure "9{HOSTILE}" {{ rGN 5% }}; answers r }}\nsection "=A1" "*Emphasis*\u00a0works"'
+    text += (
+        f'scenario history "{HOSTILE[18:]}" {{ closure "9{HOSTILE}" {{ rGN 5% }}; answers r }}\nsection '
+        '"=A1" "*Emphasis*\u00a0works"'
+    )
     pdf, html, xlsx, stored = render(run(text, 50), tmp_path, "pdf", "html", "xlsx", "json")
     page = Page(html.read_text(encoding="utf-8"))
     for shown in ("".join(pages_of(pdf)), page.text):

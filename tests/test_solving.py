@@ -113,7 +113,8 @@ def test_the_same_bits_at_any_thread_count(tmp_path):
         memo = EXAMPLES / "sedar76-open-questions.bsb"
         done = process("compile", memo, "--csv", "-o", tmp_path / threads, env={"NUMBA_NUM_THREADS": threads})
         assert done.returncode == 0, done.stderr
-    assert len(files := list((tmp_path / "1").iterdir())) == 4
+    files = list((tmp_path / "1").iterdir())
+    assert len(files) == 4
     for file in files:
         assert (
             file.read_bytes()

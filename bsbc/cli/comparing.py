@@ -104,7 +104,10 @@ def _effects(difference: Difference, options: Options, progress: Progress) -> tu
                 side.plan, options.assessment, options.ensemble, progress
             )
             runs.append(run_of(run_plan(side.plan.model_copy(update=shared), assessment, progress)))
-    basis = f"Results, with both sides on the same random numbers ({count(shared['replicates'], 'replicate')}, seed {shared['seed']})."
+    basis = (
+        "Results, with both sides on the same random numbers "
+        f"({count(shared['replicates'], 'replicate')}, seed {shared['seed']})."
+    )
     return effects(runs[0], runs[1], [(was.name, now.name) for was, now in difference.pairs]), basis
 
 

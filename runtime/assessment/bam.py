@@ -124,16 +124,21 @@ def _parameters(top: RList, conventions: Conventions) -> Fit:
         "autocorrelation": parms.number("R.autocorr", "BH.autocorr") or 0.0,
         "constant_M": parms.number("M.constant", "M.msst", "M.MSST"),
         "msst": parms.number("msst"),
-        "weight_exponent": parms.number("wgt.b"),
+        "weight_exponent": _within(parms.number("wgt.b"), 1, 5),
         "stated_Fmsy": parms.number("Fmsy"),
         "stated_SSBmsy": parms.number("SSBmsy"),
     }
     for fleet in layout.fleets:
-        values[f"release_mortality/{fleet}"] = _release_mortality(parms, fleet, layout.fleets)
+        values[f"release_mortality/{fleet}"] = _within(_release_mortality(parms, fleet, layout.fleets), 0, 1)
     for survey in layout.surveys:
         q = parms.number(f"q.{survey}")
         values[f"survey_q/{survey}"] = None if q is None else q / fish
     return {name: np.array(value) for name, value in values.items() if value is not None}
+
+
+def _within(value: float | None, low: float, high: float) -> float | None:
+    """An impossible value counts as not given, so a statement that needs it says so."""
+    return None if value is not None and (value < low or value > high) else value
 
 
 def _release_mortality(parms: RList, fleet: str, fleets: tuple[str, ...]) -> float | None:
