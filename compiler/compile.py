@@ -94,6 +94,8 @@ def _lower(compilation: Compilation, sources: Sources, overrides: dict[str, int]
     definitions.read(settings)
     lowering = Lowering(definitions, scenarios)
     for syntax in scenarios.values():
+        if len(problems.found) >= MAX_PROBLEMS and problems.failed:
+            return
         if lowered := lower_scenario(syntax, lowering, requests):
             compilation.scenarios[syntax.name.text] = lowered
     link(compilation.scenarios, problems)

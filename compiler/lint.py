@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator
 
+from bsbc.compiler.claims import Claim
 from bsbc.compiler.scenarios import Lowered
 from bsbc.compiler.scope import Scope
 from bsbc.compiler.sources import Sources
 from bsbc.grammar import syntax as s
 from bsbc.runtime import plan as p
-from bsbc.runtime.text import rounded, year_runs
+from bsbc.runtime.text import join, rounded, year_runs
 
 # A slip between lb and klb is a factor of 1000, on top of whatever change was meant.
 _FAR_ABOVE, _FAR_BELOW = 50, 250
@@ -27,6 +28,7 @@ def lint(sources: Sources, scope: Scope, scenarios: list[Lowered], requests: dic
         if isinstance(statement, s.Fishing):
             _check_fishing(statement, sources, scope)
     _check_amounts(scenarios, sources, scope)
+    _check_mortalities(scenarios, sources, scope)
     seen: dict[object, Lowered] = {}
     for lowered in scenarios:
         scenario = lowered.scenario
@@ -89,6 +91,26 @@ def _check_amounts(scenarios: list[Lowered], sources: Sources, scope: Scope) -> 
             message = f"this amount is {times} the stock's recent landings of {rounded(recent, 3)} {unit}"
             sources.problems.warn(
                 message, claim.statement.span, "check the unit: `klb` and `kfish` are thousands"
+            )
+
+
+def _check_mortalities(scenarios: list[Lowered], sources: Sources, scope: Scope) -> None:
+    """A fleet with no discards of its own has a release mortality only for what a limit or a closure releases."""
+    acting: dict[Claim, set[str]] = {}
+    for lowered in scenarios:
+        for rule in lowered.scenario.years:
+            if claim := lowered.holder("release_mortality", rule.year):
+                regulations = rule.regulations
+                fleets = acting.setdefault(claim, set(scope.assessment.active_fleets("discards")))
+                fleets.update(fleet for limit in regulations.modelled_limits for fleet in limit.fleets)
+                fleets.update(dict(regulations.closure.shares) if regulations.closure else ())
+    for claim, fleets in acting.items():
+        entries = claim.value.fleets if isinstance(claim.value, p.ReleaseMortality) else ()
+        if idle := [entry.fleet for entry in entries if entry.fleet not in fleets]:
+            discarding = join(scope.assessment.active_fleets("discards")) or "none"
+            message = f"the release mortality of {join(idle)} changes nothing, as no discards go by that name"
+            sources.problems.warn(
+                message, claim.statement.span, f"the assessment's discard fleets are {discarding}"
             )
 
 

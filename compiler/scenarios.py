@@ -15,6 +15,7 @@ from bsbc.runtime import plan as p
 from bsbc.runtime.text import year_runs
 
 DEFAULT_YEARS = 10
+MAX_ANCESTORS = 100
 _RATES = ("F", "F_landed", "F_discard")
 
 
@@ -52,6 +53,9 @@ def inherited(scenario: s.Scenario, lowering: Lowering) -> list[tuple[int, s.Sta
                 f"these scenarios extend each other in a circle: {' extends '.join([*circle, circle[0]])}"
             )
             raise fault(message, parent_name.span, "remove one `extends`")
+        if len(chain) > MAX_ANCESTORS:
+            hint = "extend a scenario nearer the start of the chain"
+            raise fault(f"`extends` goes more than {MAX_ANCESTORS} scenarios deep", parent_name.span, hint)
         chain[scenario.name.key] = scenario
     ranked = [
         (level, statement) for level, link in enumerate(chain.values()) for statement in link.statements

@@ -5,6 +5,7 @@ import textwrap
 import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import islice
 from typing import Literal
 
 from bsbc.grammar.decoding import INVISIBLE
@@ -42,6 +43,7 @@ _TOKEN = re.compile(
 _NUMBER = re.compile(r"(?:[0-9]+|[1-9][0-9]{0,2}(?:,[0-9]{3})+)?(?:\.[0-9]+)?(?:[eE][-+]?[0-9]{1,3})?")
 _INCH = re.compile(r"""["”“″]|''|’’|′′""")
 _SPACED_INCH = re.compile(r"[^\S\n]+[\"”“″]")
+_QUOTE = re.compile(f"[{_QUOTES}]")
 _TRIPLE = re.compile(rf"[{_QUOTES}]{{3}}(?![{_QUOTES}])")
 _AFTER_TEXT = re.compile(rf"[^\S\n]*(?:$|[\n;{{}}#{_QUOTES}]|(?:extends|from|in|ensemble|by_age)\b)", re.I)
 _STRAY = {
@@ -75,6 +77,7 @@ class _Lexer:
         )
         self.text = visible.translate(_LOOKALIKES)
         self.visible = visible
+        self.line_end = 0
 
     def span(self, start: int, end: int) -> Span:
         if self.offsets is None:
@@ -141,12 +144,13 @@ class _Lexer:
             if not (close := straight or _TRIPLE.search(text, start + 3)):
                 return self.bad(start, start + 3, "this text never ends", 'end it with `"""`'), len(text)
             return self.text_token(start, close.end(), 3), close.end()
-        line_end = text.find("\n", start) if text.find("\n", start) >= 0 else len(text)
+        if start >= self.line_end:
+            self.line_end = text.find("\n", start) % (len(text) + 1)
+        line_end = self.line_end
         end = text.find('"', start + 1, line_end) if text[start] == '"' else -1
         if end < 0:
             # Word curls every quote, the inch mark and nested ones too; take the one that ends a phrase.
-            closers = re.compile(f"[{_QUOTES}]").finditer(text, start + 1, min(line_end, start + 2000))
-            ends = [closer.start() for closer in closers]
+            ends = [closer.start() for closer in islice(_QUOTE.finditer(text, start + 1, line_end), 12)]
             end = next((i for i in ends if _AFTER_TEXT.match(text, i + 1)), ends[0] if ends else -1)
         if end < 0:
             hint = (

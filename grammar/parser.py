@@ -13,6 +13,7 @@ from bsbc.grammar.mistakes import explain, intended_keyword
 from bsbc.grammar.outline import Line, outline
 
 MAX_REQUEST_BYTES = 2**20
+MAX_STATEMENTS = 20_000
 MAX_PROBLEMS = 100
 _MAX_TOKENS = 2_000
 _BLOCK_CONTEXTS = {s.DefineLimit: "IN_LIMIT", s.DefineMortality: "IN_MORTALITY", s.Closure: "IN_CLOSURE"}
@@ -30,6 +31,9 @@ def parse(source: Source) -> s.File:
         return s.File((), source, [], too_long(source.name).diagnostics)
     parser = _Parser()
     lines = outline(tokenize(source), parser.problems)
+    if sum(bool(inner.tokens) for line in lines for inner in (line, *line.block)) > MAX_STATEMENTS:
+        message = f"this request has more than {MAX_STATEMENTS:,} statements, the limit"
+        return s.File((), source, [], (Diagnostic(message, hint="split it", place=(source.name, None)),))
     statements = parser.statements(lines, in_scenario=False)
     problems = sorted(parser.problems, key=lambda problem: problem.span.start if problem.span else 0)
     return s.File(statements, source, lines, tuple(problems[:MAX_PROBLEMS]))

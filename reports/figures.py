@@ -140,7 +140,8 @@ class Figures:
             alt,
             panels,
             [*_SPREAD, (f"{name}, base", plot.REFERENCE), *medians, *_TIMES],
-            *((1, min(room / 3, 130)) if room >= 270 else (3, min(max(room, 115), 170))),
+            3,
+            min(max(room, 115), 200),
         )
 
     def _catches(self, outcome: Outcome) -> Figure:
@@ -206,7 +207,7 @@ def recovery(outcome: Outcome) -> str:
     base = next((year.year for year in outcome.years if year.base_rebuilt), None)
     return (
         f"the probability of rebuilding is {last.rebuilt:.3f} in {last.year}"
-        + (f", and is first 0.5 or more in {even}. " if even else ", and never reaches 0.5. ")
+        + (f", and first reaches 0.5 in {even}. " if even else ", and never reaches 0.5. ")
         + (f"The base run is first rebuilt in {base}." if base else "The base run does not rebuild.")
     )
 
@@ -219,7 +220,7 @@ def _room_under_tables(scenario: p.Scenario) -> float:
     allocation = (
         2 * (76 + 11.6 * len(scenario.managed) * len(scenario.allocation)) if scenario.allocation else 0
     )
-    return int(450 - 13 * rules - 11.2 * len(scenario.years) - allocation) // 3 * 3
+    return round(450 - 13 * rules - 11.2 * len(scenario.years) - allocation)
 
 
 def _panel(title: str, unit: str, x: range, statistics: Floats) -> Panel:

@@ -56,9 +56,10 @@ def size_limits(regulations: p.Regulations) -> str:
 
 
 def closure(rule: p.Closure) -> str:
+    label = rule.label.replace("`", "``")
     shares = join(f"{percent(share)} of {fleet}" for fleet, share in rule.shares)
     return (
-        f"a closure{f' ({rule.label})' * bool(rule.label)} releases {shares} "
+        f"a closure{f' ({label})' * bool(rule.label)} releases {shares} "
         f"landings{', at their own ages' * rule.by_age}"
     )
 
@@ -151,8 +152,9 @@ class Phrases:
         match rule.landings:
             case p.Landings():
                 return self._amount(rule)
-            case p.Solve(variable=variable, year=year):
-                return f"{'catch' if variable == 'landings' else 'F'} to rebuild by {year}"
+            case p.Solve(variable=variable, year=year, probability=chance):
+                wanted = f"as {chance}" if isinstance(chance, str) else percent(chance)
+                return f"{'catch' if variable == 'landings' else 'F'} to rebuild by {year} ({wanted})"
             case p.Pstar(probability=probability, benchmark=name):
                 return f"P* {percent(probability)} of {benchmark(name)}"
             case p.Copied(scenario=other):

@@ -32,5 +32,6 @@ def paragraphs(text: str) -> Markup:
 
 
 def with_code(text: str) -> Markup:
-    """Our own sentences, whose names are in backticks."""
-    return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", str(escape(text))))
+    """Our own sentences, whose names are in backticks. A doubled backtick is one that the author wrote."""
+    marked = re.sub(r"``|`([^`]+)`", lambda m: f"<code>{m[1]}</code>" if m[1] else "`", str(escape(text)))
+    return Markup(marked)

@@ -97,10 +97,10 @@ class Tables:
         ]
         groups = [Group(_HEADINGS[q], ("Base", "Median"), number.unit) for q, number in formats.items()]
         span = phrases.years((outcome.years[0].year, scenario.last_year))
+        title = f": {scenario.title}".replace("`", "``") * bool(scenario.title)
         marked = f" {MANAGEMENT_MARK} marks {scenario.management_from}, the first year of management."
         return Table(
-            f"Projection for `{scenario.name}`{f': {scenario.title}' * bool(scenario.title)}".rstrip(".")
-            + ".",
+            f"Projection for `{scenario.name}`{title}".rstrip(".") + ".",
             f"Base run and median of {self.run.plan.replicates:,} replicates, {span}."
             + marked * bool(scenario.managed),
             [Group("", ["Year"]), *groups, Group("Pr", ["rebuilt"])],

@@ -46,8 +46,6 @@ def environment() -> Environment:
         loader=PackageLoader("bsbc.reports"),
         autoescape=True,
         undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
     )
     found.filters.update(
         markdown=prose.paragraphs,

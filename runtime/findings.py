@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from bsbc.runtime import plan as p
+from bsbc.runtime.arrays import Bools
 from bsbc.runtime.assessment.model import Assessment
 from bsbc.runtime.benchmarks import Benchmarks
 from bsbc.runtime.limits import MAX_YEARS
@@ -172,6 +173,11 @@ def _fish(number: float) -> str:
     return rounded(number, 3)
 
 
+def _fits(chosen: Bools) -> str:
+    members = int(chosen[1:].sum())
+    return join(["the base run"] * bool(chosen[0]) + [count(members, "member")] * bool(members))
+
+
 def _benchmarks(
     plan: p.Plan,
     assessment: Assessment,
@@ -183,11 +189,8 @@ def _benchmarks(
     for name, scenario, benchmarks in benchmark_sets:
         F, label = benchmarks[name].F, name + (f" in `{scenario}`" if scenario else "")
         for found, fits in ((at_bound, plan.stock.max_F <= F), (at_zero, F == 0)):
-            who = ["the base run"] * bool(fits[0]) + [count(int(fits[1:].sum()), "member")] * bool(
-                fits[1:].any()
-            )
-            if who:
-                found.append(f"{label} for {join(who)}")
+            if who := _fits(fits):
+                found.append(f"{label} for {who}")
     if at_bound:
         yield Finding(
             "Benchmark at the bound",
@@ -202,6 +205,13 @@ def _benchmarks(
             f"No F is sustainable, so the benchmark is 0: {join(at_zero, most=6)}."
             + " P* leaves those members out." * uses_pstar,
         )
+    for name, scenario, benchmarks in benchmark_sets:
+        if name == plan.stock.benchmark and (who := _fits(benchmarks[name].equilibrium.ssb <= 0)):
+            yield Finding(
+                "No stock at the benchmark",
+                f"Fishing at {name}{f' in `{scenario}`' * bool(scenario)} leaves no spawning stock at equilibrium "
+                f"for {who}. Any stock then counts as rebuilt, so the probability of rebuilding is overstated.",
+            )
     on_landings = plan.stock.msy == "landings" and any(name == "Fmsy" for name, _, _ in benchmark_sets)
     if on_landings and any(check.name == "Fmsy on total yield" for check in assessment.provenance.checks):
         yield Finding(

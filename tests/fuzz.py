@@ -91,7 +91,7 @@ RDATS = [synthetic.rdat(synthetic.fit(curve=curve)) for curve in (True, False)]
 
 def mutated(text, words, draw):
     parts = re.findall(r"[0-9.]+(?:e[-+][0-9]+)?|[\w.]+|\s+|.", text) or [""]
-    for _ in range(draw.choice([0, 1, 1, 1, 2, 3, 8])):
+    for _ in range(draw.choice([0, 0, 0, 1, 1, 1, 2, 3, 8])):
         at, choice = draw.randrange(len(parts)), draw.random()
         if parts[at][:1].isdigit() and choice < 0.7:
             parts[at] = draw.choice(NUMBERS if choice < 0.45 else words)

@@ -261,3 +261,8 @@ def test_explain_lists_what_a_memo_can_refer_to(stock):
         "6 members used",
     ):
         assert part in shown
+
+
+def test_figures_that_differ_without_making_the_file_unusable_are_warned_of(tmp_path):
+    cautions = loaded(tmp_path, edited(parms={"Dmsy.klb": 5.0, "Fend.mean": 3.0})).provenance.cautions
+    assert "own current F is 3.000" in cautions[0] and "dead discards at MSY weigh 5.000" in cautions[1]

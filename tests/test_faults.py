@@ -48,6 +48,13 @@ def deep_use(path):
     [
         ("F = 0.1\n" * 140_000, None, "larger than 1 MB"),
         ("".join(f"scenario s{n} {{ F = 0.1 }}\n" for n in range(1001)), None, "the limit is 1,000"),
+        ("F 0\n" * 20_001, None, "20,000 statements"),
+        (
+            "scenario s0 {}" + "".join(f"scenario s{n + 1} extends s{n} {{}}" for n in range(101)),
+            None,
+            "100 scenarios deep",
+        ),
+        ("“a " * 200_000, None, "statement is too long"),
         ("through 2222", None, "more than 200 years"),
         ("replicates 2000001", None, "from 1 to 2,000,000"),
         ("replicates 2000000; through 2221", None, "GB of memory"),

@@ -22,7 +22,7 @@ from bsbc.reports import pdf as pdf_module
 from bsbc.reports.numbers import format_for, ticks
 
 COLUMNS = ["recruits", "F", "ssb", "landings_number", "landings_weight", "discards_number", "discards_weight"]
-HOSTILE = "<b> {{ 7*7 }} =SUM(A1) ![](file:///x) {{ 7*7 }} &amp; </style>"
+HOSTILE = "<b> {{ 7*7 }} =SUM(A1) ![](file:///x) {{ 7*7 }} &amp; `x` </style>"
 
 
 def render(results, folder, *formats):
@@ -220,7 +220,10 @@ def test_users_text_stays_text_in_every_format(tmp_path):
     page = Page(html.read_text(encoding="utf-8"))
     for shown in ("".join(pages_of(pdf)), page.text):
         report = squeezed(shown.rpartition("Appendix: the record")[0])
-        assert all(squeezed(f"{i}{HOSTILE}") in report for i in range(10))
+        assert all(
+            squeezed(f"{i}{HOSTILE}").replace("`", "`" * (i not in (7, 8))) in report for i in range(10)
+        )
+        assert squeezed(f"Projection for history: {HOSTILE[18:]}. Base") in report
         assert "Emphasisworks" in report
     assert all(address.startswith("#") for address in page.addresses)
     book = fastexcel.read_excel(xlsx)

@@ -121,3 +121,11 @@ def test_the_same_bits_at_any_thread_count(tmp_path):
             == (tmp_path / "2" / file.name).read_bytes()
             == (tmp_path / "5" / file.name).read_bytes()
         )
+
+
+def test_a_benchmark_that_collapses_the_stock_is_not_passed_off_as_rebuilding(tmp_path):
+    (tmp_path / "base.rdat").write_text(synthetic.rdat(synthetic.fit(steepness=0.3)))
+    results = run('assessment "base.rdat"; benchmark F20', 20, tmp_path / "memo.bsb")
+    assert any(
+        "leaves no spawning stock at equilibrium for the base run" in text for text in results.warnings
+    )

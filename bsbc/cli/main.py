@@ -4,12 +4,8 @@ import gc
 import os
 import sys
 import threading
-import traceback
 from contextlib import suppress
 from typing import NoReturn
-
-from bsbc.cli.console import tolerate_any_encoding
-from bsbc.runtime.storage import WRITING
 
 _INTERRUPTED = 130
 
@@ -17,7 +13,6 @@ _INTERRUPTED = 130
 def main() -> NoReturn:
     # NumPy's linear algebra is never used, and its idle threads would spin on the cores that we need.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    tolerate_any_encoding()
     if sys.argv[1:2] == ["lsp"]:
         sys.exit(_run())
     # A command is short-lived, and most of its objects are the libraries that it imports.
@@ -32,21 +27,29 @@ def main() -> NoReturn:
         while worker.is_alive():
             worker.join(0.1)
     except KeyboardInterrupt:
+        from bsbc.runtime.storage import WRITING
+
         WRITING.acquire()
         show_cursor = "\x1b[?25h\n" if sys.stderr.isatty() else ""
         print(f"{show_cursor}Stopped. No file was left half-written.", file=sys.stderr, flush=True)
         os._exit(_INTERRUPTED)
-    for stream in (sys.stdout, sys.stderr):
-        with suppress(OSError):
-            stream.flush()
-    os._exit(status[0] if status else 1)  # Tearing down the libraries would take a fifth of a short run.
+    code = status[0] if status else 1
+    try:
+        sys.stdout.flush()
+    except OSError:  # A closed pipe or a full disk took the summary, so the command did not finish.
+        code = code or 1
+    with suppress(OSError):
+        sys.stderr.flush()
+    os._exit(code)  # Tearing down the libraries would take a fifth of a short run.
 
 
 def _run() -> int:
     trouble = 2 if sys.argv[1:2] == ["diff"] else 1
     try:
         from bsbc.cli.commands import app
+        from bsbc.cli.console import tolerate_any_encoding
 
+        tolerate_any_encoding()
         app(prog_name="bsbc")
     except SystemExit as done:
         return done.code if isinstance(done.code, int) else int(done.code is not None)
@@ -57,7 +60,7 @@ def _run() -> int:
         )
     except Exception as error:
         if os.environ.get("BSBC_DEBUG"):
-            traceback.print_exc()
+            sys.excepthook(type(error), error, error.__traceback__)
         print(
             f"internal error: {type(error).__name__}: {error}\n"
             "  hint: this is a fault in bsbc. Please report it with the request; BSBC_DEBUG=1 shows where it is",

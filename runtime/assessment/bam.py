@@ -51,7 +51,9 @@ _SOMETIMES_NEEDED = re.compile(
 
 def read_fit(top: RList, conventions: Conventions) -> Fit:
     """One fit's columns, with numbers in fish and lengths in mm."""
-    return {**_parameters(top, conventions), **_at_age(top, conventions), **_by_year(top, conventions)}
+    fit = {**_parameters(top, conventions), **_at_age(top, conventions), **_by_year(top, conventions)}
+    # An overflow is as unusable as a missing value, and one kind of gap is simpler to guard against.
+    return {name: np.where(np.abs(values) <= _HUGE, values, np.nan) for name, values in fit.items()}
 
 
 def check_numbers(fit: Fit, ages: int, base: Fit | None = None) -> None:
@@ -191,7 +193,7 @@ def _at_age(top: RList, conventions: Conventions) -> Fit:
     for survey in layout.surveys:
         curve = survey_selectivity(top, survey, years - 1)
         if curve is not None and curve.shape == (ages,):
-            fit[f"survey_selectivity/{survey}"] = curve.copy()
+            fit[f"survey_selectivity/{survey}"] = curve
     for catch, fleet in conventions.fleet_columns:
         fit.update(_selectivity_blocks(curves, catch, fleet, conventions))
     return fit
@@ -211,9 +213,7 @@ def _selectivity_blocks(curves: RList, catch: Catch, fleet: str, conventions: Co
             if len(yearly) in (1, years):
                 changed = np.r_[True, (yearly[1:] != yearly[:-1]).any(axis=1)]
                 prefix = f"{catch}_selectivity/{fleet}"
-                return {
-                    f"{prefix}/{layout.first_year + i}": yearly[i].copy() for i in np.flatnonzero(changed)
-                }
+                return {f"{prefix}/{layout.first_year + i}": yearly[i] for i in np.flatnonzero(changed)}
     return {}
 
 

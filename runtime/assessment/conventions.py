@@ -49,7 +49,7 @@ def required(table: RList, name: str, meaning: str, size: int | None = None) -> 
 
 def matrix(top: RList, name: str, meaning: str, years: int, ages: int) -> Floats:
     values = top.numbers(name)
-    if values is None or values.ndim != 2 or values.shape[0] < years or values.shape[1] != ages:
+    if values is None or values.shape not in ((years, ages), (years + 1, ages)):
         raise missing(name, meaning)
     return values[:years]
 

@@ -86,7 +86,8 @@ def _import(name: str, data: bytes, ensemble: Path | None, progress: Progress) -
         left_out=tuple(item.model_copy(update={"file": _printable(item.file)}) for item in left_out),
         other_files=listing.other_files if listing else 0,
         checks=checks,
-        cautions=((f"Check the base run: {doubt}.",) if doubt else ()) + cautions(top, assessment),
+        cautions=((f"Check the base run: {doubt}.",) if doubt else ())
+        + cautions(top, assessment, conventions),
     )
     return replace(assessment, provenance=provenance)
 

@@ -34,18 +34,11 @@ def check_base(top: RList, base: Assessment, conventions: Conventions) -> tuple[
     at_msy = equilibrium.at(np.array([Fmsy]))
     checks = [candidates[on_total_yield], _check("SSBmsy", SSBmsy, float(at_msy.ssb[0]), _RELATIVE * SSBmsy)]
 
-    unit = conventions.landings_weight.rpartition(".")[2]
-    landed, discarded = float(at_msy.landings_weight[0]), float(at_msy.discards_weight[0])
-    for label, prefix, ours in (
-        ("MSY", "msy", [landed, landed + discarded] if on_total_yield else [landed]),
-        ("discards at MSY", "Dmsy", [discarded]),
-    ):
-        basis = "gut" if base.layout.weight_basis == "gutted" else "whole"
-        name = first_named(parms, rf"{prefix}\.({basis}\.?)?{unit}")
-        stated = parms.number(name) if name else None
-        if stated is not None and 0 < stated < np.inf:
-            nearest = ours[int(np.argmin(np.abs(np.array(ours) - stated)))]
-            checks.append(_check(label, stated, nearest, 10 * _RELATIVE * stated))
+    if stated := _stated_catch(top, "msy", conventions):
+        landed = float(at_msy.landings_weight[0])
+        total = landed + float(at_msy.discards_weight[0])
+        ours = total if on_total_yield and abs(total - stated) < abs(landed - stated) else landed
+        checks.append(_check("MSY", stated, ours, 10 * _RELATIVE * stated))
 
     proxies = top.table("spr.brps")
     for name in sorted({n for n in (*proxies.by_name, *parms.by_name) if re.fullmatch(r"F[1-9]\d", n)}):
@@ -63,7 +56,7 @@ def check_base(top: RList, base: Assessment, conventions: Conventions) -> tuple[
     return tuple(checks)
 
 
-def cautions(top: RList, assessment: Assessment) -> tuple[str, ...]:
+def cautions(top: RList, assessment: Assessment, conventions: Conventions) -> tuple[str, ...]:
     """Differences that do not make a projection wrong, but that its reader should know."""
     found = []
     stated, ours = top.table("parms").number("Fend.mean"), float(assessment.current_F[0])
@@ -73,7 +66,13 @@ def cautions(top: RList, assessment: Assessment) -> tuple[str, ...]:
             f"its last three years, {rounded(ours)}."
         )
     stated_ssb = assessment["stated_SSBmsy"]
-    ssb = Equilibrium(assessment).at(assessment["stated_Fmsy"]).ssb
+    at_msy = Equilibrium(assessment).at(assessment["stated_Fmsy"])
+    stated, ours, ssb = _stated_catch(top, "Dmsy", conventions), float(at_msy.discards_weight[0]), at_msy.ssb
+    if stated and abs(stated - ours) > 10 * _RELATIVE * stated:
+        found.append(
+            f"The file's dead discards at MSY weigh {rounded(stated)}, and its discard weights at age give "
+            f"{rounded(ours)}. Projected discards in weight use those weights at age; check them."
+        )
     # Near the F that collapses a stock, SSB is a small difference of large numbers, so allow more.
     if (odd := np.flatnonzero((np.abs(ssb - stated_ssb) > 100 * _RELATIVE * stated_ssb)[1:])).size:
         numbers = join((assessment.members[i] for i in odd), most=8)
@@ -82,6 +81,13 @@ def cautions(top: RList, assessment: Assessment) -> tuple[str, ...]:
             "They are in use; check that they come from the same model as the base run."
         )
     return tuple(found)
+
+
+def _stated_catch(top: RList, prefix: str, conventions: Conventions) -> float | None:
+    parms, unit = top.table("parms"), conventions.landings_weight.rpartition(".")[2]
+    basis = "gut" if conventions.layout.weight_basis == "gutted" else "whole"
+    stated = parms.number(first_named(parms, rf"{prefix}\.({basis}\.?)?{unit}") or "")
+    return stated if stated is not None and 0 < stated < np.inf else None
 
 
 def _check(name: str, stated: float, ours: float, tolerance: float) -> Check:
