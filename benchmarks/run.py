@@ -20,6 +20,7 @@ import numpy_version
 import bsbc
 from bsbc.compiler import bundled
 from bsbc.runtime import kernel_cache, kernels
+from bsbc.runtime.arrays import Floats
 from bsbc.runtime.assessment.bundle import bundle_bytes
 from bsbc.runtime.engine import Engine
 from bsbc.runtime.progress import silent
@@ -38,7 +39,7 @@ PEAK = (
     "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
 )
 Command = Sequence[object]
-Row = tuple[str, str, str, bool]
+Row = tuple[str, str, str, bool | None]
 
 
 def seconds(command: Command, **environment: str) -> float:
@@ -155,6 +156,18 @@ def kernel() -> Iterator[Row]:
         slow >= 1.7 * fast,
     )
 
+    # Two threads that share nothing and never wait show what this computer's second core is worth.
+    apart = [(Engine(plan, stock, silent, 1), np.empty_like(ours)) for _ in range(2)]
+
+    def repeat(job: tuple[Engine, Floats]) -> None:
+        for _ in range(5):
+            job[0].run(schedule, states, job[1])
+
+    slow, fast = in_turn(
+        timed(lambda: [repeat(job) for job in apart]), timed(lambda: two.map(repeat, apart)), 10
+    )
+    yield "  two unrelated runs at once", f"{slow / fast:.2f}x", "for comparison", None
+
     kernel_cache.compile_kernels()  # numba cannot show code that came from its cache.
     hot = [getattr(kernels, name) for name in ("_total", "_age", "_step_apart", "_meet")]
     widths = [
@@ -222,7 +235,10 @@ def main() -> None:
         os.chdir(scratch)
         for group in [options.only] if options.only else groups:
             for name, measured, goal, met in groups[group]:
-                print(f"{name:<38}{measured:<32}{goal:<21}{'met' if met else 'MISSED'}", flush=True)
+                print(
+                    f"{name:<38}{measured:<32}{goal:<21}{'' if met is None else 'met' if met else 'MISSED'}",
+                    flush=True,
+                )
         os.chdir(ROOT)
 
 

@@ -15,7 +15,7 @@ from numba.extending import intrinsic
 
 from bsbc.runtime import layout as at
 from bsbc.runtime.arrays import Floats, Ints
-from bsbc.runtime.jit import jit
+from bsbc.runtime.jit import inner, jit
 
 
 class Stock(NamedTuple):
@@ -58,19 +58,19 @@ def survival(Z: float) -> float:
     return (1.0 + (r + r2 * (low + r4 * (middle + r4 * high)))) * _float_from_bits((power + 1023) << 52)
 
 
-@jit
+@inner
 def _fill(out: Floats, value: float) -> None:
     for r in range(len(out)):
         out[r] = value
 
 
-@jit
+@inner
 def _copy(out: Floats, values: Floats) -> None:
     for r in range(len(out)):
         out[r] = values[r]
 
 
-@jit
+@inner
 def _total(out: Floats, numbers: Floats, per_fish: Floats, sums: Floats) -> None:
     """out[r] = Σ numbers[age, r] · per_fish[age], four ages at a time to save passes over the `sums`."""
     last = len(per_fish) - 4
@@ -90,7 +90,7 @@ def _total(out: Floats, numbers: Floats, per_fish: Floats, sums: Floats) -> None
         _copy(out, sums)
 
 
-@jit
+@inner
 def _age(numbers: Floats, count: int, alive: Floats) -> None:
     """Move each age's survivors up one. `alive[age]` is the share that survives; the last age is a plus group."""
     oldest = len(alive) - 1
@@ -103,7 +103,7 @@ def _age(numbers: Floats, count: int, alive: Floats) -> None:
             older[r] = younger[r] * enter
 
 
-@jit
+@inner
 def _rates_at_age(
     stock: Stock, fit: int, gear: Floats, effort: float, F_discard: float, per_fish: Floats
 ) -> float:
@@ -127,7 +127,7 @@ def _rates_at_age(
     return full_F
 
 
-@jit
+@inner
 def _step_apart(stock: Stock, fit: int, gear: Floats, numbers: Floats, work: Floats, out: Floats) -> None:
     """One year in which each replicate has its own F: landings F in work[0], and discard F in work[1].
 
@@ -183,7 +183,7 @@ def _step_apart(stock: Stock, fit: int, gear: Floats, numbers: Floats, work: Flo
                 out[row, r] = sums[row, r]
 
 
-@jit
+@inner
 def _meet(
     stock: Stock,
     fit: int,
@@ -251,7 +251,7 @@ def _meet(
             break
 
 
-@jit
+@inner
 def _own_rates(
     stock: Stock, schedule: Schedule, place: tuple[int, int, int, int], numbers: Floats, work: Floats
 ) -> None:

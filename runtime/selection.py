@@ -3,12 +3,12 @@
 import math
 
 from bsbc.runtime.arrays import Floats, Ints
-from bsbc.runtime.jit import jit
+from bsbc.runtime.jit import inner
 
 BINS = 1024
 
 
-@jit
+@inner
 def _range(values: Floats) -> tuple[float, float]:
     """The least and greatest values. The greatest is NaN if any value is."""
     low, high, sound = math.inf, -math.inf, True
@@ -20,7 +20,7 @@ def _range(values: Floats) -> tuple[float, float]:
     return low, high if sound else math.nan
 
 
-@jit
+@inner
 def _histogram(values: Floats, low: float, high: float, bins: Ints, counts: Ints) -> None:
     """Each value's bin, and each bin's count. The least value is in the first bin and the greatest in the last."""
     for i in range(len(values)):
@@ -31,7 +31,7 @@ def _histogram(values: Floats, low: float, high: float, bins: Ints, counts: Ints
         counts[bins[i] & (BINS - 1)] += 1
 
 
-@jit
+@inner
 def _narrow(values: Floats, rank: int, bins: Ints, counts: Ints, kept: Floats) -> tuple[int, int]:
     """Keep the values that share a bin with this rank. Returns how many there are, and its rank among them."""
     place = 0

@@ -27,6 +27,7 @@ _VALUE = re.compile(
     + rb"|(?P<word>TRUE|FALSE|NULL|T|F)\b)",
     re.DOTALL,
 )  # fmt: skip
+_STRINGS = re.compile(rb'\s*+"[^"]*+"(?:\s*+,\s*+"[^"]*+")*+\s*+')
 _EMPTY = (b"numeric", b"double", b"integer", b"character", b"logical")
 _OLD_ATTRIBUTES = {".Names": "names", ".Dim": "dim"}
 _LONGEST_RANGE = 1_000_000
@@ -133,11 +134,10 @@ class _Reader:
         """Step over a plain `c(…)` at the speed of a byte search, and read it only when asked."""
         data, start = self.data, self.at
         end = data.find(b")", start)
-        plain = (
-            end >= 0
-            and all(data.find(mark, start, end) < 0 for mark in (b"(", b"#", b"\\", b"'", b"`"))
-            and (data.find(b'"', start, end) < 0 or data.count(b'"', start, end) % 2 == 0)
-        )
+        plain = end >= 0 and data.find(b"(", start, end) < 0 and data.find(b"#", start, end) < 0
+        if plain and data.find(b'"', start, end) >= 0:  # The bracket may be inside a string.
+            plain = data.find(b"\\", start, end) < 0 and data.count(b'"', start, end) % 2 == 0
+        plain = plain and data.find(b"'", start, end) < 0 and data.find(b"`", start, end) < 0
         if not plain:
             cells = self.cells(depth)
             return RVector(lambda: cells)
@@ -145,6 +145,8 @@ class _Reader:
 
         def read() -> Cells:
             body = data[start:end]
+            if _STRINGS.fullmatch(body):
+                return Cells(decode(body).split('"')[1::2])
             if b"_" not in body:  # Python alone takes `1_0` for a number.
                 try:
                     return Cells(np.array([float(cell) for cell in body.replace(b"NA", b"nan").split(b",")]))
