@@ -166,7 +166,10 @@ class Figures:
     def _rebuilding(self, outcome: Outcome) -> Figure:
         scenario, survey = outcome.scenario, self.stock.survey
         panel = Panel(
-            "Probability of rebuilding", "", [Line(_years(outcome), _rebuilt(outcome), plot.BASE)], top=1
+            "Probability of rebuilding",
+            "",
+            [Line(_years(outcome), _rebuilt(outcome), plot.PROBABILITY)],
+            top=1,
         )
         goals = sorted(
             {s.target for s in outcome.solutions if isinstance(s.rule, p.Solve)}
@@ -175,7 +178,8 @@ class Figures:
         panel.levels = [(0.5, plot.SECOND_REFERENCE), *((goal, plot.REFERENCE) for goal in goals)]
         panel.management_from, panels = scenario.management_from, [panel]
         legend = [
-            ("Probability 0.5", plot.SECOND_REFERENCE),
+            ("Probability", plot.PROBABILITY),
+            ("0.5", plot.SECOND_REFERENCE),
             *((f"Goal, {g:.3f}", plot.REFERENCE) for g in goals),
         ]
         alt = f"In scenario {scenario.name}, {recovery(outcome)}"
@@ -193,7 +197,7 @@ class Figures:
             panels,
             legend + _TIMES[not survey :],
             1,
-            112 if survey else 150,
+            106 if survey else 150,
         )
 
     def _reused_goals(self, outcome: Outcome) -> set[float]:
@@ -207,8 +211,8 @@ def recovery(outcome: Outcome) -> str:
     base = next((year.year for year in outcome.years if year.base_rebuilt), None)
     return (
         f"the probability of rebuilding is {last.rebuilt:.3f} in {last.year}"
-        + (f", and first reaches 0.5 in {even}. " if even else ", and never reaches 0.5. ")
-        + (f"The base run is first rebuilt in {base}." if base else "The base run does not rebuild.")
+        + (f", and first reaches 0.5 in {even}. " if even else ", and is below 0.5 throughout. ")
+        + (f"The base run is first rebuilt in {base}." if base else "The base run is not rebuilt by then.")
     )
 
 

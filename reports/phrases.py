@@ -1,5 +1,6 @@
 """A scenario's rules in plain English, at two lengths."""
 
+from collections import Counter
 from collections.abc import Callable, Sequence
 
 from bsbc.runtime import plan as p
@@ -131,7 +132,17 @@ class Phrases:
         stretches = [stretch for aspect in aspects for stretch in words.runs(scenario.years, aspect)]
         return [(years(span), sentence(text)) for text, span in stretches if text]
 
-    def in_brief(self, scenario: p.Scenario) -> str:
+    def in_brief(self, scenarios: Sequence[p.Scenario]) -> dict[str, str]:
+        """Each scenario's rules in a few words, with the interim years where only they tell two apart."""
+        briefs = {scenario.name: self._brief(scenario) for scenario in scenarios}
+        alike = Counter(briefs.values())
+        for scenario in scenarios:
+            if alike[briefs[scenario.name]] > 1 and scenario.interim:
+                interim = _in_turn([text for text, _ in words.runs(scenario.interim, self._brief_landings)])
+                briefs[scenario.name] += f"; interim {interim}"
+        return briefs
+
+    def _brief(self, scenario: p.Scenario) -> str:
         rules = scenario.managed or scenario.years
         aspects: list[Callable[[p.YearRule], str]] = [
             self._brief_landings,

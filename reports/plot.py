@@ -25,6 +25,7 @@ class Pen:
 # The colours are Okabe and Ito's, which readers with any common colour-blindness can tell apart.
 BASE = Pen("#000000", 1.3)
 MEDIAN = Pen("#0072b2", 1.5, "4 2")
+PROBABILITY = Pen("#009e73", 2.2)
 BAND = Pen("#c4dbed", fill=True)
 REFERENCE = Pen("#d55e00", 0.7)
 SECOND_REFERENCE = Pen("#d55e00", 1.1, "1.1 1.8")

@@ -119,10 +119,11 @@ class Tables:
         formats = [
             format_for((y.statistics[row, 1] for ys in firsts for y in ys), unit) for row, _ in catches
         ]
+        briefs = self.phrases.in_brief(run.plan.scenarios)
         beside = compared if len(compared) <= _MOST_COMPARED else compared[-1:]
         rows = []
         for outcome, years in zip(run.outcomes, firsts, strict=True):
-            cells = [outcome.scenario.name, self.phrases.in_brief(outcome.scenario), str(years[0].year)]
+            cells = [outcome.scenario.name, briefs[outcome.scenario.name], str(years[0].year)]
             cells.append(", ".join(_value(solution) for solution in outcome.solutions))
             cells.append(PROBABILITY(years[0].statistics[at.F_LANDED, 1]))
             for (row, _), number in zip(catches, formats, strict=True):

@@ -48,7 +48,7 @@ def workbook(results: Results) -> bytes:
 
 
 def _summary(run: Run) -> tuple[list[str], list[list[Cell]]]:
-    phrases, unit = Phrases(run.assessment), run.units["landings_weight"]
+    briefs, unit = Phrases(run.assessment).in_brief(run.plan.scenarios), run.units["landings_weight"]
     compared = run.compared_years
     headings = ["scenario", "title", "rule", "first year of management", "multiplier", "status"]
     headings += [
@@ -59,7 +59,7 @@ def _summary(run: Run) -> tuple[list[str], list[list[Cell]]]:
     rows = []
     for outcome in run.outcomes:
         scenario, first = outcome.scenario, outcome.first_managed(1)[0]
-        row: list[Cell] = [scenario.name, scenario.title, phrases.in_brief(scenario), first.year]
+        row: list[Cell] = [scenario.name, scenario.title, briefs[scenario.name], first.year]
         row += (
             [outcome.solutions[0].value, outcome.solutions[0].status] if outcome.solutions else [None, None]
         )

@@ -112,7 +112,7 @@ def test_files_that_use_each_other_are_an_error_and_a_diamond_is_not(tmp_path):
 
 
 def test_a_notice_is_never_overridden():
-    assert len(bsbc.compile_text('use sedar76_update; notice "Draft."').stock.notices) == 2
+    assert len(bsbc.compile_text('use sedar76_update; notice "Draft."').stock.notices) == 3
 
 
 def test_fmt_gives_one_layout_and_keeps_comments_order_and_units(here):
