@@ -163,9 +163,7 @@ def kernel() -> Iterator[Row]:
         for _ in range(5):
             job[0].run(schedule, states, job[1])
 
-    slow, fast = in_turn(
-        timed(lambda: [repeat(job) for job in apart]), timed(lambda: two.map(repeat, apart)), 10
-    )
+    slow, fast = in_turn(timed(lambda: list(map(repeat, apart))), timed(lambda: two.map(repeat, apart)), 10)
     yield "  two unrelated runs at once", f"{slow / fast:.2f}x", "for comparison", None
 
     kernel_cache.compile_kernels()  # numba cannot show code that came from its cache.

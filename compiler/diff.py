@@ -76,6 +76,8 @@ def compare(old: Side, new: Side) -> Difference:
                 touched.setdefault(key, set()).add((scenario, year))
 
     note(memo_aspects(old), memo_aspects(new))
+    for change in grouped.values():
+        change.scenarios = [now.name for _, now in pairs] if change.moves_numbers else []
     for was, now in pairs:
         before, after = Reading(old, was, renamed), Reading(new, now, {})
         both_timed = bool(old.plan.rebuilding and new.plan.rebuilding) and was.last_year == now.last_year

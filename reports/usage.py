@@ -21,7 +21,6 @@ class Usage:
         self.pstars = _distinct((s.probability, s.benchmark) for s in settings if isinstance(s, p.Pstar))
         self.amounts = [s for s in settings if isinstance(s, p.Landings)]
         self.copies = any(isinstance(s, p.Copied) for s in settings)
-        self.mean_rates = _distinct(s.years for s in settings if isinstance(s, p.Rate))
         self.constant_catch = any(solve.variable == "landings" for solve in self.solves)
         self.recruitment = _distinct(rule.recruitment for rule in rules)
         self.borrowed_limits = _distinct(r.borrowed_limit for r in regulations)

@@ -95,7 +95,8 @@ def test_an_edit_to_a_definition_shows_once_at_the_definition(diff):
     ],
 )
 def test_it_notices(diff, old, new, shown):
-    assert shown in diff(f"F 0.1; {old}", f"F 0.1; {new}").stdout
+    done = diff(f"F 0.1; {old}", f"F 0.1; {new}")
+    assert shown in done.stdout and reached(done) == {"main"}
 
 
 def test_results_use_the_same_random_numbers_and_the_page_escapes_text(diff, here):
