@@ -20,7 +20,7 @@ STATEMENTS = {
         "stock",
         (
             "use sedar76",
-            "Take the statements of a bundled stock or of a file. This file's own override them.",
+            "Build on a bundled stock or another file, which gives way wherever this one differs.",
         ),
         (
             'assessment "base.rdat" ensemble "sim/"',
@@ -29,7 +29,7 @@ STATEMENTS = {
         ('species "black sea bass"', "The name of the stock in the report."),
         (
             'notice "A caution."',
-            "A caution that the command and the report show whenever this stock is used.",
+            "A warning that travels with the stock, into every summary and report.",
         ),
         (
             "spawning_stock mature_weight",
@@ -37,16 +37,19 @@ STATEMENTS = {
         ),
         ("benchmark F40", "What `rebuilt` is measured against: `Fmsy`, or any F<percent>."),
         ("msy total_yield", "What Fmsy maximises: `landings`, or `total_yield` with dead discards."),
-        ("msst 75%", "The overfished threshold, as a share of benchmark SSB or as `1 - M`."),
+        ("msst 75%", "Where `overfished` begins: benchmark SSB times a percentage, or times `1 - M`."),
         (
             "bias_correction off",
             "Whether the base run's recruitment is the mean (`on`) or the median (`off`).",
         ),
-        ("random_recruitment from 2020", "Also randomise the assessment's last, unestimated year classes."),
+        (
+            "random_recruitment from 2020",
+            "Add noise to the young fish that the assessment could only assume.",
+        ),
         ("recent = mean(2014..2019)", "What `recruitment recent` means."),
-        ("max_F 10", "The bound on every F that is solved for."),
+        ("max_F 10", "No solve, amount or benchmark may take F above this."),
         ('survey sTV "SERFS"', "The index to project, and its name in the report."),
-        ("sector recreational = rHB, rGN", "A named group of fleets."),
+        ("sector recreational = rHB, rGN", "Give several fleets one name, for limits and allocations."),
         (
             "current size_limit 13in for recreational",
             "The minimum size in force in the assessment's last years.",
@@ -87,10 +90,13 @@ STATEMENTS = {
             "interim F = geomean(2019..2021)",
             "Fishing in the years before management, as an F or as landings.",
         ),
-        ("F = 0.75 * F40", "One rate for landings and discards."),
+        ("F = 0.75 * F40", "Sets landings F and discard F alike."),
         ("F_landed = 0.5 * F40 from 2025", "The rate for landings alone. Say what discards do as well."),
         ("F_discard = 0.5 * current", "The rate for discards alone."),
-        ("discards current", "Discard F stays at its `current` rate, or is `proportional` to landings F."),
+        (
+            "discards current",
+            "Hold discard F at its `current` value, or make it `proportional` to landings F.",
+        ),
         (
             "landings 68 klb in 2026",
             "Solve F so that landings meet an amount; `solve` finds the largest catch.",
@@ -101,9 +107,9 @@ STATEMENTS = {
         ),
         (
             'closure "waves 1 and 2" { rHB 19.2% }',
-            "These shares of each fleet's landings are released instead.",
+            "A closed season: each fleet lets go this much of what it would land.",
         ),
-        ("release_mortality block4", "Change the share of released fish that die, to a defined set."),
+        ("release_mortality block4", "Switch to a defined set of release mortalities."),
         ("reallocate 1.37", "Multiply landings F alone, by a number or by one that is solved for."),
         (
             "overage 10% cv 0.2",
@@ -119,7 +125,7 @@ STATEMENTS = {
         ),
         (
             "allocation commercial 43%, recreational 57%",
-            "Report each sector's share of yield, less its discards.",
+            "Split the yield among sectors, and charge each for its discards.",
         ),
         ("compare 2030, 2034", "Years whose probability of rebuilding goes in the summary table."),
         ("answers april", "The request that this scenario answers."),
@@ -155,7 +161,7 @@ OTHER_WORDS = {
     "as": "Reuse another scenario's rate, or the probability that it reached.",
     "solve": "Find the largest value that meets the goal.",
     "max": "The highest F that the solve may give.",
-    "pr_rebuild": "The share of replicates whose SSB that year is at or above their own benchmark.",
+    "pr_rebuild": "The probability that the stock is at or above its benchmark SSB in that year.",
 }
 
 SPELLINGS = {"modeled": "modelled", "long_term": "longterm"}

@@ -1,4 +1,4 @@
-"""Common random numbers: replicate i has the same member, and year y the same draw, in every scenario."""
+"""Common random numbers: a replicate keeps its member and its yearly draws in every scenario."""
 
 from functools import cached_property
 

@@ -8,8 +8,10 @@ from lsprotocol import types
 from pygls.lsp.client import LanguageClient
 from support import COMMAND, ROOT
 
+from bsbc.grammar.diagnostics import Source
 from bsbc.grammar.keywords import OTHER_WORDS, SPELLINGS, STATEMENTS, describe
 from bsbc.grammar.machine import expected_after, spellings
+from bsbc.grammar.parser import parse
 
 KEYWORDS = {word for word in spellings().values() if word.isidentifier()}
 SOUND = (
@@ -94,6 +96,10 @@ def test_the_grammar_and_the_help_have_the_same_words():
     assert {*STATEMENTS, *OTHER_WORDS} == KEYWORDS
     assert {spellings()[name] for name in expected_after([], "IN_FILE")} == set(STATEMENTS)
     assert all(describe(word.upper()) for word in KEYWORDS)
+
+
+def test_the_examples_in_hints_and_help_parse():
+    assert [k.example for k in STATEMENTS.values() if parse(Source("", k.example)).problems] == []
 
 
 def test_the_highlighting_has_the_same_words():

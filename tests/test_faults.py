@@ -5,10 +5,12 @@ import os
 import shutil
 import signal
 import subprocess
+import tarfile
 import zipfile
 from pathlib import Path
 
 import pytest
+import synthetic
 from support import COMMAND, EXAMPLES, cli, posix_only, process
 
 import bsbc
@@ -34,6 +36,19 @@ def contents(folder):
 
 def bomb(path):
     path.write_bytes(gzip.compress(b"list(" + bytes(2**24)) * 200)
+
+
+def zip_bomb(path):
+    path.with_name("base.rdat").write_text(synthetic.rdat(synthetic.fit()))
+    with zipfile.ZipFile(path.with_suffix(".zip"), "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("1.rdat", bytes(2**25))
+
+
+def tar_bomb(path):
+    path.with_name("base.rdat").write_text(synthetic.rdat(synthetic.fit()))
+    entry = tarfile.TarInfo("1.rdat")
+    entry.size = 2**32
+    path.with_suffix(".tar").write_bytes(entry.tobuf() + bytes(4096))
 
 
 def deep_use(path):
@@ -64,6 +79,8 @@ def deep_use(path):
         ('use "/dev/zero"', None, "larger than 20 MB"),
         ('assessment "x.rdat"', lambda path: path.write_text("list(" * 100_000), "nested more than 64 deep"),
         ('assessment "x.rdat"', lambda path: path.write_text("list(a = 1:2000000000)"), "too long"),
+        ('assessment "base.rdat" ensemble "x.zip"', zip_bomb, "too large for a fit"),
+        ('assessment "base.rdat" ensemble "x.tar"', tar_bomb, "more than 256 MB"),
         ('assessment "x.rdat"', bomb, "more than 256 MB"),
     ],
     ids=lambda value: value if isinstance(value, str) and len(value) < 30 else "",
@@ -106,7 +123,11 @@ def test_ctrl_c_while_the_kernel_compiles_leaves_earlier_output_whole(here):
     before = contents(here)
     environment = {**os.environ, "BSBC_CACHE_DIR": str(here / "cache")}
     with subprocess.Popen(
-        [*COMMAND, "compile", ONE_LINE, "--csv"], env=environment, stderr=subprocess.PIPE, text=True
+        [*COMMAND, "compile", ONE_LINE, "--csv"],
+        env=environment,
+        stderr=subprocess.PIPE,
+        text=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # A background job ignores it.
     ) as running:
         assert "later runs reuse it" in running.stderr.readline()
         running.send_signal(signal.SIGINT)

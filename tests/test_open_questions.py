@@ -1,5 +1,7 @@
 """bsbc's own methods on black sea bass: what must not change, and which way the rest must move."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 import synthetic
@@ -159,10 +161,6 @@ def test_what_the_file_lacks_is_named(tmp_path, table, name, statement, message)
 
 def test_a_bundled_stocks_notice_follows_its_numbers(tmp_path):
     stand_in = bundled.assessment("sedar76_update")
-    object.__setattr__(
-        copy := stand_in.rows(slice(None)),
-        "provenance",
-        stand_in.provenance.model_copy(update={"notice": ""}),
-    )
+    copy = replace(stand_in, provenance=stand_in.provenance.model_copy(update={"notice": ""}))
     (tmp_path / "mine.parquet").write_bytes(bundle_bytes(copy))
     assert "stand-in" in run('assessment "mine.parquet"', path=tmp_path / "memo.bsb").warnings[0]

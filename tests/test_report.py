@@ -5,6 +5,7 @@ import json
 import re
 import shutil
 import subprocess
+import sys
 import warnings
 from collections import Counter
 from html.parser import HTMLParser
@@ -292,7 +293,7 @@ def test_a_long_table_repeats_its_headings(tmp_path):
 
 
 def test_without_pango_the_other_outputs_are_written(here, monkeypatch):
-    monkeypatch.setitem(__import__("sys").modules, "weasyprint", None)
+    monkeypatch.setitem(sys.modules, "weasyprint", None)
     done = cli("compile", EXAMPLES / "one-line.bsb", "--pdf", "--html", "--replicates", 50)
     assert done.exit_code == 1 and "needs the Pango library" in done.stderr and "pango" in done.stderr
     assert [path.name for path in here.iterdir()] == ["one-line.html"]

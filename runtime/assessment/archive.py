@@ -16,6 +16,7 @@ from bsbc.runtime.limits import MAX_ARCHIVE_BYTES, MAX_ARCHIVE_ENTRIES, MAX_FILE
 
 FIT_SUFFIX = re.compile(r"\.(rdat|rdata|rda|rds)(\.(gz|bz2|xz))?$", re.IGNORECASE)
 ARCHIVE_SUFFIX = re.compile(r"\.(zip|tar|tgz|txz|tbz2?|tar\.(gz|bz2|xz))$", re.IGNORECASE)
+_MOST_COMPRESSION = 100  # BAM's output packs to about a fifth.
 _DAMAGED = (*DAMAGED_STREAM, tarfile.TarError, zipfile.BadZipFile, RuntimeError, ValueError)
 
 
@@ -128,13 +129,18 @@ class Listing:
                     raise DataError(
                         "bsbc cannot unpack this kind of zip file", "unpack it, and give the folder"
                     )
-                yield _entry(name, info.file_size, partial(archive.read, info))
+                if info.file_size > min(MAX_FILE_BYTES, _MOST_COMPRESSION * info.compress_size + 2**24):
+                    size = f"{name} unpacks to {info.file_size >> 20:,} MB, which is too large for a fit of its kind"
+                    raise DataError(size, "take it out of the archive")
+                yield _entry(name, partial(archive.read, info))
 
     def _tar(self) -> Iterator[Entry]:
         with tarfile.open(self.path, "r:*") as archive:
             for info in archive:
                 if info.isdir() or not self._is_fit(info.name, info.size):
                     continue
+                if info.size > MAX_FILE_BYTES:  # Even stepping over it would mean unpacking it.
+                    raise too_large().in_file(f"{self.path} ({info.name})")
                 try:
                     stream = archive.extractfile(info)  # A link resolves inside the archive alone.
                 except (KeyError, RecursionError):
@@ -144,7 +150,7 @@ class Listing:
                         info.name, partial(_refuse, DataError("it is a link to a file outside the archive"))
                     )
                 else:
-                    yield _entry(info.name, info.size, partial(_limited, stream))
+                    yield _entry(info.name, partial(_limited, stream))
             # A tar file ends with blocks of zeros. Without them, members may be missing.
             if (
                 archive.fileobj is not None
@@ -153,9 +159,7 @@ class Listing:
                 raise EOFError
 
 
-def _entry(name: str, size: int, read: Callable[[], bytes]) -> Entry:
+def _entry(name: str, read: Callable[[], bytes]) -> Entry:
     """Archives are read in order, here, and only the parsing goes to other threads."""
-    if size > MAX_FILE_BYTES:
-        return Entry(name, partial(_refuse, too_large()))
     data = read()
     return Entry(name, lambda: data)

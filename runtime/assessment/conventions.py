@@ -1,6 +1,6 @@
 """Work out, from a base run, how this copy of BAM names and scales things.
 
-Every assessment has its own copy of the model, so fields are recognised by rule.
+Analysts edit the model for each stock, so fields are recognised by rule and never by species.
 """
 
 import math
