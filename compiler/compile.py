@@ -102,6 +102,7 @@ def _lower(compilation: Compilation, sources: Sources, overrides: dict[str, int]
     if problems.failed:
         return
     every = list(compilation.scenarios.values())
+    assert len(every) == len(scenarios), "a scenario was dropped with no diagnostic"
     lint(sources, scope, every, requests)
     timed = "rebuilding_time" in settings
     if "generation_time" in settings and not timed:

@@ -129,13 +129,14 @@ def _rates_at_age(
 
 @inner
 def _step_apart(stock: Stock, fit: int, gear: Floats, numbers: Floats, work: Floats, out: Floats) -> None:
-    """One year in which each replicate has its own F: landings F in work[0], and discard F in work[1].
+    """One year in which each replicate has its own F: the EFFORT and DISCARD_F rows of `work`.
 
     `out` is (row, replicate) for this block. Spawning output goes to the last row of `numbers`.
     """
     biology, spawn_time, count = stock.biology[fit], stock.constants[fit, at.SPAWN_TIME], out.shape[1]
-    effort, F_discard, alive, spawners, dead = work[0], work[1], work[2], work[3], work[4]
-    full_F, sums, output = work[5], work[at.WORK_ROWS :], numbers[-1, :count]
+    effort, F_discard, spare = work[at.EFFORT], work[at.DISCARD_F], work[at.SPARE :]
+    alive, spawners, dead, full_F = spare[0], spare[1], spare[2], spare[3]
+    sums, output = work[at.WORK_ROWS :], numbers[-1, :count]
     _fill(full_F[:count], 0.0)
     _fill(output, 0.0)
     for row in range(len(sums)):
@@ -192,15 +193,16 @@ def _meet(
     work: Floats,
     rule: tuple[int, int, float, float, float],
 ) -> None:
-    """Solve the landings F, into work[2], that takes the amount in work[3], or the bound if none does.
+    """Find the SOLVED_F that takes each AMOUNT, or the bound if none does.
 
-    Discard F is work[1] plus `follow` times landings F. Landings rise with F and the curve is concave,
+    Discard F is DISCARD_F plus `follow` times landings F. Landings rise with F and the curve is concave,
     so Newton's method climbs from 0 without overshooting; a bracket guards the rare kink where a
     lower size limit takes discards to nothing.
     """
     count, flow, reallocation, follow, bound = rule
-    fixed, F, amount, low, high = work[1], work[2], work[3], work[4], work[5]
-    catch, slope, done, Z, alive = work[6], work[7], work[8], work[9], work[10]
+    fixed, F, amount, spare = work[at.DISCARD_F], work[at.SOLVED_F], work[at.AMOUNT], work[at.SPARE :]
+    low, high, catch, slope = spare[0], spare[1], spare[2], spare[3]
+    done, Z, alive = spare[4], spare[5], spare[6]
     _fill(F[:count], 0.0)
     _fill(low[:count], 0.0)
     _fill(high[:count], math.inf)
@@ -255,17 +257,12 @@ def _meet(
 def _own_rates(
     stock: Stock, schedule: Schedule, place: tuple[int, int, int, int], numbers: Floats, work: Floats
 ) -> None:
-    """Each replicate's realised landings F and discard F into work[0] and work[1], and F as set into work[11]."""
+    """Fill the EFFORT, DISCARD_F and AS_SET rows of `work` for each replicate."""
     year, fit, first, count = place
     switches, values, varying = schedule.switches[year], schedule.values[year, fit], schedule.varying
-    effort, F_discard, F, amount, as_set = (
-        work[0, :count],
-        work[1, :count],
-        work[2],
-        work[3],
-        work[11, :count],
-    )
-    flow, follow, error = switches[at.AMOUNT_FLOW], float(switches[at.PROPORTIONAL]), effort
+    effort, F_discard, as_set = work[at.EFFORT, :count], work[at.DISCARD_F, :count], work[at.AS_SET, :count]
+    F, amount = work[at.SOLVED_F], work[at.AMOUNT]
+    flow, follow, error = switches[at.AMOUNT_FLOW], float(switches[at.PROPORTIONAL]), work[at.EFFORT, :count]
     for target, row, value in (
         (as_set, switches[at.LANDINGS_ROW], values[at.LANDINGS_VALUE]),
         (F_discard, switches[at.DISCARD_ROW], values[at.DISCARD_VALUE]),
@@ -318,7 +315,7 @@ def project(
         fit, first, count = blocks[block, 0], blocks[block, 1], blocks[block, 2]
         constants, recruits, output = stock.constants[fit], numbers[0, :count], numbers[-1, :count]
         # Loops over scratch run on to a whole number of vectors, as a leftover goes one replicate at a time.
-        sums = work[0, : (count + 7) // 8 * 8]
+        sums = work[at.SPARE, : (count + 7) // 8 * 8]
         for a in range(stock.ages):
             _fill(numbers[a, count : len(sums)], 0.0)
             _copy(numbers[a, :count], start[a, first:])
@@ -346,8 +343,10 @@ def project(
             if max(rows, switches[at.AMOUNT_FLOW]) >= 0:
                 _own_rates(stock, schedule, (year, fit, first, count), numbers, work)
                 if everything:
-                    _copy(here[at.F_LANDED, first : first + count], work[11])
-                    _copy(here[at.F_DISCARD, first : first + count], work[11] if follow else work[1])
+                    _copy(here[at.F_LANDED, first : first + count], work[at.AS_SET])
+                    _copy(
+                        here[at.F_DISCARD, first : first + count], work[at.AS_SET if follow else at.DISCARD_F]
+                    )
                 _step_apart(stock, fit, gear, numbers, work, here[:, first : first + count])
                 continue
             F_landed = values[at.LANDINGS_VALUE]

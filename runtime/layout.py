@@ -33,5 +33,7 @@ LEVEL, LANDINGS_VALUE, DISCARD_VALUE, REALLOCATION, EFFORT_CAP, F_BOUND = range(
 # Each year's switches. The rows point into the table of values that vary by replicate, or are -1.
 GEAR, ON_CURVE, AMOUNT_FLOW, PROPORTIONAL, LANDINGS_ROW, DISCARD_ROW, OVERAGE_ROW = range(7)
 
-# Rows of the kernel's scratch space for a block.
-WORK_ROWS = 12
+# Rows of a block's scratch space that pass values between kernels. EFFORT is realised landings F, after
+# reallocation and error. The rows from SPARE up to WORK_ROWS are each kernel's own.
+EFFORT, DISCARD_F, SOLVED_F, AMOUNT, AS_SET, SPARE = range(6)
+WORK_ROWS = SPARE + 7
