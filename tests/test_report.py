@@ -178,10 +178,10 @@ def test_methods_and_caveats_cover_only_what_the_memo_uses(pages, tmp_path):
         "Management error</h3>",
         "50 CFR",
         "constant catch</i>",
-        "by age</i>",
+        "at their own ages",
         "Recomputed",
     ):
-        assert part in ours and re.sub("<.*", "", part) not in theirs.replace("Unless it is by age", "")
+        assert part in ours and re.sub("<.*", "", part) not in theirs
     assert ours.count("This is bsbc's own method") == 5
     for part in ("borrowed from the past", "P* multiplier c", "catch level is its share"):
         assert part in theirs and part not in ours
