@@ -57,7 +57,8 @@ def compare(old: Side, new: Side) -> Difference:
     pairs = [
         (s, by_name[renamed[s.name.casefold()]]) for s in old.plan.scenarios if s.name.casefold() in renamed
     ]
-    pairs.sort(key=lambda pair: new.plan.scenarios.index(pair[1]))
+    position = {scenario.name: index for index, scenario in enumerate(new.plan.scenarios)}
+    pairs.sort(key=lambda pair: position[pair[1].name])
     grouped: dict[tuple[str, ...], Change] = {}
     touched: dict[tuple[str, ...], set[tuple[str, int | None]]] = {}
 

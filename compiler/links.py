@@ -74,9 +74,7 @@ def _check_solves(lowered: Lowered) -> None:
         return next(claim.statement.span for _, claim in lowered.claims if claim.value == solve)
 
     for (earlier, _), (later, start) in pairwise(solves):
-        if start <= earlier.year or (
-            scenario.recompute_benchmarks and later == scenario.years[-1].reallocation
-        ):
+        if start <= earlier.year or scenario.moves_benchmarks(later):
             raise fault(
                 "two solves would each change the other's answer",
                 place(later),

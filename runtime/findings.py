@@ -73,7 +73,7 @@ def _solves(outcomes: Sequence[Outcome]) -> Iterator[Finding]:
                 )
             if solution.status == "solved" and solution.achieved - solution.target > 0.002:
                 stepped.append(name)
-            if outcome.scenario.recompute_benchmarks and outcome.scenario.years[-1].reallocation == rule:
+            if outcome.scenario.moves_benchmarks(rule):
                 coupled.append(name)
     if vague:
         yield Finding(

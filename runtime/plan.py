@@ -181,9 +181,23 @@ class Scenario(Frozen):
                     found.setdefault(setting, rule.year)
         return found
 
+    @property
+    def solves_in_interim(self) -> bool:
+        return any(year < self.management_from for year in self.solves().values())
+
+    def moves_benchmarks(self, rule: Solve | Pstar) -> bool:
+        """A solved reallocation moves recomputed benchmarks, and they can set F in any year."""
+        return self.recompute_benchmarks and self.years[-1].reallocation == rule
+
+    def copied_rates(self) -> set[tuple[str, int]]:
+        """Each scenario and year whose rates it reuses with `as`."""
+        return {
+            (s.scenario, rule.year) for rule in self.years for s in rule.settings if isinstance(s, Copied)
+        }
+
     def sources(self) -> set[str]:
         """The scenarios that must run before this one."""
-        copied = {s.scenario for rule in self.years for s in rule.settings if isinstance(s, Copied)}
+        copied = {name for name, _ in self.copied_rates()}
         return copied | {solve.probability for solve in self.solves() if isinstance(solve.probability, str)}
 
     def benchmarks(self) -> set[str]:

@@ -35,10 +35,7 @@ class Projector:
         self.outcomes: dict[str, Outcome] = {}
         self._first_state = engine.first_state()
         self._interims: dict[tuple[tuple[p.YearRule, ...], Benchmarks], Leg] = {}
-        rules = (rule for scenario in plan.scenarios for rule in scenario.years)
-        self._copied = {
-            (s.scenario, rule.year) for rule in rules for s in rule.settings if isinstance(s, p.Copied)
-        }
+        self._copied = {rate for scenario in plan.scenarios for rate in scenario.copied_rates()}
         self._copied_years = {year for _, year in self._copied}
 
     def run(self, scenario: p.Scenario) -> Outcome:
@@ -77,11 +74,15 @@ class Projector:
 
     def interim(self, scenario: p.Scenario, choices: Choices) -> Leg:
         """The years before management, projected once for all the scenarios that share them."""
-        key = scenario.interim, choices.benchmarks
-        years = [self.rulebook.year(rule, choices) for rule in scenario.interim]
-        if min(scenario.solves().values(), default=scenario.management_from) < scenario.management_from:
+
+        def project() -> Leg:
+            years = [self.rulebook.year(rule, choices) for rule in scenario.interim]
             return self._project(self._first_state, years, choices.benchmarks)
-        leg = self._interims.pop(key, None) or self._project(self._first_state, years, choices.benchmarks)
+
+        if scenario.solves_in_interim:
+            return project()
+        key = scenario.interim, choices.benchmarks
+        leg = self._interims.pop(key, None) or project()
         self._interims = dict([*self._interims.items(), (key, leg)][-_SHARED_STATES:])
         return leg
 
@@ -92,11 +93,9 @@ class Projector:
     def _solve(self, scenario: p.Scenario, request: p.Solve, solved: dict[p.Solve, float]) -> Solution:
         engine, rulebook, first_year = self.engine, self.rulebook, scenario.solves()[request]
         choices = rulebook.choices(scenario, solved)
-        # A solved reallocation moves recomputed benchmarks, and they can set F in any year.
-        moves_benchmarks = scenario.recompute_benchmarks and scenario.years[-1].reallocation == request
         state, rules = self._first_state, [rule for rule in scenario.years if rule.year <= request.year]
-        if not moves_benchmarks:
-            if min(scenario.solves().values()) >= scenario.management_from:
+        if not scenario.moves_benchmarks(request):
+            if not scenario.solves_in_interim:
                 state, rules = self.interim(scenario, choices).state, rules[len(scenario.interim) :]
             before = [rulebook.year(rule, choices) for rule in rules if rule.year < first_year]
             state, rules = engine.advance(state, before)[0], rules[len(before) :]

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from bsbc.runtime.assessment.model import Assessment
 from bsbc.runtime.errors import DataError
-from bsbc.runtime.plan import Copied, Plan
+from bsbc.runtime.plan import Plan
 
 _CELLS_AT_ONCE = 1_000_000
 _WORTH_CHECKING = 200 * 2**20
@@ -21,7 +21,7 @@ def memory_needed(plan: Plan, assessment: Assessment) -> int:
     """Bytes, a little over the peak. Nearly all of it is arrays with a value for each replicate."""
     years = max(len(scenario.years) for scenario in plan.scenarios)
     rules = [rule for scenario in plan.scenarios for rule in scenario.years]
-    copied = {(s.scenario, rule.year) for rule in rules for s in rule.settings if isinstance(s, Copied)}
+    copied = {rate for scenario in plan.scenarios for rate in scenario.copied_rates()}
     outputs = 14 + 2 * max(len(scenario.allocation) for scenario in plan.scenarios)
     arrays = (
         outputs * min(years, years_at_once(plan.replicates))

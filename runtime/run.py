@@ -14,13 +14,11 @@ from bsbc.runtime.resources import check_memory
 from bsbc.runtime.results import Results, Run
 
 
-def run_plan(
-    plan: Plan, assessment: Assessment, progress: Progress = silent, threads: int | None = None
-) -> Results:
+def run_plan(plan: Plan, assessment: Assessment, progress: Progress = silent) -> Results:
     check_memory(plan, assessment)
     scenarios = {scenario.name: scenario for scenario in plan.scenarios}
     order = TopologicalSorter({name: sorted(scenario.sources()) for name, scenario in scenarios.items()})
-    with closing(Engine(plan, assessment, progress, threads)) as engine:
+    with closing(Engine(plan, assessment, progress)) as engine:
         projector = Projector(plan, engine)
         for done, name in enumerate(order.static_order()):
             progress("Projecting", done, len(scenarios))

@@ -7,8 +7,8 @@ from typing import Annotated
 
 import typer
 
-from bsbc.cli.console import complain, say
-from bsbc.grammar.diagnostics import BsbcError, Diagnostic
+from bsbc.cli.console import complain_of, say
+from bsbc.grammar.diagnostics import BsbcError
 from bsbc.runtime.errors import DataError
 from bsbc.runtime.limits import MAX_REPLICATES, MAX_SEED
 from bsbc.version import VERSION
@@ -46,13 +46,8 @@ PdfAssessment = Annotated[
 def _faults(file: Path | None = None, status: int = 1) -> Iterator[None]:
     try:
         yield
-    except BsbcError as error:
-        complain(error.diagnostics)
-        raise typer.Exit(status) from None
-    except DataError as error:
-        complain(
-            [Diagnostic(error.message, hint=error.hint, place=(error.file or str(file or ""), error.line))]
-        )
+    except (BsbcError, DataError) as error:
+        complain_of(error, str(file or ""))
         raise typer.Exit(status) from None
 
 

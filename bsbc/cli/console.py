@@ -9,7 +9,8 @@ import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
-from bsbc.grammar.diagnostics import Diagnostic, printable
+from bsbc.grammar.diagnostics import BsbcError, Diagnostic, printable
+from bsbc.runtime.errors import DataError
 from bsbc.runtime.progress import FIRST_RUN, Progress
 
 _PLAIN = {
@@ -48,6 +49,14 @@ def say(*lines: str) -> None:
 def complain(diagnostics: Iterable[Diagnostic]) -> None:
     for diagnostic in diagnostics:
         print(diagnostic, end="\n\n", file=sys.stderr)
+
+
+def complain_of(error: BsbcError | DataError, file: str = "") -> None:
+    """`file` is the one to name, where the error names none."""
+    if isinstance(error, BsbcError):
+        complain(error.diagnostics)
+    else:
+        complain([Diagnostic(error.message, hint=error.hint, place=(error.file or file, error.line))])
 
 
 def wrapped(text: str, first: str = "", rest: str = "  ") -> str:

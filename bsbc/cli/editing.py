@@ -5,7 +5,7 @@ import json
 import sys
 from pathlib import Path
 
-from bsbc.cli.console import complain, say
+from bsbc.cli.console import complain, complain_of, say
 from bsbc.grammar.decoding import decode
 from bsbc.grammar.diagnostics import BsbcError, Diagnostic
 from bsbc.grammar.formatter import format_source
@@ -77,10 +77,7 @@ def format_files(paths: list[Path], check_only: bool) -> bool:
             elif formatted != data:
                 write_files({path: formatted})
                 say(f"Formatted {path}.")
-        except BsbcError as error:
-            complain(error.diagnostics)
-            sound = False
-        except DataError as error:
-            complain([Diagnostic(error.message, hint=error.hint, place=(error.file, error.line))])
+        except (BsbcError, DataError) as error:
+            complain_of(error)
             sound = False
     return sound
