@@ -42,7 +42,8 @@ class Figures:
         """Scenarios that stop early are left out, as their curves would hide under the others."""
         outcomes = self.run.outcomes
         longest = max(len(outcome.years) for outcome in outcomes)
-        shown = [outcome for outcome in outcomes if 2 * len(outcome.years) > longest][:_MOST_CURVES]
+        kept = {o.scenario.name for o in sorted(outcomes, key=lambda o: -len(o.years))[:_MOST_CURVES]}
+        shown = [o for o in outcomes if o.scenario.name in kept and 2 * len(o.years) > longest]
         lines = [
             Line(_years(outcome), _rebuilt(outcome), plot.nth_pen(index), _shortened(outcome.scenario.name))
             for index, outcome in enumerate(shown)

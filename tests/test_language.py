@@ -174,6 +174,11 @@ def test_explain_gives_each_rule_with_its_line():
     assert "did you mean `size12_abc`" in cli("explain", ADDENDUM, "size12abc").stderr
 
 
+def test_explain_shows_a_closures_name_as_written(tmp_path):
+    (memo := tmp_path / "memo.bsb").write_text('closure "wave `1`" { rGN 5% }')
+    assert "(wave `1`) releases" in cli("explain", memo).stdout
+
+
 def test_explain_shows_bsbcs_own_statements():
     shown = cli("explain", EXAMPLES / "sedar76-open-questions.bsb").stdout
     for words_ in (

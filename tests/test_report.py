@@ -292,6 +292,14 @@ def test_a_long_table_repeats_its_headings(tmp_path):
     assert len(with_rows) > 1 and all("Base Median" in page for page in with_rows)
 
 
+def test_a_crowded_comparison_shows_the_longest_scenarios(tmp_path):
+    text = "".join(f"scenario s{i} {{ F = {0.1 + i / 100:.2f}; through 2030 }}\n" for i in range(20))
+    html = render(run(text + "scenario longest { F = 0; through 2034 }", 20), tmp_path, "html")[0]
+    page = html.read_text(encoding="utf-8")
+    assert "The 20 longest of the 21 scenarios are shown." in page
+    assert re.search(r"It ends between \S+ for s\d+ in 2030 and \S+ for longest in 2034", page)
+
+
 def test_without_pango_the_other_outputs_are_written(here, monkeypatch):
     monkeypatch.setitem(sys.modules, "weasyprint", None)
     done = cli("compile", EXAMPLES / "one-line.bsb", "--pdf", "--html", "--replicates", 50)

@@ -73,7 +73,8 @@ def _scenario(reading: Reading, phrases: Phrases) -> None:
         + f" ({reading.place})" * bool(reading.place),
     )
     for years, rule in phrases.in_full(scenario):
-        say(wrapped(rule, f"  {years.replace('–', '..'):<12}", " " * 14))
+        plain = rule.replace("``", "`")  # A phrase doubles the author's own backticks.
+        say(wrapped(plain, f"  {years.replace('–', '..'):<12}", " " * 14))
     say("", _settings(scenario_aspects(reading, False)), "")
     sources: dict[str, int] = {}
 
