@@ -8,9 +8,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from bsbc.runtime import layout as at
-from bsbc.runtime.arrays import Floats
-from bsbc.runtime.engine import Engine, Year
+from bsbc.runtime.kernel import offsets as at
+from bsbc.runtime.projection.engine import Engine, Year
+from bsbc.runtime.support.arrays import Floats
 
 
 def project(engine: Engine, state: Floats, years: Sequence[Year], out: Floats) -> None:

@@ -19,12 +19,12 @@ import numpy_version
 
 import bsbc
 from bsbc.compiler import bundled
-from bsbc.runtime import kernel_cache, kernels
-from bsbc.runtime.arrays import Floats
 from bsbc.runtime.assessment.bundle import bundle_bytes
-from bsbc.runtime.engine import Engine
-from bsbc.runtime.progress import silent
-from bsbc.runtime.rules import Rulebook
+from bsbc.runtime.kernel import cache, population
+from bsbc.runtime.projection.engine import Engine
+from bsbc.runtime.projection.rules import Rulebook
+from bsbc.runtime.support.arrays import Floats
+from bsbc.runtime.support.progress import silent
 
 ROOT = Path(__file__).resolve().parent.parent
 ADDENDUM = ROOT / "examples" / "sedar76-addendum4.bsb"
@@ -166,8 +166,8 @@ def kernel() -> Iterator[Row]:
     slow, fast = in_turn(timed(lambda: list(map(repeat, apart))), timed(lambda: two.map(repeat, apart)), 10)
     yield "  two unrelated runs at once", f"{slow / fast:.2f}x", "for comparison", None
 
-    kernel_cache.compile_kernels()  # numba cannot show code that came from its cache.
-    hot = [getattr(kernels, name) for name in ("_total", "_age", "_step_apart", "_meet")]
+    cache.compile_kernels()  # numba cannot show code that came from its cache.
+    hot = [getattr(population, name) for name in ("_total", "_age", "_step_apart", "_meet")]
     widths = [
         max(
             map(int, re.findall(r"fmul[a-z ]* <(\d+) x double>", "".join(function.inspect_llvm().values()))),

@@ -12,8 +12,8 @@ from bsbc.version import VERSION as __version__
 if TYPE_CHECKING:
     from bsbc.api import compile_file, compile_text, load_plan, render, run
     from bsbc.grammar.diagnostics import BsbcError, Diagnostic
-    from bsbc.runtime.plan import Plan
-    from bsbc.runtime.results import Results
+    from bsbc.runtime.plan.model import Plan
+    from bsbc.runtime.results.frames import Results
 
 __all__ = [
     "BsbcError",
@@ -30,8 +30,8 @@ __all__ = [
 _HOMES = {
     "BsbcError": "grammar.diagnostics",
     "Diagnostic": "grammar.diagnostics",
-    "Plan": "runtime.plan",
-    "Results": "runtime.results",
+    "Plan": "runtime.plan.model",
+    "Results": "runtime.results.frames",
 }
 
 # Python started in a clone finds this folder before any installed copy, and the stages lie beside it.

@@ -13,11 +13,11 @@ from bsbc.compiler.files import Disk, as_diagnostic
 from bsbc.grammar.diagnostics import BsbcError
 from bsbc.runtime.assessment.load import load_assessment
 from bsbc.runtime.assessment.model import Assessment
-from bsbc.runtime.errors import DataError
-from bsbc.runtime.plan import Plan, inputs_of, plan_from_json
-from bsbc.runtime.progress import Progress, silent
-from bsbc.runtime.results import Results
-from bsbc.runtime.storage import write_files
+from bsbc.runtime.plan.model import Plan, inputs_of, plan_from_json
+from bsbc.runtime.results.frames import Results
+from bsbc.runtime.support.errors import DataError
+from bsbc.runtime.support.progress import Progress, silent
+from bsbc.runtime.support.storage import write_files
 
 Format = Literal["pdf", "html", "csv", "xlsx", "json"]
 PathName = str | PathLike[str]
@@ -105,7 +105,7 @@ def rendered(
 
             files[".pdf"], complaints = report_pdf(results)
         elif kind == "html":
-            from bsbc.reports.document import report_html
+            from bsbc.reports.assembly import report_html
 
             files[".html"] = report_html(results, "screen").encode(errors="replace")
         elif kind == "xlsx":

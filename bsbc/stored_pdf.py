@@ -11,8 +11,8 @@ from pydantic import ValidationError
 from pypdf import PdfReader
 
 from bsbc.reports.record import RECORD_NAME, RECORD_VERSION, Record
-from bsbc.runtime.errors import DataError, unreadable
-from bsbc.runtime.plan import InputFile, Plan, plan_from_json
+from bsbc.runtime.plan.model import InputFile, Plan, plan_from_json
+from bsbc.runtime.support.errors import DataError, unreadable
 
 _MAX_PDF_BYTES = 2**30
 _MAX_ATTACHMENTS = 500

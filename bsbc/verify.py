@@ -13,10 +13,10 @@ from bsbc.compiler.diff import Side, compare
 from bsbc.compiler.files import Attachments, Opened
 from bsbc.reports.exports import csv_files
 from bsbc.reports.numbers import PROBABILITY, Format
-from bsbc.runtime.errors import DataError
-from bsbc.runtime.progress import Progress, silent
 from bsbc.runtime.run import run_plan
-from bsbc.runtime.text import count
+from bsbc.runtime.support.errors import DataError
+from bsbc.runtime.support.formatting import count
+from bsbc.runtime.support.progress import Progress, silent
 from bsbc.stored_pdf import StoredPdf, open_pdf
 
 # One computer repeats its numbers exactly. Another's mathematical library can differ in the last digit,

@@ -9,9 +9,9 @@ from bsbc.compiler.claims import Claim
 from bsbc.compiler.compile import Compilation
 from bsbc.compiler.scenarios import Lowered
 from bsbc.grammar import syntax as s
-from bsbc.runtime import plan as p
-from bsbc.runtime import words
-from bsbc.runtime.text import exact, percent
+from bsbc.runtime.plan import model as p
+from bsbc.runtime.plan import notation
+from bsbc.runtime.support.formatting import exact, percent
 
 
 @dataclass(frozen=True)
@@ -63,7 +63,9 @@ class Reading:
         lines, by_year = [], {rule: year_aspects(self, rule) for rule in self.scenario.years}
         for subject in by_year[self.scenario.years[0]]:
             said = {rule: aspects[subject].words for rule, aspects in by_year.items()}
-            lines += [f"{text} in {words.years(span)}" for text, span in words.runs(said, said.get) if text]
+            lines += [
+                f"{text} in {notation.years(span)}" for text, span in notation.runs(said, said.get) if text
+            ]
         settings = scenario_aspects(self, False)
         return "\n".join(filter(None, [*lines, settings["allocation"].words, settings["benchmarks"].words]))
 
@@ -155,7 +157,7 @@ def scenario_aspects(reading: Reading, with_rebuilding: bool) -> dict[str, Aspec
         "benchmarks": Aspect(basis, f"benchmarks {basis}", place("benchmarks")),
         "allocation": Aspect(
             scenario.allocation,
-            words.allocation(scenario.allocation),
+            notation.allocation(scenario.allocation),
             place("allocation"),
             True,
             sectors,
@@ -175,7 +177,7 @@ def scenario_aspects(reading: Reading, with_rebuilding: bool) -> dict[str, Aspec
         )
         held = [(max(first, scenario.last_year + 1), level) for first, level in steps]
         later = tuple(dict(held).items())
-        said = "\n".join(f"{words.recruitment(level)} from {first}" for first, level in later)
+        said = "\n".join(f"{notation.recruitment(level)} from {first}" for first, level in later)
         found["recruitment for the rebuilding time"] = Aspect(later, said)
     return found
 
@@ -210,23 +212,25 @@ def year_aspects(reading: Reading, rule: p.YearRule) -> dict[str, Aspect]:
     mortality = next(
         (m for m in reading.side.plan.release_mortalities if m.name == regulations.release_mortality), None
     )
-    level = words.recruitment(rule.recruitment)
+    level = notation.recruitment(rule.recruitment)
     recent = any(claim.definitions for claim in holders("recruitment"))
     return {
         "landings rule": aspect(
             "landings",
             rule.landings,
-            "interim " * interim + words.landings(rule, reading.side.plan.stock.weight_unit),
+            "interim " * interim + notation.landings(rule, reading.side.plan.stock.weight_unit),
         ),
-        "discard rule": aspect("discards", rule.discards, words.discards(rule)),
+        "discard rule": aspect("discards", rule.discards, notation.discards(rule)),
         "size limit": aspect(
             "size_limit",
             (regulations.borrowed_limit, regulations.modelled_limits),
-            "; ".join(words.size_limits(regulations)),
+            "; ".join(notation.size_limits(regulations)),
             _limit_definition(regulations),
         ),
         "closure": aspect(
-            "closure", closure and (closure.by_age, closure.shares), words.closure(closure) if closure else ""
+            "closure",
+            closure and (closure.by_age, closure.shares),
+            notation.closure(closure) if closure else "",
         ),
         "closure's name": aspect(
             "closure",
@@ -241,8 +245,8 @@ def year_aspects(reading: Reading, rule: p.YearRule) -> dict[str, Aspect]:
             f"release_mortality {mortality.name}" if mortality else "",
             _mortality_definition(mortality) if mortality else "",
         ),
-        "reallocation": aspect("reallocate", rule.reallocation, words.reallocation(rule)),
-        "overage": aspect("overage", rule.overage, words.overage(rule)),
+        "reallocation": aspect("reallocate", rule.reallocation, notation.reallocation(rule)),
+        "overage": aspect("overage", rule.overage, notation.overage(rule)),
         "recruitment": aspect(
             "recruitment",
             rule.recruitment,
@@ -259,14 +263,14 @@ def _listed(places: Sequence[str]) -> str:
 def _limit_definition(regulations: p.Regulations) -> str:
     if limit := regulations.borrowed_limit:
         parts = [
-            f"{catch} {block.fleet} in {words.years(block.years)}"
+            f"{catch} {block.fleet} in {notation.years(block.years)}"
             for catch, blocks in (("landings", limit.landings), ("discards", limit.discards))
             for block in blocks
         ]
-        return f"define size_limit {words.length(limit.minimum)} {{ {'; '.join(parts)} }}"
+        return f"define size_limit {notation.length(limit.minimum)} {{ {'; '.join(parts)} }}"
     limits = regulations.modelled_limits
     return "\n".join(
-        f"current size_limit {words.length(x.current)} for {', '.join(x.fleets)}" for x in limits
+        f"current size_limit {notation.length(x.current)} for {', '.join(x.fleets)}" for x in limits
     )
 
 

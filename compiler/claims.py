@@ -6,11 +6,11 @@ from bsbc.compiler.scope import bounded, share
 from bsbc.compiler.stock import Definitions, find, lower_recruitment
 from bsbc.grammar import syntax as s
 from bsbc.grammar.diagnostics import BsbcError, Span, fault
-from bsbc.runtime import plan as p
-from bsbc.runtime import words
 from bsbc.runtime.assessment.model import KG_PER_UNIT
-from bsbc.runtime.limits import MAX_RATE
-from bsbc.runtime.text import join
+from bsbc.runtime.plan import model as p
+from bsbc.runtime.plan import notation
+from bsbc.runtime.support.formatting import join
+from bsbc.runtime.support.limits import MAX_RATE
 
 Value = (
     p.Rate | p.Pstar | p.Copied | p.Solve | p.Landings | p.Proportional | p.Recruitment | p.Overage
@@ -185,7 +185,7 @@ class Lowering:
             raise fault(f"{what} cannot borrow the whole fishery's selectivity", statement.span, hint)
         if length.millimetres not in limits and not self.sources.is_broken("define"):
             defined = (
-                f" (the stock defines {join(words.length(known) for known in sorted(limits))})"
+                f" (the stock defines {join(notation.length(known) for known in sorted(limits))})"
                 if limits
                 else ""
             )

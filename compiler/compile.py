@@ -4,8 +4,8 @@ from dataclasses import dataclass, field
 from itertools import groupby
 
 from bsbc.compiler.claims import Lowering
-from bsbc.compiler.document import lower_document
 from bsbc.compiler.files import Files, Opened
+from bsbc.compiler.front_matter import lower_document
 from bsbc.compiler.links import link
 from bsbc.compiler.lint import lint
 from bsbc.compiler.scenarios import Lowered, lower_scenario
@@ -17,9 +17,9 @@ from bsbc.grammar import syntax as s
 from bsbc.grammar.diagnostics import BsbcError, Diagnostic, Span
 from bsbc.grammar.keywords import STATEMENTS
 from bsbc.grammar.parser import MAX_PROBLEMS
-from bsbc.runtime import plan as p
-from bsbc.runtime.limits import MAX_REPLICATES, MAX_SCENARIOS, MAX_SEED
-from bsbc.runtime.text import sentence
+from bsbc.runtime.plan import model as p
+from bsbc.runtime.support.formatting import sentence
+from bsbc.runtime.support.limits import MAX_REPLICATES, MAX_SCENARIOS, MAX_SEED
 
 DEFAULT_REPLICATES = 20_000
 DEFAULT_SEED = 76

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from bsbc.compiler.aspects import Aspect, Reading, Side, memo_aspects, scenario_aspects, year_aspects
-from bsbc.runtime import plan as p
-from bsbc.runtime.text import join, year_runs
+from bsbc.runtime.plan import model as p
+from bsbc.runtime.support.formatting import join, year_runs
 
 __all__ = ["Change", "Difference", "Side", "compare"]
 

@@ -10,10 +10,10 @@ from bsbc.compiler import bundled
 from bsbc.grammar.diagnostics import BsbcError, Diagnostic, did_you_mean
 from bsbc.runtime.assessment.load import load_assessment
 from bsbc.runtime.assessment.model import Assessment
-from bsbc.runtime.errors import DataError
-from bsbc.runtime.plan import InputFile
-from bsbc.runtime.progress import Progress, silent
-from bsbc.runtime.storage import read_input, unique_name
+from bsbc.runtime.plan.model import InputFile
+from bsbc.runtime.support.errors import DataError
+from bsbc.runtime.support.progress import Progress, silent
+from bsbc.runtime.support.storage import read_input, unique_name
 
 AssessmentMemory = dict[tuple[Path, Path | None], Assessment]
 

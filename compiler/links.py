@@ -8,7 +8,7 @@ from bsbc.compiler.claims import Claim
 from bsbc.compiler.scenarios import Lowered
 from bsbc.compiler.sources import Problems
 from bsbc.grammar.diagnostics import Span, fault
-from bsbc.runtime import plan as p
+from bsbc.runtime.plan import model as p
 
 
 def link(scenarios: dict[str, Lowered], problems: Problems) -> None:

@@ -7,8 +7,8 @@ from bsbc.compiler.scenarios import Lowered
 from bsbc.compiler.scope import Scope
 from bsbc.compiler.sources import Sources
 from bsbc.grammar import syntax as s
-from bsbc.runtime import plan as p
-from bsbc.runtime.text import join, rounded, year_runs
+from bsbc.runtime.plan import model as p
+from bsbc.runtime.support.formatting import join, rounded, year_runs
 
 # A slip between lb and klb is a factor of 1000, on top of whatever change was meant.
 _FAR_ABOVE, _FAR_BELOW = 50, 250

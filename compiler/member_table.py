@@ -10,8 +10,8 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from bsbc.grammar.decoding import INVISIBLE, decode
-from bsbc.runtime.errors import DataError
-from bsbc.runtime.text import count, join
+from bsbc.runtime.support.errors import DataError
+from bsbc.runtime.support.formatting import count, join
 
 Rows = list[tuple[int, list[str]]]
 _MEMBER_HEADING = re.compile(r".*(member|iter|sim|run|boot|trial|fit|file).*|id|no|number|#")

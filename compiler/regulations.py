@@ -7,8 +7,8 @@ from bsbc.compiler.scope import Scope, once_each, share
 from bsbc.compiler.stock import Definitions
 from bsbc.grammar import syntax as s
 from bsbc.grammar.diagnostics import Span, fault
-from bsbc.runtime import plan as p
-from bsbc.runtime.text import join, percent
+from bsbc.runtime.plan import model as p
+from bsbc.runtime.support.formatting import join, percent
 
 
 def regulations(holders: Mapping[str, Claim], scope: Scope) -> p.Regulations:

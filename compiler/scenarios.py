@@ -11,8 +11,8 @@ from bsbc.compiler.timeline import Calendar, Timeline, is_management, settle
 from bsbc.grammar import syntax as s
 from bsbc.grammar.diagnostics import BsbcError, Span, fault
 from bsbc.grammar.keywords import STATEMENTS
-from bsbc.runtime import plan as p
-from bsbc.runtime.text import year_runs
+from bsbc.runtime.plan import model as p
+from bsbc.runtime.support.formatting import year_runs
 
 DEFAULT_YEARS = 10
 MAX_ANCESTORS = 100

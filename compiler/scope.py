@@ -7,11 +7,11 @@ import numpy as np
 
 from bsbc.grammar import syntax as s
 from bsbc.grammar.diagnostics import BsbcError, Diagnostic, Span, did_you_mean, fault
-from bsbc.runtime import plan as p
 from bsbc.runtime.assessment.model import Assessment, Catch
-from bsbc.runtime.limits import MAX_YEARS
-from bsbc.runtime.selectivity import fleet_sum, landings_scale
-from bsbc.runtime.text import exact, join, year_runs
+from bsbc.runtime.fishery.selectivity import fleet_sum, landings_scale
+from bsbc.runtime.plan import model as p
+from bsbc.runtime.support.formatting import exact, join, year_runs
+from bsbc.runtime.support.limits import MAX_YEARS
 
 _SERIES = {
     "F": "fishing mortality",

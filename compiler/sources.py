@@ -11,8 +11,8 @@ from bsbc.grammar import syntax as s
 from bsbc.grammar.decoding import decode
 from bsbc.grammar.diagnostics import BsbcError, Diagnostic, Source, Span, did_you_mean, fault
 from bsbc.grammar.parser import MAX_REQUEST_BYTES, parse, too_long
-from bsbc.runtime.errors import DataError
-from bsbc.runtime.text import join
+from bsbc.runtime.support.errors import DataError
+from bsbc.runtime.support.formatting import join
 
 MAX_USE_DEPTH = 16
 MAX_FILES = 100

@@ -13,10 +13,10 @@ from bsbc.compiler.scope import Scope, bounded, once_each, share
 from bsbc.compiler.sources import Sources, nearest_of_each
 from bsbc.grammar import syntax as s
 from bsbc.grammar.diagnostics import BsbcError, Diagnostic, did_you_mean, fault
-from bsbc.runtime import plan as p
-from bsbc.runtime.arrays import geomean
-from bsbc.runtime.limits import MAX_RATE
-from bsbc.runtime.text import join
+from bsbc.runtime.plan import model as p
+from bsbc.runtime.support.arrays import geomean
+from bsbc.runtime.support.formatting import join
+from bsbc.runtime.support.limits import MAX_RATE
 
 T = TypeVar("T")
 Settings = Mapping[str, s.Statement]

@@ -4,10 +4,10 @@ import math
 from dataclasses import dataclass
 
 from bsbc.reports.numbers import BLANK
-from bsbc.runtime import layout as at
-from bsbc.runtime.outcome import Outcome
-from bsbc.runtime.results import Run
-from bsbc.runtime.text import rounded
+from bsbc.runtime.kernel import offsets as at
+from bsbc.runtime.projection.outcome import Outcome
+from bsbc.runtime.results.frames import Run
+from bsbc.runtime.support.formatting import rounded
 
 
 @dataclass(frozen=True)

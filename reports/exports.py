@@ -6,7 +6,7 @@ from datetime import UTC, datetime
 
 import polars as pl
 
-from bsbc.runtime.results import Results
+from bsbc.runtime.results.frames import Results
 from bsbc.version import VERSION
 
 JSON_VERSION = 1

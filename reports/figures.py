@@ -4,18 +4,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from bsbc.reports import phrases, plot
+from bsbc.reports import narration, plot
 from bsbc.reports.numbers import format_for
 from bsbc.reports.plot import Figure, Line, Panel
-from bsbc.runtime import plan as p
-from bsbc.runtime import words
-from bsbc.runtime.arrays import Floats
-from bsbc.runtime.equilibrium import Gear
-from bsbc.runtime.history import history, summarise
-from bsbc.runtime.outcome import Outcome
-from bsbc.runtime.results import Run
-from bsbc.runtime.selectivity import Fishery
-from bsbc.runtime.text import join, sentence
+from bsbc.runtime.assessment.equilibrium import Gear
+from bsbc.runtime.fishery.selectivity import Fishery
+from bsbc.runtime.plan import model as p
+from bsbc.runtime.plan import notation
+from bsbc.runtime.projection.outcome import Outcome
+from bsbc.runtime.results.frames import Run
+from bsbc.runtime.results.history import history, summarise
+from bsbc.runtime.support.arrays import Floats
+from bsbc.runtime.support.formatting import join, sentence
 
 NAMES = {
     "recruits": "Recruits",
@@ -70,7 +70,7 @@ class Figures:
         return [self._selectivity(regulations, names) for regulations, names in limits.items()]
 
     def _selectivity(self, regulations: p.Regulations, scenarios: list[str]) -> Figure:
-        assessment, limit = self.run.assessment, phrases.size_limits(regulations)
+        assessment, limit = self.run.assessment, narration.size_limits(regulations)
         ages, gear = (
             assessment.layout.ages,
             Fishery(assessment, regulations, self.run.plan.release_mortalities).gear,
@@ -118,7 +118,7 @@ class Figures:
         return f"{name} from {number(medians[0])} in {years[0]} to {number.with_unit(medians[-1])} in {years[-1]}"
 
     def _against_benchmarks(self, outcome: Outcome) -> Figure:
-        target, name = outcome.benchmarks.target, phrases.benchmark(self.stock.benchmark)
+        target, name = outcome.benchmarks.target, narration.benchmark(self.stock.benchmark)
         levels = {"ssb": target.equilibrium.ssb, "recruits": target.equilibrium.recruits, "F": target.F}
         panels = [self._series(outcome, quantity) for quantity in levels]
         for panel, values in zip(panels, levels.values(), strict=True):
@@ -193,7 +193,8 @@ class Figures:
             )
         return Figure(
             f"Probability of rebuilding{' and the survey index' * bool(survey)}: `{scenario.name}`.",
-            f"A replicate is rebuilt at or above its own spawning stock at {phrases.benchmark(self.stock.benchmark)}.",
+            "A replicate is rebuilt at or above its own spawning stock at "
+            f"{narration.benchmark(self.stock.benchmark)}.",
             alt,
             panels,
             legend + _TIMES[not survey :],
@@ -220,7 +221,7 @@ def recovery(outcome: Outcome) -> str:
 def _room_under_tables(scenario: p.Scenario) -> float:
     """About how many points are left for a figure on the scenario's first page."""
     rules = len({(rule.landings, rule.discards) for rule in scenario.years}) + len(
-        words.selectivity(scenario.years[-1])
+        notation.selectivity(scenario.years[-1])
     )
     allocation = (
         2 * (76 + 11.6 * len(scenario.managed) * len(scenario.allocation)) if scenario.allocation else 0

@@ -9,12 +9,12 @@ import sys
 from collections.abc import Iterator
 from typing import Any
 
-from bsbc.reports.document import report_html
+from bsbc.reports.assembly import report_html
 from bsbc.reports.exports import build_time
 from bsbc.reports.record import attachments
 from bsbc.reports.templating import font_file
-from bsbc.runtime.errors import DataError
-from bsbc.runtime.results import Results
+from bsbc.runtime.results.frames import Results
+from bsbc.runtime.support.errors import DataError
 
 _PANGO = {
     "win32": (

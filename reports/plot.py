@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from bsbc.reports.numbers import ticks, unit_label, whole_ticks
-from bsbc.runtime.arrays import Floats
+from bsbc.runtime.support.arrays import Floats
 
 FONT_SIZE = 7.5
 _TITLE, _BELOW, _LABEL_HEIGHT = 16.0, 14.0, 7.6

@@ -9,9 +9,9 @@ from pydantic import Field
 from bsbc.reports.exports import csv_files
 from bsbc.reports.tables import Tables
 from bsbc.runtime.assessment.model import Frozen
-from bsbc.runtime.plan import inputs_of
-from bsbc.runtime.results import Results, run_of
-from bsbc.runtime.storage import unique_name
+from bsbc.runtime.plan.model import inputs_of
+from bsbc.runtime.results.frames import Results, run_of
+from bsbc.runtime.support.storage import unique_name
 from bsbc.version import VERSION
 
 RECORD_VERSION = 1

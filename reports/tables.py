@@ -5,15 +5,15 @@ from dataclasses import dataclass, field
 
 import polars as pl
 
-from bsbc.reports import phrases
+from bsbc.reports import narration
+from bsbc.reports.narration import Narrator
 from bsbc.reports.numbers import BLANK, PROBABILITY, Format, format_for
-from bsbc.reports.phrases import Phrases
-from bsbc.runtime import layout as at
-from bsbc.runtime import plan as p
-from bsbc.runtime.limits import MAX_YEARS
-from bsbc.runtime.outcome import STATISTICS, Outcome, SolvedValue
-from bsbc.runtime.results import Results, run_of
-from bsbc.runtime.text import join, percent, rounded
+from bsbc.runtime.kernel import offsets as at
+from bsbc.runtime.plan import model as p
+from bsbc.runtime.projection.outcome import STATISTICS, Outcome, SolvedValue
+from bsbc.runtime.results.frames import Results, run_of
+from bsbc.runtime.support.formatting import join, percent, rounded
+from bsbc.runtime.support.limits import MAX_YEARS
 
 MANAGEMENT_MARK = "▸"
 _MOST_COMPARED = 4
@@ -74,7 +74,7 @@ class Tables:
     def __init__(self, results: Results) -> None:
         self.results = results
         self.run = run = run_of(results)
-        self.phrases = Phrases(run.assessment)
+        self.narrator = Narrator(run.assessment)
         self.quantities = [q for q in _HEADINGS if run.has_discards or not q.startswith("discards")]
 
     def formats(self, outcome: Outcome) -> dict[str, Format]:
@@ -96,7 +96,7 @@ class Tables:
             for index, year in enumerate(outcome.years)
         ]
         groups = [Group(_HEADINGS[q], ("Base", "Median"), number.unit) for q, number in formats.items()]
-        span = phrases.years((outcome.years[0].year, scenario.last_year))
+        span = narration.years((outcome.years[0].year, scenario.last_year))
         title = f": {scenario.title}".replace("`", "``") * bool(scenario.title)
         marked = f" {MANAGEMENT_MARK} marks {scenario.management_from}, the first year of management."
         return Table(
@@ -119,7 +119,7 @@ class Tables:
         formats = [
             format_for((y.statistics[row, 1] for ys in firsts for y in ys), unit) for row, _ in catches
         ]
-        briefs = self.phrases.in_brief(run.plan.scenarios)
+        briefs = self.narrator.in_brief(run.plan.scenarios)
         beside = compared if len(compared) <= _MOST_COMPARED else compared[-1:]
         rows = []
         for outcome, years in zip(run.outcomes, firsts, strict=True):
@@ -146,7 +146,7 @@ class Tables:
         years = self.run.compared_years
         return [
             Table(
-                f"Probability of rebuilding, {phrases.years((some[0], some[-1]))}.",
+                f"Probability of rebuilding, {narration.years((some[0], some[-1]))}.",
                 "",
                 [Group("", ["Scenario", *map(str, some)])],
                 [Row([o.scenario.name, *probabilities(o, some)]) for o in self.run.outcomes],
@@ -168,7 +168,7 @@ class Tables:
         for outcome in self.run.outcomes:
             for solution in outcome.solutions:
                 rule, error = solution.rule, solution.standard_error
-                of = phrases.benchmark(
+                of = narration.benchmark(
                     rule.benchmark if isinstance(rule, p.Pstar) else self.run.plan.stock.benchmark
                 )
                 what = {
@@ -238,7 +238,7 @@ class Tables:
             return Table("The stock and its fishery now.", f"{detail} {spread}", groups, rows, "plain", 2)
         whose = f", recomputed for {join((f'`{s}`' for s in scenarios), most=6)}" if scenarios else ""
         return Table(
-            f"Benchmarks and status at {phrases.benchmark(name)}{whose}.", spread, groups, rows, "plain", 2
+            f"Benchmarks and status at {narration.benchmark(name)}{whose}.", spread, groups, rows, "plain", 2
         )
 
     def allocation(self, outcome: Outcome) -> list[Table]:

@@ -7,8 +7,8 @@ from importlib.resources import files
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from bsbc.reports import phrases, plot, prose
-from bsbc.runtime import text
+from bsbc.reports import author_markdown, narration, plot
+from bsbc.runtime.support import formatting
 
 _FONTS = (
     ("Report Sans", "SourceSans3-Regular", 400, "normal"),
@@ -48,15 +48,17 @@ def environment() -> Environment:
         undefined=StrictUndefined,
     )
     found.filters.update(
-        markdown=prose.paragraphs,
-        code=prose.with_code,
-        listed=text.join,
-        exact=text.exact,
-        percent=text.percent,
-        rounded=text.rounded,
-        count_of=text.count,
+        markdown=author_markdown.paragraphs,
+        code=author_markdown.with_code,
+        listed=formatting.join,
+        exact=formatting.exact,
+        percent=formatting.percent,
+        rounded=formatting.rounded,
+        count_of=formatting.count,
         grouped="{:,}".format,
-        names=lambda names: prose.with_code(text.join((f"`{name}`" for name in names), most=12)),
+        names=lambda names: author_markdown.with_code(
+            formatting.join((f"`{name}`" for name in names), most=12)
+        ),
     )
-    found.globals.update(phrases=phrases, plot=plot)
+    found.globals.update(narration=narration, plot=plot)
     return found

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import TypeVar
 
-from bsbc.runtime import plan as p
+from bsbc.runtime.plan import model as p
 
 T = TypeVar("T")
 

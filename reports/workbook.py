@@ -6,12 +6,12 @@ from typing import Any
 
 import xlsxwriter
 
-from bsbc.reports.document import title_of
+from bsbc.reports.assembly import title_of
 from bsbc.reports.exports import build_time, frames
-from bsbc.reports.phrases import Phrases
-from bsbc.runtime import layout as at
-from bsbc.runtime.outcome import STATISTICS
-from bsbc.runtime.results import Results, Run, run_of
+from bsbc.reports.narration import Narrator
+from bsbc.runtime.kernel import offsets as at
+from bsbc.runtime.projection.outcome import STATISTICS
+from bsbc.runtime.results.frames import Results, Run, run_of
 
 Cell = str | float | None
 _LONGEST_SHEET_NAME = 31
@@ -48,7 +48,7 @@ def workbook(results: Results) -> bytes:
 
 
 def _summary(run: Run) -> tuple[list[str], list[list[Cell]]]:
-    briefs, unit = Phrases(run.assessment).in_brief(run.plan.scenarios), run.units["landings_weight"]
+    briefs, unit = Narrator(run.assessment).in_brief(run.plan.scenarios), run.units["landings_weight"]
     compared = run.compared_years
     headings = ["scenario", "title", "rule", "first year of management", "multiplier", "status"]
     headings += [

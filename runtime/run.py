@@ -4,14 +4,14 @@ from contextlib import closing
 from graphlib import TopologicalSorter
 
 from bsbc.runtime.assessment.model import Assessment
-from bsbc.runtime.engine import Engine
-from bsbc.runtime.errors import DataError
-from bsbc.runtime.plan import Plan
-from bsbc.runtime.progress import Progress, silent
-from bsbc.runtime.projection import Projector
-from bsbc.runtime.rebuilding import rebuilding_time
-from bsbc.runtime.resources import check_memory
-from bsbc.runtime.results import Results, Run
+from bsbc.runtime.plan.model import Plan
+from bsbc.runtime.projection.engine import Engine
+from bsbc.runtime.projection.projector import Projector
+from bsbc.runtime.projection.rebuilding import rebuilding_time
+from bsbc.runtime.projection.resources import check_memory
+from bsbc.runtime.results.frames import Results, Run
+from bsbc.runtime.support.errors import DataError
+from bsbc.runtime.support.progress import Progress, silent
 
 
 def run_plan(plan: Plan, assessment: Assessment, progress: Progress = silent) -> Results:

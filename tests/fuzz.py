@@ -22,9 +22,9 @@ from bsbc.compiler.compile import compile_request
 from bsbc.compiler.files import Disk
 from bsbc.grammar.formatter import format_source
 from bsbc.grammar.keywords import OTHER_WORDS, STATEMENTS
-from bsbc.reports.document import report_html
+from bsbc.reports.assembly import report_html
 from bsbc.runtime.assessment.load import load_assessment
-from bsbc.runtime.errors import DataError
+from bsbc.runtime.support.errors import DataError
 
 NUMBERS = [
     "0",

@@ -5,14 +5,14 @@ from pathlib import Path
 
 from bsbc.cli.console import progress_bar, say, table, wrapped
 from bsbc.runtime.assessment.bundle import bundle_bytes
+from bsbc.runtime.assessment.equilibrium import Equilibrium
 from bsbc.runtime.assessment.load import load_assessment
 from bsbc.runtime.assessment.model import Assessment, Catch
-from bsbc.runtime.equilibrium import Equilibrium
-from bsbc.runtime.errors import DataError
-from bsbc.runtime.findings import NO_ENSEMBLE
-from bsbc.runtime.plan import Stock
-from bsbc.runtime.storage import write_files
-from bsbc.runtime.text import count, exact, join, rounded, year_runs
+from bsbc.runtime.plan.model import Stock
+from bsbc.runtime.results.findings import NO_ENSEMBLE
+from bsbc.runtime.support.errors import DataError
+from bsbc.runtime.support.formatting import count, exact, join, rounded, year_runs
+from bsbc.runtime.support.storage import write_files
 
 
 def import_assessment(base: Path, ensemble: Path | None, output: Path, notice: str, cache: bool) -> None:

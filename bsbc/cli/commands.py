@@ -9,8 +9,8 @@ import typer
 
 from bsbc.cli.console import complain_of, say
 from bsbc.grammar.diagnostics import BsbcError
-from bsbc.runtime.errors import DataError
-from bsbc.runtime.limits import MAX_REPLICATES, MAX_SEED
+from bsbc.runtime.support.errors import DataError
+from bsbc.runtime.support.limits import MAX_REPLICATES, MAX_SEED
 from bsbc.version import VERSION
 
 app = typer.Typer(

@@ -9,12 +9,12 @@ from bsbc.compiler.compile import compile_request
 from bsbc.compiler.diff import Change, Difference, Side, compare
 from bsbc.compiler.files import AssessmentMemory, Disk
 from bsbc.reports.effects import Effect, effects
-from bsbc.runtime.errors import DataError
-from bsbc.runtime.plan import inputs_of
-from bsbc.runtime.progress import Progress
-from bsbc.runtime.results import run_of
-from bsbc.runtime.storage import write_files
-from bsbc.runtime.text import count
+from bsbc.runtime.plan.model import inputs_of
+from bsbc.runtime.results.frames import run_of
+from bsbc.runtime.support.errors import DataError
+from bsbc.runtime.support.formatting import count
+from bsbc.runtime.support.progress import Progress
+from bsbc.runtime.support.storage import write_files
 from bsbc.version import VERSION
 
 

@@ -10,11 +10,11 @@ from bsbc.compiler.files import Disk
 from bsbc.grammar.diagnostics import Diagnostic
 from bsbc.reports.numbers import BLANK, PROBABILITY, format_for
 from bsbc.reports.tables import Table, Tables, probabilities
-from bsbc.runtime import layout as at
-from bsbc.runtime.errors import DataError
-from bsbc.runtime.results import Results, Run, run_of
-from bsbc.runtime.storage import write_files
-from bsbc.runtime.text import count, join
+from bsbc.runtime.kernel import offsets as at
+from bsbc.runtime.results.frames import Results, Run, run_of
+from bsbc.runtime.support.errors import DataError
+from bsbc.runtime.support.formatting import count, join
+from bsbc.runtime.support.storage import write_files
 
 
 def compile_memo(

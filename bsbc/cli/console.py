@@ -10,8 +10,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
 from bsbc.grammar.diagnostics import BsbcError, Diagnostic, printable
-from bsbc.runtime.errors import DataError
-from bsbc.runtime.progress import FIRST_RUN, Progress
+from bsbc.runtime.support.errors import DataError
+from bsbc.runtime.support.progress import FIRST_RUN, Progress
 
 _PLAIN = {
     "–": "-",

@@ -9,9 +9,9 @@ from bsbc.cli.console import complain, complain_of, say
 from bsbc.grammar.decoding import decode
 from bsbc.grammar.diagnostics import BsbcError, Diagnostic
 from bsbc.grammar.formatter import format_source
-from bsbc.runtime.errors import DataError
-from bsbc.runtime.storage import read_input, write_files
-from bsbc.runtime.text import count
+from bsbc.runtime.support.errors import DataError
+from bsbc.runtime.support.formatting import count
+from bsbc.runtime.support.storage import read_input, write_files
 
 DIAGNOSTICS_VERSION = 1
 
@@ -28,8 +28,8 @@ def expanded(paths: list[Path]) -> list[Path]:
 def check_files(paths: list[Path], as_json: bool) -> bool:
     from bsbc.compiler.compile import compile_request
     from bsbc.compiler.files import AssessmentMemory, Disk
-    from bsbc.runtime.findings import stock_findings
-    from bsbc.runtime.plan import inputs_of
+    from bsbc.runtime.plan.model import inputs_of
+    from bsbc.runtime.results.findings import stock_findings
 
     memory: AssessmentMemory = {}
     every: list[Diagnostic] = []

@@ -9,13 +9,13 @@ from bsbc.compiler.aspects import Aspect, Reading, Side, memo_aspects, scenario_
 from bsbc.compiler.compile import compile_request
 from bsbc.compiler.files import Disk
 from bsbc.grammar.diagnostics import did_you_mean
-from bsbc.reports.phrases import Phrases
-from bsbc.runtime import words
+from bsbc.reports.narration import Narrator
 from bsbc.runtime.assessment.load import is_assessment, load_assessment
-from bsbc.runtime.errors import DataError
-from bsbc.runtime.findings import stock_findings
-from bsbc.runtime.plan import inputs_of
-from bsbc.runtime.text import join
+from bsbc.runtime.plan import notation
+from bsbc.runtime.plan.model import inputs_of
+from bsbc.runtime.results.findings import stock_findings
+from bsbc.runtime.support.errors import DataError
+from bsbc.runtime.support.formatting import join
 
 _COLUMNS = {
     "Landings rule": ["landings rule"],
@@ -54,7 +54,7 @@ def explain(path: Path, scenario: str | None, ensemble: Path | None) -> None:
         for finding in stock_findings(plan, assessment):
             say(wrapped(finding.text, "note: "))
         for known in chosen:
-            _scenario(Reading(side, known, {}), Phrases(assessment))
+            _scenario(Reading(side, known, {}), Narrator(assessment))
 
 
 def _settings(aspects: dict[str, Aspect]) -> str:
@@ -62,7 +62,7 @@ def _settings(aspects: dict[str, Aspect]) -> str:
     return table(rows, 2, "  ")
 
 
-def _scenario(reading: Reading, phrases: Phrases) -> None:
+def _scenario(reading: Reading, narrator: Narrator) -> None:
     scenario = reading.scenario
     parent = reading.lowered.syntax.parent if reading.lowered else None
     heading = f"Scenario {scenario.name}" + f' "{scenario.title}"' * bool(scenario.title)
@@ -72,7 +72,7 @@ def _scenario(reading: Reading, phrases: Phrases) -> None:
         + (f", extending {parent.text}" if parent else "")
         + f" ({reading.place})" * bool(reading.place),
     )
-    for years, rule in phrases.in_full(scenario):
+    for years, rule in narrator.in_full(scenario):
         plain = rule.replace("``", "`")  # A phrase doubles the author's own backticks.
         say(wrapped(plain, f"  {years.replace('–', '..'):<12}", " " * 14))
     say("", _settings(scenario_aspects(reading, False)), "")
@@ -91,9 +91,9 @@ def _scenario(reading: Reading, phrases: Phrases) -> None:
         return "; ".join(parts) or "as assessed"
 
     rows = [["Years", *_COLUMNS]]
-    for aspects, span in words.runs(scenario.years, lambda rule: year_aspects(reading, rule)):
+    for aspects, span in notation.runs(scenario.years, lambda rule: year_aspects(reading, rule)):
         rows.append(
-            [words.years(span), *(cell([aspects[key] for key in keys]) for keys in _COLUMNS.values())]
+            [notation.years(span), *(cell([aspects[key] for key in keys]) for keys in _COLUMNS.values())]
         )
     say(table(rows, 5, "  "), *(f"  [{number}] {place}" for place, number in sources.items()))
     say("  A rule with no number is the default.")

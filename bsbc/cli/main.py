@@ -27,7 +27,7 @@ def main() -> NoReturn:
         while worker.is_alive():
             worker.join(0.1)
     except KeyboardInterrupt:
-        from bsbc.runtime.storage import WRITING
+        from bsbc.runtime.support.storage import WRITING
 
         WRITING.acquire()
         show_cursor = "\x1b[?25h\n" if sys.stderr.isatty() else ""

@@ -8,9 +8,9 @@ from bsbc.compiler import bundled
 from bsbc.compiler.compile import compile_request
 from bsbc.compiler.files import Disk
 from bsbc.grammar.diagnostics import did_you_mean
-from bsbc.runtime.errors import DataError
-from bsbc.runtime.storage import write_files
-from bsbc.runtime.text import join
+from bsbc.runtime.support.errors import DataError
+from bsbc.runtime.support.formatting import join
+from bsbc.runtime.support.storage import write_files
 
 _STARTER = '''\
 # A starter memo. Text after `#` is a comment, and the order of statements never matters.

@@ -1,1 +1,1 @@
-"""Reading BAM output into an `Assessment`, and storing it as a bundle."""
+"""One `Assessment` from a model's output: readers, ensembles, bundles and equilibrium."""

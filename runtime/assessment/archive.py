@@ -10,9 +10,9 @@ from functools import partial
 from pathlib import Path, PurePosixPath
 from typing import IO
 
-from bsbc.runtime.assessment.rfile import DAMAGED_STREAM, too_large
-from bsbc.runtime.errors import DataError, unreadable
-from bsbc.runtime.limits import MAX_ARCHIVE_BYTES, MAX_ARCHIVE_ENTRIES, MAX_FILE_BYTES, MAX_MEMBERS
+from bsbc.runtime.assessment.bam.rfile import DAMAGED_STREAM, too_large
+from bsbc.runtime.support.errors import DataError, unreadable
+from bsbc.runtime.support.limits import MAX_ARCHIVE_BYTES, MAX_ARCHIVE_ENTRIES, MAX_FILE_BYTES, MAX_MEMBERS
 
 FIT_SUFFIX = re.compile(r"\.(rdat|rdata|rda|rds)(\.(gz|bz2|xz))?$", re.IGNORECASE)
 ARCHIVE_SUFFIX = re.compile(r"\.(zip|tar|tgz|txz|tbz2?|tar\.(gz|bz2|xz))$", re.IGNORECASE)

@@ -9,8 +9,8 @@ import polars as pl
 from pydantic import ValidationError
 
 from bsbc.runtime.assessment.model import Assessment, Frozen, Layout, Provenance
-from bsbc.runtime.errors import DataError, unreadable
-from bsbc.runtime.limits import MAX_BUNDLE_BYTES
+from bsbc.runtime.support.errors import DataError, unreadable
+from bsbc.runtime.support.limits import MAX_BUNDLE_BYTES
 
 BUNDLE_VERSION = 1
 _KEY = "bsbc"

@@ -13,12 +13,12 @@ from typing import TypeVar
 import numpy as np
 
 from bsbc.runtime.assessment.archive import FIT_SUFFIX, Entry, Listing
-from bsbc.runtime.assessment.bam import Fit, check_numbers, check_same_stock, read_fit, unconverged
-from bsbc.runtime.assessment.conventions import Conventions
+from bsbc.runtime.assessment.bam.conventions import Conventions
+from bsbc.runtime.assessment.bam.fit import Fit, check_numbers, check_same_stock, read_fit, unconverged
+from bsbc.runtime.assessment.bam.rfile import read_r_file
 from bsbc.runtime.assessment.model import LeftOut
-from bsbc.runtime.assessment.rfile import read_r_file
-from bsbc.runtime.errors import DataError
-from bsbc.runtime.progress import Progress
+from bsbc.runtime.support.errors import DataError
+from bsbc.runtime.support.progress import Progress
 
 T = TypeVar("T")
 

@@ -8,16 +8,16 @@ from pathlib import Path, PurePosixPath
 import numpy as np
 
 from bsbc.runtime.assessment.archive import ARCHIVE_SUFFIX, FIT_SUFFIX, Entry, Listing, read_file
-from bsbc.runtime.assessment.bam import check_numbers, read_fit, stack, unconverged
+from bsbc.runtime.assessment.bam.conventions import detect
+from bsbc.runtime.assessment.bam.fit import check_numbers, read_fit, stack, unconverged
+from bsbc.runtime.assessment.bam.rfile import read_r_file
+from bsbc.runtime.assessment.bam.selfcheck import cautions, check_base
 from bsbc.runtime.assessment.bundle import BUNDLE_VERSION, bundle_bytes, read_bundle
-from bsbc.runtime.assessment.conventions import detect
 from bsbc.runtime.assessment.ensemble import BaseRun, in_parallel, looks_like_base, read_ensemble
 from bsbc.runtime.assessment.model import Assessment, Provenance
-from bsbc.runtime.assessment.rfile import read_r_file
-from bsbc.runtime.assessment.selfcheck import cautions, check_base
-from bsbc.runtime.errors import DataError, unreadable
-from bsbc.runtime.progress import Progress, silent
-from bsbc.runtime.storage import cache_folder, write_files
+from bsbc.runtime.support.errors import DataError, unreadable
+from bsbc.runtime.support.progress import Progress, silent
+from bsbc.runtime.support.storage import cache_folder, write_files
 
 
 def load_assessment(
@@ -122,7 +122,7 @@ def _base_within(path: Path) -> Entry:
 def _cache_file(name: str, data: bytes, ensemble: Path, progress: Progress) -> Path:
     """A name made from every byte that the import would read, and from the code that reads them."""
     key = hashlib.sha256(repr((BUNDLE_VERSION, name, ensemble.resolve().name, len(data))).encode() + data)
-    for source in sorted(Path(__file__).parent.glob("*.py")):
+    for source in sorted(Path(__file__).parent.rglob("*.py")):
         key.update(source.read_bytes())
     if ensemble.is_file():
         try:

@@ -9,7 +9,7 @@ from typing import Literal
 import numpy as np
 from pydantic import BaseModel, ConfigDict
 
-from bsbc.runtime.arrays import Floats, Ints, geomean
+from bsbc.runtime.support.arrays import Floats, Ints, geomean
 
 CURRENT_YEARS = 3
 """How many of the last years define `current` F and the fleets' weights."""

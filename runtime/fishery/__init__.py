@@ -1,0 +1,1 @@
+"""Who catches what: parts, regulations and benchmarks."""

@@ -1,0 +1,160 @@
+"""Each fit's benchmarks, and the P* multiplier that their spread gives."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from bsbc.runtime.assessment.equilibrium import Equilibrium, Gear, Yield
+from bsbc.runtime.assessment.model import Assessment
+from bsbc.runtime.plan.model import Stock
+from bsbc.runtime.support.arrays import Floats, ratio
+
+
+@dataclass(frozen=True)
+class Benchmark:
+    F: Floats
+    equilibrium: Yield
+
+
+class Benchmarks:
+    """The benchmarks of one selectivity, each worked out when it is first asked for."""
+
+    def __init__(
+        self,
+        assessment: Assessment,
+        stock: Stock,
+        gear: Gear | None = None,
+        reallocation: Floats | float = 1.0,
+    ) -> None:
+        self.assessment = assessment
+        self.stock = stock
+        self.model = Equilibrium(assessment, stock.spawning_stock, gear, reallocation)
+        self._known: dict[str, Benchmark] = {}
+        self._pstars: dict[tuple[str, float], Pstar] = {}
+
+    def __getitem__(self, name: str) -> Benchmark:
+        if name not in self._known:
+            if name == "Fmsy":
+                F = self.model.F_at_msy(self.stock.msy, self.stock.max_F)
+            else:
+                F = self.model.F_at_spr(float(name[1:]) / 100, self.stock.max_F)
+            self._known[name] = Benchmark(F, self.model.at(F))
+        return self._known[name]
+
+    @property
+    def target(self) -> Benchmark:
+        """The one that `rebuilt` is measured against."""
+        return self[self.stock.benchmark]
+
+    def pstar(self, name: str, probability: float) -> "Pstar":
+        if (name, probability) not in self._pstars:
+            self._pstars[name, probability] = pstar(self[name].F[self.assessment.ensemble], probability)
+        return self._pstars[name, probability]
+
+    def msst(self, name: str) -> Floats:
+        """NaN where the file has no threshold of its own in the memo's measure of spawning stock."""
+        rule, ssb = self.stock.msst, self[name].equilibrium.ssb
+        if rule == "1 - M":
+            return (1 - self.assessment["constant_M"]) * ssb
+        if isinstance(rule, float):
+            return rule * ssb
+        own = self.stock.spawning_stock == "assessed" and "msst" in self.assessment.columns
+        return self.assessment["msst"] if own else np.full_like(ssb, np.nan)
+
+
+class Pstar(NamedTuple):
+    multiplier: float
+    standard_error: float
+    achieved: float
+    left_out: int
+
+
+def pstar(benchmark_F: Floats, probability: float) -> Pstar:
+    """The quantile of the ratios of all ordered pairs, found without ever listing the pairs."""
+    F = np.sort(benchmark_F[benchmark_F > 0])
+    if F.size < 2:
+        return Pstar(np.nan, np.nan, np.nan, benchmark_F.size - F.size)
+
+    def ranked(rank: int) -> float:
+        low, high = F[0] / F[-1] / 2, F[-1] / F[0]
+        for _ in range(200):
+            middle = np.sqrt(low * high)
+            if not low < middle < high:
+                break
+            enough = np.searchsorted(F, middle * F, side="right").sum() > rank
+            low, high = (low, middle) if enough else (middle, high)
+        return float(high)
+
+    def quantile(share: float) -> float:
+        rank, fraction = divmod(min(max(share, 0), 1) * (F.size**2 - 1), 1)
+        below = ranked(int(rank))
+        return below + fraction * (ranked(int(rank) + 1) - below) if fraction else below
+
+    multiplier = float(f"{quantile(probability):.14g}")
+    # The share of pairs is a U-statistic: its variance comes from each member's part in it.
+    as_limit = np.searchsorted(F, multiplier * F, side="left") / F.size
+    as_truth = 1 - np.searchsorted(multiplier * F, F, side="right") / F.size
+    spread = float(np.std(as_limit + as_truth, ddof=1) / np.sqrt(F.size))
+    error = (quantile(probability + spread) - quantile(probability - spread)) / 2
+    return Pstar(multiplier, error, float(as_limit.mean()), benchmark_F.size - F.size)
+
+
+def past_ssb(assessment: Assessment, measure: str) -> Floats:
+    """Spawning stock in the assessment's last years, shaped (fit, year)."""
+    numbers, Z = assessment.past("past_numbers"), assessment.past("past_Z")
+    if measure == "assessed":  # Biology can vary by year, so the file's own series is the only true one.
+        return assessment["ssb"][:, -numbers.shape[1] :]
+    spawners = numbers * np.exp(-Z * assessment["spawn_time"][:, None, None])
+    return np.asarray((spawners * assessment.spawning_output(measure)[:, None]).sum(axis=2))
+
+
+def quantities(benchmarks: Benchmarks, name: str) -> list[tuple[str, str, Floats]]:
+    """The benchmark table's rows: quantity, unit, and each fit's value."""
+    assessment, measure = benchmarks.assessment, benchmarks.stock.spawning_stock
+    benchmark, weight, ssb_unit = (
+        benchmarks[name],
+        assessment.layout.weight_unit,
+        assessment.ssb_unit(measure),
+    )
+    full, lighter = benchmark.equilibrium, benchmarks.model.at(0.75 * benchmark.F)
+    msst, terminal = benchmarks.msst(name), past_ssb(assessment, measure)[:, -1]
+    return [
+        ("F", "per year", benchmark.F),
+        ("biomass", assessment.layout.biomass_unit, full.biomass),
+        ("ssb", ssb_unit, full.ssb),
+        ("msst", ssb_unit, msst),
+        ("recruits", "fish", full.recruits),
+        *(
+            row
+            for suffix, at in (("", full), ("_75", lighter))
+            for row in (
+                (f"landings_weight{suffix}", weight, at.landings_weight),
+                (f"landings_number{suffix}", "1000 fish", at.landings_number / 1000),
+                (f"discards_weight{suffix}", weight, at.discards_weight),
+                (f"discards_number{suffix}", "1000 fish", at.discards_number / 1000),
+            )
+        ),
+        ("F_current_ratio", "", ratio(assessment.current_F, benchmark.F, np.nan)),
+        ("ssb_ratio", "", ratio(terminal, full.ssb, np.nan)),
+        ("msst_ratio", "", ratio(terminal, msst, np.nan)),
+    ]
+
+
+def current_quantities(assessment: Assessment, measure: str) -> list[tuple[str, str, Floats]]:
+    weight = assessment.layout.weight_unit
+    catches = (
+        ("landings_weight", weight, "landings"),
+        ("landings_number", "1000 fish", "landings_number"),
+        ("discards_weight", weight, "discards"),
+        ("discards_number", "1000 fish", "discards_number"),
+    )
+    return [
+        ("F", "per year", assessment.current_F),
+        ("ssb", assessment.ssb_unit(measure), past_ssb(assessment, measure)[:, -1]),
+        *(
+            (quantity, unit, assessment.current(column).mean(axis=1))
+            for quantity, unit, column in catches
+            if column in assessment.columns
+        ),
+    ]

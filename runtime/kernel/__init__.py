@@ -1,0 +1,1 @@
+"""Numba arithmetic on validated arrays."""

@@ -1,0 +1,131 @@
+"""Compile the kernel once for each computer, and keep it in the user's cache folder.
+
+numba trusts its cache files, and a damaged one can crash it. So each build goes into a scratch
+folder, gets a checksum, and is then renamed into place; a folder that fails its checksum is dropped.
+"""
+
+import hashlib
+import shutil
+import sys
+import tempfile
+import threading
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import llvmlite.binding
+import numba
+
+from bsbc.runtime.kernel import jit, offsets, population, ranks
+from bsbc.runtime.support.progress import FIRST_RUN, Progress
+from bsbc.runtime.support.storage import cache_folder
+
+_CHECKSUM = "checksum"
+_ABANDONED_AFTER = 24 * 3600
+
+
+class Kernels(NamedTuple):
+    project: Callable[..., None]
+    order_statistics: Callable[..., None]
+
+
+_SOURCES = Kernels(population.project, ranks.order_statistics)
+_lock = threading.Lock()
+_loaded: list[Kernels] = []
+
+
+def load_kernels(progress: Progress) -> Kernels:
+    with _lock:
+        if not _loaded:
+            _loaded.append(_SOURCES if numba.config.DISABLE_JIT else _load(progress))
+        return _loaded[0]
+
+
+def _signatures() -> tuple[Any, Any]:
+    types = numba.types
+    floats, ints = (
+        {n: types.Array(kind, n, "C") for n in range(1, 6)} for kind in (types.float64, types.int64)
+    )
+    project = (
+        types.NamedTuple((floats[3], floats[2], types.int64, types.boolean), population.Stock),
+        types.NamedTuple((ints[2], floats[3], floats[5], floats[2], floats[2]), population.Schedule),
+        ints[2],
+        types.UniTuple(floats[2], 2),
+        floats[3],
+        types.UniTuple(floats[2], 3),
+    )
+    return project, (floats[2], ints[1], floats[2], floats[1], ints[2], ints[2])
+
+
+def _load(progress: Progress) -> Kernels:
+    folder = cache_folder("kernels") / _build_name()
+    with suppress(OSError):
+        if (folder / _CHECKSUM).read_bytes() == _checksum(folder):
+            return compile_kernels(folder)
+    progress(FIRST_RUN, 0, None)
+    shutil.rmtree(folder, ignore_errors=True)
+    with suppress(OSError):
+        for stopped in folder.parent.glob("building-*"):
+            if time.time() - stopped.stat().st_mtime > _ABANDONED_AFTER:
+                shutil.rmtree(stopped, ignore_errors=True)
+    try:
+        folder.parent.mkdir(parents=True, exist_ok=True)
+        scratch = Path(tempfile.mkdtemp(dir=folder.parent, prefix="building-"))
+    except OSError:
+        return compile_kernels()
+    try:
+        compiled = compile_kernels(scratch)
+        with suppress(OSError):  # Another run may have got there first.
+            (scratch / _CHECKSUM).write_bytes(_checksum(scratch))
+            scratch.rename(folder)
+        return compiled
+    finally:
+        shutil.rmtree(scratch, ignore_errors=True)
+
+
+def compile_kernels(folder: Path | None = None) -> Kernels:
+    return Kernels(*(_compiled(*pair, folder) for pair in zip(_SOURCES, _signatures(), strict=True)))
+
+
+def _compiled(function: Callable[..., None], signature: Any, folder: Path | None) -> Any:
+    kernel: Any = jit.jit(function)
+    before = numba.config.CACHE_DIR
+    try:
+        if folder:
+            numba.config.CACHE_DIR = str(folder)
+            with suppress(RuntimeError):  # numba found nowhere that it may write.
+                kernel.enable_caching()
+        try:
+            kernel.compile(signature)
+        except OSError:  # The disk filled up as numba saved its work.
+            kernel = jit.jit(function)
+            kernel.compile(signature)
+    finally:
+        numba.config.CACHE_DIR = before
+    kernel.disable_compile()
+    return kernel
+
+
+def _build_name() -> str:
+    """Changes whenever numba would write to the folder, so that a finished one is never written to."""
+    sources = [Path(str(module.__file__)) for module in (population, ranks, offsets, jit)]
+    processor = llvmlite.binding.get_host_cpu_name(), llvmlite.binding.get_host_cpu_features().flatten()
+    settings = numba.config.CPU_NAME, numba.config.CPU_FEATURES, numba.config.BOUNDSCHECK
+    facts = (
+        sys.version,
+        numba.__version__,
+        processor,
+        settings,
+        [(str(path), path.stat().st_mtime) for path in sources],
+    )
+    text = b"".join(path.read_bytes() for path in sources)
+    return hashlib.sha256(repr(facts).encode() + text).hexdigest()[:24]
+
+
+def _checksum(folder: Path) -> bytes:
+    digest = hashlib.sha256()
+    for path in sorted(folder.glob("*/*.nb?")):
+        digest.update(path.name.encode() + path.read_bytes())
+    return digest.hexdigest().encode()

@@ -1,0 +1,1 @@
+"""The frozen models of a plan, their migrations, and their words."""

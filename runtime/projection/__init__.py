@@ -1,0 +1,1 @@
+"""Step scenarios through their years, and solve."""

@@ -1,0 +1,39 @@
+"""Tmin and Tmax, as 50 CFR 600.310(j)(3) defines them."""
+
+import numpy as np
+
+from bsbc.runtime.plan import model as p
+from bsbc.runtime.projection.outcome import RebuildingTime
+from bsbc.runtime.projection.projector import Projector
+from bsbc.runtime.projection.rules import Choices
+from bsbc.runtime.support.limits import MAX_YEARS
+
+
+def rebuilding_time(case: p.RebuildingCase, projector: Projector) -> RebuildingTime:
+    """From the scenarios' state at the start of management, under the assessment's selectivity and benchmarks."""
+    plan, engine, rulebook = projector.plan, projector.engine, projector.rulebook
+    outcome = projector.outcomes[case.scenarios[0]]
+    start = outcome.scenario.management_from
+    first_state = projector.interim(outcome.scenario, Choices(outcome.benchmarks, outcome.solved)).state
+    assessed = Choices(rulebook.assessed, {})
+    threshold = rulebook.assessed.target.equilibrium.ssb[engine.draws.fit]
+
+    def years_to_rebuild(share_of_limit: float) -> int | None:
+        state = first_state
+        for year in range(start, engine.draws.first_year + MAX_YEARS):
+            rule = p.YearRule(
+                year=year,
+                landings=p.Rate(kind="benchmark", multiple=share_of_limit, benchmark=plan.stock.benchmark),
+                discards=p.Proportional(),
+                recruitment=next(level for first, level in reversed(case.recruitment) if first <= year),
+                regulations=p.Regulations(),
+            )
+            state, ssb = engine.advance(state, [rulebook.year(rule, assessed)])
+            if np.mean(ssb[1:] >= threshold[1:]) >= 0.5:
+                return year - start + 1
+        return None
+
+    shortest = years_to_rebuild(0.0)
+    generation = plan.generation_time or float(rulebook.assessed.model.generation_time()[0])
+    light = years_to_rebuild(0.75) if shortest is not None and shortest > 10 else None
+    return RebuildingTime(case.scenarios, start, generation, shortest, light)

@@ -1,0 +1,199 @@
+"""`Results`: a run's numbers as polars frames."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import polars as pl
+
+from bsbc.runtime.assessment.model import Assessment
+from bsbc.runtime.fishery.benchmarks import Benchmarks, current_quantities, quantities
+from bsbc.runtime.kernel import offsets as at
+from bsbc.runtime.plan.model import Plan, inputs_of
+from bsbc.runtime.projection.outcome import STATISTICS, Outcome, RebuildingTime
+from bsbc.runtime.results.findings import Finding, findings
+from bsbc.runtime.support.arrays import Floats
+
+QUANTITY_ROWS = {
+    "recruits": at.RECRUITS,
+    "F": at.FULL_F,
+    "F_landed": at.F_LANDED,
+    "F_discard": at.F_DISCARD,
+    "ssb": at.SSB,
+    "landings_number": at.LANDINGS_NUMBER,
+    "landings_weight": at.LANDINGS_WEIGHT,
+    "discards_number": at.DISCARDS_NUMBER,
+    "discards_weight": at.DISCARDS_WEIGHT,
+    "index": at.INDEX,
+}
+Row = tuple[str | int | float | None, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """Everything that a run produced, for the reports."""
+
+    plan: Plan
+    assessment: Assessment
+    assessed: Benchmarks
+    outcomes: tuple[Outcome, ...]
+    rebuilding: tuple[RebuildingTime, ...]
+
+    @cached_property
+    def units(self) -> dict[str, str]:
+        """The unit of each quantity that this run reports."""
+        weight = self.assessment.layout.weight_unit
+        return {
+            "recruits": "fish",
+            **dict.fromkeys(("F", "F_landed", "F_discard"), "per year"),
+            "ssb": self.assessment.ssb_unit(self.plan.stock.spawning_stock),
+            "landings_number": "1000 fish",
+            "landings_weight": weight,
+            "discards_number": "1000 fish",
+            "discards_weight": weight,
+            **({"index": ""} if self.plan.stock.survey else {}),
+        }
+
+    @cached_property
+    def has_discards(self) -> bool:
+        """A stock that was assessed with none can gain some under a size limit or a closure."""
+        years = (year for outcome in self.outcomes for year in outcome.years)
+        return self.assessment.has_discards or any(
+            year.statistics[at.DISCARDS_NUMBER].any() for year in years
+        )
+
+    @cached_property
+    def compared_years(self) -> list[int]:
+        """The `compare` years, or else the last year."""
+        scenarios = self.plan.scenarios
+        return sorted({year for s in scenarios for year in s.compare}) or [
+            max(s.last_year for s in scenarios)
+        ]
+
+    @cached_property
+    def findings(self) -> tuple[Finding, ...]:
+        return tuple(
+            findings(self.plan, self.assessment, self.benchmark_sets, self.outcomes, self.rebuilding)
+        )
+
+    @cached_property
+    def benchmark_sets(self) -> list[tuple[str, str | None, Benchmarks]]:
+        """Each benchmark that the memo uses, as assessed and then for each scenario that recomputes it."""
+        target = self.plan.stock.benchmark
+
+        def names(outcomes: Sequence[Outcome]) -> list[str]:
+            return [target, *sorted({name for o in outcomes for name in o.scenario.benchmarks()} - {target})]
+
+        recomputed = [outcome for outcome in self.outcomes if outcome.scenario.recompute_benchmarks]
+        return [
+            *((name, None, self.assessed) for name in names(self.outcomes)),
+            *((name, o.scenario.name, o.benchmarks) for o in recomputed for name in names([o])),
+        ]
+
+    def series(self, outcome: Outcome, quantity: str) -> Floats:
+        """(year, statistic), in the quantity's unit."""
+        values = np.array([year.statistics[QUANTITY_ROWS[quantity]] for year in outcome.years])
+        return values / 1000 if quantity.endswith("_number") else values
+
+
+class Results:
+    """The numbers of a run. `docs/formats.md` describes each frame's columns."""
+
+    def __init__(self, run: Run) -> None:
+        self._run = run
+
+    @property
+    def plan(self) -> Plan:
+        return self._run.plan
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What a reader of these numbers must not miss, the stock's notices included."""
+        return (*(finding.text for finding in self._run.findings), *inputs_of(self.plan).warnings)
+
+    @cached_property
+    def projections(self) -> pl.DataFrame:
+        columns = "scenario year:int quantity unit statistic value:float"
+        return _frame(self._projection_rows(), columns)
+
+    @cached_property
+    def benchmarks(self) -> pl.DataFrame:
+        columns = "benchmark scenario quantity unit base:float median:float se:float"
+        return _frame(self._benchmark_rows(), columns)
+
+    @cached_property
+    def solutions(self) -> pl.DataFrame:
+        rows = (
+            (
+                outcome.scenario.name,
+                s.rule.variable,
+                s.value,
+                s.standard_error,
+                s.target,
+                s.achieved,
+                s.status,
+            )
+            for outcome in self._run.outcomes
+            for s in outcome.solutions
+        )
+        columns = "scenario variable multiplier:float standard_error:float target:float achieved:float status"
+        return _frame(rows, columns)
+
+    @cached_property
+    def allocation(self) -> pl.DataFrame:
+        rows = (
+            (outcome.scenario.name, *row)
+            for outcome in self._run.outcomes
+            for row in outcome.allocation(self._run.assessment.layout.weight_unit)
+        )
+        amounts = "share:float total_yield:float allocated:float dead_discards:float catch_level:float"
+        return _frame(rows, f"scenario year:int sector unit statistic {amounts}")
+
+    @cached_property
+    def rebuilding(self) -> pl.DataFrame:
+        rows = (
+            (scenario, time.start, quantity, years)
+            for time in self._run.rebuilding
+            for scenario in time.scenarios
+            for quantity, years in {
+                "Tmin": time.no_fishing,
+                "generation_time": time.generation_time,
+                **time.maxima(),
+            }.items()
+        )
+        return _frame(rows, "scenario start:int quantity years:float")
+
+    def _projection_rows(self) -> Iterator[Row]:
+        run = self._run
+        for outcome in run.outcomes:
+            name = outcome.scenario.name
+            series = {quantity: run.series(outcome, quantity).tolist() for quantity in run.units}
+            for index, year in enumerate(outcome.years):
+                for quantity, unit in run.units.items():
+                    for statistic, value in zip(STATISTICS, series[quantity][index], strict=True):
+                        yield name, year.year, quantity, unit or None, statistic, value
+                yield name, year.year, "pr_rebuild", None, "probability", year.rebuilt
+
+    def _benchmark_rows(self) -> Iterator[Row]:
+        run = self._run
+        tables = [(name, scenario, quantities(source, name)) for name, scenario, source in run.benchmark_sets]
+        tables.append(("current", None, current_quantities(run.assessment, run.plan.stock.spawning_stock)))
+        for name, scenario, rows in tables:
+            for quantity, unit, values in rows:
+                members = values[run.assessment.ensemble]
+                members = members[np.isfinite(members)]
+                if np.isfinite(values[0]):
+                    median = float(np.median(members)) if members.size else None
+                    spread = float(members.std(ddof=1)) if members.size > 1 else None
+                    yield name, scenario, quantity, unit or None, float(values[0]), median, spread
+
+
+def run_of(results: Results) -> Run:
+    return results._run
+
+
+def _frame(rows: Iterator[Row], columns: str) -> pl.DataFrame:
+    types = {"": pl.String, "int": pl.Int64, "float": pl.Float64}
+    schema = {name: types[kind] for name, _, kind in (column.partition(":") for column in columns.split())}
+    return pl.DataFrame(list(rows), schema=schema, orient="row")

@@ -1,0 +1,115 @@
+"""The user's cache folder, reading small files, and writing files so that none is ever left half-written."""
+
+import os
+import secrets
+import shutil
+import threading
+from collections.abc import Collection, Mapping
+from contextlib import suppress
+from pathlib import Path, PurePath
+
+from bsbc.runtime.support.errors import DataError, unreadable
+from bsbc.runtime.support.limits import MAX_INPUT_BYTES
+
+WRITING = threading.Lock()
+"""Held while files are being replaced. Take it before ending the process abruptly."""
+
+
+def cache_folder(name: str) -> Path:
+    """A folder in the user's cache. It may not exist, and may not be writable."""
+    if root := os.environ.get("BSBC_CACHE_DIR"):
+        return Path(root) / name
+    from platformdirs import user_cache_path
+
+    return user_cache_path("bsbc", appauthor=False) / name
+
+
+def unique_name(name: str, taken: Collection[str]) -> str:
+    path, used = PurePath(name), {other.casefold() for other in taken}
+    candidates = (name if n == 1 else f"{path.stem}-{n}{path.suffix}" for n in range(1, len(used) + 2))
+    return next(candidate for candidate in candidates if candidate.casefold() not in used)
+
+
+def read_input(path: Path) -> bytes:
+    try:
+        with path.open("rb") as stream:
+            data = stream.read(MAX_INPUT_BYTES + 1)
+    except OSError as error:
+        raise unreadable(IsADirectoryError() if path.is_dir() else error, str(path)) from error
+    if len(data) > MAX_INPUT_BYTES:
+        message = f"this file is larger than {MAX_INPUT_BYTES >> 20} MB, far over the limit for its kind"
+        raise DataError(message, "check that it is the file that you meant", file=str(path))
+    return data
+
+
+def scratch_beside(path: Path) -> Path:
+    return path.with_name(f".bsbc-{secrets.token_hex(6)}.tmp")
+
+
+def write_files(files: Mapping[Path, bytes]) -> None:
+    """Write all of the files or none, so that a set of outputs always comes from one run."""
+    with WRITING:
+        _write(files)
+
+
+def _write(files: Mapping[Path, bytes]) -> None:
+    fresh: dict[Path, Path] = {}
+    earlier: dict[Path, Path] = {}
+    replaced: list[Path] = []
+    path = Path()
+    try:
+        for given, data in files.items():
+            path = given.resolve() if given.is_symlink() else given
+            path.parent.mkdir(parents=True, exist_ok=True)
+            fresh[path] = scratch_beside(path)
+            with fresh[path].open("xb") as stream:
+                stream.write(data)
+                stream.flush()
+                os.fsync(stream.fileno())
+            if path.is_file():
+                earlier[path] = scratch_beside(path)
+                _keep(path, earlier[path])
+                with suppress(OSError):
+                    shutil.copymode(path, fresh[path])
+        for path, scratch in fresh.items():
+            replaced.append(path)
+            scratch.replace(path)
+    except BaseException as error:
+        _restore([done for done in replaced if not fresh[done].exists()], earlier)
+        if isinstance(error, OSError):
+            raise _unwritable(error, path) from error
+        raise
+    finally:
+        for scratch in (*fresh.values(), *earlier.values()):
+            with suppress(OSError):
+                scratch.unlink()
+
+
+def _keep(path: Path, copy: Path) -> None:
+    try:
+        os.link(path, copy)
+    except OSError:  # Some network drives and memory sticks have no hard links.
+        shutil.copy2(path, copy)
+
+
+def _restore(paths: list[Path], earlier: Mapping[Path, Path]) -> None:
+    for path in paths:
+        with suppress(OSError):
+            if path in earlier:
+                earlier[path].replace(path)
+            else:
+                path.unlink()
+
+
+def _unwritable(error: OSError, path: Path) -> DataError:
+    if isinstance(error, PermissionError):
+        hint = "close it if it is open in a viewer or a spreadsheet, or choose a folder that you may write to"
+    elif isinstance(error, IsADirectoryError | NotADirectoryError | FileExistsError):
+        hint = "a file and a folder have the same name: rename one, or choose another place"
+    else:
+        hint = "free some space, or choose another folder"
+    return DataError(
+        f"this file cannot be written: {error.strerror or error}. Earlier output is unchanged",
+        hint,
+        file=str(path),
+    )
