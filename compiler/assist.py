@@ -11,6 +11,7 @@ from bsbc.grammar.keywords import CATCH_UNITS, STATEMENTS, describe
 from bsbc.grammar.lexer import Token, tokenize
 from bsbc.grammar.machine import Stuck, expected_after, spellings
 from bsbc.grammar.outline import Line
+from bsbc.runtime.assessment.window import last_years
 
 _DEFINED_BY = {
     "SCENARIO_NAME": "scenario",
@@ -139,5 +140,7 @@ def help_for(line: Line, token: Token, compilation: Compilation) -> str | None:
     if token.role in _DEFINED_BY and (span := definition(line, token, compilation)):
         return f"```bsb\n{span.source.line(span.line).strip()}\n```"
     if token.role == "CURRENT" and token is not line.tokens[0]:
-        return "The geometric mean F of the assessment's last three years."
+        known = compilation.definitions
+        years = last_years(known.scope.assessment.current_years) if known else "last years"
+        return f"The geometric mean F of the assessment's {years}."
     return describe(token.value) if token.kind == "word" and token.role in spellings() else None

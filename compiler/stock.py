@@ -116,11 +116,7 @@ def _stock_setting(statement: s.Statement, scope: Scope) -> dict[str, Any]:
 
 
 def _survey(name: s.Name, scope: Scope) -> str:
-    usable = [
-        survey
-        for survey in scope.layout.surveys
-        if scope.assessment.has(f"survey_q/{survey}") and scope.assessment.has(f"survey_selectivity/{survey}")
-    ]
+    usable = [survey for survey in scope.layout.surveys if not scope.assessment.survey_obstacle(survey)]
     if found := next((survey for survey in usable if survey.casefold() == name.key), None):
         return found
     listed = (
@@ -128,9 +124,12 @@ def _survey(name: s.Name, scope: Scope) -> str:
         if usable
         else "it has none that can be projected"
     )
-    if name.key in (survey.casefold() for survey in scope.layout.unprojectable_surveys):
-        message = f"the index `{name.text}` cannot be projected: mid-year numbers do not give back its fitted values"
-        raise fault(message, name.span, listed)
+    for survey in (*scope.layout.surveys, *scope.layout.unprojectable_surveys):
+        if survey.casefold() == name.key:
+            message = (
+                f"the index `{name.text}` cannot be projected: {scope.assessment.survey_obstacle(survey)}"
+            )
+            raise fault(message, name.span, listed)
     raise fault(
         f"the assessment has no survey `{name.text}`", name.span, did_you_mean(name.text, usable, listed)
     )

@@ -233,7 +233,7 @@ class Tables:
         if name == "current":
             detail = (
                 f"SSB is for {terminal}; F is the geometric mean, and catches "
-                f"the mean, of {terminal - 2}–{terminal}."
+                f"the mean, of {self.run.assessment.current_period}."
             )
             return Table("The stock and its fishery now.", f"{detail} {spread}", groups, rows, "plain", 2)
         whose = f", recomputed for {join((f'`{s}`' for s in scenarios), most=6)}" if scenarios else ""

@@ -23,8 +23,8 @@ define release_mortality gentle { rG 12%; cL 30% }
 """
 
 
-def fit(number=0, curve=True, autocorrelation=0.4, steepness=None):
-    """Number 0 is the base run."""
+def fit(number=0, curve=True, autocorrelation=0.4, steepness=None, window=3, shared=False):
+    """Number 0 is the base run. `window` is the years of `current`; if `shared`, rG has rH's curves."""
     draw = random.Random(number)
 
     def jitter(value, spread=0.12):
@@ -58,12 +58,15 @@ def fit(number=0, curve=True, autocorrelation=0.4, steepness=None):
         dome(1.5),
     ]
     late = [early[0], logistic(jitter(3.2), 2), logistic(jitter(3.6), 1.7), dome(1.8), dome(2.2)]
+    if shared:
+        for block in (early, late):
+            block[2], block[4] = block[1], block[3]
     curves = {f"sel.m.{f}": [early[i] if y < 2012 else late[i] for y in YEARS] for i, f in enumerate(FLEETS)}
     series = {
         f"F.{f}": [jitter(F, 0.3) for _ in YEARS]
         for f, F in zip(FLEETS, (0.15, 0.06, 0.4, 0.02, 0.1), strict=True)
     }
-    recent = {f: math.prod(series[f"F.{f}"][-3:]) ** (1 / 3) for f in FLEETS}
+    recent = {f: math.prod(series[f"F.{f}"][-window:]) ** (1 / window) for f in FLEETS}
     parts = [
         [sum(recent[f] * late[FLEETS.index(f)][a] for f in some) for a in range(len(AGES))]
         for some in (FLEETS[:3], FLEETS[3:])
@@ -160,6 +163,31 @@ def _add_benchmarks(bam):
         "eq.series": {"F.eq": grid},
         "pr.series": {"F.spr": grid},
     }
+
+
+def add_index(bam, name, curve, q, weight=None, years=YEARS):
+    """Fitted values of an index in `years`. `curve` has a row, and `q` a value, for every year."""
+    weight = weight or [1] * len(AGES)
+    bam["t.series"][f"U.{name}.pr"] = [
+        q[y] * _total(bam["N.age"][y], [math.exp(-z / 2) for z in bam["Z.age"][y]], curve[y], weight)
+        if year in years
+        else -99999
+        for y, year in enumerate(YEARS)
+    ]
+
+
+def unusual(number=0):
+    """Two years are current, rG shares rH's oddly named curves, and the index `cL` is in weight with q by year."""
+    bam = fit(number, window=2, shared=True)
+    curves, series = bam["sel.age"], bam["t.series"]
+    curves["sel.m.rH_D"] = curves.pop("sel.m.rH.D")
+    del curves["sel.m.rG"], curves["sel.m.rG.D"]
+    pounds = [1100 * w for w in bam["a.series"]["wgt.klb"]]
+    bam["size.age.fishery"] = {"wholewgt.cL.lb": [pounds] * len(YEARS)}
+    series["q.cL"] = [1e-3 * (1 + number / 10) * 1.02**y for y in range(len(YEARS))]
+    bam["parms"]["q.cL"] = series["q.cL"][0]
+    add_index(bam, "cL", curves["sel.m.cL"], series["q.cL"], [lb / 1000 for lb in pounds], YEARS[:-2])
+    return bam
 
 
 def dput(value):

@@ -2,19 +2,34 @@
 
 import io
 import json
+import re
+from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import polars as pl
-from pydantic import ValidationError
+from pydantic import Field, PositiveInt, ValidationError
 
-from bsbc.runtime.assessment.model import Assessment, Frozen, Layout, Provenance
+from bsbc.runtime.assessment.model import (
+    CATCHES,
+    USUAL_CURRENT_YEARS,
+    Assessment,
+    Frozen,
+    Layout,
+    Matched,
+    Provenance,
+    digest_of,
+)
+from bsbc.runtime.assessment.window import find_window, gives_F, gives_selectivity, last_years
 from bsbc.runtime.support.errors import DataError, unreadable
+from bsbc.runtime.support.formatting import rounded
 from bsbc.runtime.support.limits import MAX_BUNDLE_BYTES
 
-BUNDLE_VERSION = 1
+BUNDLE_VERSION = 2
 _KEY = "bsbc"
 _AGAIN = "copy it again, or make it again with `bsbc import`"
+_CAUTION_OF_FORMAT_1 = re.compile(r"The file's own current F is ([0-9.]+); `current` is .* three years, .*")
 
 
 class _Header(Frozen):
@@ -22,6 +37,16 @@ class _Header(Frozen):
     sha256: str
     layout: Layout
     provenance: Provenance
+    current_years: PositiveInt = USUAL_CURRENT_YEARS
+    matched: Matched = Field(default_factory=Matched)
+    checksum: str = ""
+    """Covers what the content hash leaves out."""
+
+
+def _checksum(header: Mapping[str, object], assessment: Assessment) -> str:
+    """Taken over the header as it is stored, so that a field added later leaves it true."""
+    rest = {name: values for name, values in assessment.columns.items() if assessment.matched.covers(name)}
+    return digest_of(json.dumps({**header, "checksum": ""}, sort_keys=True).encode(), rest)
 
 
 def bundle_bytes(assessment: Assessment) -> bytes:
@@ -30,6 +55,11 @@ def bundle_bytes(assessment: Assessment) -> bytes:
         sha256=assessment.sha256,
         layout=assessment.layout,
         provenance=assessment.provenance,
+        current_years=assessment.current_years,
+        matched=assessment.matched,
+    )
+    header = header.model_copy(
+        update={"checksum": _checksum(json.loads(header.model_dump_json()), assessment)}
     )
     members = pl.Series("member", [None, *assessment.members], dtype=pl.Int64)
     frame = pl.DataFrame([members, *(pl.Series(name, values) for name, values in assessment.columns.items())])
@@ -67,8 +97,16 @@ def _parse(data: bytes) -> Assessment:
             for name in frame.columns
             if name != "member"
         }
-        assessment = Assessment(header.layout, tuple(frame["member"][1:]), columns, header.provenance)
-        intact = assessment.sha256 == header.sha256
+        members = tuple(frame["member"][1:])
+        assessment = Assessment(
+            header.layout, members, columns, header.provenance, header.current_years, header.matched
+        )
+        if version == 1:
+            intact = assessment.sha256 == header.sha256 and not (header.checksum or header.matched.columns)
+        else:
+            intact = assessment.sha256 == header.sha256 and header.checksum == _checksum(
+                json.loads(text), assessment
+            )
     except (
         pl.exceptions.PolarsError,
         pl.exceptions.PanicException,
@@ -83,7 +121,28 @@ def _parse(data: bytes) -> Assessment:
         raise DataError(
             "this bundle's numbers do not match its content hash: it was changed or damaged", _AGAIN
         )
-    return assessment
+    return _from_format_1(assessment) if version == 1 else assessment
+
+
+def _from_format_1(assessment: Assessment) -> Assessment:
+    """Format 1 took `current` to be three years. Its weighted selectivity, or its caution, shows the truth."""
+    cautions = list(assessment.provenance.cautions)
+    noted = next(filter(None, map(_CAUTION_OF_FORMAT_1.fullmatch, cautions)), None)
+    stated = [gives_F(float(noted[1]), 6e-4)] if noted else []  # It has four digits.
+    window, settled = find_window(assessment, *stated, *map(gives_selectivity, CATCHES))
+    assessment = replace(assessment, current_years=window)
+    ours = f"`current` is the geometric mean of its {last_years(window)}, {rounded(assessment.current_F[0])}."
+    if noted:
+        cautions.remove(noted[0])
+        if not stated[0](assessment):
+            cautions.append(f"The file's own current F is {noted[1]}; {ours}")
+    elif not settled:
+        cautions.append(
+            f"This bundle, from an earlier bsbc, does not show how many years the assessment takes as current; {ours} "
+            "Make it again with `bsbc import` to be sure."
+        )
+    changes = {"cautions": tuple(cautions), "read_by_name_only": True}
+    return replace(assessment, provenance=assessment.provenance.model_copy(update=changes))
 
 
 def stated_hash(path: Path) -> str:

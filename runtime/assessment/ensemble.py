@@ -30,6 +30,7 @@ class BaseRun:
     species: str
     conventions: Conventions
     fit: Fit
+    current_years: int
 
 
 @dataclass(frozen=True)
@@ -149,7 +150,10 @@ def _read_member(entry: Entry, base: BaseRun) -> _Member:
             if reason := unconverged(top):
                 return _Member(entry.name, digest, None, reason)
             fit = read_fit(top, base.conventions)
-            check_numbers(fit, base.conventions.layout.age_count, base.fit)
+            # A member stays in without what was only matched; a statement that needs that says so.
+            matched = base.conventions.matched
+            named = {name: values for name, values in base.fit.items() if not matched.covers(name)}
+            check_numbers(fit, base.conventions.layout.age_count, base.current_years, named)
     except DataError as error:
         return _Member(
             entry.name, digest, None, error.message + (f" (line {error.line})" if error.line else "")

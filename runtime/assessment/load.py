@@ -9,12 +9,13 @@ import numpy as np
 
 from bsbc.runtime.assessment.archive import ARCHIVE_SUFFIX, FIT_SUFFIX, Entry, Listing, read_file
 from bsbc.runtime.assessment.bam.conventions import detect
+from bsbc.runtime.assessment.bam.current import with_window
 from bsbc.runtime.assessment.bam.fit import check_numbers, read_fit, stack, unconverged
 from bsbc.runtime.assessment.bam.rfile import read_r_file
 from bsbc.runtime.assessment.bam.selfcheck import cautions, check_base
 from bsbc.runtime.assessment.bundle import BUNDLE_VERSION, bundle_bytes, read_bundle
 from bsbc.runtime.assessment.ensemble import BaseRun, in_parallel, looks_like_base, read_ensemble
-from bsbc.runtime.assessment.model import Assessment, Provenance
+from bsbc.runtime.assessment.model import USUAL_CURRENT_YEARS, Assessment, Provenance
 from bsbc.runtime.support.errors import DataError, unreadable
 from bsbc.runtime.support.progress import Progress, silent
 from bsbc.runtime.support.storage import cache_folder, write_files
@@ -65,11 +66,12 @@ def _import(name: str, data: bytes, ensemble: Path | None, progress: Progress) -
     top = read_r_file(data)
     conventions, info = detect(top), top.table("info")
     layout = conventions.layout
-    base = BaseRun(
-        name, hashlib.sha256(data).hexdigest(), info.text("species"), conventions, read_fit(top, conventions)
-    )
-    check_numbers(base.fit, layout.age_count)
-    assessment = Assessment(layout, (), stack([base.fit]), Provenance())
+    fit = read_fit(top, conventions)
+    check_numbers(fit, layout.age_count, USUAL_CURRENT_YEARS)
+    assessment = Assessment(layout, (), stack([fit]), Provenance(), matched=conventions.matched)
+    assessment, about_window = with_window(top, assessment, conventions)
+    sha256 = hashlib.sha256(data).hexdigest()
+    base = BaseRun(name, sha256, info.text("species"), conventions, fit, assessment.current_years)
     checks = check_base(top, assessment, conventions)
     listing = Listing(ensemble) if ensemble else None
     fits, left_out = read_ensemble(listing, base, progress) if listing else ({}, [])
@@ -87,6 +89,7 @@ def _import(name: str, data: bytes, ensemble: Path | None, progress: Progress) -
         other_files=listing.other_files if listing else 0,
         checks=checks,
         cautions=((f"Check the base run: {doubt}.",) if doubt else ())
+        + about_window
         + cautions(top, assessment, conventions),
     )
     return replace(assessment, provenance=provenance)

@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal
 
@@ -10,12 +10,16 @@ import numpy as np
 from pydantic import BaseModel, ConfigDict
 
 from bsbc.runtime.support.arrays import Floats, Ints, geomean
+from bsbc.runtime.support.errors import DataError
 
-CURRENT_YEARS = 3
-"""How many of the last years define `current` F and the fleets' weights."""
+USUAL_CURRENT_YEARS = 3
+SUPERSEDED = "superseded/"
+"""Starts the name of a column that its usual name gave wrongly, and that is kept for the content hash alone."""
 
 Catch = Literal["landings", "discards"]
+CATCHES: tuple[Catch, ...] = ("landings", "discards")
 KG_PER_UNIT = {"lb": 0.45359237, "klb": 453.59237, "kg": 1.0, "mt": 1000.0, "1000 mt": 1e6}
+_IMPORT_AGAIN = "give the BAM file itself, or make its bundle again with `bsbc import`"
 
 
 class Frozen(BaseModel):
@@ -85,6 +89,25 @@ class Provenance(Frozen):
     checks: tuple[Check, ...] = ()
     cautions: tuple[str, ...] = ()
     notice: str = ""
+    earlier_hashes: tuple[str, ...] = ()
+    """What earlier releases made of the same files, where they found fewer members."""
+    read_by_name_only: bool = False
+    """True of a bundle of format 1, which has no index or curve that only a match finds."""
+
+
+class Matched(Frozen):
+    """What was found by matching the file's own figures. The content hash covers what is read by name.
+
+    So a file keeps its hash as bsbc learns to find more in it. Put each such column here.
+    """
+
+    columns: tuple[str, ...] = ()
+    """Names of columns, or the stems before a block's year."""
+    unnamed_surveys: tuple[str, ...] = ()
+    """The indices that a q and a curve of their own name do not give, in the file's order."""
+
+    def covers(self, column: str) -> bool:
+        return column in self.columns or column.rpartition("/")[0] in self.columns
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,6 +121,9 @@ class Assessment:
     members: tuple[int, ...]
     columns: Mapping[str, Floats]
     provenance: Provenance
+    current_years: int = USUAL_CURRENT_YEARS
+    """How many of the last years define `current` F and the fleets' weights."""
+    matched: Matched = field(default_factory=Matched)
 
     def __getitem__(self, name: str) -> Floats:
         return self.columns[name]
@@ -121,14 +147,20 @@ class Assessment:
 
     @cached_property
     def sha256(self) -> str:
-        digest = hashlib.sha256(self.layout.model_dump_json().encode())
-        digest.update(np.array(self.members, dtype="<i8").tobytes())
-        for name in sorted(self.columns):
-            values = self.columns[name]
-            digest.update(f"{name}{values.shape}".encode())
-            # NaN has many bit patterns, and platforms differ in which one they make.
-            digest.update(np.where(np.isnan(values), np.nan, values).astype("<f8").tobytes())
-        return digest.hexdigest()
+        """The content hash, by which plans and PDFs name this assessment. Compare it with `answers_to`."""
+        unnamed = self.matched.unnamed_surveys or self.layout.unprojectable_surveys
+        named = tuple(survey for survey in self.layout.surveys if survey not in unnamed)
+        layout = self.layout.model_copy(update={"surveys": named, "unprojectable_surveys": unnamed})
+        columns = {
+            name.removeprefix(SUPERSEDED): values
+            for name, values in self.columns.items()
+            if not self.matched.covers(name)
+        }
+        return digest_of(layout.model_dump_json().encode() + np.array(self.members, "<i8").tobytes(), columns)
+
+    def answers_to(self, recorded: str) -> bool:
+        """Whether this release or an earlier one gave this hash to these files."""
+        return recorded == self.sha256 or recorded in self.provenance.earlier_hashes
 
     def rows(self, rows: slice | Ints) -> "Assessment":
         """Some of the fits, the first standing as the base run."""
@@ -142,7 +174,13 @@ class Assessment:
         return self[name][:, first - start : last - start + 1]
 
     def current(self, name: str) -> Floats:
-        return self[name][:, -CURRENT_YEARS:]
+        return self[name][:, -self.current_years :]
+
+    @property
+    def current_period(self) -> str:
+        """The years of `current` as a report writes them: `2019–2021`, or one year."""
+        last = self.layout.terminal_year
+        return f"{last - self.current_years + 1}–{last}" if self.current_years > 1 else str(last)
 
     @cached_property
     def current_F(self) -> Floats:
@@ -168,8 +206,25 @@ class Assessment:
         return sorted(int(name.removeprefix(prefix)) for name in self.columns if name.startswith(prefix))
 
     def fleet_selectivity(self, catch: Catch, fleet: str, year: int | None = None) -> Floats:
-        start = max(start for start in self.block_starts(catch, fleet) if year is None or start <= year)
+        if not (starts := self.block_starts(catch, fleet)):
+            raise DataError(f"the assessment has no selectivity for the {catch} of `{fleet}`", _IMPORT_AGAIN)
+        start = max(start for start in starts if year is None or start <= year)
         return self[f"{catch}_selectivity/{fleet}/{start}"]
+
+    def survey_factor(self, survey: str) -> Floats:
+        """What one fish of each age adds to an index at mid-year: q × selectivity × any weight, as (fit, age)."""
+        if obstacle := self.survey_obstacle(survey):
+            raise DataError(f"the index `{survey}` cannot be projected: {obstacle}", _IMPORT_AGAIN)
+        return self[f"survey_q/{survey}"][:, None] * self[f"survey_selectivity/{survey}"]
+
+    def survey_obstacle(self, survey: str) -> str:
+        """Why an index cannot be projected, or nothing if it can."""
+        if survey in self.layout.surveys:
+            whole = self.has(f"survey_q/{survey}") and self.has(f"survey_selectivity/{survey}")
+            return "" if whole else "some of the ensemble's files lack its q, its curve or its weights"
+        if self.provenance.read_by_name_only:
+            return "this bundle is from an earlier bsbc, which found fewer indices; import its BAM file again"
+        return "mid-year numbers do not give back its fitted values"
 
     def past(self, name: Literal["past_numbers", "past_Z"]) -> Floats:
         """The last years at age, shaped (fit, year, age) and ending with the terminal year."""
@@ -180,3 +235,13 @@ class Assessment:
 
     def ssb_unit(self, measure: str) -> str:
         return self.layout.ssb_unit if measure == "assessed" else "klb"
+
+
+def digest_of(heading: bytes, columns: Mapping[str, Floats]) -> str:
+    digest = hashlib.sha256(heading)
+    for name in sorted(columns):
+        values = columns[name]
+        digest.update(f"{name}{values.shape}".encode())
+        # NaN has many bit patterns, and platforms differ in which one they make.
+        digest.update(np.where(np.isnan(values), np.nan, values).astype("<f8").tobytes())
+    return digest.hexdigest()

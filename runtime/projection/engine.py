@@ -214,8 +214,7 @@ def _kernel_stock(plan: Plan, assessment: Assessment) -> population.Stock:
     biology[:, at.MEASURE, :ages] = assessment.spawning_output(plan.stock.spawning_stock)
     biology[:, at.SPAWNING_OUTPUT, :ages] = assessment["spawning_output"]
     if survey:
-        q = assessment[f"survey_q/{survey}"][:, None]
-        biology[:, at.SURVEY, :ages] = q * assessment[f"survey_selectivity/{survey}"]
+        biology[:, at.SURVEY, :ages] = assessment.survey_factor(survey)
     h, unfished = assessment["steepness"], assessment["R0"] * Equilibrium(assessment).unfished_per_recruit
     constants = np.column_stack([assessment["spawn_time"], 4 * h, unfished * (1 - h), 5 * h - 1])
     has_curve = assessment.layout.recruitment_model == "beverton_holt"

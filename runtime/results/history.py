@@ -32,6 +32,5 @@ def history(assessment: Assessment, stock: Stock, years: int) -> dict[str, Float
     series["ssb"] = past_ssb(assessment, stock.spawning_stock)
     if stock.survey:
         midyear = assessment.past("past_numbers") * np.exp(-assessment.past("past_Z") / 2)
-        seen = (midyear * assessment[f"survey_selectivity/{stock.survey}"][:, None]).sum(axis=2)
-        series["index"] = assessment[f"survey_q/{stock.survey}"][:, None] * seen
+        series["index"] = (midyear * assessment.survey_factor(stock.survey)[:, None]).sum(axis=2)
     return {quantity: summarise(values[:, -years:], assessment) for quantity, values in series.items()}

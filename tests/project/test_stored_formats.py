@@ -11,7 +11,7 @@ from support import ROOT, cli
 import bsbc
 from bsbc.compiler import bundled
 
-VERSIONS = sorted((ROOT / "tests" / "stored").iterdir())
+VERSIONS = sorted((ROOT / "tests" / "stored").glob("v*"))
 RELEASED_STOCKS = [
     "acb7ee906f8fecb7cdaa2f4a19366e89f2cfa0be854cb35b651ef1af48ee24f1",
     "ea2c9ccc358f35a6508ee065a7e942b2cdb8948d4214b0450810f311143ec7a3",

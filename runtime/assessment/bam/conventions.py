@@ -9,8 +9,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from bsbc.runtime.assessment.bam.fleet_curves import Fleet, find_curves
+from bsbc.runtime.assessment.bam.indices import Index, find_index
+from bsbc.runtime.assessment.bam.past import Past
 from bsbc.runtime.assessment.bam.rvalues import RList
-from bsbc.runtime.assessment.model import KG_PER_UNIT, Catch, Layout
+from bsbc.runtime.assessment.model import KG_PER_UNIT, Catch, Layout, Matched
 from bsbc.runtime.support.arrays import Floats
 from bsbc.runtime.support.errors import DataError
 
@@ -23,7 +26,7 @@ _MILLIMETRES = {"mm": 1.0, "cm": 10.0, "in": 25.4, "inch": 25.4, "inches": 25.4}
 @dataclass(frozen=True)
 class Conventions:
     layout: Layout
-    fleet_columns: dict[tuple[Catch, str], str]
+    fleet_columns: dict[Fleet, str]
     landings_weight: str
     discard_weight: str | None
     biomass_weight: str | None
@@ -31,6 +34,17 @@ class Conventions:
     weight_scale: float
     """Turns the file's numbers × weight at age into the unit of its own landings totals."""
     millimetres: float
+    found_curves: dict[Fleet, str]
+    """The fleets whose curves are not under their usual names."""
+    found_indices: dict[str, Index | None]
+    """Likewise the indices, with None for one that nothing in the file gives back."""
+
+    @property
+    def matched(self) -> Matched:
+        curves = [f"{catch}_selectivity/{fleet}" for catch, fleet in self.found_curves]
+        found = [name for name, index in self.found_indices.items() if index]
+        indices = [f"survey_{part}/{name}" for name in found for part in ("q", "selectivity")]
+        return Matched(columns=(*curves, *indices), unnamed_surveys=tuple(self.found_indices))
 
 
 def missing(name: str, meaning: str) -> DataError:
@@ -93,7 +107,8 @@ def detect(top: RList) -> Conventions:
     fleets = _fleet_columns(top)
     counted = info.text("units.naa") or info.text("units.numbers")
     biomass_weight = _biomass_weight(top, numbers)
-    surveys = _surveys(top, numbers, mortality)
+    past, surveys = Past(top, numbers, mortality), _surveys(top, numbers, mortality)
+    indices = {name: find_index(past, name) for name, reproduced in surveys.items() if not reproduced}
     layout = Layout.model_validate(
         {
             "first_year": first_year,
@@ -109,8 +124,8 @@ def detect(top: RList) -> Conventions:
             "biomass_unit": biomass_weight.rpartition(".")[2] if biomass_weight else "",
             "landings_fleets": tuple(fleet for catch, fleet in fleets if catch == "landings"),
             "discard_fleets": tuple(fleet for catch, fleet in fleets if catch == "discards"),
-            "surveys": tuple(name for name, reproduced in surveys.items() if reproduced),
-            "unprojectable_surveys": tuple(name for name, reproduced in surveys.items() if not reproduced),
+            "surveys": tuple(name for name, reproduced in surveys.items() if reproduced or indices[name]),
+            "unprojectable_surveys": tuple(name for name, index in indices.items() if not index),
         }
     )
     weight = required(by_age, landings_weight, "the weight at age of landed fish", ages)
@@ -125,6 +140,8 @@ def detect(top: RList) -> Conventions:
         ),
         weight_scale=_weight_scale(top, numbers, mortality, weight, landings_weight),
         millimetres=_MILLIMETRES.get(info.text("units.length").lower(), math.nan),
+        found_curves=find_curves(past, fleets, layout),
+        found_indices=indices,
     )
 
 
@@ -164,6 +181,12 @@ def survey_selectivity(top: RList, name: str, year: int) -> Floats | None:
     )
 
 
+def share_names(catch: Catch, fleet: str, column: str) -> tuple[str, ...]:
+    """What `parms` may call the share of current F of the fleet whose F is in this column."""
+    tag = f"{'D' if catch == 'discards' else 'L'}.{fleet}"
+    return f"F.prop.{column.removeprefix('F.')}", f"F.prop.{tag}", f"prop.F.{tag}"
+
+
 def _weighted_weight(top: RList, letter: str) -> str | None:
     names = [n for n in top.table("a.series").by_name if re.search(rf"wgted\.{letter}\.{_WEIGHT_UNIT}$", n)]
     gutted = "gut" in top.table("info").text("units.landings").lower()
@@ -181,14 +204,7 @@ def _fleet_columns(top: RList) -> dict[tuple[Catch, str], str]:
         catch: Catch = "discards" if rest.startswith("D.") or rest.endswith(".D") else "landings"
         fleet = re.sub(r"^[LD]\.|\.[LD]$", "", rest)
         tag = f"{'D' if catch == 'discards' else 'L'}.{fleet}"
-        signs = {
-            f"F.prop.{rest}",
-            f"F.prop.{tag}",
-            f"prop.F.{tag}",
-            f"sel.m.{rest}",
-            f"{tag}.ob",
-            f"{tag}.pr",
-        }
+        signs = {*share_names(catch, fleet, column), f"sel.m.{rest}", f"{tag}.ob", f"{tag}.pr"}
         if (rest != fleet or signs & known) and re.fullmatch(r"[\w.]+", fleet):
             found.setdefault((catch, fleet), column)
     return found
@@ -237,7 +253,7 @@ def _ssb_unit(top: RList) -> str:
 
 
 def _surveys(top: RList, numbers: Floats, mortality: Floats) -> dict[str, bool]:
-    """Each index, and whether mid-year numbers × selectivity × q gives the file's last fitted value."""
+    """Each index, and whether the q and the curve of its own name give the file's last fitted value."""
     series, found = top.table("t.series"), {}
     for column in series.by_name:
         if not (match := re.fullmatch(r"U\.([\w.]+)\.pr", column)):

@@ -16,16 +16,20 @@ from bsbc.runtime.assessment.bam.conventions import (
     survey_selectivity,
     total_catch,
 )
+from bsbc.runtime.assessment.bam.fleet_curves import named_curve
+from bsbc.runtime.assessment.bam.past import Past
 from bsbc.runtime.assessment.bam.rvalues import RList
-from bsbc.runtime.assessment.model import CURRENT_YEARS, KG_PER_UNIT, Catch
+from bsbc.runtime.assessment.model import KG_PER_UNIT, SUPERSEDED, USUAL_CURRENT_YEARS
 from bsbc.runtime.support.arrays import Floats
 from bsbc.runtime.support.errors import DataError
+from bsbc.runtime.support.formatting import exact
 
 Fit = dict[str, Floats]
 
 MAX_GRADIENT = 0.1
 PAST_YEARS = 15
 _HUGE = 1e30
+_UNFINISHED = "check that this fit ran to its end"
 
 # What every projection reads: BAM's name for it, and the range that makes sense.
 _ESSENTIAL = {
@@ -45,35 +49,53 @@ _ESSENTIAL = {
 # What only some statements read. A member must give a number wherever the base run does.
 _SOMETIMES_NEEDED = re.compile(
     r"F|recruits|recruit_deviation|landings|weight_klb|maturity|length|length_sd"
-    r"|(landings|discards)_(F|selectivity)/.*|(release_mortality|survey_q|survey_selectivity)/.*"
+    rf"|({SUPERSEDED})?(landings|discards)_(F|selectivity)/.*|(release_mortality|survey_q|survey_selectivity)/.*"
 )
 
 
 def read_fit(top: RList, conventions: Conventions) -> Fit:
     """One fit's columns, with numbers in fish and lengths in mm."""
-    fit = {**_parameters(top, conventions), **_at_age(top, conventions), **_by_year(top, conventions)}
+    layout = conventions.layout
+    shape = layout.terminal_year - layout.first_year + 1, layout.age_count
+    past = Past(
+        top,
+        matrix(top, "N.age", "numbers at age", *shape),
+        matrix(top, "Z.age", "total mortality at age", *shape),
+    )
+    fit = {**_parameters(top, conventions), **_at_age(past, conventions), **_by_year(top, conventions)}
+    fit |= _surveys(past, conventions) | _fleet_curves(past, conventions)
     # An overflow is as unusable as a missing value, and one kind of gap is simpler to guard against.
     return {name: np.where(np.abs(values) <= _HUGE, values, np.nan) for name, values in fit.items()}
 
 
-def check_numbers(fit: Fit, ages: int, base: Fit | None = None) -> None:
+def check_numbers(fit: Fit, ages: int, current_years: int, base: Fit | None = None) -> None:
     """Refuse a fit that holds a non-finite or impossible number that a projection needs."""
     needed = [(label, fit[name], low, high) for name, (label, low, high) in _ESSENTIAL.items()]
     needed += [
         ("N.age", fit["past_numbers"][-ages:], 0, _HUGE),
         ("Z.age", fit["past_Z"][-ages:], 0, 1e4),
-        ("F.full", fit["F"][-CURRENT_YEARS:], 0, 1e4),
+        ("F.full", fit["F"][-max(current_years, USUAL_CURRENT_YEARS) :], 0, 1e4),
         ("SSB", fit["ssb"][-1:], 0, _HUGE),
     ]
     for name, values in fit.items() if base else ():
         if base and name in base and _SOMETIMES_NEEDED.fullmatch(name):
             needed.append((name.replace("/", " "), values[np.isfinite(base[name])], -_HUGE, _HUGE))
     for label, values, low, high in needed:
-        if not ((values >= low) & (values <= high)).all():
-            kind = "an impossible" if np.isfinite(values).all() else "a missing or non-finite"
-            raise DataError(f"it has {kind} number in {label}", "check that this fit ran to its end")
+        if not np.isfinite(values).all():
+            raise DataError(f"it has a missing or non-finite number in {label}", _UNFINISHED)
+        if (wrong := values[(values < low) | (values > high)]).size:
+            found = f"it has an impossible number in {label}: {exact(wrong[0])}"
+            raise DataError(f"{found}, where {_allowed(low, high)} is allowed", _UNFINISHED)
     if not (fit["spawning_output"].any() and fit["landings_selectivity"].any()):
         raise DataError("its spawning output or its landings selectivity is 0 at every age", "check this fit")
+
+
+def _allowed(low: float, high: float) -> str:
+    """A bound that is only there to keep 0 out is given as 0."""
+    least = "more than 0" if 0 < low < 1e-3 else exact(low)
+    if high == _HUGE:
+        return least if low else "0 or more"
+    return f"{least}{' and up' if 0 < low < 1e-3 else ''} to {exact(high)}"
 
 
 def unconverged(top: RList) -> str:
@@ -132,9 +154,6 @@ def _parameters(top: RList, conventions: Conventions) -> Fit:
     }
     for fleet in layout.fleets:
         values[f"release_mortality/{fleet}"] = _within(_release_mortality(parms, fleet, layout.fleets), 0, 1)
-    for survey in layout.surveys:
-        q = parms.number(f"q.{survey}")
-        values[f"survey_q/{survey}"] = None if q is None else q / fish
     return {name: np.array(value) for name, value in values.items() if value is not None}
 
 
@@ -154,10 +173,9 @@ def _release_mortality(parms: RList, fleet: str, fleets: tuple[str, ...]) -> flo
     return parms.number(blocks[max(blocks)]) if blocks else None
 
 
-def _at_age(top: RList, conventions: Conventions) -> Fit:
-    by_age, curves, layout = top.table("a.series"), top.table("sel.age"), conventions.layout
+def _at_age(past: Past, conventions: Conventions) -> Fit:
+    by_age, curves, layout = past.top.table("a.series"), past.top.table("sel.age"), conventions.layout
     ages, fish = layout.age_count, conventions.fish_per_number
-    years = layout.terminal_year - layout.first_year + 1
 
     def weight(column: str, meaning: str) -> Floats:
         unit, wanted = column.rpartition(".")[2], conventions.landings_weight.rpartition(".")[2]
@@ -170,8 +188,8 @@ def _at_age(top: RList, conventions: Conventions) -> Fit:
         "spawning_output": required(by_age, output, "spawning output at age", ages) / fish,
         "landings_selectivity": required(curves, "sel.v.wgted.L", "landings selectivity", ages),
         "landings_weight": weight(conventions.landings_weight, "the weight at age of landed fish"),
-        "past_numbers": matrix(top, "N.age", "numbers at age", years, ages)[-PAST_YEARS:].flatten() * fish,
-        "past_Z": matrix(top, "Z.age", "total mortality at age", years, ages)[-PAST_YEARS:].flatten(),
+        "past_numbers": past.numbers[-PAST_YEARS:].flatten() * fish,
+        "past_Z": past.mortality[-PAST_YEARS:].flatten(),
     }
     fit["discard_selectivity"], fit["discard_weight"] = np.zeros(ages), fit["landings_weight"]
     if layout.discard_fleets or "sel.v.wgted.D" in curves.by_name:
@@ -190,31 +208,37 @@ def _at_age(top: RList, conventions: Conventions) -> Fit:
         values = by_age.numbers(source) if source else None
         if values is not None and values.shape == (ages,) and not math.isnan(scale):
             fit[name] = values * scale
-    for survey in layout.surveys:
-        curve = survey_selectivity(top, survey, years - 1)
-        if curve is not None and curve.shape == (ages,):
-            fit[f"survey_selectivity/{survey}"] = curve
-    for catch, fleet in conventions.fleet_columns:
-        fit.update(_selectivity_blocks(curves, catch, fleet, conventions))
     return fit
 
 
-def _selectivity_blocks(curves: RList, catch: Catch, fleet: str, conventions: Conventions) -> Fit:
+def _surveys(past: Past, conventions: Conventions) -> Fit:
+    fit = {}
+    for survey in conventions.layout.surveys:
+        if index := conventions.found_indices.get(survey):
+            q, curve = index.read(past) or (None, None)
+        else:
+            q = past.top.table("parms").number(f"q.{survey}")
+            curve = survey_selectivity(past.top, survey, len(past.numbers) - 1)
+        if q is not None:
+            fit[f"survey_q/{survey}"] = np.array(q / conventions.fish_per_number)
+        if curve is not None and curve.shape == (conventions.layout.age_count,):
+            fit[f"survey_selectivity/{survey}"] = curve
+    return fit
+
+
+def _fleet_curves(past: Past, conventions: Conventions) -> Fit:
+    """A column for each year in which a fleet's curve changes."""
+    fit: Fit = {}
     layout = conventions.layout
-    years = layout.terminal_year - layout.first_year + 1
-    if catch == "landings":
-        names = [f"L.{fleet}", f"{fleet}.L", fleet]
-    else:
-        names = [f"D.{fleet}", f"{fleet}.D", *([] if fleet in layout.landings_fleets else [fleet]), "D"]
-    for name in (f"sel.{shape}.{name}" for name in names for shape in "mv"):
-        values = curves.numbers(name)
-        if values is not None and values.shape[-1] == layout.age_count:
-            yearly = np.atleast_2d(values)[:years]
-            if len(yearly) in (1, years):
-                changed = np.r_[True, (yearly[1:] != yearly[:-1]).any(axis=1)]
-                prefix = f"{catch}_selectivity/{fleet}"
-                return {f"{prefix}/{layout.first_year + i}": yearly[i] for i in np.flatnonzero(changed)}
-    return {}
+    for fleet in conventions.fleet_columns:
+        stem, named = f"{fleet[0]}_selectivity/{fleet[1]}", named_curve(past, fleet, layout)
+        found = conventions.found_curves.get(fleet)
+        for column, name in ({stem: found, SUPERSEDED + stem: named} if found else {stem: named}).items():
+            if name and (yearly := past.at_age(past.top.table("sel.age"), name)) is not None:
+                # A curve for all years is one block, even with a gap in it.
+                changed = np.r_[True, (yearly[1:] != yearly[:-1]).any(axis=1) & bool(yearly.strides[0])]
+                fit |= {f"{column}/{layout.first_year + i}": yearly[i] for i in np.flatnonzero(changed)}
+    return fit
 
 
 def _by_year(top: RList, conventions: Conventions) -> Fit:
@@ -250,7 +274,7 @@ def stack(fits: list[Fit]) -> Fit:
     """Columns with one row for each fit. The first fit is the base run, and says which columns exist."""
     columns: Fit = {}
     for name, first in fits[0].items():
-        if not re.match(r"(landings|discards)_selectivity/", name):
+        if not re.match(rf"({SUPERSEDED})?(landings|discards)_selectivity/", name):
             blank = np.full(first.shape, np.nan)
             columns[name] = np.stack([fit.get(name, blank) for fit in fits])
             continue

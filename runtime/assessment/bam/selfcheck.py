@@ -59,12 +59,6 @@ def check_base(top: RList, base: Assessment, conventions: Conventions) -> tuple[
 def cautions(top: RList, assessment: Assessment, conventions: Conventions) -> tuple[str, ...]:
     """Differences that do not make a projection wrong, but that its reader should know."""
     found = []
-    stated, ours = top.table("parms").number("Fend.mean"), float(assessment.current_F[0])
-    if stated and abs(stated - ours) > 1e-4 * ours:
-        found.append(
-            f"The file's own current F is {rounded(stated)}; `current` is the geometric mean of "
-            f"its last three years, {rounded(ours)}."
-        )
     stated_ssb = assessment["stated_SSBmsy"]
     at_msy = Equilibrium(assessment).at(assessment["stated_Fmsy"])
     stated, ours, ssb = _stated_catch(top, "Dmsy", conventions), float(at_msy.discards_weight[0]), at_msy.ssb

@@ -234,7 +234,7 @@ def test_a_bundle_is_the_assessment_and_a_changed_one_is_refused(here, stock):
     frame, header = pl.read_parquet(path), pl.read_parquet_metadata(path)["bsbc"]
     for changed, metadata, message in (
         (frame.with_columns(pl.col("R0") * 1.01), {"bsbc": header}, "do not match its content hash"),
-        (frame, {"bsbc": header.replace('"version":1', '"version":99')}, "from a newer bsbc"),
+        (frame, {"bsbc": header.replace('"version":2', '"version":99')}, "from a newer bsbc"),
         (frame, {}, "not a bsbc bundle"),
     ):
         changed.write_parquet(path, metadata=metadata)
