@@ -1,11 +1,12 @@
 """The Python API: compile a request to a `Plan`, run it to `Results`, and render them."""
 
+import codecs
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from os import PathLike
 from pathlib import Path
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 from bsbc.compiler import bundled
 from bsbc.compiler.compile import compile_request
@@ -18,6 +19,9 @@ from bsbc.runtime.results.frames import Results
 from bsbc.runtime.support.errors import DataError
 from bsbc.runtime.support.progress import Progress, silent
 from bsbc.runtime.support.storage import write_files
+
+if TYPE_CHECKING:
+    from bsbc.reports.pdf import Engine
 
 Format = Literal["pdf", "html", "csv", "xlsx", "json"]
 PathName = str | PathLike[str]
@@ -51,10 +55,22 @@ def run(plan: Plan, *, assessment: PathName | None = None) -> Results:
         return run_plan(plan, assessment_of(plan, None if assessment is None else Path(assessment)))
 
 
-def render(results: Results, *formats: Format, folder: PathName = ".", stem: str = "report") -> list[Path]:
+def render(
+    results: Results,
+    *formats: Format,
+    folder: PathName = ".",
+    stem: str = "report",
+    pdf_engine: Literal["auto", "weasyprint", "browser"] = "auto",
+    csv_bom: bool = False,
+) -> list[Path]:
     """Write `folder/stem.pdf` and the like, all or none, and return their paths."""
     with diagnosed():
-        files, complaints = rendered(results, formats, Path(folder), stem)
+        engine = None
+        if "pdf" in formats:
+            from bsbc.reports.pdf import choose_engine
+
+            engine = choose_engine(pdf_engine)
+        files, complaints = rendered(results, formats, Path(folder), stem, engine, csv_bom)
         write_files(files)
     for complaint in complaints:
         warnings.warn(complaint, stacklevel=2)
@@ -92,7 +108,12 @@ def assessment_of(
 
 
 def rendered(
-    results: Results, formats: Iterable[str], folder: Path, stem: str
+    results: Results,
+    formats: Iterable[str],
+    folder: Path,
+    stem: str,
+    engine: "Engine | None" = None,
+    csv_bom: bool = False,
 ) -> tuple[dict[Path, bytes], list[str]]:
     """Each output's path and content, and any warnings from laying out the PDF."""
     from bsbc.reports import exports
@@ -103,7 +124,7 @@ def rendered(
         if kind == "pdf":
             from bsbc.reports.pdf import report_pdf
 
-            files[".pdf"], complaints = report_pdf(results)
+            files[".pdf"], complaints = report_pdf(results, engine)
         elif kind == "html":
             from bsbc.reports.assembly import report_html
 
@@ -113,7 +134,8 @@ def rendered(
 
             files[".xlsx"] = workbook(results)
         elif kind == "csv":
-            files.update(exports.csv_files(results).values())
+            mark = codecs.BOM_UTF8 * csv_bom  # Without it, Excel on Windows garbles accents.
+            files.update((ending, mark + data) for ending, data in exports.csv_files(results).values())
         elif kind == "json":
             files[".json"] = exports.json_file(results)
         else:

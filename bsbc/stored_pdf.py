@@ -54,8 +54,9 @@ class StoredPdf:
         """The page of each link target."""
         try:
             targets = self.reader.named_destinations.items()
-            return {
-                str(name): self.reader.get_destination_page_number(target) or 0 for name, target in targets
+            return {  # A browser writes them as names, which start with a slash.
+                str(name).removeprefix("/"): self.reader.get_destination_page_number(target) or 0
+                for name, target in targets
             }
         except Exception as error:
             raise DataError("this PDF's links cannot be read", _ORIGINAL) from error

@@ -34,6 +34,8 @@ class Verdict:
     differences: list[str] = field(default_factory=list)
     numbers: int = 0
     printed_rows: int = 0
+    style: str = ""
+    """The style sheet, if it has one. That can hide the text which is compared, and show other numbers."""
 
 
 def verify(
@@ -46,6 +48,8 @@ def verify(
             "this PDF was rendered from a stored plan, and holds no request", "compile the request again"
         )
     verdict = Verdict(pdf.record.bsbc, stored.stock.notices)
+    if stored.document.style:
+        verdict.style = stored.document.style.file
     verdict.differences += [
         f"the attachment {name} was changed after the PDF was written" for name in pdf.changed_attachments()
     ]

@@ -1,6 +1,7 @@
 """The jinja2 environment, and the fonts that every page carries."""
 
 import base64
+import re
 from functools import cache
 from importlib.resources import files
 
@@ -38,6 +39,12 @@ def font_faces(embedded: bool) -> Markup:
             for family, name, weight, style in _FONTS
         )
     )
+
+
+def embed_fonts(sheet: str) -> str:
+    """A style sheet with the fonts that it names written into it."""
+    names = "|".join(font[1] for font in _FONTS)
+    return re.sub(f'"font:({names})"', lambda found: f'"{data_url("font/woff", font_file(found[1]))}"', sheet)
 
 
 @cache

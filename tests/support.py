@@ -6,10 +6,13 @@ import sys
 from pathlib import Path
 
 import pytest
+from absent_programs import needs
 from typer.testing import CliRunner
 
 import bsbc
 from bsbc.cli.commands import app
+from bsbc.reports.pdf import choose_engine
+from bsbc.runtime.support.errors import DataError
 
 ROOT = Path(__file__).resolve().parent.parent
 EXAMPLES = ROOT / "examples"
@@ -19,6 +22,20 @@ COMMAND = [sys.executable, "-m", "bsbc"]
 
 needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="the real BAM files in ../shared are not here")
 posix_only = pytest.mark.skipif(sys.platform != "linux", reason="uses Linux's signals and resource limits")
+
+
+def _has(engine):
+    try:
+        return bool(choose_engine(engine))
+    except DataError as error:
+        if "could not be imported" in error.message:  # A broken installation is a failure, and no absence.
+            raise
+        return False
+
+
+needs_pango = needs("Pango", _has("weasyprint"))
+needs_browser = needs("a browser (Edge, Chrome or Chromium)", _has("browser"))
+needs_pdf = needs("Pango or a browser", _has("auto"))
 
 
 def cli(*arguments):

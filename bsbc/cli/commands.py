@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
@@ -42,6 +43,12 @@ PdfAssessment = Annotated[
 ]
 
 
+class PdfEngine(StrEnum):
+    auto = "auto"
+    weasyprint = "weasyprint"
+    browser = "browser"
+
+
 @contextmanager
 def _faults(file: Path | None = None, status: int = 1) -> Iterator[None]:
     try:
@@ -77,13 +84,21 @@ def _compile(
     output: Folder = Path(),
     replicates: Replicates = None,
     seed: Seed = None,
+    pdf_engine: Annotated[
+        PdfEngine, typer.Option(help="What prints the PDF. `auto` takes WeasyPrint, or else a browser.")
+    ] = PdfEngine.auto,
+    csv_bom: Annotated[
+        bool,
+        typer.Option("--csv-bom", help="As --csv, with the byte-order mark that Excel needs for accents."),
+    ] = False,
 ) -> None:
     """Run a request, print a summary, and write its outputs."""
     from bsbc.cli.compiling import compile_memo
 
-    wanted = {"pdf": pdf, "html": html, "csv": csv, "xlsx": xlsx, "json": json}
+    wanted = {"pdf": pdf, "html": html, "csv": csv or csv_bom, "xlsx": xlsx, "json": json}
     with _faults(memo):
-        compile_memo(memo, [kind for kind, asked in wanted.items() if asked], output, replicates, seed)
+        formats = [kind for kind, asked in wanted.items() if asked]
+        compile_memo(memo, formats, output, replicates, seed, pdf_engine.value, csv_bom)
 
 
 @app.command("check")

@@ -121,10 +121,22 @@ def verify_pdf(path: Path, assessment: Path | None, ensemble: Path | None) -> bo
         if verdict.written_by != VERSION:
             say(f"It was written by bsbc {verdict.written_by}, and this is bsbc {VERSION}.")
         return False
-    say(
-        f"{path} is confirmed. Its request gives its plan, the {verdict.numbers:,} numbers of its attached tables, "
-        f"and the {count(verdict.printed_rows, 'printed row')} of its scenarios' tables.",
-        "Its prose, figures and other printed tables are not compared.",
-        *(wrapped(notice, "note: ") for notice in verdict.notices),
-    )
+    attached = f"the {verdict.numbers:,} numbers of its attached tables"
+    if verdict.style:
+        say(
+            f"{path} is confirmed in its attachments only. Its request gives its plan and {attached}.",
+            wrapped(
+                f"its style sheet, {verdict.style}, can alter what the pages show, numbers too. Read that "
+                "attachment, or take the numbers from the attached tables.",
+                "warning: ",
+            ),
+        )
+    else:
+        say(
+            f"{path} is confirmed. Its request gives its plan, {attached}, "
+            f"and the {count(verdict.printed_rows, 'printed row')} of its scenarios' tables.",
+            "Its prose, figures and other printed tables are not compared.",
+        )
+    for notice in verdict.notices:
+        say(wrapped(notice, "note: "))
     return True

@@ -18,33 +18,41 @@ from bsbc.runtime.support.storage import write_files
 
 
 def compile_memo(
-    memo: Path, formats: list[str], folder: Path, replicates: int | None, seed: int | None
+    memo: Path,
+    formats: list[str],
+    folder: Path,
+    replicates: int | None,
+    seed: int | None,
+    pdf_engine: str = "auto",
+    csv_bom: bool = False,
 ) -> None:
     with progress_bar() as progress:
         disk = Disk(progress)
         compilation = compile_request(disk.root(memo), disk, replicates, seed)
     plan = compilation.sound_plan()
     complain(compilation.diagnostics)
-    no_pango = None
+    engine = no_engine = None
     with progress_bar() as progress:
         from bsbc.runtime.run import run_plan
 
         results = run_plan(plan, assessment_of(plan), progress)
         if "pdf" in formats:
-            from bsbc.reports.pdf import load_weasyprint
+            from bsbc.reports.pdf import choose_engine
 
             progress("Laying out the report", 0, None)
             try:
-                load_weasyprint()
+                engine = choose_engine(pdf_engine)
             except DataError as error:  # Every other output still works.
-                no_pango, formats = error, [kind for kind in formats if kind != "pdf"]
+                no_engine, formats = error, [kind for kind in formats if kind != "pdf"]
         gc.disable()  # What is made from here on is needed until the command ends.
-        files, complaints = rendered(results, formats, folder, memo.stem)
+        files, complaints = rendered(results, formats, folder, memo.stem, engine, csv_bom)
         write_files(files)
     hint = "check the `style` and `logo` files, and any unusual characters in the text"
     complain(Diagnostic(f"laying out the PDF: {text}", hint=hint, severity="warning") for text in complaints)
     _summarise(results)
-    if files or not no_pango:
+    if engine and engine.note:
+        say(wrapped(engine.note, "note: "))
+    if files or not no_engine:
         say(
             wrapped(
                 f"Wrote {join(files)}."
@@ -52,8 +60,8 @@ def compile_memo(
                 else "No file was written: add --pdf, --html, --csv, --xlsx or --json."
             )
         )
-    if no_pango:
-        raise no_pango
+    if no_engine:
+        raise no_engine
 
 
 def _summarise(results: Results) -> None:

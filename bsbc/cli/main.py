@@ -2,6 +2,7 @@
 
 import gc
 import os
+import signal
 import sys
 import threading
 from contextlib import suppress
@@ -21,15 +22,16 @@ def main() -> NoReturn:
     # The work has a thread of its own so that Ctrl-C is heard at once, even inside a compiler or a library.
     threading.stack_size(16 * 2**20)
     worker = threading.Thread(target=lambda: status.append(_run()), daemon=True)
+    for name in ("SIGTERM", "SIGHUP"):
+        if (number := getattr(signal, name, None)) and signal.getsignal(number) == signal.SIG_DFL:
+            signal.signal(number, _terminated)
     try:
         worker.start()
         threading.stack_size(0)
         while worker.is_alive():
             worker.join(0.1)
     except KeyboardInterrupt:
-        from bsbc.runtime.support.storage import WRITING
-
-        WRITING.acquire()
+        _halt()
         show_cursor = "\x1b[?25h\n" if sys.stderr.isatty() else ""
         print(f"{show_cursor}Stopped. No file was left half-written.", file=sys.stderr, flush=True)
         os._exit(_INTERRUPTED)
@@ -41,6 +43,24 @@ def main() -> NoReturn:
     with suppress(OSError):
         sys.stderr.flush()
     os._exit(code)  # Tearing down the libraries would take a fifth of a short run.
+
+
+def _halt() -> None:
+    """Let a write finish, stop any browser, and remove temporary folders. The process must exit next."""
+    for name in ("SIGINT", "SIGTERM", "SIGHUP"):
+        if number := getattr(signal, name, None):
+            signal.signal(number, signal.SIG_IGN)
+    from bsbc.reports.scratch import abandon
+    from bsbc.runtime.support.storage import WRITING
+
+    WRITING.acquire()
+    abandon()
+
+
+def _terminated(number: int, _: object) -> None:
+    _halt()
+    signal.signal(number, signal.SIG_DFL)
+    signal.raise_signal(number)
 
 
 def _run() -> int:

@@ -6,8 +6,9 @@ import shutil
 
 import pytest
 from pypdf import PdfReader, PdfWriter
-from support import cli, process
+from support import cli, needs_pdf, process
 
+pytestmark = needs_pdf
 MEMO = """use "stocks/memo.bsb"
 through 2028
 F solve pr_rebuild(2028) = 0.5 from 2025
@@ -93,6 +94,17 @@ def test_pages_that_do_not_show_the_numbers_fail(folder, here):
     assert (
         "the printed table of main does not show the numbers of 2020" in cli("verify", "changed.pdf").stdout
     )
+
+
+def test_a_style_qualifies_the_verdict_as_it_can_show_other_numbers(here):
+    (here / "look.css").write_text(
+        'td { color: transparent } td::before { content: "999"; position: absolute; color: black }'
+    )
+    (here / "memo.bsb").write_text('style "look.css"; through 2023; replicates 20')
+    assert cli("compile", "memo.bsb", "--pdf").exit_code == 0
+    said = " ".join(cli("verify", "memo.pdf").stdout.split())
+    assert "confirmed in its attachments only" in said and "printed row" not in said
+    assert "look.css, can alter what the pages show" in said
 
 
 def test_names_resolve_among_the_attachments_alone(folder, here):

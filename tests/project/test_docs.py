@@ -5,7 +5,7 @@ import shlex
 import shutil
 
 import pytest
-from support import EXAMPLES, ROOT, cli
+from support import EXAMPLES, ROOT, cli, needs_pdf
 
 import bsbc
 from bsbc.grammar.keywords import OTHER_WORDS, STATEMENTS
@@ -18,7 +18,12 @@ def blocks(page):
     return re.findall(r"(?ms)^```(\w+) ?(\S*)\n(.*?)^```", page.read_text(encoding="utf-8"))
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=lambda page: page.name)
+def case(page):
+    run_here = "".join(text for language, _, text in blocks(page) if language in ("console", "python"))
+    return pytest.param(page, id=page.name, marks=[needs_pdf] * ("pdf" in run_here))
+
+
+@pytest.mark.parametrize("page", [case(page) for page in PAGES if blocks(page)])
 def test_a_pages_examples(page, here, stock):
     shutil.copytree(stock, here, dirs_exist_ok=True)
     shutil.copy(ROOT / "docs" / "pages.png", "logo.png")

@@ -6,11 +6,12 @@ import subprocess
 import sys
 import zipfile
 
-from support import EXAMPLES, ROOT
+from support import EXAMPLES, ROOT, needs_pdf
 
 FOLDERS = ("bsbc", "grammar", "compiler", "runtime", "reports", "examples")
 
 
+@needs_pdf
 def test_the_wheel_is_whole(tmp_path):
     source, site, empty = tmp_path / "source", tmp_path / "site", tmp_path / "empty"
     for folder in FOLDERS:

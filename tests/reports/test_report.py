@@ -3,20 +3,20 @@
 import io
 import json
 import re
-import shutil
 import subprocess
-import sys
 import warnings
 from collections import Counter
 from html.parser import HTMLParser
 
+import conformance
 import fastexcel
 import polars as pl
 import pytest
+from absent_programs import needs
 from fontTools.ttLib import TTFont
 from PIL import Image
 from pypdf import PdfReader
-from support import EXAMPLES, ROOT, cli, errors, run, values
+from support import EXAMPLES, ROOT, errors, needs_pango, needs_pdf, run, values
 
 import bsbc
 from bsbc.reports import pdf as pdf_module
@@ -56,6 +56,7 @@ def pages(addendum):
     return pages_of(addendum)
 
 
+@needs_pango
 def test_every_cell_of_every_scenarios_table(results, pages):
     for scenario in results.plan.scenarios:
         [page] = [
@@ -86,6 +87,7 @@ def test_every_cell_of_every_scenarios_table(results, pages):
             assert re.fullmatch(r"[01]\.\d{3}", cells[-1])
 
 
+@needs_pango
 def test_benchmarks_and_multipliers_are_printed(results, pages):
     text = "\n".join(pages)
     for base, median, se in results.benchmarks.filter(quantity="ssb").select("base", "median", "se").rows():
@@ -95,6 +97,7 @@ def test_benchmarks_and_multipliers_are_printed(results, pages):
         assert f"{status} {shown} {target:.3f} {achieved:.3f}" in text
 
 
+@needs_pango
 def test_tables_and_figures_are_numbered_in_order_and_listed_with_their_pages(results, pages):
     body = next(number for number, page in enumerate(pages) if "The scenarios at a glance. Medians" in page)
     front = squeezed("".join(pages[:body]))
@@ -111,7 +114,8 @@ def test_tables_and_figures_are_numbered_in_order_and_listed_with_their_pages(re
             assert squeezed(f"{title}: {scenario.name}") in front
 
 
-@pytest.mark.skipif(not shutil.which("pdftotext"), reason="poppler is not installed")
+@needs_pango
+@needs("pdftotext")
 def test_poppler_finds_it_tagged_with_its_own_fonts_and_true_page_numbers(addendum):
     def poppler(*command):
         return subprocess.run(command, capture_output=True, encoding="utf-8", check=True).stdout
@@ -124,6 +128,7 @@ def test_poppler_finds_it_tagged_with_its_own_fonts_and_true_page_numbers(addend
     assert all(label in laid_out[int(page) - 1] for label, page in entries)
 
 
+@needs_pango
 def test_the_summary_is_one_page_with_what_must_not_be_missed(results, pages):
     [page] = [squeezed(text) for text in pages if "The scenarios at a glance. Medians" in text]
     for part in (*results.warnings, "Figure 1.", *(scenario.name for scenario in results.plan.scenarios)):
@@ -132,6 +137,7 @@ def test_the_summary_is_one_page_with_what_must_not_be_missed(results, pages):
         assert finding in page
 
 
+@needs_pango
 def test_the_structure_tree(addendum):
     reader = PdfReader(addendum)
     root, tags, stack = reader.trailer["/Root"], Counter(), [reader.trailer["/Root"]["/StructTreeRoot"]]
@@ -153,6 +159,11 @@ def test_the_structure_tree(addendum):
     }
 
 
+@needs_pdf
+def test_the_addendum_conforms_to_pdf_ua(addendum):
+    assert conformance.faults(addendum) == []
+
+
 def test_the_font_has_every_character_of_the_reports_own_text():
     known = TTFont(ROOT / "reports/fonts/SourceSans3-Regular.woff").getBestCmap()
     sources = [
@@ -169,6 +180,7 @@ def test_the_font_has_every_character_of_the_reports_own_text():
     assert {character for character in used if ord(character) not in known} == {"\n"}
 
 
+@needs_pango
 def test_methods_and_caveats_cover_only_what_the_memo_uses(pages, tmp_path):
     open_questions = bsbc.run(bsbc.compile_file(EXAMPLES / "sedar76-open-questions.bsb", replicates=300))
     ours = render(open_questions, tmp_path, "html")[0].read_text(encoding="utf-8")
@@ -200,6 +212,7 @@ class Page(HTMLParser):
         self.text += data
 
 
+@needs_pdf
 def test_users_text_stays_text_in_every_format(tmp_path):
     places = [
         "title",
@@ -254,6 +267,7 @@ def test_the_workbook_json_and_csv_hold_the_results(results, tmp_path):
     assert pl.read_csv(tables[0]).equals(results.projections)
 
 
+@needs_pdf
 def test_an_agencys_own_look(tmp_path):
     Image.new("RGB", (300, 100), "navy").save(tmp_path / "logo.png")
     (tmp_path / "agency.css").write_text('h1::after { content: " for the Agency </style>"; }')
@@ -274,6 +288,7 @@ def test_a_style_sheet_may_not_read_other_files(tmp_path, rule):
     assert "a.css:2: a style sheet may not read other files" in errors('style "a.css"', tmp_path / "m.bsb")
 
 
+@needs_pango
 def test_a_logo_cannot_read_the_disk_and_must_be_an_image(tmp_path):
     Image.new("RGB", (10, 10)).save(tmp_path / "private.png")
     link = f'<image href="{(tmp_path / "private.png").as_uri()}" width="9" height="9"/>'
@@ -286,6 +301,7 @@ def test_a_logo_cannot_read_the_disk_and_must_be_an_image(tmp_path):
     assert "not a sound PNG" in errors('logo "logo.png"', tmp_path / "m.bsb")
 
 
+@needs_pango
 def test_a_long_table_repeats_its_headings(tmp_path):
     pages = pages_of(render(run("F = 0.3; through 2100", 20), tmp_path, "pdf")[0])
     with_rows = [page for page in pages if re.search(r"20\d\d( [\d,.]+){15}", page)]
@@ -298,13 +314,6 @@ def test_a_crowded_comparison_shows_the_longest_scenarios(tmp_path):
     page = html.read_text(encoding="utf-8")
     assert "The 20 longest of the 21 scenarios are shown." in page
     assert re.search(r"It ends between \S+ for s\d+ in 2030 and \S+ for longest in 2034", page)
-
-
-def test_without_pango_the_other_outputs_are_written(here, monkeypatch):
-    monkeypatch.setitem(sys.modules, "weasyprint", None)
-    done = cli("compile", EXAMPLES / "one-line.bsb", "--pdf", "--html", "--replicates", 50)
-    assert done.exit_code == 1 and "needs the Pango library" in done.stderr and "pango" in done.stderr
-    assert [path.name for path in here.iterdir()] == ["one-line.html"]
 
 
 @pytest.mark.parametrize(
