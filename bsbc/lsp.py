@@ -1,6 +1,7 @@
 """`bsbc lsp`: the language server."""
 
 from pathlib import Path
+from urllib.parse import unquote, urlsplit
 
 from lsprotocol import types
 from pygls.lsp.server import LanguageServer
@@ -35,9 +36,14 @@ class Server(LanguageServer):
     def recompile(self) -> None:
         """Every open file, since an edit to a stock file changes the memos that use it."""
         texts = {document.uri: document.source for document in self.workspace.text_documents.values()}
-        unsaved = {_path(uri).resolve(): text for uri, text in texts.items()}
+        # An old version that is open beside a file must not stand in for it.
+        unsaved = {_path(uri).resolve(): text for uri, text in texts.items() if _is_file(uri)}
         self.compilations = {}
         for uri, text in texts.items():
+            if not (_is_file(uri) or _path(uri).parent.is_dir()):
+                # It is on another computer, and so are the files that it names.
+                self.text_document_publish_diagnostics(types.PublishDiagnosticsParams(uri, []))
+                continue
             disk = Disk(unsaved=unsaved, memory=self.assessments)
             self.compilations[uri] = compilation = compile_request(disk.root(_path(uri), text), disk)
             found = [self.diagnostic(diagnostic, uri) for diagnostic in compilation.diagnostics]
@@ -77,17 +83,23 @@ class Server(LanguageServer):
         return types.Range(position(span.start), position(span.end))
 
     def offset(self, uri: str, position: types.Position) -> int:
-        lines = self.source(uri).text.split("\n")
-        line, units = (
-            lines[min(position.line, len(lines) - 1)],
-            self.workspace.position_codec.client_num_units,
-        )
+        source, units = self.source(uri), self.workspace.position_codec.client_num_units
+        if position.line >= source.line_count:
+            return len(source.text)
+        line = source.line(position.line + 1)
         column = next((i for i in range(len(line)) if units(line[:i]) >= position.character), len(line))
-        return sum(len(earlier) + 1 for earlier in lines[: position.line]) + column
+        return source.start_of(position.line + 1) + column
+
+
+def _is_file(uri: str) -> bool:
+    return urlsplit(uri).scheme == "file"
 
 
 def _path(uri: str) -> Path:
-    return Path(to_fs_path(uri) or uri.rpartition(":")[2])
+    """Where a document is, or where the file is that it is a version of, as with `git:/a%20b/memo.bsb?…`."""
+    path = urlsplit(uri).path
+    as_file = uri if _is_file(uri) else f"file://{path}" if path.startswith("/") else ""
+    return Path((as_file and to_fs_path(as_file)) or unquote(path) or "memo.bsb")
 
 
 def serve() -> None:

@@ -24,6 +24,7 @@ def assessment(name: str) -> Assessment:
 
 
 def with_hash(sha256: str) -> Assessment | None:
+    """A bundled stock has had only one hash, so its bundle need not be opened to ask it."""
     return next((assessment(name) for name in names() if _hash(name) == sha256), None)
 
 

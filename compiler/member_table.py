@@ -4,11 +4,11 @@ import csv
 import io
 import re
 import unicodedata
-import zipfile
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
+from bsbc.compiler.workbooks import Sheet, is_uncalculated, is_workbook, read_sheets, refuse_uncalculated
 from bsbc.grammar.decoding import INVISIBLE, decode
 from bsbc.runtime.support.errors import DataError
 from bsbc.runtime.support.formatting import count, join
@@ -17,7 +17,6 @@ Rows = list[tuple[int, list[str]]]
 _MEMBER_HEADING = re.compile(r".*(member|iter|sim|run|boot|trial|fit|file).*|id|no|number|#")
 _NUMBER = re.compile(r"\+?(?:[0-9]{1,20}(?:[.,][0-9]{0,30})?|[.,][0-9]{1,30})(?:[eE][-+]?[0-9]{1,3})?")
 _PERCENT = re.compile(r"[(\[]?(%|percent|pct)[)\]]?$", re.IGNORECASE)
-_MAX_UNPACKED = 200 * 2**20
 
 
 @dataclass(frozen=True)
@@ -34,11 +33,12 @@ def read_member_table(
 ) -> dict[str, tuple[float, ...]]:
     """Each fleet's values, in the order of `members`. Rows for other members are passed over."""
     try:
-        workbook = data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
-        readings = list(_sheets(data) if workbook else _csv_readings(decode(name, data).source.text))
+        sheets = read_sheets(data) if (workbook := is_workbook(data)) else []
+        visible = (_sheet_rows(sheet) for sheet in sheets if not sheet.hidden)
+        readings = list(visible if workbook else _csv_readings(decode(name, data).source.text))
         headers = [header for rows in readings if (header := _header(rows, fleets))]
         if not headers:
-            raise _no_header(readings, fleets)
+            raise _no_header(readings, fleets, [sheet.name for sheet in sheets if sheet.hidden])
         tables = [_values(header, members) for header in (headers if workbook else headers[:1])]
         if any(table != tables[0] for table in tables):
             raise DataError(
@@ -64,26 +64,8 @@ def _csv_readings(text: str) -> Iterator[Rows]:
             continue
 
 
-def _sheets(data: bytes) -> Iterator[Rows]:
-    import fastexcel
-
-    try:
-        if data.startswith(b"PK"):
-            with zipfile.ZipFile(io.BytesIO(data)) as archive:
-                if sum(entry.file_size for entry in archive.infolist()) > _MAX_UNPACKED:
-                    raise DataError(
-                        f"this workbook unpacks to over {_MAX_UNPACKED >> 20} MB", "save the table alone"
-                    )
-        book = fastexcel.read_excel(data)
-        for name in book.sheet_names:
-            sheet = book.load_sheet(name, header_row=None, skip_rows=0, dtypes="string")
-            yield [
-                (line, [_clean(cell) for cell in row]) for line, row in enumerate(sheet.to_polars().rows(), 1)
-            ]
-    except (fastexcel.FastExcelError, zipfile.BadZipFile) as error:
-        raise DataError(
-            "this is not a workbook, or is damaged or locked", "save it again as .xlsx or .csv"
-        ) from error
+def _sheet_rows(sheet: Sheet) -> Rows:
+    return [(line, [_clean(cell) for cell in row]) for line, row in enumerate(sheet.rows, 1)]
 
 
 def _heading(cell: str) -> str:
@@ -96,7 +78,9 @@ def _header(rows: Rows, fleets: Sequence[str]) -> _Header | None:
         if not all(_heading(fleet) in headings for fleet in fleets):
             continue
         body = rows[place + 1 :]
-        if not any(_member_number(cell) is not None for _, row in body for cell in row):
+        if not any(
+            _member_number(cell) is not None or is_uncalculated(cell) for _, row in body for cell in row
+        ):
             return None
         if twice := [fleet for fleet in fleets if headings.count(_heading(fleet)) > 1]:
             raise DataError(f"the column {twice[0]} is there twice", "keep one of them", line=line)
@@ -115,12 +99,14 @@ def _header(rows: Rows, fleets: Sequence[str]) -> _Header | None:
     return None
 
 
-def _no_header(readings: list[Rows], fleets: Sequence[str]) -> DataError:
+def _no_header(readings: list[Rows], fleets: Sequence[str], hidden: list[str]) -> DataError:
     rows = [{_heading(cell) for cell in cells} for reading in readings for _, cells in reading]
     lacking = min(
         ([f for f in fleets if _heading(f) not in row] for row in rows), key=len, default=list(fleets)
     )
     hint = f"it needs a header like `member,{','.join(fleets)}`, and then a row for each member"
+    if hidden:
+        hint += f"; hidden sheets ({join(hidden, most=3)}) are not read"
     return DataError(
         f"this table has no column for {join(lacking)}" if lacking else "this table has no rows", hint
     )
@@ -153,6 +139,8 @@ def _values(header: _Header, members: Sequence[int]) -> dict[str, tuple[float, .
         message = f"more than one row is for member {join(repeated, most=10)}"
         raise DataError(message, "keep one row for each member", line=next(iter(repeated.values())))
     if absent := [member for member in members if member not in rows]:
+        for line, cells in header.body:
+            refuse_uncalculated("".join(cells[header.member : header.member + 1]), line)
         raise DataError(
             f"there is no row for {count(len(absent), 'member')} of the ensemble: {join(absent, most=10)}",
             "add a row for each, under the number in its file's name",
@@ -171,6 +159,7 @@ def _values(header: _Header, members: Sequence[int]) -> dict[str, tuple[float, .
 
 
 def _share(cell: str, fleet: str, line: int, in_percent: bool) -> float:
+    refuse_uncalculated(cell, line)
     digits = cell.removesuffix("%").strip()
     if not _NUMBER.fullmatch(digits):
         found = f"`{cell[:40]}`" if cell else "empty"

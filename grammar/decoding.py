@@ -11,6 +11,7 @@ INVISIBLE = (
 )
 """Characters with no width, which arrive with text pasted from Word, e-mail and Explorer."""
 
+_LINE_BREAK = re.compile("\r\r?\n|[\r\x0b\x0c\x85\u2028\u2029]")
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -45,8 +46,14 @@ class Decoded:
 
 
 def source_from_text(name: str, text: str) -> Source:
-    text = re.sub("\r\r?\n|[\r\x0b\x0c\x85\u2028\u2029]", "\n", text.lstrip("\ufeff").rstrip("\x1a\x00"))
-    return Source(name, re.sub("[\ud800-\udfff]", "\ufffd", text))
+    """Word's and Unicode's line breaks end a statement, but editors count only CR, LF and CRLF as lines."""
+    text = re.sub("[\ud800-\udfff]", "\ufffd", text.lstrip("\ufeff").rstrip("\x1a\x00"))
+    lines_ended, dropped = {}, 0
+    for found in _LINE_BREAK.finditer(text):
+        if (lines := found[0].count("\r")) != 1:
+            lines_ended[found.start() - dropped] = lines
+        dropped += len(found[0]) - 1
+    return Source(name, _LINE_BREAK.sub("\n", text), lines_ended)
 
 
 def refuse_documents(name: str, data: bytes) -> None:

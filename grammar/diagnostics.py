@@ -4,7 +4,7 @@ import difflib
 import re
 import unicodedata
 from bisect import bisect_right
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal
@@ -19,10 +19,13 @@ class Source:
 
     name: str
     text: str = field(repr=False)
+    lines_ended: Mapping[int, int] = field(default_factory=dict, repr=False)
+    """How many of an editor's lines the `\\n` at an offset ends, where that is not one."""
 
     @cached_property
     def _line_starts(self) -> list[int]:
-        return [0, *(match.end() for match in re.finditer("\n", self.text))]
+        ends = (match.start() for match in re.finditer("\n", self.text))
+        return [0, *(end + 1 for end in ends for _ in range(self.lines_ended.get(end, 1)))]
 
     def position(self, offset: int) -> tuple[int, int]:
         """Line and column, both counted from 1."""
@@ -30,9 +33,15 @@ class Source:
         return line, offset - self._line_starts[line - 1] + 1
 
     def line(self, number: int) -> str:
-        start = self._line_starts[number - 1]
-        end = self.text.find("\n", start)
-        return self.text[start : end if end >= 0 else None]
+        start, *following = self._line_starts[number - 1 : number + 1]
+        return self.text[start : following[0] - 1 if following else None].replace("\n", " ")
+
+    def start_of(self, number: int) -> int:
+        return self._line_starts[number - 1]
+
+    @property
+    def line_count(self) -> int:
+        return len(self._line_starts)
 
 
 @dataclass(frozen=True)

@@ -5,10 +5,11 @@ from pathlib import Path
 
 from bsbc.cli.console import progress_bar, say, table, wrapped
 from bsbc.runtime.assessment.bundle import bundle_bytes
-from bsbc.runtime.assessment.equilibrium import Equilibrium
 from bsbc.runtime.assessment.load import load_assessment
 from bsbc.runtime.assessment.model import Assessment, Catch
-from bsbc.runtime.plan.model import Stock
+from bsbc.runtime.assessment.window import last_years
+from bsbc.runtime.fishery.benchmarks import Benchmarks, past_ssb
+from bsbc.runtime.plan.model import AssessmentName, Stock
 from bsbc.runtime.results.findings import NO_ENSEMBLE
 from bsbc.runtime.support.errors import DataError
 from bsbc.runtime.support.formatting import count, exact, join, rounded, year_runs
@@ -35,7 +36,8 @@ def import_assessment(base: Path, ensemble: Path | None, output: Path, notice: s
     say(f"Wrote {output} ({len(data) / 2**20:.2f} MB), content hash {assessment.sha256}.")
 
 
-def describe(assessment: Assessment) -> None:
+def describe(assessment: Assessment, stock: Stock | None = None) -> None:
+    """`stock` has the conventions of a stock file, where the assessment came by one."""
     layout = assessment.layout
     _identity(assessment)
     rows = [["Fleet", "Kind", "Selectivity blocks", "Share of F", "Release mortality"]]
@@ -65,22 +67,34 @@ def describe(assessment: Assessment) -> None:
         f" Not projectable: {join(layout.unprojectable_surveys)}." if layout.unprojectable_surveys else ""
     )
     say(wrapped(f"Surveys: {join(layout.surveys) or 'none'}.{others}"), "")
-    model, bound = Equilibrium(assessment.rows(slice(0, 1))), Stock.model_fields["max_F"].default
-    rates = {
-        "Fmsy": model.F_at_msy("landings", bound),
-        **{f"F{n}": model.F_at_spr(n / 100, bound) for n in (30, 40)},
-    }
-    rows = [["Benchmark", "F", f"SSB ({layout.ssb_unit})", f"Landings ({layout.weight_unit})"]]
-    rows += [
-        [name, *(rounded(x[0]) for x in (F, model.at(F).ssb, model.at(F).landings_weight))]
-        for name, F in rates.items()
-    ]
-    now = [assessment.current_F[0], assessment["ssb"][0, -1]]
-    landed = rounded(assessment.current("landings")[0].mean()) if "landings" in assessment.columns else ""
-    say(table([*rows, ["current", *map(rounded, now), landed]]), "Any F<percent> may be named.", "")
+    _benchmarks(assessment.rows(slice(0, 1)), stock)
     _self_check(assessment)
     _members(assessment)
     say(f"Content hash: {assessment.sha256}")
+
+
+def _benchmarks(base: Assessment, stock: Stock | None) -> None:
+    layout, whose = base.layout, "the stock file's" if stock else "the default"
+    stock = stock or Stock(
+        assessment=AssessmentName(sha256=base.sha256, file=""), weight_unit=layout.weight_unit
+    )
+    benchmarks, measure = Benchmarks(base, stock), stock.spawning_stock
+    rows = [["Benchmark", "F", f"SSB ({base.ssb_unit(measure)})", f"Landings ({layout.weight_unit})"]]
+    for name in dict.fromkeys(("Fmsy", "F30", "F40", stock.benchmark)):
+        state = benchmarks.model.at(F := benchmarks[name].F)
+        rows.append([name, *(rounded(x[0]) for x in (F, state.ssb, state.landings_weight))])
+    now = [base.current_F[0], past_ssb(base, measure)[0, -1]]
+    landed = rounded(base.current("landings")[0].mean()) if "landings" in base.columns else ""
+    conventions = (
+        f"`spawning_stock {measure}`, `msy {stock.msy}`, `max_F {exact(stock.max_F)}` "
+        f"and `benchmark {stock.benchmark}`"
+    )
+    say(
+        table([*rows, ["current", *map(rounded, now), landed]]),
+        f"Any F<percent> may be named. `current` is the assessment's {last_years(base.current_years)}.",
+        wrapped(f"These follow {whose} conventions: {conventions}."),
+        "",
+    )
 
 
 def _identity(assessment: Assessment) -> None:

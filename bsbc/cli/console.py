@@ -11,7 +11,7 @@ from contextlib import contextmanager
 
 from bsbc.grammar.diagnostics import BsbcError, Diagnostic, printable
 from bsbc.runtime.support.errors import DataError
-from bsbc.runtime.support.progress import FIRST_RUN, Progress
+from bsbc.runtime.support.progress import COMPILING, Progress
 
 _PLAIN = {
     "–": "-",
@@ -88,8 +88,8 @@ def progress_bar() -> Iterator[Progress]:
     if not sys.stderr.isatty():
 
         def quiet(stage: str, done: int, total: int | None) -> None:
-            if stage == FIRST_RUN:
-                print(f"{FIRST_RUN}.", file=sys.stderr, flush=True)
+            if stage in COMPILING:
+                print(f"{stage}.", file=sys.stderr, flush=True)
 
         yield quiet
         return
@@ -103,12 +103,12 @@ def progress_bar() -> Iterator[Progress]:
         current: dict[str, progress.TaskID] = {}
 
         def show(stage: str, done: int, total: int | None) -> None:
-            if stage == FIRST_RUN:
-                bar.console.print(f"{FIRST_RUN}.", highlight=False)
+            if stage in COMPILING:
+                bar.console.print(f"{stage}.", highlight=False)
             if stage not in current:
                 if current:
                     bar.remove_task(current.popitem()[1])
-                current[stage] = bar.add_task("Compiling" if stage == FIRST_RUN else stage, total=total)
+                current[stage] = bar.add_task("Compiling" if stage in COMPILING else stage, total=total)
             bar.update(current[stage], completed=done, total=total)
 
         yield show

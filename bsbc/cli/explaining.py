@@ -26,8 +26,10 @@ _COLUMNS = {
 
 
 def explain(path: Path, scenario: str | None, ensemble: Path | None) -> None:
-    if not path.exists() and str(path).casefold() in bundled.names():
-        path = bundled.folder() / f"{str(path).casefold()}.parquet"
+    stock = None
+    if not path.exists() and (name := str(path).casefold()) in bundled.names():
+        disk, path = Disk(), bundled.folder() / f"{name}.parquet"
+        stock = compile_request(disk.root(Path("memo.bsb"), f"use {name}"), disk).sound_plan().stock
     with progress_bar() as progress:
         if ensemble or is_assessment(path):
             found, compilation = load_assessment(path, ensemble, progress=progress), None
@@ -37,7 +39,7 @@ def explain(path: Path, scenario: str | None, ensemble: Path | None) -> None:
     if found and scenario:
         raise DataError("an assessment has no scenarios", f"leave `{scenario}` out, or name a .bsb request")
     if found:
-        describe(found)
+        describe(found, stock)
     elif compilation and (assessment := inputs_of(plan := compilation.sound_plan()).assessment):
         names = [known.name for known in plan.scenarios]
         chosen = [

@@ -5,12 +5,13 @@ import re
 import tarfile
 import zipfile
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path, PurePosixPath
 from typing import IO
 
-from bsbc.runtime.assessment.bam.rfile import DAMAGED_STREAM, too_large
+from bsbc.runtime.assessment.compression import DAMAGED_STREAM, too_large
 from bsbc.runtime.support.errors import DataError, unreadable
 from bsbc.runtime.support.limits import MAX_ARCHIVE_BYTES, MAX_ARCHIVE_ENTRIES, MAX_FILE_BYTES, MAX_MEMBERS
 
@@ -24,6 +25,7 @@ _DAMAGED = (*DAMAGED_STREAM, tarfile.TarError, zipfile.BadZipFile, RuntimeError,
 class Entry:
     name: str
     read: Callable[[], bytes]
+    behind_link: bool = False
 
 
 def read_file(path: Path) -> bytes:
@@ -104,21 +106,14 @@ class Listing:
         return wanted
 
     def _folder(self) -> Iterator[Entry]:
-        def fail(error: OSError) -> None:
-            raise unreadable(error, str(error.filename))
-
-        names = (
-            (Path(folder) / file).relative_to(self.path).as_posix()
-            for folder, _, files in os.walk(self.path, onerror=fail)
-            for file in files
-        )
-        fits = sorted(name for name in names if self._is_fit(name, 0))
+        fits = sorted(found for found in _files_under(self.path) if self._is_fit(found[0], 0))
         self.total = len(fits)
-        for name in fits:
-            yield Entry(name, partial(read_file, self.path / name))
+        for name, behind_link in fits:
+            yield Entry(name, partial(read_file, self.path / name), behind_link)
 
     def _zip(self) -> Iterator[Entry]:
         with zipfile.ZipFile(self.path) as archive:
+            _check_directory(archive, self.path)
             named = [(i.filename.replace("\\", "/"), i) for i in archive.infolist() if not i.is_dir()]
             fits = [(name, info) for name, info in named if self._is_fit(name, info.file_size)]
             self.total = len(fits)
@@ -151,12 +146,58 @@ class Listing:
                     )
                 else:
                     yield _entry(info.name, partial(_limited, stream))
-            # A tar file ends with blocks of zeros. Without them, members may be missing.
-            if (
-                archive.fileobj is not None
-                and len(archive.fileobj.read(tarfile.BLOCKSIZE)) < tarfile.BLOCKSIZE
-            ):
-                raise EOFError
+            _check_end(archive)
+
+
+def _check_end(archive: tarfile.TarFile) -> None:
+    """`tarfile` takes any bad header for the end, and stops short of the compression's checksum."""
+    if (stream := archive.fileobj) is None:
+        return
+    stream.seek(archive.offset)
+    zeros = 0
+    while chunk := stream.read(2**20):
+        zeros += len(chunk)
+        if chunk.count(0) < len(chunk) or zeros > MAX_FILE_BYTES:
+            raise tarfile.ReadError
+    if zeros < 2 * tarfile.BLOCKSIZE:  # Without its closing blocks, members may be missing.
+        raise EOFError
+
+
+def _files_under(root: Path) -> Iterator[tuple[str, bool]]:
+    """Each file's name, and whether a link to a folder leads to it. No folder is visited twice."""
+
+    def fail(error: OSError) -> None:
+        raise unreadable(error, str(error.filename))
+
+    seen: set[Path] = set()
+    starts = [root]
+    for start in starts:  # Links come last, so that a file keeps the name that it has without them.
+        for walked, folders, files in os.walk(start, onerror=fail):
+            folder = Path(walked)
+            if (real := folder.resolve()) in seen:
+                folders.clear()
+                continue
+            seen.add(real)
+            folders.sort()
+            for link in (folder / name for name in folders if not name.startswith(".")):
+                # A link upwards is a loop, and would bring in whatever lies beside the ensemble.
+                if link.is_symlink() and link.resolve() not in (*real.parents, *root.resolve().parents):
+                    starts.append(link)
+            for file in files:
+                yield (folder / file).relative_to(root).as_posix(), start is not root
+
+
+def _check_directory(archive: zipfile.ZipFile, path: Path) -> None:
+    """No checksum covers a zip file's list of names, where damage can hide an entry or rename it."""
+    with path.open("rb") as stream:
+        stream.seek(max(0, path.stat().st_size - 2**16 - 22))
+        closing = stream.read().rpartition(b"PK\x05\x06")[2]
+    if int.from_bytes(closing[6:8], "little") not in (0xFFFF, len(archive.infolist()) % 2**16):
+        raise zipfile.BadZipFile
+    for info in archive.infolist():
+        # Opening compares the name with the entry's own copy, before it looks at a password or a method.
+        with suppress(RuntimeError):
+            archive.open(info).close()
 
 
 def _entry(name: str, read: Callable[[], bytes]) -> Entry:

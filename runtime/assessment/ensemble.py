@@ -6,8 +6,8 @@ import re
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from dataclasses import dataclass
-from pathlib import PurePosixPath
+from dataclasses import dataclass, field
+from pathlib import Path, PurePosixPath
 from typing import TypeVar
 
 import numpy as np
@@ -16,6 +16,7 @@ from bsbc.runtime.assessment.archive import FIT_SUFFIX, Entry, Listing
 from bsbc.runtime.assessment.bam.conventions import Conventions
 from bsbc.runtime.assessment.bam.fit import Fit, check_numbers, check_same_stock, read_fit, unconverged
 from bsbc.runtime.assessment.bam.rfile import read_r_file
+from bsbc.runtime.assessment.compression import DamagedFileError
 from bsbc.runtime.assessment.model import LeftOut
 from bsbc.runtime.support.errors import DataError
 from bsbc.runtime.support.progress import Progress
@@ -39,6 +40,15 @@ class _Member:
     sha256: str
     fit: Fit | None
     reason: str = ""
+    behind_link: bool = False
+
+
+@dataclass(frozen=True)
+class Ensemble:
+    fits: dict[int, Fit] = field(default_factory=dict)
+    """The usable fits, in order of their numbers."""
+    left_out: tuple[LeftOut, ...] = ()
+    behind_links: frozenset[int] = frozenset()
 
 
 def in_parallel(work: Callable[[Entry], T], entries: Iterable[Entry]) -> Iterator[T]:
@@ -54,15 +64,14 @@ def in_parallel(work: Callable[[Entry], T], entries: Iterable[Entry]) -> Iterato
             yield waiting.popleft().result()
 
 
-def read_ensemble(
-    listing: Listing, base: BaseRun, progress: Progress
-) -> tuple[dict[int, Fit], list[LeftOut]]:
-    """The usable fits in order of their numbers, and the rest with the reason for each."""
+def read_ensemble(listing: Listing, base: BaseRun, progress: Progress) -> Ensemble:
     members = []
-    for member in in_parallel(lambda entry: _read_member(entry, base), listing):
+    for member in in_parallel(lambda entry: _read_member(entry, base, listing.path), listing):
         members.append(member)
         progress("Reading the ensemble", len(members), listing.total)
-    members = sorted((m for m in members if not _is_base(m, base)), key=lambda m: (len(m.name), m.name))
+    members = sorted(
+        (m for m in members if not _is_base(m, base)), key=lambda m: (m.behind_link, len(m.name), m.name)
+    )
     where = str(listing.path)
     if not members:
         raise DataError(
@@ -95,7 +104,8 @@ def read_ensemble(
             "check that this is the ensemble of this base run",
             file=where,
         )
-    return {number: fit for number in sorted(kept) if (fit := kept[number].fit)}, left_out
+    fits = {number: fit for number in sorted(kept) if (fit := kept[number].fit)}
+    return Ensemble(fits, tuple(left_out), frozenset(number for number in kept if kept[number].behind_link))
 
 
 def member_numbers(names: list[str]) -> list[int | None]:
@@ -137,7 +147,7 @@ def _same(one: Fit, other: Fit | None) -> bool:
     return all(np.array_equal(one[name], other[name], equal_nan=True) for name in one)
 
 
-def _read_member(entry: Entry, base: BaseRun) -> _Member:
+def _read_member(entry: Entry, base: BaseRun, within: Path) -> _Member:
     digest = ""
     try:
         data = entry.read()
@@ -154,8 +164,11 @@ def _read_member(entry: Entry, base: BaseRun) -> _Member:
             matched = base.conventions.matched
             named = {name: values for name, values in base.fit.items() if not matched.covers(name)}
             check_numbers(fit, base.conventions.layout.age_count, base.current_years, named)
+    except DamagedFileError as error:
+        place = str(within / entry.name) if within.is_dir() else f"{within} ({entry.name})"
+        raise DataError(error.message, "copy it again, or take it out of the ensemble", file=place) from error
     except DataError as error:
         return _Member(
             entry.name, digest, None, error.message + (f" (line {error.line})" if error.line else "")
         )
-    return _Member(entry.name, digest, fit)
+    return _Member(entry.name, digest, fit, behind_link=entry.behind_link)

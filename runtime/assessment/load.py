@@ -14,11 +14,13 @@ from bsbc.runtime.assessment.bam.fit import check_numbers, read_fit, stack, unco
 from bsbc.runtime.assessment.bam.rfile import read_r_file
 from bsbc.runtime.assessment.bam.selfcheck import cautions, check_base
 from bsbc.runtime.assessment.bundle import BUNDLE_VERSION, bundle_bytes, read_bundle
-from bsbc.runtime.assessment.ensemble import BaseRun, in_parallel, looks_like_base, read_ensemble
+from bsbc.runtime.assessment.ensemble import BaseRun, Ensemble, in_parallel, looks_like_base, read_ensemble
 from bsbc.runtime.assessment.model import USUAL_CURRENT_YEARS, Assessment, Provenance
+from bsbc.runtime.support.cache import cache_folder, is_private, make_private, mark_used, trim
 from bsbc.runtime.support.errors import DataError, unreadable
+from bsbc.runtime.support.limits import MAX_CACHE_BYTES
 from bsbc.runtime.support.progress import Progress, silent
-from bsbc.runtime.support.storage import cache_folder, write_files
+from bsbc.runtime.support.storage import write_files
 
 
 def load_assessment(
@@ -39,8 +41,9 @@ def load_assessment(
     else:
         name, data = path.name, read_file(path)
     stored = _cache_file(name, data, ensemble, progress) if cache and ensemble else None
-    if stored:
-        with suppress(DataError):  # Absent or damaged: read the files again.
+    if stored and is_private(stored):
+        mark_used(stored)
+        with suppress(DataError):  # Damaged, or just dropped by another run: read the files again.
             return read_bundle(stored)
     try:
         with np.errstate(all="ignore"):  # Odd numbers are caught by the checks, which say what is wrong.
@@ -48,8 +51,11 @@ def load_assessment(
     except DataError as error:
         raise error.in_file(str(path)) from error
     if stored:
-        with suppress(DataError):  # A read-only cache only costs time.
+        with suppress(DataError, OSError):  # A read-only cache only costs time.
+            stored.unlink(missing_ok=True)
             write_files({stored: bundle_bytes(assessment)})
+            make_private(stored)
+        trim(stored.parent, MAX_CACHE_BYTES)
     return assessment
 
 
@@ -74,8 +80,16 @@ def _import(name: str, data: bytes, ensemble: Path | None, progress: Progress) -
     base = BaseRun(name, sha256, info.text("species"), conventions, fit, assessment.current_years)
     checks = check_base(top, assessment, conventions)
     listing = Listing(ensemble) if ensemble else None
-    fits, left_out = read_ensemble(listing, base, progress) if listing else ({}, [])
-    assessment = replace(assessment, members=tuple(fits), columns=stack([base.fit, *fits.values()]))
+    found = read_ensemble(listing, base, progress) if listing else Ensemble()
+
+    def with_members(members: tuple[int, ...]) -> Assessment:
+        return replace(
+            assessment, members=members, columns=stack([fit, *map(found.fits.__getitem__, members)])
+        )
+
+    assessment = with_members(tuple(found.fits))
+    # The first release passed over a linked folder, and gave a hash to the rest.
+    direct = tuple(number for number in found.fits if number not in found.behind_links)
     doubt = unconverged(top)
     provenance = Provenance(
         title=info.text("title"),
@@ -85,9 +99,10 @@ def _import(name: str, data: bytes, ensemble: Path | None, progress: Progress) -
         base_file=_printable(name),
         base_sha256=base.sha256,
         ensemble=_printable(ensemble.resolve().name) if ensemble else "",
-        left_out=tuple(item.model_copy(update={"file": _printable(item.file)}) for item in left_out),
+        left_out=tuple(item.model_copy(update={"file": _printable(item.file)}) for item in found.left_out),
         other_files=listing.other_files if listing else 0,
         checks=checks,
+        earlier_hashes=(with_members(direct).sha256,) if direct and found.behind_links else (),
         cautions=((f"Check the base run: {doubt}.",) if doubt else ())
         + about_window
         + cautions(top, assessment, conventions),
@@ -122,8 +137,10 @@ def _base_within(path: Path) -> Entry:
     return found[0]
 
 
-def _cache_file(name: str, data: bytes, ensemble: Path, progress: Progress) -> Path:
+def _cache_file(name: str, data: bytes, ensemble: Path, progress: Progress) -> Path | None:
     """A name made from every byte that the import would read, and from the code that reads them."""
+    if (folder := cache_folder("assessments")) is None:
+        return None
     key = hashlib.sha256(repr((BUNDLE_VERSION, name, ensemble.resolve().name, len(data))).encode() + data)
     for source in sorted(Path(__file__).parent.rglob("*.py")):
         key.update(source.read_bytes())
@@ -139,7 +156,7 @@ def _cache_file(name: str, data: bytes, ensemble: Path, progress: Progress) -> P
             key.update(digest)
             progress("Checking the ensemble", done, listing.total)
         key.update(str(listing.other_files).encode())
-    return cache_folder("assessments") / f"{key.hexdigest()[:40]}.parquet"
+    return folder / f"{key.hexdigest()[:40]}.parquet"
 
 
 def _digest(entry: Entry) -> bytes:
@@ -147,4 +164,4 @@ def _digest(entry: Entry) -> bytes:
         content = hashlib.sha256(entry.read()).hexdigest()
     except DataError as error:
         content = error.message
-    return repr((entry.name, content)).encode()
+    return repr((entry.name, entry.behind_link, content)).encode()

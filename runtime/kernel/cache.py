@@ -19,8 +19,8 @@ import llvmlite.binding
 import numba
 
 from bsbc.runtime.kernel import jit, offsets, population, ranks
-from bsbc.runtime.support.progress import FIRST_RUN, Progress
-from bsbc.runtime.support.storage import cache_folder
+from bsbc.runtime.support.cache import cache_folder, is_private, make_private
+from bsbc.runtime.support.progress import FIRST_RUN, NO_CACHE, Progress
 
 _CHECKSUM = "checksum"
 _ABANDONED_AFTER = 24 * 3600
@@ -60,9 +60,12 @@ def _signatures() -> tuple[Any, Any]:
 
 
 def _load(progress: Progress) -> Kernels:
-    folder = cache_folder("kernels") / _build_name()
+    if (builds := cache_folder("kernels")) is None:
+        progress(NO_CACHE, 0, None)
+        return compile_kernels()
+    folder = builds / _build_name()
     with suppress(OSError):
-        if (folder / _CHECKSUM).read_bytes() == _checksum(folder):
+        if is_private(folder) and (folder / _CHECKSUM).read_bytes() == _checksum(folder):
             return compile_kernels(folder)
     progress(FIRST_RUN, 0, None)
     shutil.rmtree(folder, ignore_errors=True)
@@ -71,7 +74,6 @@ def _load(progress: Progress) -> Kernels:
             if time.time() - stopped.stat().st_mtime > _ABANDONED_AFTER:
                 shutil.rmtree(stopped, ignore_errors=True)
     try:
-        folder.parent.mkdir(parents=True, exist_ok=True)
         scratch = Path(tempfile.mkdtemp(dir=folder.parent, prefix="building-"))
     except OSError:
         return compile_kernels()
@@ -79,6 +81,7 @@ def _load(progress: Progress) -> Kernels:
         compiled = compile_kernels(scratch)
         with suppress(OSError):  # Another run may have got there first.
             (scratch / _CHECKSUM).write_bytes(_checksum(scratch))
+            make_private(scratch)
             scratch.rename(folder)
         return compiled
     finally:

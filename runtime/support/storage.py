@@ -1,8 +1,10 @@
-"""The user's cache folder, reading small files, and writing files so that none is ever left half-written."""
+"""Reading small files, and writing files so that none is ever left half-written."""
 
 import os
 import secrets
 import shutil
+import stat
+import sys
 import threading
 from collections.abc import Collection, Mapping
 from contextlib import suppress
@@ -13,15 +15,6 @@ from bsbc.runtime.support.limits import MAX_INPUT_BYTES
 
 WRITING = threading.Lock()
 """Held while files are being replaced. Take it before ending the process abruptly."""
-
-
-def cache_folder(name: str) -> Path:
-    """A folder in the user's cache. It may not exist, and may not be writable."""
-    if root := os.environ.get("BSBC_CACHE_DIR"):
-        return Path(root) / name
-    from platformdirs import user_cache_path
-
-    return user_cache_path("bsbc", appauthor=False) / name
 
 
 def unique_name(name: str, taken: Collection[str]) -> str:
@@ -58,6 +51,8 @@ def _write(files: Mapping[Path, bytes]) -> None:
     replaced: list[Path] = []
     path = Path()
     try:
+        for path in files:
+            _check_replaceable(path)
         for given, data in files.items():
             path = given.resolve() if given.is_symlink() else given
             path.parent.mkdir(parents=True, exist_ok=True)
@@ -81,8 +76,32 @@ def _write(files: Mapping[Path, bytes]) -> None:
         raise
     finally:
         for scratch in (*fresh.values(), *earlier.values()):
-            with suppress(OSError):
-                scratch.unlink()
+            _remove(scratch)
+
+
+def _check_replaceable(path: Path) -> None:
+    """Where the system would refuse to replace a file, it would also refuse to delete our copies of it."""
+    if not path.is_file():
+        return
+    file, folder = path.stat(), path.resolve().parent.stat()
+    if not file.st_mode & (stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH):
+        raise _refusal("it is read-only", "make it writable, delete it, or choose another folder", path)
+    if (
+        sys.platform != "win32"
+        and folder.st_mode & stat.S_ISVTX
+        and os.geteuid() not in (0, file.st_uid, folder.st_uid)
+    ):
+        cause = "it is another user's, in a folder where only a file's owner may replace it"
+        raise _refusal(cause, "ask its owner to delete it, or choose another folder", path)
+
+
+def _remove(scratch: Path) -> None:
+    with suppress(OSError):
+        try:
+            scratch.unlink()
+        except PermissionError:  # Windows does not delete a read-only file.
+            scratch.chmod(scratch.stat().st_mode | stat.S_IWUSR)
+            scratch.unlink()
 
 
 def _keep(path: Path, copy: Path) -> None:
@@ -108,8 +127,10 @@ def _unwritable(error: OSError, path: Path) -> DataError:
         hint = "a file and a folder have the same name: rename one, or choose another place"
     else:
         hint = "free some space, or choose another folder"
+    return _refusal(str(error.strerror or error), hint, path)
+
+
+def _refusal(cause: str, hint: str, path: Path) -> DataError:
     return DataError(
-        f"this file cannot be written: {error.strerror or error}. Earlier output is unchanged",
-        hint,
-        file=str(path),
+        f"this file cannot be written: {cause}. Earlier output is unchanged", hint, file=str(path)
     )

@@ -78,6 +78,32 @@ async def session(folder):
         assert 'scenario ofl "🐟" {\n  F = 0.5 * F40\n  overage 5%\n}\n' in formatted.new_text
         assert formatted.range.end == types.Position(3, 0)
 
+        [mistake] = await edit("# a\u2028# b\x0bF = 0\r\r\nthrough 2030\x85max_F 0")
+        assert mistake.range == types.Range(types.Position(2, 19), types.Position(2, 20))
+        await edit("# a\u2028# b\n# c\u2028overage 5%")
+        hover = await client.text_document_hover_async(types.HoverParams(document, types.Position(1, 6)))
+        assert "Management error" in hover.contents.value and hover.range.start == types.Position(1, 4)
+
+        # Git's version of a file finds the files beside it, and does not stand in for the file.
+        assert not await edit(SOUND)
+        for other, text, mistakes in (
+            (uri.replace("file://", "git:") + "?%7B%22ref%22%3A%22~%22%7D", 'use "stock.bsb"; max_F 0', 1),
+            ((folder / "stock.bsb").as_uri().replace("file://", "git:") + "?x", "use sedar76; max_F 0", 1),
+            ("untitled:Untitled-1", "max_F 0", 1),
+            ("vscode-vfs://github/a%20b/none/memo.bsb", 'use "stock.bsb"', 0),
+        ):
+            client.text_document_did_open(
+                types.DidOpenTextDocumentParams(types.TextDocumentItem(other, "bsb", 1, text))
+            )
+            assert not await published.get()
+            assert ["`max_F` must be" in found.message for found in await published.get()] == [
+                True
+            ] * mistakes
+            client.text_document_did_close(
+                types.DidCloseTextDocumentParams(types.TextDocumentIdentifier(other))
+            )
+            assert not await published.get() and not await published.get()
+
         (folder / "stock.bsb").write_text("use sedar76\n\nmax_F 0")
         [elsewhere] = await edit(SOUND)
         assert "stock.bsb:3" in elsewhere.message and elsewhere.range.start.line == 0
@@ -88,8 +114,9 @@ async def session(folder):
 
 
 def test_a_real_client(tmp_path):
-    (tmp_path / "stock.bsb").write_text("use sedar76")
-    asyncio.run(asyncio.wait_for(session(tmp_path), 120))
+    (folder := tmp_path / "a b").mkdir()
+    (folder / "stock.bsb").write_text("use sedar76")
+    asyncio.run(asyncio.wait_for(session(folder), 120))
 
 
 def test_the_grammar_and_the_help_have_the_same_words():

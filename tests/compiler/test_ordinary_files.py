@@ -104,14 +104,43 @@ def read(data):
     )
 
 
-def workbook(*sheets):
+def workbook(*sheets, hidden=(), calculation="auto"):
+    """A cell is a value, a formula, or a formula with its result."""
     stream = io.BytesIO()
     with xlsxwriter.Workbook(stream, {"in_memory": True}) as book:
-        for rows in sheets:
+        book.set_calc_mode(calculation)
+        for rows in (*sheets, *hidden):
             sheet = book.add_worksheet()
+            if rows in hidden:
+                sheet.hide()
             for line, row in enumerate(rows):
-                sheet.write_row(line, 1, row)
+                for column, cell in enumerate(row, 1):
+                    sheet.write(
+                        line, column, *((cell[0], None, cell[1]) if isinstance(cell, tuple) else [cell])
+                    )
     return stream.getvalue()
+
+
+def sheet_with(cell, member=2):
+    return [
+        ["member", "rH", "rG", "note"],
+        [1, 0.25, 0.125, "=1+1"],
+        [member, cell, 0.1],
+        ["=A1", "=SUM(C2:C3)"],
+    ]
+
+
+def resaved(data, old, new):
+    with zipfile.ZipFile(io.BytesIO(data)) as before, zipfile.ZipFile(stream := io.BytesIO(), "w") as after:
+        assert any(old in before.read(name) for name in before.namelist())
+        for name in before.namelist():
+            after.writestr(name, before.read(name).replace(old, new))
+    return stream.getvalue()
+
+
+def test_a_formula_that_was_calculated_to_zero_is_zero():
+    saved = resaved(workbook(sheet_with("=0.1*0")), b' fullCalcOnLoad="1"', b"")
+    assert read(saved)["rH"] == (0.25, 0)
 
 
 @pytest.mark.parametrize(
@@ -132,8 +161,10 @@ def workbook(*sheets):
         workbook(
             [["Notes"]], [["Descenders"], [], ["Member", "RH", "rG"], [1, 0.25, "12.5%"], [], [2, 0.3, 0.1]]
         ),
+        workbook(sheet_with(("=0.1*3", 0.3))),
+        workbook(sheet_with(0.3), hidden=[sheet_with(0.9)]),
     ],
-    ids=range(9),
+    ids=range(11),
 )
 def test_a_member_table_reads_the_same_however_it_was_saved(saved):
     assert read(saved) == VALUES
@@ -155,6 +186,12 @@ def test_a_member_table_reads_the_same_however_it_was_saved(saved):
             workbook(*([["member", "rH", "rG"], [1, x, x], [2, x, x]] for x in (0.1, 0.2))),
             "more than one sheet",
         ),
+        (workbook(sheet_with("=0.1*3")), "the cell C3 of the sheet `Sheet1` holds a formula that has not"),
+        (workbook(sheet_with("=0.1*3"), calculation="manual"), "the cell C3 of"),
+        (workbook(sheet_with("{=0.1*3}")), "the cell C3 of"),
+        (workbook(sheet_with(0.3, member="=B2+1")), "the cell B3 of"),
+        (resaved(workbook(sheet_with("=0.1*3")), b"</f><v>0</v>", b"</f><v/>"), "the cell C3 of"),
+        (workbook([["Notes"]], hidden=[sheet_with(0.3)]), "no column for rH and rG"),
         (docx(), "not a workbook"),
     ],
     ids=lambda value: value if isinstance(value, str) and "\n" not in value else "",

@@ -11,7 +11,8 @@ from bsbc.runtime.support.limits import MAX_NESTING
 _GAP = rb"(?:\s++|#[^\r\n]*+)*+"
 _STRING = rb'"(?:[^"\\]++|\\.)*+"' + rb"|'(?:[^'\\]++|\\.)*+'"
 _NAME = rb"[A-Za-z.\x80-\xff][\w.\x80-\xff]*+|`[^`]*+`|" + _STRING
-_DECIMAL = rb"[-+]?(?:\d++\.?\d*+|\.\d++)(?:[eE][-+]?\d++)?"
+HEXADECIMAL = rb"[-+]?0[xX](?:[0-9a-fA-F]++\.?[0-9a-fA-F]*+|\.[0-9a-fA-F]++)(?:[pP][-+]?\d++)?"
+_NUMBER = HEXADECIMAL + rb"|[-+]?(?:\d++\.?\d*+|\.\d++)(?:[eE][-+]?\d++)?"
 _SKIP = re.compile(_GAP)
 _ASSIGNMENT = re.compile(_GAP + rb"(?:" + _NAME + rb")\s*+(?:<-|=)")
 _LABEL = re.compile(rb"(" + _NAME + rb")\s*+=")
@@ -22,7 +23,7 @@ _VALUE = re.compile(
     + rb"(?:(?P<infinite>[-+]?(?:1\.#INF[\de+-]*+|(?i:inf(?:inity)?)\b))"
     + rb"|(?P<missing>[-+]?(?:1\.#(?:IND|[QS]NAN?)[\de+-]*+|(?i:nan)\b(?:\(\w*+\))?|NA(?:_[a-z]++_)?\b))"
     + rb"|(?P<call>[A-Za-z.][\w.]*+)\s*+\("
-    + rb"|(?P<number>" + _DECIMAL + rb")L?(?:\s*+:\s*+(?P<upto>" + _DECIMAL + rb")L?)?"
+    + rb"|(?P<number>" + _NUMBER + rb")L?(?:\s*+:\s*+(?P<upto>" + _NUMBER + rb")L?)?"
     + rb"|(?P<text>" + _STRING + rb")"
     + rb"|(?P<word>TRUE|FALSE|NULL|T|F)\b)",
     re.DOTALL,
@@ -79,9 +80,9 @@ class _Reader:
             return self.call(match, depth + 1)
         self.at = match.end()
         if match["upto"]:
-            return self.sequence(float(match["number"]), float(match["upto"]))
+            return self.sequence(to_float(match["number"]), to_float(match["upto"]))
         if match["number"]:
-            return RVector(lambda: Cells(np.array([float(match["number"])])))
+            return RVector(lambda: Cells(np.array([to_float(match["number"])])))
         if match["text"]:
             return vector([_unquote(match["text"])])
         if match["infinite"]:
@@ -170,6 +171,15 @@ class _Reader:
         if any(isinstance(value, str) for value in values):
             return Cells([str(value) for value in values], names)
         return Cells(np.array(values, dtype=np.float64), names)
+
+
+def to_float(token: bytes) -> float:
+    if b"x" not in token and b"X" not in token:
+        return float(token)
+    try:
+        return float.fromhex(token.decode())
+    except OverflowError:
+        return -np.inf if token.startswith(b"-") else np.inf
 
 
 def _unquote(token: bytes) -> str:

@@ -1,41 +1,28 @@
 """From the bytes of any file that R or BAM saved to the R object inside."""
 
-import bz2
 import codecs
-import gzip
-import io
-import lzma
+import re
 import warnings
-import zlib
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-from bsbc.runtime.assessment.bam.dput import parse_dput
+from bsbc.runtime.assessment.bam.dput import HEXADECIMAL, parse_dput, to_float
 from bsbc.runtime.assessment.bam.rvalues import RList, RValue, decode, vector, with_attributes
+from bsbc.runtime.assessment.compression import unpacked
 from bsbc.runtime.support.errors import DataError
-from bsbc.runtime.support.limits import MAX_FILE_BYTES, MAX_NESTING
+from bsbc.runtime.support.limits import MAX_NESTING
 
-DAMAGED_STREAM = (OSError, EOFError, zlib.error, lzma.LZMAError)
 BAM_HINT = "give the .rdat file that BAM writes, or the same list saved from R as .RData or .rds"
 
-_COMPRESSORS: dict[bytes, Callable[[io.BytesIO], io.BufferedIOBase]] = {
-    b"\x1f\x8b": lambda stream: gzip.GzipFile(fileobj=stream),
-    b"BZh": bz2.BZ2File,
-    b"\xfd7zXZ": lzma.LZMAFile,
-}
 _WORKSPACE = (b"RDX2", b"RDX3", b"RDA2", b"RDA3")
 _SINGLE_OBJECT = (b"X\n\x00", b"A\n2", b"A\n3", b"A\r\n")
-
-
-def too_large() -> DataError:
-    return DataError(f"this file holds more than {MAX_FILE_BYTES >> 20} MB, the limit for one fit", BAM_HINT)
+_HEXADECIMAL_LINE = re.compile(rb"(?m)^(?=.*p)" + HEXADECIMAL + rb"(?=\r?$)")
 
 
 def read_r_file(data: bytes) -> RList:
     """The list that holds BAM's output, whatever the file's name says of its format."""
-    data = _unpacked(data)
+    data = unpacked(data)
     if data.startswith(_WORKSPACE + _SINGLE_OBJECT):
         value = _binary(data)
     else:
@@ -54,6 +41,7 @@ def read_r_file(data: bytes) -> RList:
 
 
 def _the_fit(top: RList) -> RList:
+    _refuse_other_models(top)
     if "parms" in top.by_name:
         return top
     fits = [(name, item) for name, item in top.items if isinstance(item, RList) and "parms" in item.by_name]
@@ -64,27 +52,21 @@ def _the_fit(top: RList) -> RList:
         )
     if not fits:
         raise DataError("this is not BAM output: it has no `parms` table", BAM_HINT)
+    _refuse_other_models(fits[0][1])
     return fits[0][1]
 
 
-def _unpacked(data: bytes) -> bytes:
-    for magic, opener in _COMPRESSORS.items():
-        if data.startswith(magic):
-            unpacked = io.BytesIO()
-            try:
-                with opener(io.BytesIO(data)) as stream:
-                    while chunk := stream.read(2**22):
-                        if unpacked.write(chunk) and unpacked.tell() > MAX_FILE_BYTES:
-                            raise too_large()
-            except DAMAGED_STREAM as error:
-                raise DataError("the compressed file is damaged or cut short", "copy it again") from error
-            return unpacked.getvalue()
-    return data
+def _refuse_other_models(top: RList) -> None:
+    """ASAP writes its .rdat with the same library as BAM, and with some of the same tables."""
+    if re.search(r"\bASAP|Age.Structured Assessment Program", top.table("info").text("program"), re.I):
+        raise DataError("this is output of ASAP, a model that bsbc does not support", BAM_HINT)
 
 
 def _binary(data: bytes) -> RValue:
     from rdata.parser import parse_data
 
+    if data.startswith((b"RDA", b"A")):  # Saved as text, which may have its numbers in hexadecimal.
+        data = _HEXADECIMAL_LINE.sub(lambda line: repr(to_float(line[0])).encode(), data)
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")

@@ -3,6 +3,7 @@
 import gzip
 import io
 import lzma
+import re
 import shutil
 import tarfile
 import zipfile
@@ -19,6 +20,7 @@ from bsbc.runtime.assessment.bam.dput import parse_dput
 from bsbc.runtime.assessment.bundle import bundle_bytes, read_bundle
 from bsbc.runtime.assessment.ensemble import member_numbers
 from bsbc.runtime.support.errors import DataError
+from bsbc.runtime.support.formatting import rounded
 
 BASE = synthetic.rdat(synthetic.fit())
 
@@ -54,10 +56,11 @@ def as_arrays(value):
         f"fit <- {BASE}".encode(),
         BASE.encode("utf-8-sig"),
         BASE.encode("utf-16"),
+        re.sub(r"-?\d\.\d{17}e[-+]\d+", lambda number: float(number[0]).hex(), BASE).encode(),
         gzip.compress(BASE.encode()),
         lzma.compress(BASE.encode()),
     ],
-    ids=range(12),
+    ids=range(13),
 )
 def test_every_way_of_saving_gives_the_same_numbers(tmp_path, saved):
     assert loaded(tmp_path, saved).sha256 == loaded(tmp_path, BASE).sha256
@@ -68,6 +71,18 @@ def test_rs_binary_formats(tmp_path):
     rdata.write_rda(tmp_path / "fit.RData", {"other": np.array([1.0]), "fit": as_arrays(synthetic.fit())})
     hashes = {load.load_assessment(tmp_path / name).sha256 for name in ("fit.rds", "fit.RData")}
     assert hashes == {loaded(tmp_path, BASE).sha256}
+
+
+def test_rs_text_format_with_numbers_in_hexadecimal(tmp_path):
+    rdata.write_rds(tmp_path / "fit.rds", as_arrays(synthetic.fit()), file_format="ascii", compression=None)
+    decimal = (tmp_path / "fit.rds").read_text()
+    text, changed = re.subn(r"(?m)^-?\d+\.\d+(e-?\d+)?$", lambda number: float(number[0]).hex(), decimal)
+    assert changed > 500 and loaded(tmp_path, text, "hex.rds").sha256 == loaded(tmp_path, BASE).sha256
+
+
+def test_hexadecimal_numbers_as_r_writes_them():
+    found = parse_dput(b"c(0x1p-2, -0x1.8p+1, 0x0p+0, 0X1.ap3, 0x10L, NA, 0x1p+9999)").numbers()
+    assert np.array_equal(found, [0.25, -3, 0, 13, 16, np.nan, np.inf], equal_nan=True)
 
 
 def test_missing_and_infinite_values():
@@ -93,6 +108,10 @@ def test_the_first_of_a_repeated_name_counts():
         ("year,landings\n2020,5\n", "not BAM output"),
         ("list(a = 1)", "not BAM output"),
         ('list(parms = system("echo x"))', "`system(…)` is R code, not data"),
+        ('list(info = list(program = "ASAP3"), parms = list(endyr = 2020))', "output of ASAP"),
+        (edited(parms={"BH.steep": 1.2}), "BH.steep: 1.2, where more than 0 and up to 1 is allowed"),
+        (edited(parms={"R.autocorr": -3.0}), "R.autocorr: -3, where -1 to 1 is allowed"),
+        (edited(a_series={"reprod": [-0.5] * 9}), "reprod: -0.5, where 0 or more is allowed"),
         (edited(info={"rec.model": "Ricker"}), "Ricker"),
         (BASE.replace("N.age", "N.F.age"), "two sexes"),
         (BASE.replace("Z.age", "Y.age"), "no usable `Z.age`"),
@@ -261,6 +280,19 @@ def test_explain_lists_what_a_memo_can_refer_to(stock):
         "6 members used",
     ):
         assert part in shown
+
+
+@pytest.mark.parametrize("name", ["sedar76", "sedar73", "sedar76_update"])
+def test_explain_gives_a_bundled_stock_the_benchmarks_that_its_runs_use(name):
+    shown = {
+        row[0]: row[1:]
+        for line in cli("explain", name).stdout.split("Self-check")[0].splitlines()
+        if (row := line.split())
+    }
+    for benchmark in ("Fmsy", "F30", "F40"):
+        frame = run(f"use {name}; benchmark {benchmark}", 10).benchmarks
+        used = dict(frame.filter(benchmark=benchmark).select("quantity", "base").rows())
+        assert shown[benchmark] == [rounded(used[quantity]) for quantity in ("F", "ssb", "landings_weight")]
 
 
 def test_figures_that_differ_without_making_the_file_unusable_are_warned_of(tmp_path):
