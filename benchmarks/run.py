@@ -13,6 +13,7 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import numpy_version
@@ -20,9 +21,11 @@ import numpy_version
 import bsbc
 from bsbc.compiler import bundled
 from bsbc.runtime.assessment.bundle import bundle_bytes
-from bsbc.runtime.kernel import cache, population
+from bsbc.runtime.assessment.model import CATCHES
+from bsbc.runtime.kernel import cache, mortality, population, quotas, vectors
 from bsbc.runtime.projection.engine import Engine
 from bsbc.runtime.projection.rules import Rulebook
+from bsbc.runtime.projection.steps import MEASURES, Flow, Watch
 from bsbc.runtime.support.arrays import Floats
 from bsbc.runtime.support.progress import silent
 
@@ -118,9 +121,13 @@ def kernel() -> Iterator[Row]:
     stock, scenario = bundled.assessment("sedar76"), plan.scenarios[0]
     one, two = (Engine(plan, stock, silent, threads) for threads in (1, 2))
     rulebook = Rulebook(plan, stock, one.draws)
-    years = [rulebook.year(rule, rulebook.choices(scenario, {})) for rule in scenario.years]
+    years = [
+        rulebook.year(rule, rulebook.choices(scenario, {})).step(one.by_column) for rule in scenario.years
+    ]
+    watch = Watch(tuple(Flow(catch, measure) for catch in CATCHES for measure in MEASURES))
+    fleets = one.fleets(years[0].layout, watch)
     state = one.first_state()
-    ours = two.project(state, years)[1]
+    ours = np.array([outputs.rows for outputs in two.project(state, years, watch)[1]])
     theirs, schedule = np.empty_like(ours), one.schedule(years)
     numpy_version.project(one, state, years, theirs)
     np.testing.assert_allclose(ours, theirs, rtol=1e-12)
@@ -136,7 +143,7 @@ def kernel() -> Iterator[Row]:
 
     slow, fast = in_turn(
         timed(lambda: numpy_version.project(one, state, years, theirs)),
-        timed(lambda: two.project(state, years, False)),
+        timed(lambda: two.project(state, years, watch, False)),
         15,
     )
     yield (
@@ -147,7 +154,9 @@ def kernel() -> Iterator[Row]:
     )
     states = state, np.empty((0, 0))
     slow, fast = in_turn(
-        timed(lambda: one.run(schedule, states, ours)), timed(lambda: two.run(schedule, states, ours)), 60
+        timed(lambda: one.run(fleets, schedule, states, ours)),
+        timed(lambda: two.run(fleets, schedule, states, ours)),
+        60,
     )
     yield (
         "kernel, two threads against one",
@@ -161,13 +170,13 @@ def kernel() -> Iterator[Row]:
 
     def repeat(job: tuple[Engine, Floats]) -> None:
         for _ in range(5):
-            job[0].run(schedule, states, job[1])
+            job[0].run(fleets, schedule, states, job[1])
 
     slow, fast = in_turn(timed(lambda: list(map(repeat, apart))), timed(lambda: two.map(repeat, apart)), 10)
     yield "  two unrelated runs at once", f"{slow / fast:.2f}x", "for comparison", None
 
     cache.compile_kernels()  # numba cannot show code that came from its cache.
-    hot = [getattr(population, name) for name in ("_total", "_age", "_step_apart", "_meet")]
+    hot: list[Any] = [vectors.total, population._age, mortality.step_apart, quotas._measure]
     widths = [
         max(
             map(int, re.findall(r"fmul[a-z ]* <(\d+) x double>", "".join(function.inspect_llvm().values()))),

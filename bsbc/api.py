@@ -14,7 +14,8 @@ from bsbc.compiler.files import Disk, as_diagnostic
 from bsbc.grammar.diagnostics import BsbcError
 from bsbc.runtime.assessment.load import load_assessment
 from bsbc.runtime.assessment.model import Assessment
-from bsbc.runtime.plan.model import Plan, inputs_of, plan_from_json
+from bsbc.runtime.plan.migrations import plan_from_json
+from bsbc.runtime.plan.model import Plan, inputs_of
 from bsbc.runtime.results.frames import Results
 from bsbc.runtime.support.errors import DataError
 from bsbc.runtime.support.progress import Progress, silent
@@ -98,7 +99,7 @@ def assessment_of(
             f"this needs the assessment {named.file}{also}, content hash {named.sha256}, which is not bundled",
             "give it with `--assessment PATH`" + " and `--ensemble PATH`" * bool(named.ensemble),
         )
-    if found.sha256 != named.sha256:
+    if not found.answers_to(named.sha256):
         raise DataError(
             f"this assessment has the content hash {found.sha256}, and the one needed has {named.sha256}",
             f"give {named.file}" + f", and {named.ensemble} with `--ensemble PATH`" * bool(named.ensemble),

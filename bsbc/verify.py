@@ -3,26 +3,40 @@
 import csv
 import io
 import math
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from bsbc import corrections
 from bsbc.api import assessment_of
 from bsbc.compiler.compile import compile_request
 from bsbc.compiler.diff import Side, compare
 from bsbc.compiler.files import Attachments, Opened
 from bsbc.reports.exports import csv_files
-from bsbc.reports.numbers import PROBABILITY, Format
+from bsbc.reports.numbers import Format
 from bsbc.runtime.run import run_plan
 from bsbc.runtime.support.errors import DataError
-from bsbc.runtime.support.formatting import count
+from bsbc.runtime.support.formatting import beside_goal, count, join
 from bsbc.runtime.support.progress import Progress, silent
 from bsbc.stored_pdf import StoredPdf, open_pdf
 
 # One computer repeats its numbers exactly. Another's mathematical library can differ in the last digit,
 # and that can tip the one replicate on which a solve turns.
 RELATIVE_TOLERANCE = 1e-6
-_LABELS = ("scenario", "year", "quantity", "unit", "statistic", "benchmark", "variable", "sector", "start")
+_LABELS = (
+    "scenario",
+    "year",
+    "quantity",
+    "unit",
+    "statistic",
+    "benchmark",
+    "variable",
+    "sector",
+    "start",
+    "advice",
+    "role",
+    "goal",
+)
 _MOST_SHOWN = 8
 Rows = list[dict[str, str]]
 
@@ -34,6 +48,9 @@ class Verdict:
     differences: list[str] = field(default_factory=list)
     numbers: int = 0
     printed_rows: int = 0
+    corrected: dict[str, list[str]] = field(default_factory=dict)
+    """Each correction since the PDF was written that moves its numbers or refuses its request, with what it moves."""
+    redefined: list[str] = field(default_factory=list)
     style: str = ""
     """The style sheet, if it has one. That can hide the text which is compared, and show other numbers."""
 
@@ -58,27 +75,53 @@ def verify(
     compilation = compile_request(
         root, Attachments(inputs, stock), overrides.get("replicates"), overrides.get("seed")
     )
+    older = pdf.record.version < 2
     if compilation.plan is None:
-        verdict.differences += [str(diagnostic) for diagnostic in compilation.diagnostics]
+        for error in (diagnostic for diagnostic in compilation.diagnostics if diagnostic.severity == "error"):
+            if older and (correction := corrections.refusal(error)):
+                verdict.corrected.setdefault(correction, []).append(f"the request is now refused:\n{error}")
+            else:
+                verdict.differences.append(str(error))
         return verdict
     for change in compare(Side("", stored), Side("", compilation.plan)).changes:
         if change.subject != "notice":  # A bundle can bring its own, which its hash does not cover.
             said = f"the request has `{change.new or 'none'}`, and the attached plan `{change.old or 'none'}`"
             verdict.differences.append(f"{change.heading}: {said}")
     tables = csv_files(run_plan(compilation.plan, stock, progress), every=True)
+    known = list(corrections.corrections(stored, stock)) if older else []
+    redefined = {(row, column): note for row, column, note in corrections.redefined(stored)} if older else {}
+    verdict.redefined = list(dict.fromkeys(redefined.values()))
     for frame in dict.fromkeys([*tables, *pdf.record.tables]):
+        if older and frame in corrections.ADDED_TABLES:
+            continue
         if frame not in tables or frame not in pdf.record.tables:
             verdict.differences.append(f"the {frame} table is in only one of the PDF and the new run")
             continue
-        name = pdf.record.tables[frame]
+        name, skipped = pdf.record.tables[frame], redefined if frame == "solutions" else {}
         attached, ours = _rows(pdf.attachment(name)), _rows(tables[frame][1])
-        wrong = list(_differences(attached, ours))
+        ours = corrections.as_first_written(frame, ours) if older else ours
         verdict.numbers += sum(
-            _number(cell) is not None for row in ours for k, cell in row.items() if k not in _LABELS
+            _number(cell) is not None and (place, column) not in skipped
+            for place, row in enumerate(ours)
+            for column, cell in row.items()
+            if column not in _LABELS
         )
+        wrong = []
+        for scenario, text in _differences(attached, ours, skipped):
+            causes = [correction.text for correction in known if scenario in correction.scenarios]
+            wrong += [text] * (not causes)
+            verdict.numbers -= 1
+            for cause in causes:
+                verdict.corrected.setdefault(cause, []).append(
+                    f"`{scenario}`" if scenario else "the benchmarks"
+                )
         verdict.differences += [f"{name}: {text}" for text in _first_few(wrong)]
         if frame == "projections" and not wrong:
             verdict.differences += _first_few(list(_unprinted(pdf, attached, verdict)))
+    verdict.corrected = {
+        cause: [f"it bears on {join(dict.fromkeys(moved), most=12)}"]
+        for cause, moved in verdict.corrected.items()
+    }
     return verdict
 
 
@@ -101,28 +144,46 @@ def _number(cell: object) -> float | None:
         return None
 
 
-def _differences(attached: Rows, ours: Rows) -> Iterator[str]:
+def _differences(
+    attached: Rows, ours: Rows, skipped: Collection[tuple[int, str]]
+) -> Iterator[tuple[str | None, str]]:
+    """Each cell that differs, with its scenario."""
+    if ours and attached and attached[0].keys() == ours[0].keys() and "start" in ours[0]:
+        attached, ours = _matched(attached, ours), _matched(ours, attached)
     if len(attached) != len(ours) or (ours and attached[0].keys() != ours[0].keys()):
-        yield f"it has {count(len(attached), 'row')}, and the new run {len(ours):,}, or its columns differ"
+        yield (
+            None,
+            f"it has {count(len(attached), 'row')}, and the new run {len(ours):,}, or its columns differ",
+        )
         return
-    for theirs, row in zip(attached, ours, strict=True):
+    for place, (theirs, row) in enumerate(zip(attached, ours, strict=True)):
         for column, cell in theirs.items():
-            if cell == row.get(column):
+            if cell == row.get(column) or (place, column) in skipped:
                 continue
             old, new = _number(cell), _number(row.get(column))
-            # A standard error rests on coarser searches than the value that it belongs to.
-            tolerance = 1e-2 if column == "standard_error" else 0 if column in _LABELS else RELATIVE_TOLERANCE
+            # An error rests on coarser searches than the value that it belongs to.
+            tolerance = 1e-2 if column.endswith("_error") else 0 if column in _LABELS else RELATIVE_TOLERANCE
             if old is None or new is None or not math.isclose(old, new, rel_tol=tolerance):
                 label = " ".join(row[key] for key in _LABELS if row.get(key))
                 yield (
-                    f"{label}: {column} is {cell or 'blank'} in the PDF, and "
-                    f"{row.get(column) or 'blank'} in the new run"
+                    None if column in _LABELS else row["scenario"],
+                    (
+                        f"{label}: {column} is {cell or 'blank'} in the PDF, and "
+                        f"{row.get(column) or 'blank'} in the new run"
+                    ),
                 )
+
+
+def _matched(times: Rows, others: Rows) -> Rows:
+    """Rebuilding times, with a blank for each that only the other side has: which there are depends on Tmin."""
+    blanks = ({**row, "years": ""} for row in others)
+    rows = {(row["scenario"], row["quantity"]): row for row in (*blanks, *times)}
+    return [rows[key] for key in sorted(rows)]
 
 
 def _unprinted(pdf: StoredPdf, rows: Rows, verdict: Verdict) -> Iterator[str]:
     """Each row of a scenario's table that is not on that scenario's pages, digit for digit."""
-    values = {(r["scenario"], r["year"], r["quantity"], r["statistic"]): float(r["value"]) for r in rows}
+    values = {(r["scenario"], r["year"], r["quantity"], r["statistic"]): _number(r["value"]) for r in rows}
     years: dict[str, list[str]] = {}
     for scenario, year in dict.fromkeys(key[:2] for key in values):
         years.setdefault(scenario, []).append(year)
@@ -133,13 +194,20 @@ def _unprinted(pdf: StoredPdf, rows: Rows, verdict: Verdict) -> Iterator[str]:
         columns, text, page = pdf.record.printed.get(scenario, ()), "", first
         for year in years[scenario]:
             cells = [
-                Format(column.scale, column.decimals)(
+                Format(column.scale, column.decimals, down=column.down)(
                     values.get((scenario, year, column.quantity, statistic))
                 )
                 for column in columns
                 for statistic in ("base", "median")
             ]
-            row = year + "".join(cells) + PROBABILITY(values[scenario, year, "pr_rebuild", "probability"])
+            row = (
+                year
+                + "".join(cells)
+                + beside_goal(
+                    values.get((scenario, year, "pr_rebuild", "probability")) or 0,
+                    *pdf.record.goals.get(scenario, ()),
+                )
+            )
             while row not in text and page <= last:
                 text, page = text + pdf.page_text(page).replace("▸", ""), page + 1
             verdict.printed_rows += 1

@@ -1,17 +1,22 @@
 """A plan taken apart into the things that can change, each in words and with the line that set it."""
 
 import hashlib
-from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import TypeVar
 
+from bsbc.compiler.advice import title_of
 from bsbc.compiler.claims import Claim
 from bsbc.compiler.compile import Compilation
 from bsbc.compiler.scenarios import Lowered
 from bsbc.grammar import syntax as s
-from bsbc.runtime.plan import model as p
+from bsbc.grammar.keywords import STATEMENTS
+from bsbc.runtime import plan as p
 from bsbc.runtime.plan import notation
 from bsbc.runtime.support.formatting import exact, percent
+
+S = TypeVar("S", bound=s.Statement)
 
 
 @dataclass(frozen=True)
@@ -31,6 +36,9 @@ class Aspect:
     moves_numbers: bool = True
     definition: str = ""
     defined_at: str = ""
+
+
+ABSENT = Aspect(None, "")
 
 
 @dataclass(frozen=True)
@@ -54,15 +62,15 @@ class Reading:
 
     def neutral(self, rule: Hashable) -> Hashable:
         """The rule with any scenario's name as the other side knows it."""
-        field = "scenario" if isinstance(rule, p.Copied) else "probability"
-        if isinstance(rule, p.Copied | p.Solve) and isinstance(name := getattr(rule, field), str):
+        field = "probability" if isinstance(rule, p.Solve) else "scenario"
+        if isinstance(rule, p.Copied | p.Solve | p.Quota) and isinstance(name := getattr(rule, field), str):
             return rule.model_copy(update={field: self.renamed.get(name.casefold(), name.casefold())})
         return rule
 
     def in_words(self) -> str:
         lines, by_year = [], {rule: year_aspects(self, rule) for rule in self.scenario.years}
-        for subject in by_year[self.scenario.years[0]]:
-            said = {rule: aspects[subject].words for rule, aspects in by_year.items()}
+        for subject in dict.fromkeys(subject for aspects in by_year.values() for subject in aspects):
+            said = {rule: aspects.get(subject, ABSENT).words for rule, aspects in by_year.items()}
             lines += [
                 f"{text} in {notation.years(span)}" for text, span in notation.runs(said, said.get) if text
             ]
@@ -70,32 +78,35 @@ class Reading:
         return "\n".join(filter(None, [*lines, settings["allocation"].words, settings["benchmarks"].words]))
 
 
-def memo_aspects(side: Side) -> dict[str, Aspect]:
+def _of(keyword: str, aspect: Aspect, whose: str = "") -> tuple[str, Aspect]:
+    """Under the statement's own heading, and among the changes of its own kind."""
+    described = STATEMENTS[keyword]
+    return f"{described.subject} {whose}".strip(), replace(aspect, moves_numbers=described.moves_numbers)
+
+
+def memo_aspects(side: Side, renamed: Mapping[str, str] | None = None) -> dict[str, Aspect]:
     plan, stock, document = side.plan, side.plan.stock, side.plan.document
     settings = side.compilation.settings if side.compilation else {}
     overridden = p.inputs_of(plan).overrides
 
-    def setting(
-        keyword: str, value: Hashable, text: str | None = None, numbers: bool = True
-    ) -> tuple[str, Aspect]:
+    def setting(keyword: str, value: Hashable, text: str | None = None) -> tuple[str, Aspect]:
         place = str(settings[keyword].span) if keyword in settings and keyword not in overridden else ""
         shown = "" if value is None or value == "" else f"{keyword} {value if text is None else text}".strip()
-        return keyword, Aspect(value, shown, place, numbers)
+        return _of(keyword, Aspect(value, shown, place))
 
     def text(keyword: str, value: str) -> tuple[str, Aspect]:
-        return setting(keyword, value, f'"{value}"', numbers=False)
+        return setting(keyword, value, f'"{value}"')
 
     def asset(keyword: str, file: p.Asset | None) -> tuple[str, Aspect]:
-        return setting(
-            keyword, file and file.sha256, f'"{file.file}" ({file.sha256[:12]})' if file else "", False
-        )
+        return setting(keyword, file and file.sha256, f'"{file.file}" ({file.sha256[:12]})' if file else "")
 
-    name = stock.assessment
+    name, label = stock.assessment, stock.survey_label
     found = dict(
         [
             setting("assessment", name.sha256, f'"{name.file}" (content hash {name.sha256[:12]})'),
             setting("replicates", plan.replicates),
             setting("seed", plan.seed),
+            setting("sampling", plan.sampling),
             setting("spawning_stock", stock.spawning_stock),
             setting("benchmark", stock.benchmark),
             setting("msy", stock.msy),
@@ -114,63 +125,73 @@ def memo_aspects(side: Side) -> dict[str, Aspect]:
             ),
             text("species", stock.species),
             text("notice", '" "'.join(stock.notices)),
-            text("survey label", stock.survey_label),
-            setting("paper", document.paper, numbers=False),
+            ("survey label", Aspect(label, label and f'survey label "{label}"', "", False)),
+            setting("paper", document.paper),
             asset("style", document.style),
             asset("logo", document.logo),
         ]
     )
     sources = side.compilation.sources if side.compilation else None
-    requests = (
-        {st.name.key: str(st.span) for _, st in reversed(sources.statements(s.Request))} if sources else {}
-    )
-    sections = (
-        {st.heading.value: str(st.span) for _, st in reversed(sources.statements(s.Section))}
-        if sources
-        else {}
-    )
+
+    def places(kind: type[S], key: Callable[[S], str]) -> dict[str, str]:
+        return {key(st): str(st.span) for _, st in reversed(sources.statements(kind))} if sources else {}
+
+    def add(keyword: str, whose: str, aspect: Aspect) -> None:
+        found.update([_of(keyword, aspect, whose)])
+
+    at = places(s.Sector, lambda statement: statement.name.key)
+    for sector in dict.fromkeys(
+        sector for scenario in plan.scenarios for sector in plan.sectors_of(scenario)
+    ):
+        said = f"sector {sector.name} = {', '.join(sector.fleets)}"
+        add("sector", sector.name, Aspect(sector, said, at.get(sector.name, "")))
+    at = places(s.Advice, title_of)
+    for advice in plan.advice:
+        roles = (
+            name and (renamed or {}).get(name.casefold(), name.casefold())
+            for name in (advice.ofl, advice.abc)
+        )
+        value = advice.title, advice.years, *roles
+        add(
+            "advice",
+            f'"{advice.title.casefold()}"',
+            Aspect(value, notation.advice(advice), at.get(advice.title, "")),
+        )
+    at = places(s.Request, lambda statement: statement.name.key)
     for request in document.requests:
         said = f"{request.date}\n{request.text}".strip()
-        found[f"request {request.name}"] = Aspect(
-            request, said or '""', requests.get(request.name, ""), False
-        )
+        add("request", request.name, Aspect(request, said or '""', at.get(request.name, "")))
+    at = places(s.Section, lambda statement: statement.heading.value)
     for section in document.sections:
         said = f"{section.heading}\n{section.text}"
-        found[f'section "{section.heading.casefold()}"'] = Aspect(
-            section, said, sections.get(section.heading, ""), False
-        )
+        add("section", f'"{section.heading.casefold()}"', Aspect(section, said, at.get(section.heading, "")))
     return found
 
 
 def scenario_aspects(reading: Reading, with_rebuilding: bool) -> dict[str, Aspect]:
-    scenario, place = reading.scenario, reading.setting_place
+    scenario = reading.scenario
+
+    def setting(keyword: str, value: Hashable, text: str) -> tuple[str, Aspect]:
+        return _of(keyword, Aspect(value, text, reading.setting_place(keyword)))
+
     basis = "recomputed" if scenario.recompute_benchmarks else "assessed"
-    sectors = "\n".join(
-        f"sector {sector.name} = {', '.join(sector.fleets)}" for sector in scenario.allocation
+    shares, years = notation.allocation(scenario.allocation), ", ".join(map(str, scenario.compare))
+    found = dict(
+        [
+            setting("management", scenario.management_from, f"management from {scenario.management_from}"),
+            setting("through", scenario.last_year, f"through {scenario.last_year}"),
+            setting("benchmarks", basis, f"benchmarks {basis}"),
+            setting("allocation", shares, shares),
+            (
+                "scenario title",
+                Aspect(scenario.title, scenario.title and f'"{scenario.title}"', reading.place, False),
+            ),
+            setting("compare", years, years and f"compare {years}"),
+            setting(
+                "answers", scenario.answers, f"answers {', '.join(scenario.answers)}" * bool(scenario.answers)
+            ),
+        ]
     )
-    years = ", ".join(map(str, scenario.compare))
-    found = {
-        "start of management": Aspect(
-            scenario.management_from, f"management from {scenario.management_from}", place("management")
-        ),
-        "last year": Aspect(scenario.last_year, f"through {scenario.last_year}", place("through")),
-        "benchmarks": Aspect(basis, f"benchmarks {basis}", place("benchmarks")),
-        "allocation": Aspect(
-            scenario.allocation,
-            notation.allocation(scenario.allocation),
-            place("allocation"),
-            True,
-            sectors,
-            _sectors(reading),
-        ),
-        "scenario title": Aspect(
-            scenario.title, scenario.title and f'"{scenario.title}"', reading.place, False
-        ),
-        "compared years": Aspect(years, years and f"compare {years}", place("compare"), False),
-        "requests answered": Aspect(
-            scenario.answers, f"answers {', '.join(scenario.answers)}" * bool(scenario.answers), "", False
-        ),
-    }
     if with_rebuilding:
         steps = next(
             (case.recruitment for case in reading.side.plan.rebuilding if scenario.name in case.scenarios), ()
@@ -182,78 +203,67 @@ def scenario_aspects(reading: Reading, with_rebuilding: bool) -> dict[str, Aspec
     return found
 
 
-def _sectors(reading: Reading) -> str:
-    definitions = reading.side.compilation.definitions if reading.side.compilation else None
-    spans = (
-        [definitions.sectors[sector.name][0].span for sector in reading.scenario.allocation]
-        if definitions
-        else []
-    )
-    return ", ".join(map(str, spans))
-
-
 def year_aspects(reading: Reading, rule: p.YearRule) -> dict[str, Aspect]:
+    """Each sector's own rule has a heading of its own, like `landings rule for commercial`."""
     lowered, regulations, closure = reading.lowered, rule.regulations, rule.regulations.closure
+    unit, found = reading.side.plan.stock.weight_unit, dict[str, Aspect]()
 
-    def holders(slot: str) -> list[Claim]:
-        if lowered and slot == "size_limit":
-            return lowered.size_limit_holders(rule.year)
-        return [claim] if lowered and (claim := lowered.holder(slot, rule.year)) else []
+    def holders(kind: str, fleets: p.Fleets = ()) -> list[Claim]:
+        return lowered.holders(kind, rule.year, fleets) if lowered else []
 
-    def aspect(slot: str, value: Hashable, text: str, definition: str = "", numbers: bool = True) -> Aspect:
-        claims = holders(slot)
+    def add(
+        keyword: str, value: Hashable, text: str, definition: str = "", entry: p.For | None = None
+    ) -> None:
+        claims = holders(keyword, entry.fleets if entry else ())
         places = _listed([str(claim.statement.span) for claim in claims])
         defined_at = _listed([str(span) for claim in claims for span in claim.definitions])
-        return Aspect(reading.neutral(value), text, places, numbers, definition, defined_at)
+        value, whose = reading.neutral(value), f"for {entry.name}" if entry and entry.name else ""
+        aspect = Aspect(
+            (value, entry.without) if entry and whose else value, text, places, True, definition, defined_at
+        )
+        subject, aspect = _of(keyword, aspect, whose)
+        if earlier := found.get(subject):
+            aspect = replace(aspect, value=(earlier.value, aspect.value), words=f"{earlier.words}; {text}")
+        found[subject] = aspect
 
-    interim = rule.year < reading.scenario.management_from and not any(
-        claim.statement.keyword != "interim" for claim in holders("landings")
+    for landings in rule.landings_rules:
+        stated = any(claim.statement.keyword != "interim" for claim in holders("landings", landings.fleets))
+        interim = "interim " * (rule.year < reading.scenario.management_from and not stated)
+        add("landings", landings.rule, interim + notation.landings(landings, rule, unit), entry=landings)
+    add("split", notation.split(rule.split), notation.split(rule.split))
+    add("ramp", rule.ramp, notation.ramp(rule.ramp))
+    for discards in rule.discard_rules:
+        add("discards", discards.rule, notation.discards(discards, unit), entry=discards)
+    limits = regulations.borrowed_limit, regulations.modelled_limits
+    add("size_limit", limits, "; ".join(notation.size_limits(regulations)), _limit_definition(regulations))
+    add("closure", closure and (closure.by_age, closure.shares), notation.closure(closure) if closure else "")
+    label = closure.label if closure else ""
+    found["closure's name"] = Aspect(
+        label or None, label and f'closure "{label}"', found["closure"].place, False
     )
     mortality = next(
         (m for m in reading.side.plan.release_mortalities if m.name == regulations.release_mortality), None
     )
-    level = notation.recruitment(rule.recruitment)
-    recent = any(claim.definitions for claim in holders("recruitment"))
-    return {
-        "landings rule": aspect(
-            "landings",
-            rule.landings,
-            "interim " * interim + notation.landings(rule, reading.side.plan.stock.weight_unit),
-        ),
-        "discard rule": aspect("discards", rule.discards, notation.discards(rule)),
-        "size limit": aspect(
-            "size_limit",
-            (regulations.borrowed_limit, regulations.modelled_limits),
-            "; ".join(notation.size_limits(regulations)),
-            _limit_definition(regulations),
-        ),
-        "closure": aspect(
-            "closure",
-            closure and (closure.by_age, closure.shares),
-            notation.closure(closure) if closure else "",
-        ),
-        "closure's name": aspect(
-            "closure",
-            (closure and closure.label) or None,
-            f'closure "{closure.label}"' if closure and closure.label else "",
-            "",
-            False,
-        ),
-        "release mortality": aspect(
+    if mortality:
+        add(
             "release_mortality",
             mortality,
-            f"release_mortality {mortality.name}" if mortality else "",
-            _mortality_definition(mortality) if mortality else "",
-        ),
-        "reallocation": aspect("reallocate", rule.reallocation, notation.reallocation(rule)),
-        "overage": aspect("overage", rule.overage, notation.overage(rule)),
-        "recruitment": aspect(
-            "recruitment",
-            rule.recruitment,
-            "recruitment recent" if recent else level,
-            level.replace("recruitment", "recent =") * recent,
-        ),
-    }
+            f"release_mortality {mortality.name}",
+            _mortality_definition(mortality),
+        )
+    else:
+        add("release_mortality", None, "")
+    add("reallocate", rule.reallocation, notation.reallocation(rule))
+    for overage in rule.overages:
+        add("overage", overage.rule, notation.overage(overage), entry=overage)
+    level, recent = notation.recruitment(rule.recruitment), any(c.definitions for c in holders("recruitment"))
+    add(
+        "recruitment",
+        rule.recruitment,
+        "recruitment recent" if recent else level,
+        level.replace("recruitment", "recent =") * recent,
+    )
+    return found
 
 
 def _listed(places: Sequence[str]) -> str:

@@ -16,6 +16,7 @@ from bsbc.runtime.assessment.window import last_years
 _DEFINED_BY = {
     "SCENARIO_NAME": "scenario",
     "SECTOR_NAME": "sector",
+    "GROUP_NAME": "sector",
     "REQUEST_NAME": "request",
     "MORTALITY_NAME": "define",
 }
@@ -47,6 +48,7 @@ def suggestions(source: Source, offset: int, known: Compilation) -> list[Suggest
         statement = [] if ends else [*statement, token]
     header = headers[-1] if headers else []
     context = "IN_CLOSURE" if header[:1] == ["closure"] else "IN_FILE"
+    context = "IN_ADVICE" if header[:1] == ["advice"] else context
     if header[:1] == ["define"]:
         context = "IN_LIMIT" if "size_limit" in header else "IN_MORTALITY"
     try:
@@ -63,6 +65,8 @@ def _of_role(role: str, known: Compilation) -> Iterator[Suggestion]:
     layout = known.definitions.scope.layout if known.definitions else None
     if (word := spellings().get(role, "")).isidentifier():
         yield Suggestion(word, "keyword", describe(word) or "")
+    elif role == "GROUP_NAME":
+        yield from (found for own in ("SECTOR_NAME", "FLEET_NAME") for found in _of_role(own, known))
     elif role in _DEFINED_BY:
         for name in dict.fromkeys(definition.name.text for definition in _definitions(role, known)):
             yield Suggestion(name, role.removesuffix("_NAME").lower())
@@ -129,7 +133,9 @@ def help_for(line: Line, token: Token, compilation: Compilation) -> str | None:
     """Markdown."""
     if token.role == "BENCHMARK_NAME":
         return _benchmark_help(token.value)
-    if token.role == "FLEET_NAME" and compilation.definitions:
+    if token.role in _DEFINED_BY and (span := definition(line, token, compilation)):
+        return f"```bsb\n{span.source.line(span.line).strip()}\n```"
+    if token.role in ("FLEET_NAME", "GROUP_NAME") and compilation.definitions:
         layout = compilation.definitions.scope.layout
         kinds = [
             c
@@ -137,8 +143,6 @@ def help_for(line: Line, token: Token, compilation: Compilation) -> str | None:
             if token.value.casefold() in map(str.casefold, layout.fleets_of(c))
         ]
         return f"A fleet of the assessment, with {' and '.join(kinds)}." if kinds else None
-    if token.role in _DEFINED_BY and (span := definition(line, token, compilation)):
-        return f"```bsb\n{span.source.line(span.line).strip()}\n```"
     if token.role == "CURRENT" and token is not line.tokens[0]:
         known = compilation.definitions
         years = last_years(known.scope.assessment.current_years) if known else "last years"

@@ -1,23 +1,26 @@
 """Lower each dated statement to the claims that it makes on a year."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+import numpy as np
+
+from bsbc.compiler.fishing import FishingRules
 from bsbc.compiler.scope import bounded, share
+from bsbc.compiler.shares import split
 from bsbc.compiler.stock import Definitions, find, lower_recruitment
 from bsbc.grammar import syntax as s
 from bsbc.grammar.diagnostics import BsbcError, Span, fault
-from bsbc.runtime.assessment.model import KG_PER_UNIT
-from bsbc.runtime.plan import model as p
+from bsbc.runtime import plan as p
 from bsbc.runtime.plan import notation
-from bsbc.runtime.support.formatting import join
-from bsbc.runtime.support.limits import MAX_RATE
+from bsbc.runtime.support.formatting import join, year_runs
 
 Value = (
-    p.Rate | p.Pstar | p.Copied | p.Solve | p.Landings | p.Proportional | p.Recruitment | p.Overage
-    | p.BorrowedLimit | p.ModelledLimit | p.Closure | p.ReleaseMortality | float | None
+    p.Rate | p.Pstar | p.Copied | p.Solve | p.Quota | p.Proportional | p.Recruitment | p.Overage
+    | p.BorrowedLimit | p.ModelledLimit | p.Closure | p.ReleaseMortality | p.Split | p.Ramp | float | None
 )  # fmt: skip
 SIZE_LIMIT = "size_limit/"
 """Each landings fleet has a slot of its own for a size limit, named with this prefix."""
+_SLOTS = {"F": ["landings", "discards"], "F_discard": ["discards"], "discards": ["discards"]}
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +32,14 @@ class Claim:
     statement: s.Timed
     definitions: tuple[Span, ...] = ()
     """The stock's statements that its value rests on."""
+    group: p.Group | None = None
+    """The sector or fleet that it is for."""
+    of_sector: bool = False
+
+    @property
+    def breadth(self) -> int:
+        """A fleet, a sector, or the whole fishery."""
+        return int(self.of_sector) if self.group else 2
 
 
 class Lowering:
@@ -37,6 +48,7 @@ class Lowering:
         self.scope = definitions.scope
         self.sources = definitions.sources
         self.scenarios = scenarios
+        self.fishing = FishingRules(self.scope, lambda name: self.scenario(name).name.text)
         self._done: dict[Span, list[Claim] | None] = {}
 
     def claims(self, statement: s.Timed) -> list[Claim] | None:
@@ -57,9 +69,24 @@ class Lowering:
         return find(name, self.scenarios, "scenario", self.sources, f"add `scenario {name.text} {{ … }}`")
 
     def _lower(self, statement: s.Timed) -> list[Claim]:
+        if statement.target is None:
+            return self._claims(statement, None)
+        group, defined = self.definitions.group(statement.target)
+        self.scope.need_parts(
+            [group.fleets], statement.target.span, "`for` needs each fleet's part of the fishery"
+        )
+        return [
+            replace(claim, group=group, of_sector=bool(defined)) for claim in self._claims(statement, group)
+        ]
+
+    def _claims(self, statement: s.Timed, group: p.Group | None) -> list[Claim]:
         match statement:
             case s.Fishing():
-                return self._fishing(statement)
+                return self._fishing(statement, group)
+            case s.Split():
+                return [Claim("split", split(statement, self.definitions), statement)]
+            case s.Ramp():
+                return [Claim("ramp", _ramp(statement), statement)]
             case s.Discards(proportional=proportional):
                 return [
                     Claim("discards", p.Proportional() if proportional else p.Rate(kind="current"), statement)
@@ -80,99 +107,40 @@ class Lowering:
                     raise fault(
                         message, solve.limit.span, "bound landings F with a named rate, like `max 1.5 * F30`"
                     )
-                return [Claim("reallocate", self._solve(solve, "reallocate"), statement)]
+                return [Claim("reallocate", self.fishing.solve(solve, "reallocate"), statement)]
             case s.Overage():
                 return [Claim("overage", _overage(statement), statement)]
-            case s.Recruitment(level=s.RecruitmentLevel(kind="recent") as level):
-                if self.definitions.recent is None and not self.sources.is_broken("recent"):
-                    hint = "add a line like `recent = mean(2014..2019)`, or write `recruitment mean(YEARS)`"
-                    raise fault("the stock does not say what `recent` means", level.span, hint)
-                if self.definitions.recent is None or self.definitions.recent[1] is None:
-                    raise BsbcError
-                return [
-                    Claim(
-                        "recruitment",
-                        self.definitions.recent[1],
-                        statement,
-                        (self.definitions.recent[0].span,),
-                    )
-                ]
-            case s.Recruitment(level=level):
-                return [Claim("recruitment", lower_recruitment(level, self.scope), statement)]
+            case s.Recruitment():
+                return [self._recruitment(statement)]
         raise AssertionError(statement)
 
-    def _fishing(self, statement: s.Fishing) -> list[Claim]:
-        written, variable = statement.value, statement.variable
-        value: Value
-        match written:
-            case s.Solve() if statement.keyword == "interim":
-                message = "the years before management cannot be solved for"
-                raise fault(
-                    message, written.span, "give them a rate or an amount, or start management earlier"
-                )
-            case s.Solve():
-                value = self._solve(written, variable)
-            case s.Pstar():
-                value = self._pstar(written, variable)
-            case s.Copied(scenario=name):
-                value = p.Copied(scenario=self.scenario(name).name.text)
-            case s.MeanLandings(years=years):
-                value = p.Landings(kind="mean", years=self.scope.past(years, "landings"))
-            case s.Quantity(value=amount, unit=unit):
-                in_fish = {"fish": 1, "kfish": 1000}.get(unit)
-                scale = in_fish or KG_PER_UNIT[unit] / KG_PER_UNIT[self.scope.layout.weight_unit]
-                # Rounding makes one amount the same number in whichever unit it was written.
-                value = p.Landings(
-                    kind="number" if in_fish else "weight", amount=float(f"{amount * scale:.12g}")
-                )
-            case _:
-                value = self._rate(written)
-        slots = {"F": ["landings", "discards"], "F_discard": ["discards"]}.get(variable, ["landings"])
-        return [
-            Claim(slot, value, statement)
-            for slot in (["interim"] if statement.keyword == "interim" else slots)
-        ]
+    def _fishing(self, statement: s.Fishing, group: p.Group | None) -> list[Claim]:
+        value = self.fishing.lower(statement, group)
+        slots = (
+            ["interim"] if statement.keyword == "interim" else _SLOTS.get(statement.variable, ["landings"])
+        )
+        return [Claim(slot, value, statement) for slot in slots]
 
-    def _rate(self, written: s.Number | s.NamedRate) -> p.Rate:
-        if isinstance(written, s.Number):
-            return p.Rate(kind="fixed", multiple=bounded(written, "a fishing rate", 0, MAX_RATE))
-        multiple = bounded(written.multiple, "a multiplier", 0, 1000) if written.multiple else 1.0
-        if written.benchmark:
-            return p.Rate(kind="benchmark", multiple=multiple, benchmark=written.benchmark.text)
-        if written.years:
-            return p.Rate(kind="geomean", multiple=multiple, years=self.scope.past(written.years, "F"))
-        return p.Rate(kind="current", multiple=multiple)
-
-    def _pstar(self, written: s.Pstar, variable: p.Variable) -> p.Pstar:
-        probability = share(written.probability, "a probability")
-        if probability in (0, 1):
-            raise fault(
-                "P* must be above 0 and below 1", written.probability.span, "write it like `pstar(30%)`"
+    def _recruitment(self, statement: s.Recruitment) -> Claim:
+        level, defined = statement.level, self.definitions.recent
+        if level.kind != "recent":
+            claim = Claim("recruitment", lower_recruitment(level, self.scope), statement)
+        elif defined is None and not self.sources.is_broken("recent"):
+            hint = "add a line like `recent = mean(2014..2019)`, or write `recruitment mean(YEARS)`"
+            raise fault("the stock does not say what `recent` means", level.span, hint)
+        elif defined is None or defined[1] is None:
+            raise BsbcError
+        else:
+            level, claim = defined[0].level, Claim("recruitment", defined[1], statement, (defined[0].span,))
+        if level.years and (filled := self.scope.filled_in(level.years)):
+            message = (
+                f"the assessment filled in the recruitment of {year_runs(filled)}, and did not estimate it"
             )
-        if len(members := self.scope.assessment.members) < 2:
-            raise fault(
-                f"`pstar` measures how {written.benchmark.text} varies across an ensemble, and this assessment has "
-                + ("only one member" if members else "no ensemble"),
-                written.span,
-                'add `ensemble "FOLDER"` to the assessment, or write a multiple '
-                f"like `0.75 * {written.benchmark.text}`",
-            )
-        return p.Pstar(variable=variable, probability=probability, benchmark=written.benchmark.text)
-
-    def _solve(self, written: s.Solve, variable: p.Variable) -> p.Solve:
-        goal = written.goal
-        probability: float | str
-        if isinstance(goal.probability, s.Name):
-            probability = self.scenario(goal.probability).name.text
-        elif not (probability := share(goal.probability, "a probability")):
-            raise fault(
-                "every rate meets a probability of 0", goal.probability.span, "write it like `0.7` or `70%`"
-            )
-        if variable == "F_discard" and not self.scope.assessment.has_discards:
-            raise fault("this stock has no discards to solve for", written.span, "solve for `F` instead")
-        year = self.scope.projected(goal.year.value, goal.year.span)
-        limit = self._rate(written.limit) if written.limit else None
-        return p.Solve(variable=variable, year=year, probability=probability, limit=limit)
+            hint = f"the estimated years are {year_runs(self.scope.estimated_years) or 'none'}"
+            if level.kind == "deviations":
+                raise fault(f"{message}, so those years have no deviation", level.years.span, hint)
+            self.sources.problems.warn(message, level.years.span, hint)
+        return claim
 
     def _borrowed(self, statement: s.SizeLimit) -> list[Claim]:
         length, limits = statement.minimum, self.definitions.limits
@@ -216,23 +184,9 @@ class Lowering:
             )
         purpose, hint = "a modelled limit works from growth", "borrow a past limit with `define size_limit`"
         scope.need(span, purpose, hint, length="length")
-        if maximum:
-            scope.need(
-                span,
-                "a slot needs the spread of length at age",
-                hint,
-                length_sd="length.sd",
-                weight_exponent="wgt.b",
-            )
         length = scope.assessment["length"]
-        if (length[:, 1:] <= length[:, :-1]).any() or (
-            maximum and (scope.assessment["length_sd"] <= 0).any()
-        ):
-            raise fault(
-                f"{purpose}, and in this assessment length does not rise, with some spread, at every age",
-                span,
-                hint,
-            )
+        if (np.diff(length, prepend=0) <= 0).any():
+            raise fault(f"{purpose}, and in this assessment length does not rise at every age", span, hint)
         fleets = self.definitions.landings_fleets(statement.sector)
         if not fleets:
             raise fault(
@@ -281,6 +235,27 @@ class Lowering:
         return p.Closure(
             label=label, by_age=statement.by_age, shares=tuple(sorted(zip(fleets, shares, strict=True)))
         )
+
+
+def _ramp(statement: s.Ramp) -> p.Ramp:
+    most = 1 if statement.of.text == "unfished" else 3
+    for number in (statement.low, statement.high):
+        if number.value > most:
+            hint = (
+                "choose a lower status"
+                if number.percent
+                else f"for a percentage, write `{number.span.text}%`"
+            )
+            raise fault(
+                f"this status is {number.value:.0%} of the {statement.of.text} level", number.span, hint
+            )
+    low, high = statement.low, statement.high
+    if high.value <= low.value:
+        hint = "the status at which fishing stops comes first, like `10% to 40%`"
+        raise fault("this ramp does not rise: its second status is not above its first", high.span, hint)
+    return p.Ramp.model_validate(
+        {"straight": statement.straight.text, "low": low.value, "high": high.value, "of": statement.of.text}
+    )
 
 
 def _overage(statement: s.Overage) -> p.Overage | None:

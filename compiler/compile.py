@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from itertools import groupby
 
+from bsbc.compiler.advice import lower_advice
 from bsbc.compiler.claims import Lowering
 from bsbc.compiler.files import Files, Opened
 from bsbc.compiler.front_matter import lower_document
@@ -17,14 +18,15 @@ from bsbc.grammar import syntax as s
 from bsbc.grammar.diagnostics import BsbcError, Diagnostic, Span
 from bsbc.grammar.keywords import STATEMENTS
 from bsbc.grammar.parser import MAX_PROBLEMS
-from bsbc.runtime.plan import model as p
+from bsbc.runtime import plan as p
+from bsbc.runtime.fishery.benchmarks import has_threshold
 from bsbc.runtime.support.formatting import sentence
 from bsbc.runtime.support.limits import MAX_REPLICATES, MAX_SCENARIOS, MAX_SEED
 
 DEFAULT_REPLICATES = 20_000
 DEFAULT_SEED = 76
 _NUMBERS = {"replicates": (1, MAX_REPLICATES), "seed": (0, MAX_SEED), "generation_time": (0.1, 200)}
-_MANY = (s.Broken, s.Use, s.Definition, s.DefineLimit, s.CurrentLimit, s.Section)
+_MANY = (s.Broken, s.Use, s.Definition, s.DefineLimit, s.CurrentLimit, s.Section, s.Advice)
 
 
 @dataclass
@@ -98,7 +100,8 @@ def _lower(compilation: Compilation, sources: Sources, overrides: dict[str, int]
             return
         if lowered := lower_scenario(syntax, lowering, requests):
             compilation.scenarios[syntax.name.text] = lowered
-    link(compilation.scenarios, problems)
+    link(compilation.scenarios, has_threshold(scope.assessment, stock), problems)
+    advice = lower_advice(lowering, compilation.scenarios)
     if problems.failed:
         return
     every = list(compilation.scenarios.values())
@@ -111,7 +114,7 @@ def _lower(compilation: Compilation, sources: Sources, overrides: dict[str, int]
         )
     in_use = {rule.regulations.release_mortality for lowered in every for rule in lowered.scenario.years}
     plan = p.Plan(
-        stock=stock,
+        stock=stock.model_copy(update={"sectors": definitions.groups()}),
         replicates=int(numbers["replicates"]),
         seed=int(numbers["seed"]),
         scenarios=tuple(lowered.scenario for lowered in every),
@@ -121,12 +124,18 @@ def _lower(compilation: Compilation, sources: Sources, overrides: dict[str, int]
         rebuilding=_rebuilding_cases(every, scope.last_year) if timed else (),
         generation_time=numbers.get("generation_time") if timed else None,
         document=document,
+        sampling="balanced" if _choice(settings.get("sampling")) == "balanced" else "random",
+        advice=advice,
     )
     warnings = tuple(sentence(f"{d.message} (line {d.line})") for d in problems.in_order())
     inputs = p.Inputs(
         scope.assessment, tuple(sources.files.record.values()), warnings, sources.default_stock, overrides
     )
     compilation.plan = p.with_inputs(plan, inputs)
+
+
+def _choice(statement: s.Statement | None) -> str:
+    return statement.choice.text if isinstance(statement, s.ChoiceSetting) else ""
 
 
 def _scenarios(sources: Sources) -> dict[str, s.Scenario]:
@@ -159,9 +168,9 @@ def _rebuilding_cases(scenarios: list[Lowered], horizon: int) -> tuple[p.Rebuild
         # Benchmarks or solves of its own can set a scenario's interim years, and then it stands alone.
         rates = [setting for rule in scenario.interim for setting in rule.settings]
         own = any(
-            isinstance(rate, p.Solve) or (scenario.recompute_benchmarks and getattr(rate, "benchmark", None))
+            isinstance(rate, p.Solve) or (scenario.recompute_benchmarks and p.uses_benchmark(rate))
             for rate in rates
-        )
+        ) or (scenario.recompute_benchmarks and any(rule.ramp for rule in scenario.interim))
         if scenario.managed:
             groups.setdefault((scenario.name if own else scenario.interim, steps), []).append(scenario.name)
     return tuple(

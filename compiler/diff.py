@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from bsbc.compiler.aspects import Aspect, Reading, Side, memo_aspects, scenario_aspects, year_aspects
-from bsbc.runtime.plan import model as p
+from bsbc.compiler.aspects import ABSENT, Aspect, Reading, Side, memo_aspects, scenario_aspects, year_aspects
+from bsbc.runtime import plan as p
 from bsbc.runtime.support.formatting import join, year_runs
 
 __all__ = ["Change", "Difference", "Side", "compare"]
@@ -22,6 +22,7 @@ class Change:
     scenarios: list[str] = field(default_factory=list)
     through_as: list[str] = field(default_factory=list)
     """Scenarios whose own rules are the same, but that reuse an answer which this changes."""
+    reused_by: str = "`as`"
 
     @property
     def heading(self) -> str:
@@ -29,7 +30,7 @@ class Change:
 
     @property
     def reach(self) -> str:
-        reused = f"; through `as`, {join(self.through_as)}" if self.through_as else ""
+        reused = f"; through {self.reused_by}, {join(self.through_as)}" if self.through_as else ""
         return f"{join(self.scenarios)}{reused}"
 
 
@@ -66,7 +67,7 @@ def compare(old: Side, new: Side) -> Difference:
         before: dict[str, Aspect], after: dict[str, Aspect], scenario: str = "", year: int | None = None
     ) -> None:
         for subject in {**before, **after}:
-            was, now = before.get(subject, Aspect(None, "")), after.get(subject, Aspect(None, ""))
+            was, now = before.get(subject, ABSENT), after.get(subject, ABSENT)
             if was.value != now.value:
                 change = _change(subject, was, now)
                 key = subject, change.old, change.new, change.new_place or change.old_place
@@ -76,9 +77,10 @@ def compare(old: Side, new: Side) -> Difference:
                     change.scenarios.append(scenario)
                 touched.setdefault(key, set()).add((scenario, year))
 
-    note(memo_aspects(old), memo_aspects(new))
+    note(*_known_to_both(memo_aspects(old, renamed), memo_aspects(new), old.plan, new.plan))
     for change in grouped.values():
-        change.scenarios = [now.name for _, now in pairs] if change.moves_numbers else []
+        everywhere = change.moves_numbers and not change.subject.startswith("advice")
+        change.scenarios = [now.name for _, now in pairs] if everywhere else []
     for was, now in pairs:
         before, after = Reading(old, was, renamed), Reading(new, now, {})
         both_timed = bool(old.plan.rebuilding and new.plan.rebuilding) and was.last_year == now.last_year
@@ -91,10 +93,30 @@ def compare(old: Side, new: Side) -> Difference:
                     sides[1]["closure's name"],
                 )  # It comes or goes with the closure.
             note(*sides, now.name, new_rule.year)
+    rebased = {now.name for was, now in pairs if _benchmark_basis(was) != _benchmark_basis(now)}
     for key, change in grouped.items():
-        if change.moves_numbers and change.scenarios and change.subject not in ("allocation", "last year"):
-            change.through_as = _reached(new.plan, change, touched[key])
+        # A new last year moves nothing in the earlier ones, unless benchmarks are recomputed from it.
+        moved = set(change.scenarios) & rebased if change.subject == "last year" else set(change.scenarios)
+        if change.moves_numbers and moved and change.subject != "allocation":
+            change.through_as = _reached(new.plan, change, moved, touched[key])
     return Difference(old, new, [*_membership(old, new, pairs), *grouped.values()], pairs)
+
+
+def _known_to_both(
+    before: dict[str, Aspect], after: dict[str, Aspect], old: p.Plan, new: p.Plan
+) -> tuple[dict[str, Aspect], dict[str, Aspect]]:
+    """A plan of version 1 knows only the sectors that it allocates to, and may name its assessment by an older hash."""
+    for subject in before.keys() ^ after.keys():
+        if subject.startswith("sector ") and (new if subject in before else old).stock.sectors is None:
+            del (before if subject in before else after)[subject]
+    for one, other in ((old, new), (new, old)):
+        if (found := p.inputs_of(one).assessment) and found.answers_to(other.stock.assessment.sha256):
+            before["assessment"] = after["assessment"]
+    return before, after
+
+
+def _benchmark_basis(scenario: p.Scenario) -> object:
+    return scenario.recompute_benchmarks and (scenario.years[-1].regulations, scenario.years[-1].reallocation)
 
 
 def _shared_years(was: p.Scenario, now: p.Scenario) -> list[list[p.YearRule]]:
@@ -118,7 +140,8 @@ def _match(old: Side, new: Side) -> dict[str, str]:
 
     def rules(reading: Reading) -> object:
         values = [
-            tuple(a.value for a in year_aspects(reading, rule).values()) for rule in reading.scenario.years
+            tuple((subject, a.value) for subject, a in year_aspects(reading, rule).items())
+            for rule in reading.scenario.years
         ]
         return tuple(values), reading.scenario.recompute_benchmarks, reading.scenario.allocation
 
@@ -161,24 +184,22 @@ def _membership(old: Side, new: Side, pairs: list[tuple[p.Scenario, p.Scenario]]
             yield Change("scenario renamed", was.name, now.name, *places, moves_numbers=False)
 
 
-def _reached(plan: p.Plan, change: Change, touched: set[tuple[str, int | None]]) -> list[str]:
-    """Follow `as` from the changed scenarios, wherever the rate or probability that is reused can move."""
-    changed = set(change.scenarios)
-    moved_rates = set(touched) if change.subject in ("landings rule", "discard rule") else set()
+def _reached(
+    plan: p.Plan, change: Change, changed: set[str], touched: set[tuple[str, int | None]]
+) -> list[str]:
+    """Follow `as` and `median` from the changed scenarios, wherever what is reused can move."""
+    sets_rates = change.subject.startswith(("landings rule", "discard rule", "split", "ramp"))
+    moved_rates, changed = set(touched) if sets_rates else set(), set(changed)
     by_name = {scenario.name: scenario for scenario in plan.scenarios}
 
     def moves(name: str, year: int) -> bool:
-        source = by_name[name]
-        rule = source.years[year - source.years[0].year]
+        source, rule = by_name[name], by_name[name].in_year(year)
+        rebased = source.recompute_benchmarks or change.subject == "benchmarks"
         responds = any(
-            isinstance(rate, p.Solve | p.Landings)
-            or (
-                getattr(rate, "benchmark", None)
-                and (source.recompute_benchmarks or change.subject == "benchmarks")
-            )
-            for rate in (rule.landings, rule.discards)
+            isinstance(rate, p.Solve) or p.catch_of(rate) or (rebased and p.uses_benchmark(rate))
+            for rate in rule.settings[:-1]
         )
-        return (name, year) in moved_rates or (name in changed and responds)
+        return (name, year) in moved_rates or (name in changed and bool(responds or rule.ramp or rule.split))
 
     size = -1
     while size != (size := len(changed) + len(moved_rates)):
@@ -186,6 +207,9 @@ def _reached(plan: p.Plan, change: Change, touched: set[tuple[str, int | None]])
             if any(solve.probability in changed for solve in scenario.solves()):
                 changed.add(scenario.name)
             for rule in scenario.years:
+                if any(isinstance(rate, p.Quota) and rate.scenario in changed for rate in rule.settings):
+                    change.reused_by = change.reused_by if scenario.name in changed else "`as` or `median`"
+                    changed.add(scenario.name)
                 if any(
                     isinstance(rate, p.Copied) and moves(rate.scenario, rule.year) for rate in rule.settings
                 ):

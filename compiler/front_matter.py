@@ -12,7 +12,7 @@ from bsbc.compiler.stock import Settings
 from bsbc.grammar import syntax as s
 from bsbc.grammar.decoding import decode
 from bsbc.grammar.diagnostics import fault
-from bsbc.runtime.plan import model as p
+from bsbc.runtime import plan as p
 from bsbc.runtime.support.errors import DataError
 
 _MAX_PIXELS = 40_000_000

@@ -1,4 +1,4 @@
-"""Check how scenarios lean on each other through `as`, and how solves lean on each other within one."""
+"""Check how scenarios lean on each other through `as` and `median`, and how solves lean on each other within one."""
 
 from collections.abc import Iterator
 from graphlib import CycleError, TopologicalSorter
@@ -8,13 +8,14 @@ from bsbc.compiler.claims import Claim
 from bsbc.compiler.scenarios import Lowered
 from bsbc.compiler.sources import Problems
 from bsbc.grammar.diagnostics import Span, fault
-from bsbc.runtime.plan import model as p
+from bsbc.runtime import plan as p
+from bsbc.runtime.plan import notation
 
 
-def link(scenarios: dict[str, Lowered], problems: Problems) -> None:
+def link(scenarios: dict[str, Lowered], has_threshold: bool, problems: Problems) -> None:
     for lowered in scenarios.values():
         with problems.collecting():
-            _check_solves(lowered)
+            _check_solves(lowered, has_threshold)
         with problems.collecting():
             _check_reach(lowered, scenarios)
     graph = {
@@ -31,14 +32,17 @@ def link(scenarios: dict[str, Lowered], problems: Problems) -> None:
 
 
 def _references(lowered: Lowered) -> Iterator[tuple[str, int, Claim]]:
-    """Each scenario that this one reads, with the year that it reads and the statement that does."""
-    for rule in lowered.scenario.years:
-        for slot in ("landings", "discards", "reallocate"):
-            if claim := lowered.holder(slot, rule.year):
-                if isinstance(claim.value, p.Copied):
-                    yield claim.value.scenario, rule.year, claim
-                elif isinstance(claim.value, p.Solve) and isinstance(claim.value.probability, str):
-                    yield claim.value.probability, claim.value.year, claim
+    """Each scenario that this one reads, with the last year that it reads and the statement that does."""
+    for rule in lowered.scenario.years if lowered.scenario.sources() else ():
+        for kind in ("landings", "discards", "reallocate"):
+            for claim in lowered.holders(kind, rule.year):
+                match claim.value:
+                    case p.Copied(scenario=name):
+                        yield name, rule.year, claim
+                    case p.Solve(probability=str(name), year=year):
+                        yield name, year, claim
+                    case p.Quota(scenario=str(name), years=years):
+                        yield name, years[1] if years else rule.year, claim
 
 
 def _check_reach(lowered: Lowered, scenarios: dict[str, Lowered]) -> None:
@@ -62,11 +66,12 @@ def _report_circle(circle: list[str], scenarios: dict[str, Lowered], problems: P
         for name, source in pairwise(circle)
     ]
     related = [(span, f"`{name}` takes from `{source}` here") for span, name, source in places[1:6]]
-    message = f"`as` goes round in a circle: {' needs '.join(f'`{name}`' for name in circle)}"
+    word = "median" if "median" in places[0][0].text.casefold() else "as"
+    message = f"`{word}` goes round in a circle: {' needs '.join(f'`{name}`' for name in circle)}"
     problems.error(message, places[0][0], "give one of these scenarios a rate or a goal of its own", *related)
 
 
-def _check_solves(lowered: Lowered) -> None:
+def _check_solves(lowered: Lowered, has_threshold: bool) -> None:
     scenario = lowered.scenario
     solves = list(scenario.solves().items())
 
@@ -81,13 +86,15 @@ def _check_solves(lowered: Lowered) -> None:
                 "solve one in a scenario of its own, and reuse it here with `as`",
                 (place(earlier), "this is the other"),
             )
+    for solve, _ in solves:
+        if solve.goal == "pr_overfished" and not has_threshold:
+            message = "the stock has no overfished threshold, so there is no `pr_overfished`"
+            raise fault(message, place(solve), "add `msst 75%` or `msst 1 - M`")
     for rule in scenario.years:
-        amount = isinstance(rule.landings, p.Landings) or getattr(rule.landings, "variable", "") == "landings"
-        if (
-            isinstance(rule.reallocation, p.Solve)
-            and amount
-            and (fixed := lowered.holder("landings", rule.year))
+        if isinstance(rule.reallocation, p.Solve) and all(
+            p.catch_of(entry.rule) for entry in rule.landings_rules
         ):
+            fixed = lowered.holders("landings", rule.year)[0]
             raise fault(
                 f"the landings of {rule.year} are fixed, so a reallocation cannot add to them",
                 place(rule.reallocation),
@@ -98,14 +105,24 @@ def _check_solves(lowered: Lowered) -> None:
 
 def _follow_copied_discards(lowered: Lowered, scenarios: dict[str, Lowered]) -> None:
     """Where both rates copy a scenario whose discards are proportional, so are these, and they follow an overage."""
-    years = list(lowered.scenario.years)
-    for index, rule in enumerate(years):
-        if isinstance(rule.landings, p.Copied) and rule.landings == rule.discards:
-            claims = lowered.holder("landings", rule.year), lowered.holder("discards", rule.year)
-            source = scenarios[rule.landings.scenario].scenario.years[index]
-            if (
-                isinstance(source.discards, p.Proportional)
-                and len({c and c.statement.span for c in claims}) == 1
-            ):
-                years[index] = rule.model_copy(update={"discards": source.discards})
-    lowered.scenario = lowered.scenario.model_copy(update={"years": tuple(years)})
+
+    def followed(entry: p.DiscardsFor, year: int) -> p.DiscardsFor:
+        if not isinstance(entry.rule, p.Copied):
+            return entry
+        claims = [
+            claim for kind in ("landings", "discards") for claim in lowered.holders(kind, year, entry.fleets)
+        ]
+        together = len(claims) > 1 and len({claim.statement.span for claim in claims}) == 1
+        source = scenarios[entry.rule.scenario].scenario.in_year(year)
+        follows = together and notation.discards_follow(entry, source)
+        return entry.model_copy(update={"rule": p.Proportional()}) if follows else entry
+
+    def revised(rule: p.YearRule) -> p.YearRule:
+        entries = tuple(followed(entry, rule.year) for entry in rule.discard_rules)
+        pooled = next((entry.rule for entry in entries if entry.name is None), rule.discards)
+        return rule.model_copy(update={"discards": pooled, "discards_for": entries * bool(rule.discards_for)})
+
+    if lowered.scenario.copied_rates():
+        lowered.scenario = lowered.scenario.model_copy(
+            update={"years": tuple(map(revised, lowered.scenario.years))}
+        )

@@ -6,12 +6,16 @@ from bsbc.compiler.claims import Claim
 from bsbc.compiler.scenarios import Lowered
 from bsbc.compiler.scope import Scope
 from bsbc.compiler.sources import Sources
+from bsbc.compiler.timeline import kind_of
 from bsbc.grammar import syntax as s
-from bsbc.runtime.plan import model as p
+from bsbc.runtime import plan as p
+from bsbc.runtime.assessment.model import CATCHES
+from bsbc.runtime.fishery import parts
 from bsbc.runtime.support.formatting import join, rounded, year_runs
 
 # A slip between lb and klb is a factor of 1000, on top of whatever change was meant.
 _FAR_ABOVE, _FAR_BELOW = 50, 250
+_CATCHES = {"landings": "landings", "total_yield": "total yield", "discards": "dead discards"}
 
 
 def lint(sources: Sources, scope: Scope, scenarios: list[Lowered], requests: dict[str, s.Request]) -> None:
@@ -37,7 +41,7 @@ def lint(sources: Sources, scope: Scope, scenarios: list[Lowered], requests: dic
             message = f"`{scenario.name}` has the same rules as `{twin.scenario.name}`, so it gives the same numbers"
             other = twin.syntax.name.span, f"`{twin.scenario.name}` is here"
             problems.warn(message, lowered.syntax.name.span, "change one of them, or remove it", other)
-        _check_gaps(lowered, sources)
+        _check_gaps(lowered, sources, scope)
     answered = {name for lowered in scenarios for name in lowered.scenario.answers}
     for key, request in requests.items():
         if key not in answered:
@@ -66,7 +70,7 @@ def _why_unused(statement: s.Timed, scenarios: list[Lowered]) -> str:
 
 def _check_fishing(statement: s.Fishing, sources: Sources, scope: Scope) -> None:
     value = statement.value
-    if isinstance(value, s.Number) and value.percent:
+    if isinstance(value, s.Number) and value.percent and value.value:
         message = f"this is a fishing rate of {value.value:g} per year, not a share of another rate"
         sources.problems.warn(
             message, value.span, f"for a share, write it like `{value.span.text} * current`"
@@ -80,15 +84,29 @@ def _check_fishing(statement: s.Fishing, sources: Sources, scope: Scope) -> None
 def _check_amounts(scenarios: list[Lowered], sources: Sources, scope: Scope) -> None:
     stock = scope.assessment
     for claim in {claim for lowered in scenarios for _, claim in lowered.claims}:
-        if not isinstance(amount := claim.value, p.Landings) or not amount.amount:
+        if (
+            not isinstance(amount := claim.value, p.Quota)
+            or amount.kind not in ("weight", "number")
+            or not amount.amount
+        ):
             continue
-        column, scale = ("landings", 1) if amount.kind == "weight" else ("landings_number", 1000)
-        if column not in stock.columns or not (recent := float(stock.current(column)[0].mean()) * scale) > 0:
+        suffix, scale = ("", 1) if amount.kind == "weight" else ("_number", 1000)
+        catches = [catch for catch in CATCHES if amount.catch in (catch, "total_yield")]
+        columns = [catch + suffix for catch in catches if catch + suffix in stock.columns]
+        if not (recent := scale * sum(float(stock.current(column)[0].mean()) for column in columns)) > 0:
             continue
-        if not 1 / _FAR_BELOW < (ratio := amount.amount / recent) < _FAR_ABOVE:
-            times = f"{ratio:,.0f} times" if ratio > 1 else f"1/{1 / ratio:,.0f} of"
+        # A sector's catch is about its share of F, which is near enough to catch a factor of 1000.
+        shares = parts.shares_of_F(stock, catches[0]) if claim.group else {}
+        own = sum(
+            float(share[0]) for fleet, share in shares.items() if claim.group and fleet in claim.group.fleets
+        )
+        if not (own or 1) / _FAR_BELOW < (ratio := amount.amount / recent) < _FAR_ABOVE * (own or 1):
+            what = _CATCHES[amount.catch]
+            times = (
+                f"{ratio:,.0f} times" if ratio > 1.5 else "about" if ratio > 0.7 else f"1/{1 / ratio:,.0f} of"
+            )
             unit = stock.layout.weight_unit if amount.kind == "weight" else "fish"
-            message = f"this amount is {times} the stock's recent landings of {rounded(recent, 3)} {unit}"
+            message = f"this amount is {times} the stock's recent {what} of {rounded(recent, 3)} {unit}"
             sources.problems.warn(
                 message, claim.statement.span, "check the unit: `klb` and `kfish` are thousands"
             )
@@ -99,7 +117,7 @@ def _check_mortalities(scenarios: list[Lowered], sources: Sources, scope: Scope)
     acting: dict[Claim, set[str]] = {}
     for lowered in scenarios:
         for rule in lowered.scenario.years:
-            if claim := lowered.holder("release_mortality", rule.year):
+            for claim in lowered.holders("release_mortality", rule.year):
                 regulations = rule.regulations
                 fleets = acting.setdefault(claim, set(scope.assessment.active_fleets("discards")))
                 fleets.update(fleet for limit in regulations.modelled_limits for fleet in limit.fleets)
@@ -114,13 +132,25 @@ def _check_mortalities(scenarios: list[Lowered], sources: Sources, scope: Scope)
             )
 
 
-def _check_gaps(lowered: Lowered, sources: Sources) -> None:
-    scenario, held = lowered.scenario, lowered.timeline.get("landings", {})
-    gaps = [rule.year for rule in scenario.managed if rule.year not in held]
-    rules = [*held.values(), *lowered.timeline.get("discards", {}).values()]
-    if gaps and rules:
+def _check_gaps(lowered: Lowered, sources: Sources, scope: Scope) -> None:
+    scenario, landing = lowered.scenario, scope.assessment.active_fleets("landings")
+    rules = [
+        c
+        for slot, held in lowered.timeline.items()
+        if kind_of(slot) in ("landings", "discards")
+        for c in held.values()
+    ]
+    gaps: dict[int, list[str]] = {}
+    for rule in scenario.managed if rules else ():
+        for entry in rule.landings_rules:
+            fleets = [fleet for fleet in entry.fleets if fleet in landing]
+            if (fleets or not entry.fleets) and not lowered.holders("landings", rule.year, entry.fleets):
+                gaps[rule.year] = fleets
+    if gaps:
+        fleets = gaps[min(gaps)]
         sources.problems.warn(
-            f"`{scenario.name}` has no landings rule for {year_runs(gaps)}, so it is fished at `current` F then",
+            f"`{scenario.name}` has no landings rule for {f'{join(fleets)} in ' * bool(fleets)}{year_runs(gaps)}, "
+            f"so {'they are' if fleets[1:] else 'it is'} fished at `current` F then",
             lowered.syntax.name.span if lowered.syntax.name.span.text else rules[0].statement.span,
-            f"if that is meant, say so with `F_landed = current from {gaps[0]}`",
+            f"if that is meant, say so with `F_landed = current{' for SECTOR' * bool(fleets)} from {min(gaps)}`",
         )

@@ -1,14 +1,12 @@
-"""Check that a year's size limits, closure and allocation can be worked out from the assessment."""
+"""Check that a year's size limits and closure can be worked out from the assessment."""
 
 from collections.abc import Mapping
 
 from bsbc.compiler.claims import Claim
-from bsbc.compiler.scope import Scope, once_each, share
-from bsbc.compiler.stock import Definitions
-from bsbc.grammar import syntax as s
+from bsbc.compiler.scope import Scope
 from bsbc.grammar.diagnostics import Span, fault
-from bsbc.runtime.plan import model as p
-from bsbc.runtime.support.formatting import join, percent
+from bsbc.runtime import plan as p
+from bsbc.runtime.support.formatting import join
 
 
 def regulations(holders: Mapping[str, Claim], scope: Scope) -> p.Regulations:
@@ -55,33 +53,3 @@ def regulations(holders: Mapping[str, Claim], scope: Scope) -> p.Regulations:
         closure=closure,
         release_mortality=mortality.name if mortality else None,
     )
-
-
-def allocation(statement: s.Allocation, definitions: Definitions) -> tuple[p.Sector, ...]:
-    scope, owners, sectors = definitions.scope, dict[str, str](), []
-    once_each(entry.name for entry in statement.shares)
-    for entry in statement.shares:
-        fleets = definitions.sector(entry.name)[1]
-        sectors.append(
-            p.Sector(name=entry.name.key, share=share(entry.value, "a sector's share"), fleets=fleets)
-        )
-        for fleet in fleets:
-            if (owner := owners.setdefault(fleet, entry.name.text)) != entry.name.text:
-                message = f"`{fleet}` is in both `{owner}` and `{entry.name.text}`, so its discards would count twice"
-                raise fault(message, entry.name.span, "allocate among sectors that share no fleet")
-    if abs((total := sum(sector.share for sector in sectors)) - 1) > 1e-9:
-        raise fault(f"these shares add up to {percent(total)}", statement.span, "make them add up to 100%")
-    discarding = scope.assessment.active_fleets("discards")
-    if scope.assessment.has_discards:
-        scope.need_fleet_shares(statement.span)
-    if len({owners.get(fleet) for fleet in discarding}) > 1:
-        scope.need_curves(
-            "discards", discarding, statement.span, "an allocation splits discards by fleet and age"
-        )
-    if outside := [fleet for fleet in discarding if fleet not in owners]:
-        message = (
-            f"the dead discards of {join(outside)} belong to none of these "
-            "sectors, so no catch level allows for them"
-        )
-        definitions.sources.problems.warn(message, statement.span, "add each fleet to its `sector`")
-    return tuple(sorted(sectors, key=lambda sector: sector.name))

@@ -3,16 +3,18 @@
 from dataclasses import dataclass
 from typing import Any
 
-from bsbc.compiler.claims import SIZE_LIMIT, Claim, Lowering
-from bsbc.compiler.regulations import allocation, regulations
+from bsbc.compiler.claims import Claim, Lowering
+from bsbc.compiler.scope import Scope
+from bsbc.compiler.shares import allocation
 from bsbc.compiler.sources import Problems, nearest_of_each
 from bsbc.compiler.stock import find
-from bsbc.compiler.timeline import Calendar, Timeline, is_management, settle
+from bsbc.compiler.timeline import Calendar, Timeline, by_fleet, is_management, settle
+from bsbc.compiler.year_rules import check_discards, year_rules
 from bsbc.grammar import syntax as s
 from bsbc.grammar.diagnostics import BsbcError, Span, fault
 from bsbc.grammar.keywords import STATEMENTS
-from bsbc.runtime.plan import model as p
-from bsbc.runtime.support.formatting import year_runs
+from bsbc.runtime import plan as p
+from bsbc.runtime.fishery.parts import fishing_fleets
 
 DEFAULT_YEARS = 10
 MAX_ANCESTORS = 100
@@ -29,14 +31,15 @@ class Lowered:
     settings: dict[str, s.Statement]
     claims: list[tuple[int, Claim]]
 
-    def holder(self, slot: str, year: int) -> Claim | None:
-        claim = self.timeline.get(slot, {}).get(year)
-        return self.holder("interim", year) if claim is None and slot == "landings" else claim
-
-    def size_limit_holders(self, year: int) -> list[Claim]:
-        return [
-            held[year] for slot, held in self.timeline.items() if slot.startswith(SIZE_LIMIT) and year in held
-        ]
+    def holders(self, kind: str, year: int, fleets: p.Fleets = ()) -> list[Claim]:
+        """The claims that hold a kind of slot in a year, for these fleets or for any."""
+        found: dict[str, Claim] = {}
+        for wanted in ("interim", kind) if kind == "landings" else (kind,):
+            for slot, held in self.timeline.items():
+                own, _, fleet = slot.partition("/")
+                if own == wanted and year in held and (not (fleets and fleet) or fleet in fleets):
+                    found[fleet] = held[year]
+        return list(found.values())
 
 
 def inherited(scenario: s.Scenario, lowering: Lowering) -> list[tuple[int, s.Statement]]:
@@ -79,6 +82,7 @@ def lower_scenario(syntax: s.Scenario, lowering: Lowering, requests: dict[str, s
         lowered = lowering.claims(statement) if isinstance(statement, s.Timed) else []
         whole &= lowered is not None and not isinstance(statement, s.Broken)
         claims += [(level, claim) for claim in lowered or ()]
+    claims = by_fleet(claims, fishing_fleets(scope.assessment)) if any(c.group for _, c in claims) else claims
     undated = [(level, st) for level, st in ranked if not isinstance(st, s.Timed | s.Broken | s.Answers)]
     settings = nearest_of_each(undated, lambda statement: statement.keyword, problems)
     values: dict[str, Any] = {"name": syntax.name.text, "title": syntax.title.value if syntax.title else ""}
@@ -106,10 +110,10 @@ def lower_scenario(syntax: s.Scenario, lowering: Lowering, requests: dict[str, s
         if "management" in settings:
             _check_early_rates(claims, settings, calendar)
         if whole or (parents_known and _discards_are_unsaid(ranked)):
-            _check_discards(timeline, calendar, lowering)
+            check_discards(timeline, calendar, scope)
         if whole:
-            _check_solves_fit(claims, calendar, settings, scope.last_year)
-            years = _year_rules(timeline, calendar, lowering)
+            _check_solves_fit(claims, calendar, settings, scope)
+            years = year_rules(timeline, calendar, scope)
             scenario = p.Scenario(**values, management_from=calendar.management, years=years)
             return Lowered(scenario, syntax, timeline, settings, claims)
     return None
@@ -171,10 +175,11 @@ def _calendar(
 
 
 def _check_solves_fit(
-    claims: list[tuple[int, Claim]], calendar: Calendar, settings: dict[str, s.Statement], horizon: int
+    claims: list[tuple[int, Claim]], calendar: Calendar, settings: dict[str, s.Statement], scope: Scope
 ) -> None:
     if not any(isinstance(claim.value, p.Solve) for _, claim in claims):
         return
+    horizon = scope.last_year
     timeline = settle(claims, Calendar(calendar.first, calendar.management, horizon), Problems())
     first_years: dict[Span, tuple[int, p.Solve]] = {}
     for held in timeline.values():
@@ -188,6 +193,15 @@ def _check_solves_fit(
         if solve.year < first:
             message = f"this solve starts in {first}, so it cannot change the probability in {solve.year}"
             raise fault(message, span, "start it earlier, or choose a later year for the goal")
+        if (
+            solve.year == first
+            and solve.goal != "pr_overfishing"
+            and not scope.assessment["spawn_time"].any()
+        ):
+            message = f"this stock spawns on 1 January, so the catch of {first} cannot change that year's SSB"
+            raise fault(
+                message, span, f"choose {first + 1} or later for the goal, or start the solve earlier"
+            )
         if first <= calendar.last < solve.year:
             message = f"the goal is for {solve.year}, but the projection ends in {calendar.last}"
             hint = (
@@ -208,45 +222,3 @@ def _check_early_rates(
                 "start management earlier, or set the years before it with `interim F = …`",
                 (settings["management"].span, "management starts here"),
             )
-
-
-def _check_discards(timeline: Timeline, calendar: Calendar, lowering: Lowering) -> None:
-    unsaid: dict[Span, list[int]] = {}
-    for year, claim in timeline.get("landings", {}).items():
-        if year >= calendar.management and year not in timeline.get("discards", {}):
-            unsaid.setdefault(claim.statement.span, []).append(year)
-    if unsaid and lowering.scope.assessment.has_discards:
-        span, years = min(unsaid.items(), key=lambda item: min(item[1]))
-        some = f" in {year_runs(years)}" if timeline.get("discards") else ""
-        raise fault(
-            f"this sets landings, but nothing says what happens to discards{some}",
-            span,
-            "add `discards current` if discard F stays as it is, or `discards proportional` if it follows landings F",
-        )
-
-
-def _year_rules(timeline: Timeline, calendar: Calendar, lowering: Lowering) -> tuple[p.YearRule, ...]:
-    rules: list[p.YearRule] = []
-    before: dict[str, Claim] | None = None
-    for year in range(calendar.first, calendar.last + 1):
-        holders = {slot: held[year] for slot, held in timeline.items() if year in held}
-        if holders == before:
-            rules.append(rules[-1].model_copy(update={"year": year}))
-            continue
-        before = holders
-        landings, discards = holders.get("landings") or holders.get("interim"), holders.get("discards")
-        # One `F` for both is discards following landings, unless it copies two rates that may differ.
-        together = landings and discards and landings.statement is discards.statement
-        follows = discards is None or (together and not isinstance(discards.value, p.Copied))
-        values: dict[str, Any] = {slot: claim.value for slot, claim in holders.items()}
-        rule = {
-            "year": year,
-            "landings": landings.value if landings else p.Rate(kind="current"),
-            "discards": p.Proportional() if follows else values["discards"],
-            "recruitment": values.get("recruitment", p.Recruitment()),
-            "regulations": regulations(holders, lowering.scope),
-            "reallocation": values.get("reallocate", 1.0),
-            "overage": values.get("overage"),
-        }
-        rules.append(p.YearRule.model_validate(rule))
-    return tuple(rules)

@@ -1,15 +1,16 @@
 """What the assessment lets a request refer to, with an error for what it does not."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 
 import numpy as np
 
 from bsbc.grammar import syntax as s
 from bsbc.grammar.diagnostics import BsbcError, Diagnostic, Span, did_you_mean, fault
+from bsbc.runtime import plan as p
 from bsbc.runtime.assessment.model import Assessment, Catch
+from bsbc.runtime.fishery import parts
 from bsbc.runtime.fishery.selectivity import fleet_sum, landings_scale
-from bsbc.runtime.plan import model as p
 from bsbc.runtime.support.formatting import exact, join, year_runs
 from bsbc.runtime.support.limits import MAX_YEARS
 
@@ -18,6 +19,7 @@ _SERIES = {
     "recruits": "recruitment",
     "recruit_deviation": "recruitment deviation",
     "landings": "total landings",
+    "discards": "total dead discards",
 }
 
 
@@ -126,15 +128,15 @@ class Scope:
             raise fault(f"{purpose}, and the assessment's file has no {join(lacking, 'or')}", span, hint)
 
     def need_curves(self, catch: Catch, fleets: Iterable[str], span: Span, purpose: str) -> None:
-        stock = self.assessment
         for fleet in fleets:
-            starts = stock.block_starts(catch, fleet)
-            if not starts or not all(stock.has(f"{catch}_selectivity/{fleet}/{start}") for start in starts):
+            if not parts.has_curve(self.assessment, catch, fleet):
                 message = f"{purpose}, and `{fleet}` has no selectivity for {catch} of its own in the assessment's file"
-                raise fault(message, span, "write the file again with a `sel.m` matrix for that fleet")
+                raise fault(
+                    message, span, self._hint("write the file again with a `sel.m` matrix for that fleet")
+                )
 
     def need_fleet_shares(self, span: Span) -> None:
-        if not self._fleets_add_up:
+        if not parts.fleets_add_up(self.assessment):
             message = "this needs each fleet's share of F, and the fleets found in the file do not add up to its `Fsum`"
             raise fault(message, span, "`bsbc explain` on the assessment lists the fleets that were found")
 
@@ -146,15 +148,26 @@ class Scope:
             message = f"{purpose}, and the fleets' curves do not add up to the file's `sel.v.wgted.L`"
             raise fault(message, span, "the model weights its fleets in a way that bsbc does not know")
 
+    def need_parts(self, groups: Sequence[p.Fleets], span: Span, purpose: str) -> None:
+        if why := parts.why_inseparable(self.assessment, groups):
+            raise fault(
+                f"{purpose}, and {why}",
+                span,
+                self._hint("`bsbc explain` on the assessment lists what was found"),
+            )
+
+    def _hint(self, usual: str) -> str:
+        older = "this bundle is from an earlier bsbc, which found fewer curves; import its BAM file again"
+        return older if self.assessment.provenance.read_by_name_only else usual
+
     @cached_property
-    def _fleets_add_up(self) -> bool:
-        stock = self.assessment
-        columns = [
-            f"{catch}_F/{f}" for catch in ("landings", "discards") for f in self.layout.fleets_of(catch)
-        ]
-        total = sum((stock.current(column) for column in columns), np.zeros_like(stock.current("F")))
-        if not columns or not all((stock.current(column) >= 0).all() for column in columns):
-            return False
-        return "summed_F" not in stock.columns or np.allclose(
-            total[0], stock.current("summed_F")[0], rtol=1e-4
-        )
+    def estimated_years(self) -> list[int]:
+        """Those whose recruitment was fitted. A model writes a deviation of exactly 0, or none, for the rest."""
+        years = range(self.layout.first_year, self.first_year)
+        deviations = self.assessment.columns.get("recruit_deviation")
+        if deviations is None:
+            return list(years)
+        return [year for year, own in zip(years, deviations.T, strict=True) if (np.abs(own) > 0).any()]
+
+    def filled_in(self, years: s.Years) -> list[int]:
+        return [year for year in range(years.first, years.last + 1) if year not in self.estimated_years]

@@ -13,7 +13,8 @@ from bsbc.compiler.scope import Scope, bounded, once_each, share
 from bsbc.compiler.sources import Sources, nearest_of_each
 from bsbc.grammar import syntax as s
 from bsbc.grammar.diagnostics import BsbcError, Diagnostic, did_you_mean, fault
-from bsbc.runtime.plan import model as p
+from bsbc.runtime import plan as p
+from bsbc.runtime.fishery.parts import fishing_fleets
 from bsbc.runtime.support.arrays import geomean
 from bsbc.runtime.support.formatting import join
 from bsbc.runtime.support.limits import MAX_RATE
@@ -201,6 +202,32 @@ class Definitions:
         return find(
             name, self.sectors, "sector", self.sources, f"define it, like `sector {name.text} = FLEET, FLEET`"
         )
+
+    def group(self, name: s.Name) -> tuple[p.Group, s.Sector | None]:
+        """The sector of this name, or else the fleet."""
+        layout, defined = self.scope.layout, [st.name for _, st in self.sources.statements(s.Sector)]
+        if name.key in (sector.key for sector in defined):
+            statement, fleets = self.sector(name)
+            found: tuple[p.Group, s.Sector | None] = p.Group(name=name.key, fleets=fleets), statement
+        elif name.key in (fleet.casefold() for fleet in layout.fleets):
+            found = p.Group(name=(fleet := self.scope.fleet(name)), fleets=(fleet,)), None
+        elif self.sources.is_broken("sector"):
+            raise BsbcError
+        else:
+            sectors = list(dict.fromkeys(sector.text for sector in defined))
+            listed = (
+                f"the sectors are {join(sectors)}, and " * bool(sectors)
+                + f"the fleets are {join(layout.fleets)}"
+            )
+            hint = did_you_mean(name.text, [*sectors, *layout.fleets], listed)
+            raise fault(f"there is no sector or fleet `{name.text}`", name.span, hint)
+        if not set(found[0].fleets) & set(fishing_fleets(self.scope.assessment)):
+            message = f"`{name.text}` has not fished in the assessment's last years, so it has no part to set"
+            raise fault(message, name.span, "remove this statement")
+        return found
+
+    def groups(self) -> tuple[p.Group, ...]:
+        return tuple(p.Group(name=name, fleets=fleets) for name, (_, fleets) in sorted(self.sectors.items()))
 
     def landings_fleets(self, sector: s.Name | None) -> list[str]:
         active = self.scope.assessment.active_fleets("landings")

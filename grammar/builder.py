@@ -18,6 +18,7 @@ NAME_ROLES = (
     "STOCK_NAME",
     "FLEET_NAME",
     "SECTOR_NAME",
+    "GROUP_NAME",
     "SURVEY_NAME",
     "SCENARIO_NAME",
     "REQUEST_NAME",
@@ -130,22 +131,38 @@ class Builder:
     def multiple(self, span: Span, _: list[str], factor: s.Number, rate: s.NamedRate) -> s.NamedRate:
         return replace(rate, span=span, multiple=factor)
 
-    def pstar(self, span: Span, _: list[str], probability: s.Number, name: s.Name) -> s.Pstar:
-        return s.Pstar(span, probability, name)
+    def chance(
+        self, span: Span, _: list[str], probability: s.Number, sigma: s.Number | None = None
+    ) -> s.Pstar:
+        return s.Pstar(span, probability, sigma)
+
+    def pstar(self, span: Span, _: list[str], chance: s.Pstar, name: s.Name | None = None) -> s.Pstar:
+        return replace(chance, span=span, benchmark=name)
 
     def copied(self, span: Span, _: list[str], name: s.Name) -> s.Copied:
         return s.Copied(span, name)
 
-    def goal(self, span: Span, _: list[str], year: s.Whole, probability: s.Number | s.Name) -> s.Goal:
-        return s.Goal(span, year, probability)
+    def goal(
+        self, span: Span, words: list[Any], when: s.Whole | s.Years, probability: s.Number | s.Name
+    ) -> s.Goal:
+        years = s.Years(when.span, when.value, when.value) if isinstance(when, s.Whole) else when
+        return s.Goal(span, words[0], years, probability)
 
     def solve(
         self, span: Span, _: list[str], goal: s.Goal, limit: s.Number | s.NamedRate | None = None
     ) -> s.Solve:
         return s.Solve(span, goal, limit)
 
-    def mean_landings(self, span: Span, _: list[str], years: s.Years) -> s.MeanLandings:
-        return s.MeanLandings(span, years)
+    def mean_catch(self, span: Span, _: list[str], years: s.Years) -> s.MeanCatch:
+        return s.MeanCatch(span, years)
+
+    def median_catch(
+        self, span: Span, _: list[str], name: s.Name, years: s.Years | None = None
+    ) -> s.MedianCatch:
+        return s.MedianCatch(span, name, years)
+
+    def ofl_share(self, span: Span, _: list[str], multiple: s.Number | None = None) -> s.OflShare:
+        return s.OflShare(span, multiple)
 
     def recruitment_level(
         self, span: Span, words: list[Any], years: s.Years | None = None
@@ -221,8 +238,30 @@ class Builder:
     def answers(self, span: Span, words: list[str], *names: s.Name) -> s.Statement:
         return s.Answers(span, words[0], names)
 
-    def timed(self, span: Span, _: list[str], rule: s.Timed, period: s.Period | None = None) -> s.Timed:
-        return replace(rule, span=span, period=period)
+    def advice(
+        self, span: Span, words: list[str], title: s.Text, period: s.Period | None = None
+    ) -> s.Statement:
+        return s.Advice(span, words[0], title, period)
+
+    def role(self, span: Span, words: list[str], scenario: s.Name) -> s.Role:
+        return s.Role(span, "ABC" if words[0] == "ABC" else "OFL", scenario)
+
+    def target(self, span: Span, _: list[str], name: s.Name) -> s.Name:
+        return name
+
+    def timed(self, span: Span, _: list[str], rule: s.Timed, *rest: s.Name | s.Period) -> s.Timed:
+        target = next((part for part in rest if isinstance(part, s.Name)), None)
+        return replace(
+            rule, span=span, target=target, period=next((p for p in rest if isinstance(p, s.Period)), None)
+        )
+
+    def split(self, span: Span, words: list[str], catch: s.Name, *shares: s.Share) -> s.Timed:
+        return s.Split(span, words[0], catch, shares)
+
+    def ramp(
+        self, span: Span, words: list[str], straight: s.Name, low: s.Number, high: s.Number, of: s.Name
+    ) -> s.Timed:
+        return s.Ramp(span, words[0], straight, low, high, of)
 
     def fishing(self, span: Span, words: list[Any], value: Any) -> s.Fishing:
         return s.Fishing(span, words[0], words[0], value)

@@ -9,6 +9,7 @@ from bsbc.grammar.outline import Line
 from bsbc.grammar.parser import parse
 
 _RATE_WORDS = ("F", "F_landed", "F_discard")
+_NO_EQUALS_AFTER = ("FLEET_NAME", "LANDINGS", "TOTAL_YIELD", "SIGMA", "OFL", "ABC")
 
 
 def format_source(source: Source) -> str:
@@ -58,10 +59,11 @@ def _statement(tokens: list[Token]) -> str:
     for token in tokens:
         word = _word(token, previous)
         after_rate_word = spellings().get(previous.role) in _RATE_WORDS
-        optional = word == "=" and (after_rate_word or previous.role == "FLEET_NAME")
+        optional = word == "=" and (after_rate_word or previous.role in _NO_EQUALS_AFTER)
         if not token.role or optional or (word == "%" and previous.role == "BENCHMARK_NAME"):
             continue
-        if after_rate_word and word not in ("solve", "as"):
+        of_ofl = previous.role in ("LANDINGS", "TOTAL_YIELD") and any(other.role == "OFL" for other in tokens)
+        if of_ofl or (after_rate_word and word not in ("solve", "as") and tokens[0].role != "RAMP"):
             text += " ="
         joined = (
             word in ("%", "(", ")", ",", "..")
@@ -78,6 +80,8 @@ def _word(token: Token, previous: Token) -> str:
         return _quoted(token)
     if token.role == "BENCHMARK_NAME":
         return "F" + token.value[1:].lower()
+    if token.role == "OFL" and previous.kind == "newline":  # The role, in an `advice`.
+        return "OFL"
     if token.role.endswith("_UNIT"):
         return token.value.lower()
     if token.is_symbol("-") and previous.role == "YEAR":

@@ -1,18 +1,32 @@
-"""What each word of the language means: the source of hints, hover help and completion."""
+"""The one description of each word, for hints, hover help, completion, highlighting and the diff."""
 
 from dataclasses import dataclass
 from typing import Literal
 
+Place = Literal["stock", "memo", "scenario"]
+PROSE = False
+
 
 @dataclass(frozen=True)
 class Keyword:
-    place: Literal["stock", "memo", "scenario"]
+    place: Place
     example: str
     meaning: str
+    subject: str
+    """The heading under which `diff` and `explain` show what it sets."""
+    moves_numbers: bool
 
 
-def _group(place: Literal["stock", "memo", "scenario"], *entries: tuple[str, str]) -> dict[str, Keyword]:
-    return {example.split()[0]: Keyword(place, example, meaning) for example, meaning in entries}
+def _group(
+    place: Place, *entries: tuple[str, str] | tuple[str, str, str | bool] | tuple[str, str, str, bool]
+) -> dict[str, Keyword]:
+    """An entry is an example and a meaning; then its subject, unless that is its keyword, and PROSE if it is."""
+    found = {}
+    for example, meaning, *rest in entries:
+        keyword = example.split()[0]
+        subject = next((part for part in rest if isinstance(part, str)), keyword)
+        found[keyword] = Keyword(place, example, meaning, subject, PROSE not in rest)
+    return found
 
 
 STATEMENTS = {
@@ -21,15 +35,17 @@ STATEMENTS = {
         (
             "use sedar76",
             "Build on a bundled stock or another file, which gives way wherever this one differs.",
+            "assessment",
         ),
         (
             'assessment "base.rdat" ensemble "sim/"',
             "The fitted model: BAM output, or a bundle from `bsbc import`.",
         ),
-        ('species "black sea bass"', "The name of the stock in the report."),
+        ('species "black sea bass"', "The name of the stock in the report.", PROSE),
         (
             'notice "A caution."',
             "A warning that travels with the stock, into every summary and report.",
+            PROSE,
         ),
         (
             "spawning_stock mature_weight",
@@ -46,35 +62,50 @@ STATEMENTS = {
             "random_recruitment from 2020",
             "Add noise to the young fish that the assessment could only assume.",
         ),
-        ("recent = mean(2014..2019)", "What `recruitment recent` means."),
+        ("recent = mean(2014..2019)", "What `recruitment recent` means.", "recruitment"),
         ("max_F 10", "No solve, amount or benchmark may take F above this."),
         ('survey sTV "SERFS"', "The index to project, and its name in the report."),
         ("sector recreational = rHB, rGN", "Give several fleets one name, for limits and allocations."),
         (
             "current size_limit 13in for recreational",
             "The minimum size in force in the assessment's last years.",
+            "size limit",
         ),
         (
             "define size_limit 12in { landings rHB, rGN in 2007..2012; discards rGN in 2007..2012 }",
             "Name the fitted selectivity that stands for a size limit, or a set of release mortalities.",
+            "size limit",
         ),
     ),
     **_group(
         "memo",
-        ('title "Catch levels for 2026"', "The report's title."),
-        ('subtitle "For the June meeting"', "A line under the title."),
-        ('author "Council staff"', "Who wrote the memo."),
-        ('issued "1 June 2025"', "The date on the title page."),
+        ('title "Catch levels for 2026"', "The report's title.", PROSE),
+        ('subtitle "For the June meeting"', "A line under the title.", PROSE),
+        ('author "Council staff"', "Who wrote the memo.", PROSE),
+        ('issued "1 June 2025"', "The date on the title page.", PROSE),
         ("replicates 20000", "How many replicates each scenario runs."),
         ("seed 76", "The seed of the random numbers. The same seed gives the same results."),
-        ('request april "17 April 2024" "What was asked."', "Record what the council asked, and when."),
+        (
+            'request april "17 April 2024" "What was asked."',
+            "Record what the council asked, and when.",
+            PROSE,
+        ),
         (
             'section "Discussion" "Your text."',
             "Add prose, in Markdown, to a section of the report or as a new one.",
+            PROSE,
         ),
-        ("paper A4", "The PDF's page size: `letter` or `A4`."),
-        ('style "agency.css"', "A style sheet that changes the report's look."),
-        ('logo "logo.png"', "A PNG, JPEG or SVG image for the title page."),
+        ("paper A4", "The PDF's page size: `letter` or `A4`.", PROSE),
+        ('style "agency.css"', "A style sheet that changes the report's look.", PROSE),
+        ('logo "logo.png"', "A PNG, JPEG or SVG image for the title page.", PROSE),
+        (
+            "sampling balanced",
+            "Draw members and recruitment at `random`, or `balanced` for a smaller simulation error.",
+        ),
+        (
+            'advice "P* of 30%" in 2026..2028 { OFL limit; ABC buffered }',
+            "A table of the OFL and the ABC by year, with the risk of adopting the ABC's landings.",
+        ),
         ("rebuilding_time", "Report Tmin, generation time and Tmax, as 50 CFR 600.310(j)(3) defines them."),
         ("generation_time 6", "Use this generation time, in years, in place of the computed one."),
         (
@@ -84,40 +115,65 @@ STATEMENTS = {
     ),
     **_group(
         "scenario",
-        ("through 2034", "The last year to project."),
-        ("management from 2025", "When the scenario's rules start."),
+        ("through 2034", "The last year to project.", "last year"),
+        ("management from 2025", "When the scenario's rules start.", "start of management"),
         (
             "interim F = geomean(2019..2021)",
             "Fishing in the years before management, as an F or as landings.",
+            "landings rule",
         ),
-        ("F = 0.75 * F40", "Sets landings F and discard F alike."),
-        ("F_landed = 0.5 * F40 from 2025", "The rate for landings alone. Say what discards do as well."),
-        ("F_discard = 0.5 * current", "The rate for discards alone."),
+        ("F = 0.75 * F40", "Sets landings F and discard F alike.", "landings rule"),
+        (
+            "F_landed = 0.5 * F40 from 2025",
+            "The rate for landings alone. Say what discards do as well.",
+            "landings rule",
+        ),
+        ("F_discard = 0.5 * current", "The rate for discards alone.", "discard rule"),
         (
             "discards current",
-            "Hold discard F at its `current` value, or make it `proportional` to landings F.",
+            "Hold discard F at its `current` value, make it `proportional` to landings F, or fix an amount.",
+            "discard rule",
         ),
         (
             "landings 68 klb in 2026",
             "Solve F so that landings meet an amount; `solve` finds the largest catch.",
+            "landings rule",
+        ),
+        (
+            "total_yield 500 klb",
+            "Solve F so that landings plus dead discards, in weight, meet an amount.",
+            "landings rule",
+        ),
+        (
+            "split landings commercial 43%, recreational 57%",
+            "Make the sectors take these shares of the `landings` or the `total_yield`, by weight.",
+        ),
+        (
+            "ramp F 10% to 40% of unfished",
+            "A control rule: cut the landings rule as the stock falls, to nothing at the lower status.",
         ),
         (
             "size_limit 12in from 2025",
             "Change selectivity, to a defined limit or to one `modelled` from growth.",
+            "size limit",
         ),
         (
             'closure "waves 1 and 2" { rHB 19.2% }',
             "A closed season: each fleet lets go this much of what it would land.",
         ),
-        ("release_mortality block4", "Switch to a defined set of release mortalities."),
-        ("reallocate 1.37", "Multiply landings F alone, by a number or by one that is solved for."),
+        ("release_mortality block4", "Switch to a defined set of release mortalities.", "release mortality"),
+        (
+            "reallocate 1.37",
+            "Multiply landings F alone, by a number or by one that is solved for.",
+            "reallocation",
+        ),
         (
             "overage 10% cv 0.2",
             "Management error: landings overshoot by a random factor with this mean and CV.",
         ),
         (
             "recruitment recent",
-            "The level of recruitment: `longterm`, `recent`, `mean`, `geomean` or `deviations`.",
+            "The level of recruitment: `longterm`, `recent`, `mean`, `geomean`, `deviations` or `resample`.",
         ),
         (
             "benchmarks recomputed",
@@ -127,8 +183,13 @@ STATEMENTS = {
             "allocation commercial 43%, recreational 57%",
             "Split the yield among sectors, and charge each for its discards.",
         ),
-        ("compare 2030, 2034", "Years whose probability of rebuilding goes in the summary table."),
-        ("answers april", "The request that this scenario answers."),
+        (
+            "compare 2030, 2034",
+            "Years whose probability of rebuilding goes in the summary table.",
+            "compared years",
+            PROSE,
+        ),
+        ("answers april", "The request that this scenario answers.", "requests answered", PROSE),
     ),
 }
 
@@ -136,7 +197,6 @@ OTHER_WORDS = {
     "ensemble": "A folder, or a zip or tar archive, of the ensemble's fits.",
     "assessed": "As in the assessment.",
     "mature_weight": "Weight times maturity, in klb, with no sex ratio.",
-    "total_yield": "Landings plus dead discards, in weight.",
     "on": "The base run takes mean recruitment.",
     "off": "The base run takes median recruitment, while the benchmarks keep the mean.",
     "M": "The assessment's constant natural mortality.",
@@ -145,8 +205,8 @@ OTHER_WORDS = {
     "extends": "Start from another scenario's statements. An inherited `solve` is solved again.",
     "from": "From this year on.",
     "in": "In these years only. It wins over `from`.",
-    "for": "For this sector's fleets only.",
-    "to": "The maximum size of a slot limit.",
+    "for": "For this sector or fleet only.",
+    "to": "The maximum size of a slot limit, or the status at which a ramp stops cutting.",
     "modelled": "Slide today's selectivity along the growth curve. This is bsbc's method, not the agency's.",
     "by_age": "Release the closed share at its own ages. This is bsbc's method, not the agency's.",
     "members": "A CSV file or workbook with each ensemble member's values.",
@@ -162,6 +222,18 @@ OTHER_WORDS = {
     "solve": "Find the largest value that meets the goal.",
     "max": "The highest F that the solve may give.",
     "pr_rebuild": "The probability that the stock is at or above its benchmark SSB in that year.",
+    "pr_overfishing": "The probability that F passes its benchmark. A goal holds in each of these years.",
+    "pr_overfished": "The probability that the stock is under its MSST in that year. The goal is met at or below it.",
+    "resample": "Draw each year's recruitment from the member's own, in these assessment years.",
+    "median": "Another scenario's median catch, in each year or averaged over some, as a fixed amount.",
+    "ofl": "The overfishing limit: the catch at the benchmark F. In an `advice`, the scenario that gives it.",
+    "ABC": "The scenario whose median catch is the acceptable biological catch.",
+    "sigma": "The standard deviation of the logarithm of the overfishing limit.",
+    "catch": "The catch falls in a straight line, as in the 40-10 rule.",
+    "of": "What status is measured against: the stock at the `benchmark`, or `unfished`.",
+    "unfished": "Spawning output at equilibrium with no fishing.",
+    "random": "Each replicate draws its member and its recruitment independently. This is the agency's way.",
+    "balanced": "Members get equal numbers of replicates, and each year's recruitment is stratified.",
 }
 
 SPELLINGS = {"modeled": "modelled", "long_term": "longterm"}

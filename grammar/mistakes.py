@@ -18,6 +18,7 @@ _ROLE_WORDS = {
     "STOCK_NAME": "the name of a bundled stock",
     "FLEET_NAME": "a fleet",
     "SECTOR_NAME": "a sector",
+    "GROUP_NAME": "a sector or a fleet",
     "SURVEY_NAME": "a survey",
     "SCENARIO_NAME": "a scenario's name",
     "REQUEST_NAME": "a request's name",
@@ -27,11 +28,15 @@ _PART_EXAMPLES = {
     "IN_LIMIT": "landings rHB, rGN in 2007..2012",
     "IN_MORTALITY": "rHB 22%",
     "IN_CLOSURE": "rHB 19.2%",
+    "IN_ADVICE": "ABC rebuild",
 }
 _OTHER_NAMES = {
     "catch": "landings",
     "quota": "landings",
     "acl": "landings",
+    "yield": "total_yield",
+    "abc": "advice",
+    "ofl": "advice",
     "minimum": "size_limit",
     "min_size": "size_limit",
     "until": "through",
@@ -60,7 +65,7 @@ def explain(tokens: list[Token], index: int, context: str) -> Diagnostic:
     example = STATEMENTS[keyword].example if keyword else _PART_EXAMPLES.get(context, "")
     if keyword == "define" and any("mort" in token.value.casefold() for token in tokens[1:2]):
         example = "define release_mortality descenders { rHB 12%; rGN 11% }"
-    if keyword in ("F", "F_landed", "F_discard", "landings", "reallocate") and any(
+    if keyword in ("F", "F_landed", "F_discard", "landings", "total_yield", "reallocate") and any(
         t.role == "SOLVE" for t in tokens
     ):
         example = f"{keyword} solve pr_rebuild(2034) = 0.7"
@@ -73,6 +78,8 @@ def explain(tokens: list[Token], index: int, context: str) -> Diagnostic:
     expected = expected_after(tokens[:index], context)
     if found and (special := _common_slip(tokens, index, expected, keyword)):
         return Diagnostic(special[0], span, special[1])
+    if "CATCH_UNIT" in expected:  # A share of the OFL is the rarer meaning of a bare number.
+        expected -= {"STAR"}
     words = sorted(spellings()[name] for name in expected if name in spellings())
     if found and found.kind == "word":
         units = ["inches"] * (
@@ -91,6 +98,12 @@ def explain(tokens: list[Token], index: int, context: str) -> Diagnostic:
     if found is None:
         return Diagnostic(f"this statement ends too soon: {wanted} should follow", span, like)
     return Diagnostic(f"expected {wanted}, but found {_shown(found)}", span, like)
+
+
+def _before_period(tokens: list[Token]) -> set[str]:
+    """What could have stood in the place of the statement's period."""
+    start = next((i for i, token in enumerate(tokens) if token.role in ("FROM", "IN")), len(tokens))
+    return expected_after(tokens[:start], "IN_FILE")
 
 
 def _shown(token: Token) -> str:
@@ -148,6 +161,12 @@ def _common_slip(tokens: list[Token], index: int, expected: set[str], keyword: s
             return "`from` takes one year and runs to the end", "for a range of years, write `in 2025..2028`"
         if word:
             return "a range of years is written with two dots", "write it like `2019..2021`"
+    elif word == "for" and END in expected and keyword:
+        if any(token.role == "FOR" for token in tokens[:index]):
+            return "a statement takes one `for`", "write one statement for each sector or fleet"
+        if "FOR" in _before_period(tokens[:index]):
+            return "`for` comes before the period", "write it like `F = F30 for commercial from 2026`"
+        return f"`{keyword}` does not take a `for`", "remove it; this statement holds for every fleet"
     elif word in ("from", "in") and END in expected:
         if any(token.role in ("FROM", "IN") for token in tokens[:index]):
             return "a statement takes one period", "write one statement for each period"

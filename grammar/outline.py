@@ -91,5 +91,13 @@ def outline(tokens: list[Token], problems: list[Diagnostic]) -> list[Line]:
 def _continues(line: Line, following: list[Token]) -> bool:
     """A list goes on after a comma, and a request's or section's text may start on the next line."""
     if line.tokens[-1].is_symbol(","):
-        return line.first_word in ("sector", "allocation", "compare", "answers", "landings", "discards")
+        return line.first_word in (
+            "sector",
+            "allocation",
+            "split",
+            "compare",
+            "answers",
+            "landings",
+            "discards",
+        )
     return line.first_word in ("request", "section") and any(token.kind == "text" for token in following)

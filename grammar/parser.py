@@ -96,15 +96,31 @@ class _Parser:
             )
         elif type(node) in _BLOCK_CONTEXTS:
             node = self.with_parts(node, line)
+        elif isinstance(node, s.Advice):
+            node = self.with_roles(node, line)
         elif line.opening:
             self.report(f"`{node.keyword}` takes no `{{ }}` block", line.opening, "remove the braces")
         return node if len(self.problems) == before else s.Broken(node.span, node.keyword)
 
-    def with_parts(self, node: s.Statement, line: Line) -> s.Statement:
-        parts = [self.node(inner, _BLOCK_CONTEXTS[type(node)]) for inner in line.block if inner.tokens]
+    def parts(self, line: Line, context: str) -> list[Any]:
         for inner in line.block:
             if inner.opening:
                 self.report("no block can stand here", inner.opening, "remove the braces")
+        return [self.node(inner, context) for inner in line.block if inner.tokens]
+
+    def with_roles(self, node: s.Advice, line: Line) -> s.Advice:
+        parts, roles = self.parts(line, "IN_ADVICE"), dict[str, s.Role]()
+        for role in filter(None, parts):
+            if roles.setdefault(role.role, role) is not role:
+                self.report(f"`{role.role}` is given twice", role.span, "write one `advice` for each option")
+        if "ABC" not in roles and all(parts):
+            self.report(
+                "this advice names no ABC", node.span, "name its scenario in braces, like `{ ABC rebuild }`"
+            )
+        return replace(node, roles=tuple(roles.values()))
+
+    def with_parts(self, node: s.Statement, line: Line) -> s.Statement:
+        parts = self.parts(line, _BLOCK_CONTEXTS[type(node)])
         shares = tuple(share for part in parts if isinstance(part, tuple) for share in part)
         files = [part for part in parts if isinstance(part, s.Text)]
         if len(files) == len(parts):

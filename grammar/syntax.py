@@ -67,7 +67,9 @@ class NamedRate(Node):
 @dataclass(frozen=True)
 class Pstar(Node):
     probability: Number
-    benchmark: Name
+    sigma: Number | None = None
+    benchmark: Name | None = None
+    """None for `ofl`."""
 
 
 @dataclass(frozen=True)
@@ -77,7 +79,8 @@ class Copied(Node):
 
 @dataclass(frozen=True)
 class Goal(Node):
-    year: Whole
+    kind: Literal["pr_rebuild", "pr_overfishing", "pr_overfished"]
+    years: Years
     probability: Number | Name
 
 
@@ -94,13 +97,24 @@ class Quantity(Node):
 
 
 @dataclass(frozen=True)
-class MeanLandings(Node):
+class MeanCatch(Node):
     years: Years
 
 
 @dataclass(frozen=True)
+class MedianCatch(Node):
+    scenario: Name
+    years: Years | None
+
+
+@dataclass(frozen=True)
+class OflShare(Node):
+    multiple: Number | None
+
+
+@dataclass(frozen=True)
 class RecruitmentLevel(Node):
-    kind: Literal["longterm", "recent", "mean", "geomean", "deviations"]
+    kind: Literal["longterm", "recent", "mean", "geomean", "deviations", "resample"]
     years: Years | None
 
 
@@ -192,6 +206,19 @@ class Section(Statement):
 
 
 @dataclass(frozen=True)
+class Role(Node):
+    role: Literal["OFL", "ABC"]
+    scenario: Name
+
+
+@dataclass(frozen=True)
+class Advice(Statement):
+    title: Text
+    period: Period | None
+    roles: tuple[Role, ...] = ()
+
+
+@dataclass(frozen=True)
 class Definition(Statement):
     """A statement that gives a name to something."""
 
@@ -242,19 +269,35 @@ class Timed(Statement):
     """A statement that holds in some years."""
 
     period: Period | None = field(default=None, kw_only=True)
+    target: Name | None = field(default=None, kw_only=True)
+    """The sector or fleet after `for`."""
 
 
 @dataclass(frozen=True)
 class Fishing(Timed):
-    """`F`, `F_landed`, `F_discard`, `landings`, or `interim` with the first or the last."""
+    """A rate or an amount, by itself or after `interim`."""
 
-    variable: Literal["F", "F_landed", "F_discard", "landings"]
-    value: Number | NamedRate | Pstar | Copied | Solve | Quantity | MeanLandings
+    variable: Literal["F", "F_landed", "F_discard", "landings", "total_yield", "discards"]
+    value: Number | NamedRate | Pstar | Copied | Solve | Quantity | MeanCatch | MedianCatch | OflShare
 
 
 @dataclass(frozen=True)
 class Discards(Timed):
     proportional: bool
+
+
+@dataclass(frozen=True)
+class Split(Timed):
+    catch: Name
+    shares: tuple[Share, ...]
+
+
+@dataclass(frozen=True)
+class Ramp(Timed):
+    straight: Name
+    low: Number
+    high: Number
+    of: Name
 
 
 @dataclass(frozen=True)

@@ -6,12 +6,14 @@ from typing import Any, Literal
 
 from markupsafe import Markup
 
+from bsbc.reports import advice_tables
 from bsbc.reports.figures import Figures, recovery
 from bsbc.reports.plot import Figure
-from bsbc.reports.tables import Table, Tables
+from bsbc.reports.table import Table
+from bsbc.reports.tables import Tables
 from bsbc.reports.templating import data_url, environment, font_faces
 from bsbc.reports.usage import Usage
-from bsbc.runtime.plan import model as p
+from bsbc.runtime import plan as p
 from bsbc.runtime.results.frames import Results, Run, run_of
 from bsbc.runtime.support.errors import DataError
 from bsbc.runtime.support.formatting import sentence, year_runs
@@ -62,6 +64,7 @@ def report_html(results: Results, medium: Literal["print", "screen"]) -> str:
     tables, figures, number = Tables(results), Figures(run), _Numbering()
     context: dict[str, Any] = {
         "summary": number(tables.summary(), figures.comparison()),
+        "advice": number(*(advice_tables.advice(run, table) for table in run.advice)),
         "benchmarks": number(*tables.benchmarks()),
         "multipliers": number(tables.multipliers()),
         "comparisons": number(*tables.comparisons()),
@@ -74,7 +77,11 @@ def report_html(results: Results, medium: Literal["print", "screen"]) -> str:
                 "rules": tables.narrator.in_full(outcome.scenario),
                 "finding": sentence(recovery(outcome)),
                 "items": number(
-                    tables.scenario(outcome), *tables.allocation(outcome), *figures.of_scenario(outcome)
+                    tables.scenario(outcome),
+                    advice_tables.risks(run, outcome),
+                    advice_tables.sectors(run, outcome),
+                    *tables.allocation(outcome),
+                    *figures.of_scenario(outcome),
                 ),
             }
             for index, outcome in enumerate(run.outcomes, 1)

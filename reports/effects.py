@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 from bsbc.reports.numbers import BLANK
-from bsbc.runtime.kernel import offsets as at
+from bsbc.runtime.plan import notation
 from bsbc.runtime.projection.outcome import Outcome
 from bsbc.runtime.results.frames import Run
 from bsbc.runtime.support.formatting import rounded
@@ -44,17 +44,27 @@ def effects(old: Run, new: Run, pairs: list[tuple[str, str]]) -> list[Effect]:
 def _headlines(run: Run, outcome: Outcome, catch_years: list[int], goal_years: list[int]) -> dict[str, float]:
     unit, reached = run.units["landings_weight"], {year.year: year for year in outcome.years}
     numbers = {
-        f"{solution.rule.variable} multiplier" + f" {place + 1}" * bool(place): solution.value
+        f"{notation.variable(solution.rule)} multiplier" + f" {place + 1}" * bool(place): solution.value
         for place, solution in enumerate(outcome.solutions)
     }
-    for name, row in (("landings", at.LANDINGS_WEIGHT), ("dead discards", at.DISCARDS_WEIGHT))[
-        : 1 + run.has_discards
-    ]:
-        numbers |= {
-            f"median {name} {y}, {unit}": float(reached[y].statistics[row, 1])
-            for y in catch_years
-            if y in reached
-        }
+    catches = {"landings": "landings_weight", "dead discards": "discards_weight"}
+    catches = dict(list(catches.items())[: 1 + run.has_discards])
+    if outcome.scenario.has_overage:
+        catches = {"landings to set": "intended_landings_weight", **catches}
+    apart = any(rule.named or rule.split for rule in outcome.scenario.years)
+    for whose, fleets in (("", ()), *((f"{s.name} ", s.fleets) for s in outcome.sectors if apart)):
+        for name, quantity in catches.items():
+            numbers |= {
+                f"median {whose}{name} {y}, {unit}": reached[y].median(quantity, fleets)
+                for y in catch_years
+                if y in reached
+            }
+    for y in (y for y in catch_years if y in reached and "pr_overfishing" in reached[y].probabilities):
+        numbers[f"pr_overfishing {y}"] = reached[y].probabilities["pr_overfishing"]
+    for table in (table for table in run.advice if table.abc is outcome):
+        for cell in table.cells():
+            if cell.year == table.years[0] and cell.quantity == "pr_overfishing":
+                numbers[f"pr_overfishing {cell.year}, if adopted"] = cell.value
     for level in outcome.allocation(unit):
         if level.year in catch_years and (level.unit, level.statistic) == (unit, "median"):
             numbers[f"{level.sector} catch level {level.year}, {unit}"] = level.catch_level

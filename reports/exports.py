@@ -10,7 +10,7 @@ from bsbc.runtime.results.frames import Results
 from bsbc.version import VERSION
 
 JSON_VERSION = 1
-FRAMES = ("projections", "benchmarks", "solutions", "allocation", "rebuilding")
+FRAMES = ("projections", "benchmarks", "solutions", "allocation", "rebuilding", "sectors", "advice")
 
 
 def frames(results: Results) -> dict[str, pl.DataFrame]:
@@ -19,7 +19,7 @@ def frames(results: Results) -> dict[str, pl.DataFrame]:
 
 def csv_files(results: Results, every: bool = False) -> dict[str, tuple[str, bytes]]:
     """Each frame's file, as the end of its name and its content. The first three are always there."""
-    wanted = [*FRAMES[:3], *(["allocation"] if every else []), "rebuilding"]
+    wanted = [*FRAMES[:3], *(["allocation"] if every else []), *FRAMES[4:]]
     return {
         name: (".csv" if name == "projections" else f"-{name}.csv", frame.write_csv().encode())
         for name in wanted

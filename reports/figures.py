@@ -5,11 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from bsbc.reports import narration, plot
+from bsbc.reports.advice_tables import risk
 from bsbc.reports.numbers import format_for
 from bsbc.reports.plot import Figure, Line, Panel
+from bsbc.runtime import plan as p
 from bsbc.runtime.assessment.equilibrium import Gear
 from bsbc.runtime.fishery.selectivity import Fishery
-from bsbc.runtime.plan import model as p
 from bsbc.runtime.plan import notation
 from bsbc.runtime.projection.outcome import Outcome
 from bsbc.runtime.results.frames import Run
@@ -73,7 +74,9 @@ class Figures:
         assessment, limit = self.run.assessment, narration.size_limits(regulations)
         ages, gear = (
             assessment.layout.ages,
-            Fishery(assessment, regulations, self.run.plan.release_mortalities).gear,
+            Fishery(
+                assessment, regulations, self.run.plan.release_mortalities, self.stock.sectors or ()
+            ).steady(),
         )
         new, old = _curves(gear), _curves(Gear.assessed(assessment))
         panels = [_panel(name, "", ages, summarise(curve, assessment)) for name, curve in new.items()]
@@ -119,7 +122,7 @@ class Figures:
 
     def _against_benchmarks(self, outcome: Outcome) -> Figure:
         target, name = outcome.benchmarks.target, narration.benchmark(self.stock.benchmark)
-        levels = {"ssb": target.equilibrium.ssb, "recruits": target.equilibrium.recruits, "F": target.F}
+        levels = {"ssb": target.equilibrium.ssb, "recruits": target.equilibrium.recruits, "F": target.F_full}
         panels = [self._series(outcome, quantity) for quantity in levels]
         for panel, values in zip(panels, levels.values(), strict=True):
             base, median = summarise(values[:, None], self.run.assessment)[0, :2]
@@ -137,7 +140,7 @@ class Figures:
         recomputed = ", recomputed for this scenario" * outcome.scenario.recompute_benchmarks
         return Figure(
             f"Spawning stock, recruits and F against their benchmarks: `{outcome.scenario.name}`.",
-            f"Horizontal lines are the equilibrium at {name}{recomputed}.",
+            f"Horizontal lines are the equilibrium at {name}{recomputed}, with its F at the most selected age.",
             alt,
             panels,
             [*_SPREAD, (f"{name}, base", plot.REFERENCE), *medians, *_TIMES],
@@ -172,10 +175,7 @@ class Figures:
             [Line(_years(outcome), _rebuilt(outcome), plot.PROBABILITY)],
             top=1,
         )
-        goals = sorted(
-            {s.target for s in outcome.solutions if isinstance(s.rule, p.Solve)}
-            or self._reused_goals(outcome)
-        )
+        goals = sorted(set(outcome.targets("pr_rebuild")) or self._reused_goals(outcome))
         panel.levels = [(0.5, plot.SECOND_REFERENCE), *((goal, plot.REFERENCE) for goal in goals)]
         panel.management_from, panels = scenario.management_from, [panel]
         legend = [
@@ -204,7 +204,7 @@ class Figures:
 
     def _reused_goals(self, outcome: Outcome) -> set[float]:
         sources = [other for other in self.run.outcomes if other.scenario.name in outcome.scenario.sources()]
-        return {s.target for other in sources for s in other.solutions if isinstance(s.rule, p.Solve)}
+        return {target for other in sources for target in other.targets("pr_rebuild")}
 
 
 def recovery(outcome: Outcome) -> str:
@@ -212,7 +212,7 @@ def recovery(outcome: Outcome) -> str:
     even = next((year.year for year in outcome.years if year.rebuilt >= 0.5), None)
     base = next((year.year for year in outcome.years if year.base_rebuilt), None)
     return (
-        f"the probability of rebuilding is {last.rebuilt:.3f} in {last.year}"
+        f"the probability of rebuilding is {risk(outcome, last, 'pr_rebuild')} in {last.year}"
         + (f", and first reaches 0.5 in {even}. " if even else ", and is below 0.5 throughout. ")
         + (f"The base run is first rebuilt in {base}." if base else "The base run is not rebuilt by then.")
     )
@@ -226,7 +226,7 @@ def _room_under_tables(scenario: p.Scenario) -> float:
     allocation = (
         2 * (76 + 11.6 * len(scenario.managed) * len(scenario.allocation)) if scenario.allocation else 0
     )
-    return round(450 - 13 * rules - 11.2 * len(scenario.years) - allocation)
+    return round(380 - 11.6 * len(scenario.managed) - 13 * rules - 11.2 * len(scenario.years) - allocation)
 
 
 def _panel(title: str, unit: str, x: range, statistics: Floats) -> Panel:
@@ -235,8 +235,7 @@ def _panel(title: str, unit: str, x: range, statistics: Floats) -> Panel:
 
 
 def _curves(gear: Gear) -> dict[str, Floats]:
-    discarded = np.maximum(gear.discarded + gear.released, 0)
-    return {"Landings": gear.landed, "Dead discards": discarded, "Total": gear.landed + discarded}
+    return {"Landings": gear.landed, "Dead discards": gear.discarded, "Total": gear.landed + gear.discarded}
 
 
 def _years(outcome: Outcome) -> list[int]:

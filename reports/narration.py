@@ -3,10 +3,18 @@
 from collections import Counter
 from collections.abc import Callable, Sequence
 
+from bsbc.runtime import plan as p
 from bsbc.runtime.assessment.model import Assessment
-from bsbc.runtime.plan import model as p
 from bsbc.runtime.plan import notation
-from bsbc.runtime.support.formatting import exact, join, percent, sentence
+from bsbc.runtime.results.solve_findings import CHANCE_OF
+from bsbc.runtime.support.formatting import exact, join, percent, rounded, sentence
+
+_CATCHES = {"landings": "landings are", "total_yield": "total yield is", "discards": "dead discards are"}
+_BRIEF_GOALS = {
+    "pr_rebuild": "to rebuild by",
+    "pr_overfishing": "for Pr(overfishing) in",
+    "pr_overfished": "for Pr(overfished) in",
+}
 
 
 def years(span: p.Years | None) -> str:
@@ -31,9 +39,29 @@ def rate(rule: p.Rate) -> str:
 
 
 def goal(solve: p.Solve) -> str:
+    chance, when = f"probability of {CHANCE_OF[solve.goal]}", years((solve.goal_years[0], solve.year))
     if isinstance(solve.probability, str):
-        return f"the same probability of rebuilding in {solve.year} as `{solve.probability}`"
-    return f"a probability of rebuilding of {exact(solve.probability)} in {solve.year}"
+        return f"the same {chance} in {when} as `{solve.probability}`"
+    return f"a {chance} of {'at most ' * (solve.goal != 'pr_rebuild')}{exact(solve.probability)} in {when}"
+
+
+def pstar(rule: p.Pstar) -> str:
+    return f"P* = {percent(rule.probability)}" + (
+        "" if rule.sigma is None else f" and σ = {exact(rule.sigma)}"
+    )
+
+
+def split(rule: p.Split) -> str:
+    shares = join(f"{sector.name} {percent(sector.share)}" for sector in rule.sectors)
+    return f"the {_CATCHES[rule.catch]} split by weight: {shares}"
+
+
+def ramp(rule: p.Ramp) -> str:
+    level = "its unfished level" if rule.of == "unfished" else "its level at the benchmark"
+    return (
+        f"where the stock is under {percent(rule.high)} of {level}, a ramp on {rule.straight} cuts the "
+        f"landings rule, to nothing at {percent(rule.low)}"
+    )
 
 
 def recruitment(level: p.Recruitment) -> str:
@@ -42,6 +70,7 @@ def recruitment(level: p.Recruitment) -> str:
         "mean": f"the mean of {years(level.years)}",
         "geomean": f"the geometric mean of {years(level.years)}",
         "deviations": f"long-term, scaled by the mean deviation of {years(level.years)}",
+        "resample": f"drawn from the recruitments of {years(level.years)}",
     }[level.kind]
 
 
@@ -70,8 +99,19 @@ class Narrator:
         self.unit = assessment.layout.weight_unit
         self.has_discards = assessment.has_discards
 
-    def _amount(self, rule: p.YearRule) -> str:
-        return notation.landings(rule, self.unit).removeprefix("landings ").replace(" ", "\xa0")
+    def _amount(self, quota: p.Quota) -> str:
+        """As it was written, and in the report's unit if that is another."""
+        if quota.kind == "ofl":
+            return "the OFL" if quota.amount == 1 else f"{exact(quota.amount)} × the OFL"
+        if quota.kind == "median":
+            return f"the median of `{quota.scenario}`" + f", averaged over {years(quota.years)}" * bool(
+                quota.years
+            )
+        if quota.kind == "mean":
+            return f"the mean of {years(quota.years)}"
+        written = notation.amount(quota, self.unit)
+        converted = quota.kind == "weight" and written.split()[-1] != self.unit.split()[-1]
+        return written.replace(" ", "\xa0") + f" ({rounded(quota.amount)}\xa0{self.unit})" * converted
 
     def _setting(self, name: str, rule: p.Rate | p.Pstar | p.Copied | p.Solve) -> str:
         if isinstance(rule, p.Solve):
@@ -79,28 +119,37 @@ class Narrator:
                 f", with F up to {rate(rule.limit)}" if rule.limit else ""
             )
         if isinstance(rule, p.Pstar):
-            return (
-                f"{name} is the multiple of {benchmark(rule.benchmark)} for P* = {percent(rule.probability)}"
-            )
+            return f"{name} is the multiple of {benchmark(rule.benchmark or '')} for {pstar(rule)}"
         return (
             f"{name} is as in `{rule.scenario}`" if isinstance(rule, p.Copied) else f"{name} is {rate(rule)}"
         )
 
+    def _landings(self, entry: p.LandingsFor, rule: p.YearRule) -> str:
+        target, catch = entry.rule, p.catch_of(entry.rule)
+        if isinstance(target, p.Quota):
+            return f"{_CATCHES[target.catch]} {self._amount(target)}"
+        if isinstance(target, p.Pstar) and catch:
+            return f"{_CATCHES[catch]} the share of the OFL for {pstar(target)}"
+        if catch:
+            return self._setting(f"a constant {'catch' if catch == 'landings' else 'total yield'}", target)
+        return self._setting("F" if notation.discards_follow(entry, rule) else "landings F", target)
+
+    def _discards(self, entry: p.DiscardsFor) -> str:
+        if isinstance(entry.rule, p.Quota):
+            return f"dead discards are {self._amount(entry.rule)}"
+        if isinstance(entry.rule, p.Proportional):
+            return "discards are proportional"
+        return self._setting("discard F", entry.rule)
+
     def fishing(self, rule: p.YearRule) -> str:
-        target, follows = rule.landings, isinstance(rule.discards, p.Proportional)
-        if isinstance(target, p.Landings):
-            text = (
-                f"landings are {f'the mean of {years(target.years)}' if target.years else self._amount(rule)}"
-            )
-        elif isinstance(target, p.Solve) and target.variable == "landings":
-            text = self._setting("a constant catch", target)
-        else:
-            text = self._setting("F" if follows else "landings F", target)
-        if not self.has_discards:
-            return text
-        if isinstance(rule.discards, p.Proportional):
-            return f"{text}, and discards are proportional"
-        return f"{text}, and {self._setting('discard F', rule.discards)}"
+        landings = [_whose(entry) + self._landings(entry, rule) for entry in rule.landings_rules]
+        discards = [_whose(entry) + self._discards(entry) for entry in rule.discard_rules]
+        if len({entry.rule for entry in rule.discard_rules}) == 1 and not any(
+            p.catch_of(e.rule) for e in rule.discard_rules
+        ):
+            discards = [self._discards(rule.discard_rules[0])]
+        clauses = landings + discards * self.has_discards
+        return ", and ".join(clauses) if len(landings + discards) == 2 else "; ".join(clauses)
 
     def in_full(self, scenario: p.Scenario) -> list[tuple[str, str]]:
         """Each rule, with the years in which it holds."""
@@ -111,15 +160,17 @@ class Narrator:
             return f"landings F is multiplied by {exact(rule.reallocation)}" * (rule.reallocation != 1)
 
         def overage(rule: p.YearRule) -> str:
-            error = rule.overage
-            return (
-                f"landings overshoot by {percent(error.excess)} on average, with a CV of {exact(error.cv)}"
-                if error
-                else ""
+            return "; ".join(
+                f"{_whose(entry)}landings overshoot by {percent(error.excess)} on average, "
+                f"with a CV of {exact(error.cv)}"
+                for entry in rule.overages
+                if (error := entry.rule)
             )
 
         aspects: list[Callable[[p.YearRule], str]] = [
             self.fishing,
+            lambda rule: ramp(rule.ramp) if rule.ramp else "",
+            lambda rule: split(rule.split) if rule.split else "",
             lambda rule: f"there is {text}" if (text := size_limits(rule.regulations)) else "",
             lambda rule: closure(rule.regulations.closure) if rule.regulations.closure else "",
             lambda rule: (
@@ -148,6 +199,8 @@ class Narrator:
         rules = scenario.managed or scenario.years
         aspects: list[Callable[[p.YearRule], str]] = [
             self._brief_landings,
+            lambda rule: notation.ramp(rule.ramp),
+            lambda rule: notation.split(rule.split).replace("total_yield", "total yield"),
             self._brief_discards,
             _brief_limits,
             lambda rule: f"closure{' by age' * shut.by_age}" if (shut := rule.regulations.closure) else "",
@@ -157,34 +210,62 @@ class Narrator:
                 if isinstance(rule.reallocation, p.Solve)
                 else notation.reallocation(rule)
             ),
-            lambda rule: f"{percent(rule.overage.excess)} overage" if rule.overage else "",
-            lambda rule: f"recruits {years(rule.recruitment.years)}" if rule.recruitment.years else "",
+            lambda rule: ", ".join(
+                f"{percent(e.rule.excess)} overage{notation.whose(e)}" for e in rule.overages if e.rule
+            ),
+            lambda rule: (
+                f"recruits {'resampled ' * (rule.recruitment.kind == 'resample')}{years(rule.recruitment.years)}"
+                if rule.recruitment.years
+                else ""
+            ),
         ]
         parts = [_in_turn([text for text, _ in notation.runs(rules, aspect) if text]) for aspect in aspects]
         return "; ".join(filter(None, [*parts, "benchmarks recomputed" * scenario.recompute_benchmarks]))
 
     def _brief_landings(self, rule: p.YearRule) -> str:
-        match rule.landings:
-            case p.Landings():
-                return self._amount(rule)
-            case p.Solve(variable=variable, year=year, probability=chance):
-                wanted = f"as {chance}" if isinstance(chance, str) else percent(chance)
-                return f"{'catch' if variable == 'landings' else 'F'} to rebuild by {year} ({wanted})"
-            case p.Pstar(probability=probability, benchmark=name):
-                return f"P* {percent(probability)} of {benchmark(name)}"
-            case p.Copied(scenario=other):
-                return f"F as {other}"
-            case _:
-                return f"F = {rate(rule.landings).replace('the geometric mean F of', 'mean')}".replace(
-                    "F = current", "current"
+        return ", ".join(
+            self._brief_rule(entry, rule) + notation.whose(entry) for entry in rule.landings_rules
+        )
+
+    def _brief_rule(self, entry: p.LandingsFor, rule: p.YearRule) -> str:
+        catch = p.catch_of(entry.rule)
+        name = "F" if notation.discards_follow(entry, rule) or not self.has_discards else "Landings F"
+        name = {"landings": "catch", "total_yield": "total yield"}.get(catch or "", name)
+        match entry.rule:
+            case p.Quota() as quota:
+                return "total yield " * (catch == "total_yield") + self._amount(quota).replace(
+                    "`", ""
+                ).removeprefix("the ")
+            case p.Solve(probability=chance) as solve:
+                wanted, when = (
+                    f"as {chance}" if isinstance(chance, str) else percent(chance),
+                    solve.goal_years,
                 )
+                return f"{name} {_BRIEF_GOALS[solve.goal]} {years((when[0], when[-1]))} ({wanted})"
+            case p.Pstar(benchmark=of) as star:
+                return f"{name} for {pstar(star)}, from {benchmark(of) if of else 'the OFL'}"
+            case p.Copied(scenario=other):
+                return f"{name} as {other}"
+            case fixed:
+                text = f"{name} = {rate(fixed).replace('the geometric mean F of', 'mean')}"
+                return "current F" if text == "F = current F" else text
 
     def _brief_discards(self, rule: p.YearRule) -> str:
-        if not self.has_discards or rule.discards == rule.landings:
-            return ""
-        if isinstance(rule.discards, p.Proportional):
-            return "discards scaled"
-        return "discard F solved" if isinstance(rule.discards, p.Solve) else notation.discards(rule)
+        def brief(entry: p.DiscardsFor) -> str:
+            if isinstance(entry.rule, p.Proportional):
+                return "discards scaled" + notation.whose(entry)
+            if isinstance(entry.rule, p.Solve):
+                return "discard F solved" + notation.whose(entry)
+            return notation.discards(entry, self.unit).replace("F_discard", "discard F")
+
+        entries = rule.discard_rules
+        if len({entry.rule for entry in entries}) == 1 and not p.catch_of(entries[0].rule):
+            entries = (p.DiscardsFor(rule=entries[0].rule),)
+        return ", ".join(map(brief, entries)) * self.has_discards
+
+
+def _whose(entry: p.For) -> str:
+    return f"{whose.strip()}, " if (whose := notation.whose(entry)) else ""
 
 
 def _brief_limits(rule: p.YearRule) -> str:

@@ -5,6 +5,8 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from bsbc.runtime.support.formatting import floored
+
 BLANK = "–"
 _SCALE_WORDS = {1e3: "thousand", 1e6: "million", 1e9: "billion", 1e12: "trillion"}
 
@@ -14,11 +16,14 @@ class Format:
     scale: float = 1.0
     decimals: int = 3
     unit: str = ""
+    down: bool = False
+    """For a limit, which must still meet its goal when it is typed back."""
 
     def __call__(self, value: float | None) -> str:
         if value is None or not math.isfinite(value):
             return BLANK
-        text = f"{value / self.scale:,.{self.decimals}f}"
+        value = floored(value / self.scale, self.decimals) if self.down else value / self.scale
+        text = f"{value:,.{self.decimals}f}"
         return text.replace("-", "−" if text.strip("-0.") else "")
 
     def with_unit(self, value: float) -> str:

@@ -14,7 +14,7 @@ from bsbc.runtime.results.frames import Results, run_of
 from bsbc.runtime.support.storage import unique_name
 from bsbc.version import VERSION
 
-RECORD_VERSION = 1
+RECORD_VERSION = 2
 RECORD_NAME = "bsbc-record.json"
 
 
@@ -27,6 +27,7 @@ class PrintedColumn(Frozen):
     quantity: str
     scale: Annotated[float, Field(ge=1)]
     decimals: Annotated[int, Field(ge=0, le=12)]
+    down: bool = False
 
 
 class Record(Frozen):
@@ -41,6 +42,8 @@ class Record(Frozen):
     sha256: dict[str, str]
     printed: dict[str, tuple[PrintedColumn, ...]]
     """How each scenario's table was rounded for the page."""
+    goals: dict[str, tuple[float, ...]] = Field(default_factory=dict)
+    """The probabilities of rebuilding that each scenario's table does not round across."""
 
 
 def attachments(results: Results) -> dict[str, bytes]:
@@ -67,10 +70,13 @@ def attachments(results: Results) -> dict[str, bytes]:
         sha256={name: hashlib.sha256(data).hexdigest() for name, data in files.items()},
         printed={
             outcome.scenario.name: tuple(
-                PrintedColumn(quantity=quantity, scale=number.scale, decimals=number.decimals)
+                PrintedColumn(
+                    quantity=quantity, scale=number.scale, decimals=number.decimals, down=number.down
+                )
                 for quantity, number in printing.formats(outcome).items()
             )
             for outcome in run.outcomes
         },
+        goals={outcome.scenario.name: outcome.targets("pr_rebuild") for outcome in run.outcomes},
     )
     return files | {RECORD_NAME: record.model_dump_json(indent=1).encode()}

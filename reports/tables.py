@@ -1,22 +1,24 @@
 """The report's tables, as text cells taken from the results."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import replace
 
 import polars as pl
 
 from bsbc.reports import narration
+from bsbc.reports.advice_tables import holds_a_rate, risk
 from bsbc.reports.narration import Narrator
 from bsbc.reports.numbers import BLANK, PROBABILITY, Format, format_for
-from bsbc.runtime.kernel import offsets as at
-from bsbc.runtime.plan import model as p
+from bsbc.reports.table import Group, Row, Table
+from bsbc.runtime import plan as p
+from bsbc.runtime.plan import notation
 from bsbc.runtime.projection.outcome import STATISTICS, Outcome, SolvedValue
 from bsbc.runtime.results.frames import Results, run_of
-from bsbc.runtime.support.formatting import join, percent, rounded
+from bsbc.runtime.support.formatting import beside_goal, floored, join, percent, rounded
 from bsbc.runtime.support.limits import MAX_YEARS
 
 MANAGEMENT_MARK = "▸"
 _MOST_COMPARED = 4
+_GOALS = {"pr_rebuild": "rebuilt", "pr_overfishing": "overfishing", "pr_overfished": "overfished"}
 _HEADINGS = {
     "recruits": "Recruits",
     "F": "F",
@@ -28,6 +30,7 @@ _HEADINGS = {
 }
 _BENCHMARK_ROWS = {
     "F": "Fishing mortality, F",
+    "F_full": "F at the most selected age, as projections give it",
     "biomass": "Total biomass",
     "ssb": "Spawning stock, SSB",
     "msst": "Overfished threshold, MSST",
@@ -44,32 +47,6 @@ _BENCHMARK_ROWS = {
 }
 
 
-@dataclass(frozen=True)
-class Group:
-    """Columns under one heading."""
-
-    heading: str
-    columns: Sequence[str]
-    unit: str = ""
-
-
-@dataclass(frozen=True)
-class Row:
-    cells: list[str]
-    marked: bool = False
-
-
-@dataclass(frozen=True)
-class Table:
-    title: str
-    detail: str
-    groups: list[Group]
-    rows: list[Row]
-    kind: str
-    text_columns: int = 1
-    notes: list[str] = field(default_factory=list)
-
-
 class Tables:
     def __init__(self, results: Results) -> None:
         self.results = results
@@ -79,7 +56,10 @@ class Tables:
 
     def formats(self, outcome: Outcome) -> dict[str, Format]:
         run = self.run
-        return {q: format_for(run.series(outcome, q)[:, :2].flat, run.units[q]) for q in self.quantities}
+        found = {q: format_for(run.series(outcome, q)[:, :2].flat, run.units[q]) for q in self.quantities}
+        if any(map(p.catch_of, outcome.solved)):
+            found["landings_weight"] = replace(found["landings_weight"], down=True)
+        return found
 
     def scenario(self, outcome: Outcome) -> Table:
         scenario, formats = outcome.scenario, self.formats(outcome)
@@ -89,7 +69,7 @@ class Tables:
                 [
                     str(year.year),
                     *(formats[q](value) for q in formats for value in series[q][index]),
-                    PROBABILITY(year.rebuilt),
+                    risk(outcome, year, "pr_rebuild"),
                 ],
                 year.year == scenario.management_from,
             )
@@ -111,13 +91,14 @@ class Tables:
     def summary(self) -> Table:
         run = self.run
         compared = run.compared_years
-        catches = [(at.LANDINGS_WEIGHT, "Landings"), (at.DISCARDS_WEIGHT, "Dead discards")][
+        catches = [("intended_landings_weight", "Landings to set"), ("discards_weight", "Dead discards")][
             : 1 + run.has_discards
         ]
         firsts = [outcome.first_managed(2) for outcome in run.outcomes]
         unit = run.units["landings_weight"]
         formats = [
-            format_for((y.statistics[row, 1] for ys in firsts for y in ys), unit) for row, _ in catches
+            replace(format_for((y.median(row) for ys in firsts for y in ys), unit), down="landings" in row)
+            for row, _ in catches
         ]
         briefs = self.narrator.in_brief(run.plan.scenarios)
         beside = compared if len(compared) <= _MOST_COMPARED else compared[-1:]
@@ -125,9 +106,9 @@ class Tables:
         for outcome, years in zip(run.outcomes, firsts, strict=True):
             cells = [outcome.scenario.name, briefs[outcome.scenario.name], str(years[0].year)]
             cells.append(", ".join(_value(solution) for solution in outcome.solutions))
-            cells.append(PROBABILITY(years[0].statistics[at.F_LANDED, 1]))
+            cells.append(PROBABILITY(years[0].median("F_landed")))
             for (row, _), number in zip(catches, formats, strict=True):
-                cells += [*(number(year.statistics[row, 1]) for year in years), ""][:2]
+                cells += [*(number(year.median(row)) for year in years), ""][:2]
             rows.append(Row(cells + probabilities(outcome, beside)))
         groups = [
             Group("", ["Scenario", "Rule", "Year\xa01", "Solved"]),
@@ -139,6 +120,8 @@ class Tables:
             Group("Pr(rebuilt)", [str(year) for year in beside]),
         ]
         detail = "Medians in the first two years of management. “Solved” is the solved or P* multiplier."
+        if any(holds_a_rate(outcome.scenario.managed) for outcome in run.outcomes):
+            detail += " Where the rule is a rate, its probabilities hold if F is held."
         return Table("The scenarios at a glance.", detail, groups, rows, "summary", 2, self._status_notes())
 
     def comparisons(self) -> list[Table]:
@@ -167,30 +150,47 @@ class Tables:
         rows = []
         for outcome in self.run.outcomes:
             for solution in outcome.solutions:
-                rule, error = solution.rule, solution.standard_error
+                rule, stock = solution.rule, self.run.plan.stock
                 of = narration.benchmark(
-                    rule.benchmark if isinstance(rule, p.Pstar) else self.run.plan.stock.benchmark
+                    (rule.benchmark if isinstance(rule, p.Pstar) else None) or stock.benchmark
                 )
-                what = {
-                    "landings": f"landings, in {self.run.units['landings_weight']}",
-                    "reallocate": "reallocation",
-                }
-                goal = f"Pr(rebuilt) in {rule.year}" if isinstance(rule, p.Solve) else "P*, Pr(overfishing)"
-                cells = [
-                    outcome.scenario.name,
-                    what.get(rule.variable, f"{rule.variable} / {of}"),
-                    goal,
-                    solution.status,
-                ]
-                cells += [_value(solution, 4), BLANK if error is None else _digits(error, rule.variable, 4)]
-                rows.append(Row([*cells, PROBABILITY(solution.target), PROBABILITY(solution.achieved)]))
-        columns = ["Scenario", "Solved for", "Goal", "Status", "Value", "SE", "Target", "Achieved"]
+                what = f"{notation.variable(rule)} / {of}"
+                if isinstance(rule, p.Pstar):
+                    what = f"{notation.variable(rule)} / OFL" if p.catch_of(rule) else what
+                    goal = f"P*, Pr(overfishing) against {of}"
+                else:
+                    what = f"{notation.variable(rule)}, in {stock.weight_unit}" if p.catch_of(rule) else what
+                    what = "reallocation" if rule.variable == "reallocate" else what
+                    goal = f"Pr({_GOALS[rule.goal]}) in {narration.years((rule.goal_years[0], rule.year))}"
+                errors = (
+                    solution.standard_error,
+                    solution.simulation_error if isinstance(rule, p.Solve) else None,
+                )
+                cells = [outcome.scenario.name, what, goal, solution.status, _value(solution, 4)]
+                cells += [BLANK if error is None else _digits(error, rule, 4) for error in errors]
+                goals = [solution.target] * isinstance(rule, p.Solve)
+                achieved = BLANK if solution.achieved is None else beside_goal(solution.achieved, *goals)
+                rows.append(Row([*cells, PROBABILITY(solution.target), achieved]))
+        columns = [
+            "Scenario",
+            "Solved for",
+            "Goal",
+            "Status",
+            "Value",
+            "SE",
+            "Sim. error",
+            "Target",
+            "Achieved",
+        ]
+        covers = "the size of the ensemble as well as the" if self.run.assessment.members else "only the"
         detail = (
-            "The standard error (SE) covers the size of the ensemble as well as the number of replicates."
+            f"Values are rounded down. The standard error (SE) covers {covers} number of replicates, and the "
+            "simulation error is how far the value moves from one seed to the next."
         )
-        detail = (
-            detail if self.run.assessment.members else "The standard error (SE) covers only the replicates."
-        )
+        if any(outcome.scenario.pstars() for outcome in self.run.outcomes):
+            detail += (
+                " For P*, what is achieved is the scenario's highest risk, with its discards and any overage."
+            )
         table = Table(
             "Solved and P* multipliers.", detail, [Group("", columns)], rows, "plain", 4, self._status_notes()
         )
@@ -245,32 +245,49 @@ class Tables:
         levels, tables = list(outcome.allocation(self.run.units["landings_weight"])), []
         shares = join(f"{sector.name} {percent(sector.share)}" for sector in outcome.scenario.allocation)
         for unit in dict.fromkeys(level.unit for level in levels):
-            amounts = {(x.year, x.sector, x.statistic): x[-4:] for x in levels if x.unit == unit}
-            number = format_for((amount for four in amounts.values() for amount in four[:2]), unit)
+            amounts = {(x.year, x.sector, x.statistic): x[-5:] for x in levels if x.unit == unit}
+            number = format_for((amount for row in amounts.values() for amount in row[:2]), unit)
             rows = [
                 Row(
                     [
                         str(year),
                         sector,
-                        *(number(amounts[year, sector, s][i]) for i in range(4) for s in STATISTICS[:2]),
+                        *(number(amounts[year, sector, s][i]) for i in range(5) for s in STATISTICS[:2]),
                     ]
                 )
                 for year, sector in dict.fromkeys(key[:2] for key in amounts)
             ]
-            headings = ("Total yield", "Sector's share", "Its dead discards", "Its catch level")
+            headings = (
+                "Total yield",
+                "Sector's share",
+                "Its dead discards",
+                "Its catch level",
+                "Feasible level",
+            )
             groups = [
                 Group("", ["Year", "Sector"]),
                 *(Group(h, ("Base", "Median"), number.unit) for h in headings),
             ]
-            negative = any(four[3] < 0 for four in amounts.values())
+            negative = any(row[3] < 0 for row in amounts.values())
             notes = [
-                "A negative catch level means that the sector's dead discards alone exceed its share."
+                "A negative catch level means that the sector's dead discards alone exceed its share. "
+                "The feasible levels take that deficit from the other sectors, and add up to the landings."
             ] * negative
             title = (
                 f"Sector allocation in {'numbers' if unit == '1000 fish' else 'weight'} "
                 f"for `{outcome.scenario.name}`."
             )
-            tables.append(Table(title, f"Shares are {shares}.", groups, rows, "allocation", 2, notes))
+            tables.append(
+                Table(
+                    title,
+                    f"Shares are {shares}. Shares of weight and of numbers are different allocations.",
+                    groups,
+                    rows,
+                    "allocation",
+                    2,
+                    notes,
+                )
+            )
         return tables
 
     def rebuilding(self) -> Table | None:
@@ -297,13 +314,16 @@ class Tables:
 def probabilities(outcome: Outcome, years: list[int]) -> list[str]:
     """Blank for a year after the scenario's last."""
     last = outcome.scenario.last_year
-    return [PROBABILITY(outcome.in_year(year).rebuilt) if year <= last else "" for year in years]
+    return [risk(outcome, outcome.in_year(year), "pr_rebuild") if year <= last else "" for year in years]
 
 
-def _digits(value: float, variable: str, digits: int) -> str:
-    return rounded(value, digits) if variable == "landings" else f"{value:.{digits}f}"
+def _digits(value: float, rule: p.Solve | p.Pstar, digits: int) -> str:
+    is_amount = isinstance(rule, p.Solve) and p.catch_of(rule)
+    return rounded(value, digits) if is_amount else f"{value:.{digits}f}"
 
 
 def _value(solution: SolvedValue, digits: int = 3) -> str:
+    """Rounded down, so that it meets its goal when it is typed back."""
     mark = {"unattainable": "†", "capped": "‡"}.get(solution.status, "")
-    return _digits(solution.value, solution.rule.variable, digits) + mark
+    decimals = len(_digits(solution.value, solution.rule, digits).partition(".")[2])
+    return f"{floored(solution.value, decimals):,.{decimals}f}{mark}"

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import TypeVar
 
-from bsbc.runtime.plan import model as p
+from bsbc.runtime import plan as p
 
 T = TypeVar("T")
 
@@ -18,10 +18,19 @@ class Usage:
         settings = _distinct(setting for rule in rules for setting in rule.settings)
         regulations = _distinct(rule.regulations for rule in rules)
         self.solves = [s for s in settings if isinstance(s, p.Solve)]
-        self.pstars = _distinct((s.probability, s.benchmark) for s in settings if isinstance(s, p.Pstar))
-        self.amounts = [s for s in settings if isinstance(s, p.Landings)]
+        pstars = [s for s in settings if isinstance(s, p.Pstar)]
+        self.pstars = _distinct((s.probability, s.benchmark) for s in pstars if s.sigma is None)
+        self.sigma_pstars = _distinct(
+            (s.probability, s.sigma, s.lognormal_share) for s in pstars if s.sigma is not None
+        )
+        self.amounts = _distinct(map(p.catch_of, settings))
+        self.ofl_shares = any(p.catch_of(s) and p.uses_benchmark(s) for s in settings)
+        self.medians = any(isinstance(s, p.Quota) and s.scenario for s in settings)
+        self.ramps = _distinct(rule.ramp for rule in rules)
+        self.splits = _distinct(rule.split for rule in rules)
+        self.by_sector = any(rule.named for rule in rules)
         self.copies = any(isinstance(s, p.Copied) for s in settings)
-        self.constant_catch = any(solve.variable == "landings" for solve in self.solves)
+        self.constant_catch = any(p.catch_of(solve) for solve in self.solves)
         self.recruitment = _distinct(rule.recruitment for rule in rules)
         self.borrowed_limits = _distinct(r.borrowed_limit for r in regulations)
         self.modelled_limits = _distinct(limit for r in regulations for limit in r.modelled_limits)
@@ -30,12 +39,16 @@ class Usage:
         self.closures = [closure for closure in closures if not closure.by_age]
         self.closures_by_age = [closure for closure in closures if closure.by_age]
         self.reallocation = any(rule.reallocation != 1 for rule in rules)
-        self.overages = _distinct(rule.overage for rule in rules)
-        self.current_discards = any(rule.discards == p.Rate(kind="current") for rule in rules)
+        self.overages = _distinct(entry.rule for rule in rules for entry in rule.overages)
+        self.own_overages = any(rule.overage_for for rule in rules)
+        self.current_discards = any(
+            e.rule == p.Rate(kind="current") for rule in rules for e in rule.discard_rules
+        )
         self.proportional_discards = any(
-            isinstance(rule.discards, p.Proportional)
+            isinstance(entry.rule, p.Proportional)
             for scenario in plan.scenarios
             for rule in scenario.managed
+            for entry in rule.discard_rules
         )
         self.sectors = _distinct(
             (s.name, s.fleets) for scenario in plan.scenarios for s in scenario.allocation
@@ -48,7 +61,7 @@ class Usage:
             if not scenario.recompute_benchmarks
             and (scenario.years[-1].regulations != p.Regulations() or scenario.years[-1].reallocation != 1)
         ]
-        self.exact_management = [s.name for s in plan.scenarios if not any(rule.overage for rule in s.years)]
+        self.exact_management = [s.name for s in plan.scenarios if not s.has_overage]
         self.released_fleets = sorted(
             {fleet for limit in self.modelled_limits for fleet in limit.fleets}
             | {fleet for closure in closures for fleet, _ in closure.shares}

@@ -1,16 +1,18 @@
 """The numbers as a workbook: a summary, a sheet for each scenario, and the other tables."""
 
 import io
+import math
 from collections.abc import Iterable, Sequence
 from typing import Any
 
 import xlsxwriter
 
+from bsbc.reports.advice_tables import holds_a_rate
 from bsbc.reports.assembly import title_of
 from bsbc.reports.exports import build_time, frames
 from bsbc.reports.narration import Narrator
-from bsbc.runtime.kernel import offsets as at
 from bsbc.runtime.projection.outcome import STATISTICS
+from bsbc.runtime.results.advice import RISKS
 from bsbc.runtime.results.frames import Results, Run, run_of
 
 Cell = str | float | None
@@ -27,13 +29,18 @@ def workbook(results: Results) -> bytes:
     notes = [text for text in (run.plan.document.subtitle, *results.warnings) if text]
     book.sheet("Summary", title_of(run.plan), *_summary(run), notes=notes, widths=(24, 44, 52))
     for outcome in run.outcomes:
-        columns = [
-            (quantity, unit, i) for quantity, unit in run.units.items() for i in range(len(STATISTICS))
+        series = {quantity: run.series(outcome, quantity).tolist() for quantity in run.quantities(outcome)}
+        columns = [(quantity, run.units[quantity], i) for quantity in series for i in range(len(STATISTICS))]
+        headings = [f"{q} {STATISTICS[i]}" + (f"\n({unit})" if unit else "") for q, unit, i in columns] + [
+            *RISKS[:2]
         ]
-        series = {quantity: run.series(outcome, quantity).tolist() for quantity in run.units}
-        headings = [f"{q} {STATISTICS[i]}" + (f"\n({unit})" if unit else "") for q, unit, i in columns]
         rows = (
-            [year.year, year.rebuilt, *(series[quantity][index][i] for quantity, _, i in columns)]
+            [
+                year.year,
+                year.rebuilt,
+                *(series[quantity][index][i] for quantity, _, i in columns),
+                *(year.probabilities.get(goal) for goal in RISKS[:2]),
+            ]
             for index, year in enumerate(outcome.years)
         )
         scenario = outcome.scenario
@@ -63,9 +70,12 @@ def _summary(run: Run) -> tuple[list[str], list[list[Cell]]]:
         row += (
             [outcome.solutions[0].value, outcome.solutions[0].status] if outcome.solutions else [None, None]
         )
-        row += first.statistics[[at.F_LANDED, at.LANDINGS_WEIGHT, at.DISCARDS_WEIGHT], 1].tolist()
-        rows.append(row + [outcome.in_year(y).rebuilt if y <= scenario.last_year else None for y in compared])
-    return [*headings, *(f"pr_rebuild {year}" for year in compared)], rows
+        row += [first.median(quantity) for quantity in ("F_landed", "landings_weight", "discards_weight")]
+        row += [outcome.in_year(y).rebuilt if y <= scenario.last_year else None for y in compared]
+        row += [first.median("intended_landings_weight"), first.probabilities.get("pr_overfishing")]
+        rows.append([*row, "F is held" if holds_a_rate(scenario.managed) else "the catch is fixed"])
+    added = f"landings to set, median\n({unit})", "pr_overfishing", "risks hold if"
+    return [*headings, *(f"pr_rebuild {year}" for year in compared), *added], rows
 
 
 class _Book:
@@ -99,7 +109,7 @@ class _Book:
             for column, cell in enumerate(row):
                 if isinstance(cell, str):
                     self._text(sheet, line, column, cell)
-                elif cell is not None:
+                elif cell is not None and math.isfinite(cell):
                     look = None if isinstance(cell, int) else self.small if abs(cell) < 100 else self.large
                     sheet.write_number(line, column, cell, look)
         for place, note in enumerate(notes, line + 2):

@@ -116,6 +116,18 @@ def verify_pdf(path: Path, assessment: Path | None, ensemble: Path | None) -> bo
 
     with progress_bar() as progress:
         verdict = verify(path, assessment, ensemble, progress)
+    for note in verdict.redefined:
+        say(wrapped(f"{note}, so the PDF's is not compared.", "note: "))
+    if verdict.corrected:
+        say(
+            f"{path} was written before {count(len(verdict.corrected), 'correction')} to bsbc, and is not confirmed:"
+        )
+        for correction, moved in verdict.corrected.items():
+            say(wrapped(f"{correction}; {'; '.join(moved)}", "  ", "    "))
+        if not verdict.differences:
+            confirmed = f"Its other {verdict.numbers:,} numbers are confirmed. " * bool(verdict.numbers)
+            say(f"{confirmed}Compile its request again for the corrected numbers.")
+            return False
     if verdict.differences:
         say(f"{path} is NOT confirmed:", *(f"  {difference}" for difference in verdict.differences))
         if verdict.written_by != VERSION:

@@ -4,16 +4,13 @@ import gc
 from pathlib import Path
 
 from bsbc.api import assessment_of, rendered
-from bsbc.cli.console import complain, progress_bar, say, table, wrapped
+from bsbc.cli.console import complain, progress_bar, say, wrapped
+from bsbc.cli.summary import summarise
 from bsbc.compiler.compile import compile_request
 from bsbc.compiler.files import Disk
 from bsbc.grammar.diagnostics import Diagnostic
-from bsbc.reports.numbers import BLANK, PROBABILITY, format_for
-from bsbc.reports.tables import Table, Tables, probabilities
-from bsbc.runtime.kernel import offsets as at
-from bsbc.runtime.results.frames import Results, Run, run_of
 from bsbc.runtime.support.errors import DataError
-from bsbc.runtime.support.formatting import count, join
+from bsbc.runtime.support.formatting import join
 from bsbc.runtime.support.storage import write_files
 
 
@@ -49,7 +46,7 @@ def compile_memo(
         write_files(files)
     hint = "check the `style` and `logo` files, and any unusual characters in the text"
     complain(Diagnostic(f"laying out the PDF: {text}", hint=hint, severity="warning") for text in complaints)
-    _summarise(results)
+    summarise(results)
     if engine and engine.note:
         say(wrapped(engine.note, "note: "))
     if files or not no_engine:
@@ -62,71 +59,3 @@ def compile_memo(
         )
     if no_engine:
         raise no_engine
-
-
-def _summarise(results: Results) -> None:
-    run, tables = run_of(results), Tables(results)
-    plan, members = run.plan, len(run.assessment.members)
-    if plan.document.title:
-        say(wrapped(plan.document.title))
-    facts = [count(len(plan.scenarios), "scenario"), count(plan.replicates, "replicate"), f"seed {plan.seed}"]
-    source = f"{plan.stock.assessment.file}, {count(members, 'member') if members else 'no ensemble'}"
-    say(wrapped(f"{plan.stock.species or 'The stock'} ({source}): {', '.join(facts)}"), "")
-    if multipliers := tables.multipliers():
-        say(_plain(multipliers), "")
-    if times := tables.rebuilding():
-        for row in times.rows:
-            figures = [
-                f"{name} {cell}"
-                for name, cell in zip(_headings(times)[2:], row.cells[2:], strict=True)
-                if cell != BLANK
-            ]
-            say(
-                wrapped(f"Rebuilding time in years from {row.cells[1]}, for {row.cells[0]}"),
-                *(f"  {x}" for x in figures),
-                "",
-            )
-    say(
-        f"Medians in the first year of management, with catches in {run.units['landings_weight']}",
-        _catches(run),
-        "",
-    )
-    for finding in run.findings:
-        say(
-            wrapped(
-                finding.text, f"{'note' if finding.topic in ('Notice', 'Default stock') else 'warning'}: "
-            )
-        )
-
-
-def _headings(shown: Table) -> list[str]:
-    return [
-        f"{group.heading} ({column})" if group.heading else column
-        for group in shown.groups
-        for column in group.columns
-    ]
-
-
-def _plain(shown: Table) -> str:
-    headings = _headings(shown)
-    rows = [[cell.rstrip("†‡") for cell in row.cells] for row in shown.rows]
-    return f"{shown.title.rstrip('.')}\n{table([headings, *rows], shown.text_columns, '  ')}"
-
-
-def _catches(run: Run) -> str:
-    firsts = [outcome.first_managed(1)[0] for outcome in run.outcomes]
-    columns = {"F_landed": at.F_LANDED, "Landings": at.LANDINGS_WEIGHT, "Dead discards": at.DISCARDS_WEIGHT}
-    columns = dict(list(columns.items())[: 2 + run.has_discards])
-    formats = {
-        row: PROBABILITY
-        if row == at.F_LANDED
-        else format_for((y.statistics[row, 1] for y in firsts), "weight", 30)
-        for row in columns.values()
-    }
-    rows = [["Scenario", "Year", *columns, *(f"Pr({year})" for year in run.compared_years)]]
-    for outcome, first in zip(run.outcomes, firsts, strict=True):
-        cells = [number(first.statistics[row, 1]) for row, number in formats.items()]
-        rows.append(
-            [outcome.scenario.name, str(first.year), *cells, *probabilities(outcome, run.compared_years)]
-        )
-    return table(rows, 1, "  ")

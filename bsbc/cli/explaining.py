@@ -18,7 +18,7 @@ from bsbc.runtime.support.errors import DataError
 from bsbc.runtime.support.formatting import join
 
 _COLUMNS = {
-    "Landings rule": ["landings rule"],
+    "Landings rule": ["landings rule", "split", "ramp"],
     "Discard rule": ["discard rule"],
     "Selectivity and error": ["size limit", "closure", "release mortality", "reallocation", "overage"],
     "Recruitment": ["recruitment"],
@@ -95,7 +95,13 @@ def _scenario(reading: Reading, narrator: Narrator) -> None:
     rows = [["Years", *_COLUMNS]]
     for aspects, span in notation.runs(scenario.years, lambda rule: year_aspects(reading, rule)):
         rows.append(
-            [notation.years(span), *(cell([aspects[key] for key in keys]) for keys in _COLUMNS.values())]
+            [
+                notation.years(span),
+                *(
+                    cell([a for subject, a in aspects.items() if subject.partition(" for ")[0] in keys])
+                    for keys in _COLUMNS.values()
+                ),
+            ]
         )
     say(table(rows, 5, "  "), *(f"  [{number}] {place}" for place, number in sources.items()))
     say("  A rule with no number is the default.")

@@ -20,6 +20,7 @@ _STARTER = '''\
 
 title "Projections for {species}"
 {stock}
+sampling balanced
 
 # These hold for every scenario. Until management starts, the stock is fished at its current F.
 management from {start}
@@ -37,6 +38,11 @@ scenario status_quo "Fishing goes on as it is" {{
 scenario lower "Fishing at 75% of {benchmark}" {{
   answers council
   F = 0.75 * {benchmark}
+}}
+
+# One table of the OFL and the ABC by year, with the risk of fixing the ABC's landings.
+advice "75% of {benchmark}" in {start}..{advised} {{
+  ABC lower
 }}
 
 # `F` moves landings and discards together. To move landings alone, write `F_landed`,
@@ -69,8 +75,10 @@ def new_memo(folder: Path, stock: str, ensemble: Path | None) -> None:
     with progress_bar() as progress:
         disk = Disk(progress)
         probe = disk.root(Path("--stock"), _statement(stock, ensemble, Path()))
-        plan = compile_request(probe, disk).sound_plan()
+        compilation = compile_request(probe, disk)
+    plan, definitions = compilation.sound_plan(), compilation.definitions
     first = plan.scenarios[0].years[0].year
+    estimated = (definitions.scope.estimated_years if definitions else []) or [first - 3, first - 1]
     text = _STARTER.format(
         species=plan.stock.species.replace('"', "") or "the stock",
         stock=_statement(stock, ensemble, folder),
@@ -78,7 +86,8 @@ def new_memo(folder: Path, stock: str, ensemble: Path | None) -> None:
         start=first + 3,
         middle=first + 7,
         end=first + 12,
-        recent=f"{first - 3}..{first - 1}",
+        advised=first + 5,
+        recent=f"{estimated[max(-3, -len(estimated))]}..{estimated[-1]}",
     )
     write_files({target: text.encode()})
     name = f'"{target}"' if " " in str(target) else target

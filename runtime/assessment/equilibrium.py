@@ -50,27 +50,17 @@ class Yield(NamedTuple):
 
 
 class Equilibrium:
-    """A stock fished for ever at one F, which drives landings (times `reallocation`) and discards."""
+    """A stock fished for ever at one F, which drives landings and discards alike."""
 
-    def __init__(
-        self,
-        assessment: Assessment,
-        measure: str = "assessed",
-        gear: Gear | None = None,
-        reallocation: Floats | float = 1.0,
-    ) -> None:
+    def __init__(self, assessment: Assessment, measure: str = "assessed", gear: Gear | None = None) -> None:
         self.assessment = assessment
         self.output = assessment.spawning_output(measure)
-        gear = gear or Gear.assessed(assessment)
-        effort = np.reshape(reallocation, (-1, 1))
-        self.landed = effort * gear.landed
-        self.landed_weight = effort * gear.landed_weight
-        self.discarded = np.maximum(gear.discarded + effort * gear.released, 0)
-        self.discarded_weight = np.maximum(gear.discarded_weight + effort * gear.released_weight, 0)
+        self.gear = gear or Gear.assessed(assessment)
+        self.selectivity = self.gear.landed + self.gear.discarded
 
     def _survivors(self, F: Floats) -> tuple[Floats, Floats, Floats]:
         """Total mortality, and numbers per recruit at the start of the year and at spawning."""
-        Z = self.assessment["M"] + F[:, None] * (self.landed + self.discarded)
+        Z = self.assessment["M"] + F[:, None] * self.selectivity
         numbers = np.exp(Z - np.cumsum(Z, axis=1))
         numbers[:, -1] /= -np.expm1(-Z[:, -1])
         return Z, numbers, numbers * np.exp(-Z * self.assessment["spawn_time"][:, None])
@@ -84,10 +74,22 @@ class Equilibrium:
         """φ0 in the assessment's own measure, which is the one that its curve was fitted to."""
         return np.asarray((self._unfished_spawners * self.assessment["spawning_output"]).sum(axis=1))
 
+    @cached_property
+    def unfished_measure(self) -> Floats:
+        """The same in the measure that the memo reports."""
+        return np.asarray((self._unfished_spawners * self.output).sum(axis=1))
+
     def spr(self, F: Floats) -> Floats:
-        spawners = self._survivors(F)[2]
-        unfished = (self._unfished_spawners * self.output).sum(axis=1)
-        return ratio((spawners * self.output).sum(axis=1), unfished)
+        return ratio((self._survivors(F)[2] * self.output).sum(axis=1), self.unfished_measure)
+
+    def caught(self, F: Floats) -> Floats:
+        """(fit, age): the share of the fish on 1 January that a selectivity of 1 takes in the year."""
+        Z = self._survivors(F)[0]
+        return np.asarray(F[:, None] * -np.expm1(-Z) / Z)
+
+    def new_year_output(self, F: Floats) -> Floats:
+        """Spawning output on 1 January, before any of the year's deaths."""
+        return np.asarray(self.at(F).recruits * (self._survivors(F)[1] * self.output).sum(axis=1))
 
     def at(self, F: Floats) -> Yield:
         stock = self.assessment
@@ -101,10 +103,10 @@ class Equilibrium:
         per_recruit = (
             spawners * self.output,
             numbers * stock.columns.get("biomass_weight", np.nan),
-            caught * self.landed,
-            caught * self.landed_weight,
-            caught * self.discarded,
-            caught * self.discarded_weight,
+            caught * self.gear.landed,
+            caught * self.gear.landed_weight,
+            caught * self.gear.discarded,
+            caught * self.gear.discarded_weight,
         )
         return Yield(recruits, *(recruits * at_age.sum(axis=1) for at_age in per_recruit))
 

@@ -1,35 +1,41 @@
 """Each fit's benchmarks, and the P* multiplier that their spread gives."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from bsbc.runtime.assessment.equilibrium import Equilibrium, Gear, Yield
+from bsbc.runtime.assessment.equilibrium import Equilibrium, Yield
 from bsbc.runtime.assessment.model import Assessment
-from bsbc.runtime.plan.model import Stock
+from bsbc.runtime.fishery.selectivity import Fishery
+from bsbc.runtime.plan import Fleets, Stock
 from bsbc.runtime.support.arrays import Floats, ratio
+
+# SPR is tabled at these rates, close enough together that F reads back from it to about one part in 10⁹.
+_CURVE_F = 0.02 * np.expm1(np.linspace(0, np.log1p(200 / 0.02), 128))
+_CURVE_ORDER = 8
 
 
 @dataclass(frozen=True)
 class Benchmark:
     F: Floats
     equilibrium: Yield
+    F_full: Floats
+    """The highest F at any age, which is the scale of a projection's F."""
 
 
 class Benchmarks:
     """The benchmarks of one selectivity, each worked out when it is first asked for."""
 
     def __init__(
-        self,
-        assessment: Assessment,
-        stock: Stock,
-        gear: Gear | None = None,
-        reallocation: Floats | float = 1.0,
+        self, assessment: Assessment, stock: Stock, fishery: Fishery | None = None, reallocation: float = 1.0
     ) -> None:
         self.assessment = assessment
         self.stock = stock
-        self.model = Equilibrium(assessment, stock.spawning_stock, gear, reallocation)
+        self.fishery = fishery or Fishery(assessment)
+        self.reallocation = reallocation
+        self.model = Equilibrium(assessment, stock.spawning_stock, self.fishery.steady(reallocation))
         self._known: dict[str, Benchmark] = {}
         self._pstars: dict[tuple[str, float], Pstar] = {}
 
@@ -39,7 +45,7 @@ class Benchmarks:
                 F = self.model.F_at_msy(self.stock.msy, self.stock.max_F)
             else:
                 F = self.model.F_at_spr(float(name[1:]) / 100, self.stock.max_F)
-            self._known[name] = Benchmark(F, self.model.at(F))
+            self._known[name] = Benchmark(F, self.model.at(F), F * self.model.selectivity.max(axis=1))
         return self._known[name]
 
     @property
@@ -52,6 +58,28 @@ class Benchmarks:
             self._pstars[name, probability] = pstar(self[name].F[self.assessment.ensemble], probability)
         return self._pstars[name, probability]
 
+    def ofl_per_fish(self, catch: str, fleets: Fleets) -> Floats:
+        """(fit, age): what a fish on 1 January adds to these fleets' catch, in weight, at the benchmark."""
+        gear = self.fishery.steady(self.reallocation, fleets)
+        weight = gear.landed_weight * (catch != "discards") + gear.discarded_weight * (catch != "landings")
+        return np.asarray(self.model.caught(self.target.F) * weight)
+
+    def status_per_fish(self, of: str) -> Floats:
+        """(fit, age): what a fish on 1 January adds to spawning output over its `benchmark` or `unfished` level."""
+        level = self.model.new_year_output(self.target.F * (of == "benchmark"))
+        # Where the benchmark leaves no stock, any stock is above it.
+        return np.asarray(self.model.output / np.maximum(level, 1e-100)[:, None])
+
+    @cached_property
+    def spr_curves(self) -> tuple[Floats, Floats, Floats]:
+        """Each fit's F against -log(SPR), as the kernel's `equivalent_F` takes it."""
+        spr = [self.model.spr(np.full(self.assessment.fit_count, F)) for F in _CURVE_F]
+        knots = np.maximum.accumulate(-np.log(np.maximum(np.column_stack(spr), 1e-300)), axis=1)
+        runs, differences = _CURVE_F.size + 1 - _CURVE_ORDER, [np.broadcast_to(_CURVE_F, knots.shape)]
+        for order in range(1, _CURVE_ORDER):
+            differences.append(ratio(np.diff(differences[-1]), knots[:, order:] - knots[:, :-order]))
+        return knots, np.stack([terms[:, :runs] for terms in differences], axis=2), _CURVE_F
+
     def msst(self, name: str) -> Floats:
         """NaN where the file has no threshold of its own in the memo's measure of spawning stock."""
         rule, ssb = self.stock.msst, self[name].equilibrium.ssb
@@ -63,10 +91,14 @@ class Benchmarks:
         return self.assessment["msst"] if own else np.full_like(ssb, np.nan)
 
 
+def has_threshold(assessment: Assessment, stock: Stock) -> bool:
+    """Whether every fit has an MSST."""
+    return stock.msst != "assessed" or (stock.spawning_stock == "assessed" and assessment.has("msst"))
+
+
 class Pstar(NamedTuple):
     multiplier: float
     standard_error: float
-    achieved: float
     left_out: int
 
 
@@ -74,7 +106,7 @@ def pstar(benchmark_F: Floats, probability: float) -> Pstar:
     """The quantile of the ratios of all ordered pairs, found without ever listing the pairs."""
     F = np.sort(benchmark_F[benchmark_F > 0])
     if F.size < 2:
-        return Pstar(np.nan, np.nan, np.nan, benchmark_F.size - F.size)
+        return Pstar(np.nan, np.nan, benchmark_F.size - F.size)
 
     def ranked(rank: int) -> float:
         low, high = F[0] / F[-1] / 2, F[-1] / F[0]
@@ -97,7 +129,7 @@ def pstar(benchmark_F: Floats, probability: float) -> Pstar:
     as_truth = 1 - np.searchsorted(multiplier * F, F, side="right") / F.size
     spread = float(np.std(as_limit + as_truth, ddof=1) / np.sqrt(F.size))
     error = (quantile(probability + spread) - quantile(probability - spread)) / 2
-    return Pstar(multiplier, error, float(as_limit.mean()), benchmark_F.size - F.size)
+    return Pstar(multiplier, error, benchmark_F.size - F.size)
 
 
 def past_ssb(assessment: Assessment, measure: str) -> Floats:
@@ -138,6 +170,7 @@ def quantities(benchmarks: Benchmarks, name: str) -> list[tuple[str, str, Floats
         ("F_current_ratio", "", ratio(assessment.current_F, benchmark.F, np.nan)),
         ("ssb_ratio", "", ratio(terminal, full.ssb, np.nan)),
         ("msst_ratio", "", ratio(terminal, msst, np.nan)),
+        ("F_full", "per year", benchmark.F_full),
     ]
 
 

@@ -1,13 +1,15 @@
-"""What size limits, closures and release mortality do to selectivity. `docs/method.md` has the rules."""
+"""What size limits, closures and release mortality do to each fleet's part. `docs/method.md` has the rules."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable, Sequence
+from dataclasses import fields
+from functools import cached_property
 
 import numpy as np
 
+from bsbc.runtime import plan as p
 from bsbc.runtime.assessment.equilibrium import Gear
-from bsbc.runtime.assessment.model import Assessment, Catch
-from bsbc.runtime.fishery import growth
-from bsbc.runtime.plan import model as p
+from bsbc.runtime.assessment.model import CATCHES, Assessment, Catch
+from bsbc.runtime.fishery import growth, parts
 from bsbc.runtime.support.arrays import Floats, geomean, ratio
 
 
@@ -17,66 +19,96 @@ class Fishery:
     def __init__(
         self,
         assessment: Assessment,
-        regulations: p.Regulations,
+        regulations: p.Regulations | None = None,
         mortalities: Iterable[p.ReleaseMortality] = (),
+        sectors: Sequence[p.Group] = (),
     ) -> None:
         self.assessment = assessment
-        self.regulations = regulations
-        chosen = next((m.fleets for m in mortalities if m.name == regulations.release_mortality), ())
+        self.regulations = regulations or p.Regulations()
+        self.sectors = sectors
+        chosen = next((m.fleets for m in mortalities if m.name == self.regulations.release_mortality), ())
         self._new_mortality = {entry.fleet: member_mortality(assessment, entry) for entry in chosen}
-        self._released: dict[str, tuple[Floats, Floats]] = {}
-        self.gear = self._gear()
 
-    def sector(self, fleets: Collection[str]) -> Gear:
-        """The gear, with only these fleets' part of the dead discards."""
-        gear, stock = self.gear, self.assessment
-        active = stock.active_fleets("discards")
-        inside = [fleet for fleet in active if fleet in fleets]
-        if len(inside) in (0, len(active)):
-            share = np.full_like(gear.discarded, float(bool(inside)))
-        else:
-            parts = {fleet: self._discard_F_at_age(fleet) for fleet in active}
-            share = ratio(_sum((parts[f] for f in inside), gear), _sum(parts.values(), gear))
-        closed = self._closed_shares()
-        own = sum((extra for fleet, extra in closed.items() if fleet in fleets), np.zeros(stock.fit_count))
-        share = (share + own[:, None]) / (1 + sum(closed.values(), np.zeros(stock.fit_count)))[:, None]
-        released = [flows for fleet, flows in self._released.items() if fleet in fleets]
-        return Gear(
-            gear.landed,
-            gear.landed_weight,
-            share * gear.discarded,
-            share * gear.discarded_weight,
-            _sum((numbers for numbers, _ in released), gear),
-            _sum((weight for _, weight in released), gear),
+    @cached_property
+    def gear(self) -> Gear:
+        """The whole fishery's."""
+        if self.regulations.model_copy(update={"borrowed_limit": None}) != p.Regulations():
+            return self.gear_of(parts.fishing_fleets(self.assessment))
+        return self._weighed(*self._pooled)
+
+    def gear_of(self, fleets: p.Fleets) -> Gear:
+        if not fleets:
+            return self.gear
+        return self._summed([self._by_fleet[fleet] for fleet in fleets if fleet in self._by_fleet])
+
+    def pieces(self, fleets: p.Fleets) -> list[Gear]:
+        """The fleets' gear, cut so that each piece's dead discards stop at 0 by themselves.
+
+        A lower minimum lands fish that were discarded. It may take away all of a sector's own discards
+        at an age, but none of another's.
+        """
+        if not self.has_floors:
+            return [self.gear_of(fleets)]
+        cells: dict[tuple[bool, ...], list[str]] = {}
+        for fleet in fleets or parts.fishing_fleets(self.assessment):
+            cells.setdefault(tuple(fleet in sector.fleets for sector in self.sectors), []).append(fleet)
+        return [self.gear_of(tuple(cell)) for cell in cells.values()]
+
+    @cached_property
+    def has_floors(self) -> bool:
+        return any(limit.minimum < limit.current for limit in self.regulations.modelled_limits)
+
+    def steady(self, reallocation: float = 1.0, fleets: p.Fleets = ()) -> Gear:
+        """What one F does where it drives landings, times `reallocation`, and discards alike."""
+        none = np.zeros_like(self.assessment["M"])
+        return self._summed(
+            [
+                Gear(
+                    reallocation * piece.landed,
+                    reallocation * piece.landed_weight,
+                    np.maximum(piece.discarded + reallocation * piece.released, 0),
+                    np.maximum(piece.discarded_weight + reallocation * piece.released_weight, 0),
+                    none,
+                    none,
+                )
+                for piece in self.pieces(fleets)
+            ]
         )
 
-    def _mortality(self, fleet: str) -> Floats:
-        new = self._new_mortality.get(fleet)
-        return self.assessment[f"release_mortality/{fleet}"] if new is None else np.minimum(new, 1)
+    def peak(self, fleets: p.Fleets, effort: float, F_discard: float) -> Floats:
+        """The fleets' own F at their most selected age, at these rates, before any fish is let go."""
+        if not fleets or set(fleets) >= set(parts.fishing_fleets(self.assessment)):
+            return np.full(self.assessment.fit_count, max(effort, F_discard))  # The pooled scale itself.
+        F = np.zeros_like(self.assessment["M"])
+        for rate, by_fleet in zip((effort, F_discard), self._parts, strict=True):
+            F += rate * sum(part for fleet, part in by_fleet.items() if fleet in fleets)
+        return np.asarray(F.max(axis=1))
 
-    def _gear(self) -> Gear:
-        stock, limit = self.assessment, self.regulations.borrowed_limit
-        landed, discarded = stock["landings_selectivity"], stock["discard_selectivity"]
-        if limit:
-            discard_share = ratio(stock.summed_F("discards"), stock.summed_F("landings", "discards"))[:, None]
-            landed = (1 - discard_share) * self._borrowed("landings", limit.landings)
-            discarded = discard_share * self._borrowed("discards", limit.discards)
-            peak = (landed + discarded).max(axis=1, keepdims=True)
-            landed, discarded = ratio(landed, peak), ratio(discarded, peak)
-        factor = self._mortality_factor() * (
-            1 + sum(self._closed_shares().values(), np.zeros(stock.fit_count))
-        )
-        discarded = discarded * factor[:, None]
-        lost, lost_weight = self._release(landed)
-        gear = Gear.assessed(stock)
+    def _summed(self, gears: Sequence[Gear]) -> Gear:
+        none = np.zeros_like(self.assessment["M"])
+        return Gear(*(sum((getattr(gear, field.name) for gear in gears), none) for field in fields(Gear)))
+
+    def _weighed(self, landed: Floats, discarded: Floats) -> Gear:
+        stock, none = self.assessment, np.zeros_like(landed)
         return Gear(
-            np.maximum(landed - lost, 0),
-            np.maximum(landed * stock["landings_weight"] - lost_weight, 0),
+            landed,
+            landed * stock["landings_weight"],
             discarded,
             discarded * stock["discard_weight"],
-            _sum((numbers for numbers, _ in self._released.values()), gear),
-            _sum((weight for _, weight in self._released.values()), gear),
+            none,
+            none,
         )
+
+    @cached_property
+    def _pooled(self) -> tuple[Floats, Floats]:
+        stock, limit = self.assessment, self.regulations.borrowed_limit
+        if not limit:
+            return stock["landings_selectivity"], stock["discard_selectivity"]
+        discard_share = ratio(stock.summed_F("discards"), stock.summed_F("landings", "discards"))[:, None]
+        landed = (1 - discard_share) * self._borrowed("landings", limit.landings)
+        discarded = discard_share * self._borrowed("discards", limit.discards)
+        peak = (landed + discarded).max(axis=1, keepdims=True)
+        return ratio(landed, peak), ratio(discarded, peak)
 
     def _borrowed(self, catch: Catch, blocks: tuple[p.FleetBlock, ...]) -> Floats:
         stock = self.assessment
@@ -86,75 +118,76 @@ class Fishery:
             curve += F[:, None] * stock.fleet_selectivity(catch, block.fleet, block.years[1])
         return ratio(curve, curve.max(axis=1, keepdims=True))
 
-    def _mortality_factor(self) -> Floats:
-        stock = self.assessment
-        named, new, old = np.zeros((3, stock.fit_count))
-        for fleet in stock.active_fleets("discards"):
-            if fleet in self._new_mortality:
-                F = stock.fleet_F("discards", fleet)
-                named += F
-                new += F * self._mortality(fleet)
-                old += F * stock[f"release_mortality/{fleet}"]
-        return 1 + ratio(named, stock.summed_F("discards")) * (ratio(new, old, 1.0) - 1)
+    @cached_property
+    def _parts(self) -> list[dict[str, Floats]]:
+        """Each fleet's part of the landings and the discard selectivity. All fleets share a borrowed curve."""
+        stock, found = self.assessment, []
+        for catch, pooled in zip(CATCHES, self._pooled, strict=True):
+            if self.regulations.borrowed_limit:
+                shares = {fleet: share[:, None] for fleet, share in parts.shares_of_F(stock, catch).items()}
+            else:
+                shares = parts.shares_at_age(stock, catch)
+            found.append({fleet: pooled * share for fleet, share in shares.items()})
+        return found
 
-    def _closed_shares(self) -> dict[str, Floats]:
-        """What each fleet adds to discard selectivity under the agency's way with a closure."""
-        stock, closure = self.assessment, self.regulations.closure
-        if closure is None or closure.by_age:
-            return {}
-        total, active = stock.summed_F("landings", "discards"), stock.active_fleets("landings")
+    @cached_property
+    def _by_fleet(self) -> dict[str, Gear]:
+        none, (landed, _), discarded = np.zeros_like(self.assessment["M"]), self._parts, self._discarded()
         return {
-            fleet: share * ratio(stock.fleet_F("landings", fleet), total) * self._mortality(fleet)
-            for fleet, share in closure.shares
-            if fleet in active
+            fleet: self._released(fleet, self._weighed(landed.get(fleet, none), discarded.get(fleet, none)))
+            for fleet in parts.fishing_fleets(self.assessment)
         }
 
-    def _discard_F_at_age(self, fleet: str) -> Floats:
-        stock = self.assessment
-        F = stock.fleet_F("discards", fleet)
-        if fleet in self._new_mortality:
-            F = F * ratio(self._mortality(fleet), stock[f"release_mortality/{fleet}"], 1.0)
-        # Under a borrowed limit every fleet has the one borrowed curve.
-        curve = 1.0 if self.regulations.borrowed_limit else stock.fleet_selectivity("discards", fleet)
-        return F[:, None] * curve * np.ones_like(stock["M"])
+    def _mortality(self, fleet: str) -> Floats:
+        new = self._new_mortality.get(fleet)
+        return self.assessment[f"release_mortality/{fleet}"] if new is None else np.minimum(new, 1)
 
-    def _release(self, landed: Floats) -> tuple[Floats, Floats]:
-        """What the fleets no longer land, in numbers and weight. Records the part of it that dies."""
+    def _discarded(self) -> dict[str, Floats]:
+        """Each fleet's part of the discards, under the new release mortality and the agency's way with a closure."""
+        stock, closure, found = self.assessment, self.regulations.closure, dict(self._parts[1])
+        if named := [fleet for fleet in found if fleet in self._new_mortality]:
+            new, old = np.zeros((2, stock.fit_count))
+            for fleet in named:
+                new += stock.fleet_F("discards", fleet) * self._mortality(fleet)
+                old += stock.fleet_F("discards", fleet) * stock[f"release_mortality/{fleet}"]
+            found |= {fleet: found[fleet] * ratio(new, old, 1.0)[:, None] for fleet in named}
+        if closure and not closure.by_age:
+            every, total = sum(found.values(), np.zeros_like(stock["M"])), stock.summed_F(*CATCHES)
+            for fleet, share in closure.shares:
+                if fleet in self._parts[0]:
+                    extra = share * ratio(stock.fleet_F("landings", fleet), total) * self._mortality(fleet)
+                    found[fleet] = found.get(fleet, 0) + extra[:, None] * every
+        return found
+
+    def _released(self, fleet: str, gear: Gear) -> Gear:
+        """The fleet's gear, with what a modelled limit and a closure by age make it let go."""
         stock, closure = self.assessment, self.regulations.closure
-        limits = {fleet: limit for limit in self.regulations.modelled_limits for fleet in limit.fleets}
-        closed = dict(closure.shares) if closure and closure.by_age else {}
-        lost, lost_weight = np.zeros_like(landed), np.zeros_like(landed)
-        for fleet in stock.active_fleets("landings"):
-            if fleet not in limits and fleet not in closed:
-                continue
-            F = stock.fleet_F("landings", fleet)[:, None]
-            if self.regulations.borrowed_limit:
-                scale, old = ratio(F, stock.summed_F("landings")[:, None]), landed
-            else:
-                scale, old = F * landings_scale(stock), stock.fleet_selectivity("landings", fleet)
-            legal, kept, kept_weight = old, np.ones_like(old), np.ones_like(old)
-            if limit := limits.get(fleet):
-                legal = growth.slide(old, stock["length"], limit.minimum - limit.current)
-                if limit.maximum:
-                    kept, kept_weight = growth.slot(
-                        stock["length"],
-                        stock["length_sd"],
-                        stock["weight_exponent"],
-                        limit.minimum,
-                        limit.maximum,
-                    )
-            still_open = 1 - closed.get(fleet, 0.0)
-            numbers = scale * (old - legal * kept * still_open)
-            undersized = scale * (old - legal)
-            legal_weight = scale * legal * (1 - kept_weight * still_open) * stock["landings_weight"]
-            lost += numbers
-            lost_weight += undersized * stock["landings_weight"] + legal_weight
-            dies = self._mortality(fleet)[:, None]
-            self._released[fleet] = (
-                dies * numbers,
-                dies * (undersized * stock["discard_weight"] + legal_weight),
+        limit = next((limit for limit in self.regulations.modelled_limits if fleet in limit.fleets), None)
+        closed = dict(closure.shares).get(fleet, 0.0) if closure and closure.by_age else 0.0
+        if fleet not in self._parts[0] or not (limit or closed):
+            return gear
+        kept, kept_weight, gained = gear.landed, gear.landed_weight, np.zeros_like(gear.landed)
+        if limit:
+            curve = stock.fleet_selectivity("landings", fleet)
+            slid = growth.SlidingCurve(curve, stock["length"], growth.weight_exponent(stock), limit.current)
+            landed = slid.landed(limit.minimum, limit.maximum)
+            kept, kept_weight = (
+                kept * ratio(landed.still_legal, curve, 1.0),
+                kept_weight * landed.weight_share,
             )
-        return lost, lost_weight
+            gained = stock.fleet_F("landings", fleet)[:, None] * landings_scale(stock) * landed.newly_legal
+        legal, legal_weight = kept + gained, kept_weight + gained * stock["landings_weight"]
+        dies = self._mortality(fleet)[:, None]
+        # The newly legal fish leave the discards at the weight that they were counted at there.
+        let_go = gear.landed_weight - kept_weight + closed * legal_weight - gained * stock["discard_weight"]
+        return Gear(
+            (1 - closed) * legal,
+            (1 - closed) * legal_weight,
+            gear.discarded,
+            gear.discarded_weight,
+            dies * (gear.landed - (1 - closed) * legal),
+            dies * let_go,
+        )
 
 
 def member_mortality(assessment: Assessment, entry: p.FleetMortality) -> Floats:
@@ -178,7 +211,3 @@ def landings_scale(assessment: Assessment) -> Floats:
     """What turns a fleet's F into its weight in the landings selectivity."""
     combined = assessment["landings_selectivity"].max(axis=1, keepdims=True)
     return ratio(combined, fleet_sum(assessment, "landings").max(axis=1, keepdims=True))
-
-
-def _sum(arrays: Iterable[Floats], like: Gear) -> Floats:
-    return sum(arrays, np.zeros_like(like.landed))

@@ -13,12 +13,13 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import llvmlite.binding
 import numba
 
-from bsbc.runtime.kernel import jit, offsets, population, ranks
+from bsbc.runtime.kernel import jit
+from bsbc.runtime.kernel.entries import SOURCES, Kernels, signatures
 from bsbc.runtime.support.cache import cache_folder, is_private, make_private
 from bsbc.runtime.support.progress import FIRST_RUN, NO_CACHE, Progress
 
@@ -26,12 +27,6 @@ _CHECKSUM = "checksum"
 _ABANDONED_AFTER = 24 * 3600
 
 
-class Kernels(NamedTuple):
-    project: Callable[..., None]
-    order_statistics: Callable[..., None]
-
-
-_SOURCES = Kernels(population.project, ranks.order_statistics)
 _lock = threading.Lock()
 _loaded: list[Kernels] = []
 
@@ -39,24 +34,8 @@ _loaded: list[Kernels] = []
 def load_kernels(progress: Progress) -> Kernels:
     with _lock:
         if not _loaded:
-            _loaded.append(_SOURCES if numba.config.DISABLE_JIT else _load(progress))
+            _loaded.append(SOURCES if numba.config.DISABLE_JIT else _load(progress))
         return _loaded[0]
-
-
-def _signatures() -> tuple[Any, Any]:
-    types = numba.types
-    floats, ints = (
-        {n: types.Array(kind, n, "C") for n in range(1, 6)} for kind in (types.float64, types.int64)
-    )
-    project = (
-        types.NamedTuple((floats[3], floats[2], types.int64, types.boolean), population.Stock),
-        types.NamedTuple((ints[2], floats[3], floats[5], floats[2], floats[2]), population.Schedule),
-        ints[2],
-        types.UniTuple(floats[2], 2),
-        floats[3],
-        types.UniTuple(floats[2], 3),
-    )
-    return project, (floats[2], ints[1], floats[2], floats[1], ints[2], ints[2])
 
 
 def _load(progress: Progress) -> Kernels:
@@ -89,7 +68,7 @@ def _load(progress: Progress) -> Kernels:
 
 
 def compile_kernels(folder: Path | None = None) -> Kernels:
-    return Kernels(*(_compiled(*pair, folder) for pair in zip(_SOURCES, _signatures(), strict=True)))
+    return Kernels(*(_compiled(*pair, folder) for pair in zip(SOURCES, signatures(), strict=True)))
 
 
 def _compiled(function: Callable[..., None], signature: Any, folder: Path | None) -> Any:
@@ -113,7 +92,7 @@ def _compiled(function: Callable[..., None], signature: Any, folder: Path | None
 
 def _build_name() -> str:
     """Changes whenever numba would write to the folder, so that a finished one is never written to."""
-    sources = [Path(str(module.__file__)) for module in (population, ranks, offsets, jit)]
+    sources = sorted(Path(__file__).parent.glob("*.py"))
     processor = llvmlite.binding.get_host_cpu_name(), llvmlite.binding.get_host_cpu_features().flatten()
     settings = numba.config.CPU_NAME, numba.config.CPU_FEATURES, numba.config.BOUNDSCHECK
     facts = (

@@ -1,39 +1,74 @@
-"""Where each number sits in the arrays that Python and the kernel share."""
+"""The arrays that Python and the kernel share, and where each number sits in them."""
+
+from typing import NamedTuple
+
+from bsbc.runtime.support.arrays import Floats, Ints
 
 BLOCK = 256
 """The most replicates stepped together: few enough that their numbers at age stay in the fastest cache."""
 
-# Rows of the output. After them come each sector's dead discards, in numbers and in weight.
-(
-    SSB,
-    RECRUITS,
-    INDEX,
-    FULL_F,
-    F_LANDED,
-    F_DISCARD,
-    LANDINGS_NUMBER,
-    LANDINGS_WEIGHT,
-    DISCARDS_NUMBER,
-    DISCARDS_WEIGHT,
-) = range(10)
 
-# Each catch is a flow, with one selectivity for landings F and one for discard F (0 and 1 of "which F").
-FIRST_FLOW = LANDINGS_NUMBER
-LANDED, LANDED_WEIGHT, DISCARDED, DISCARDED_WEIGHT = range(4)
+class Stock(NamedTuple):
+    """The biology that holds through the years of one call."""
+
+    biology: Floats  # (fit, row, age), the ages padded to a multiple of four
+    constants: Floats  # (fit, constant)
+    ages: int
+    has_curve: bool
+
+
+class Fleets(NamedTuple):
+    """Who fishes in the years of one call, and what is counted.
+
+    Each group of fleets has two rates, its landings effort and its discard F. A piece is one group's
+    selectivity for each of them, and takes max(effort·s₀ + F_discard·s₁, 0) at an age. A flow is a
+    run of pieces that add up to one catch. A quota moves rates until one flow comes to its amount.
+    """
+
+    pieces: Floats  # (fit, piece, which rate, age)
+    group: Ints  # (piece)
+    flows: Ints  # (flow + 1): the first piece of each. DYING comes first, then each quota's, then the outputs
+    drives: Floats  # (quota, rate): what a unit of the quota's F adds to each rate
+    tallies: Floats  # (fit, tally, age): what a fish adds to an output on 1 January, whatever the fishing
+    tolerance: float  # The relative step at which a quota's F counts as found.
+
+
+class Schedule(NamedTuple):
+    """The settings of a year are each group's two rates, and then QUOTA_SETTINGS for each quota."""
+
+    settings: Floats  # (year, fit, setting)
+    rows: Ints  # (year, setting): the row of `varying` that stands in its place, or -1
+    varying: Floats  # (row, column)
+    level: Floats  # (year, fit): recruitment, or R0 where the curve multiplies it
+    on_curve: Ints  # (year)
+    noise: Floats  # (year, column): the factor on recruitment
+
+
+class Scratch(NamedTuple):
+    """One thread's own. All but the last are (row, replicate of the block)."""
+
+    numbers: Floats  # Each age, and last of all spawning output.
+    settings: Floats
+    work: Floats  # WORK_ROWS, then a row for each output.
+    newton: Floats  # For each quota: its F, status, catch and step; then their square of slopes.
+    per_fish: Floats  # (row, age): each output, then spawning output and survival.
+
+
+DYING = 0
+"""The flow of all fish that die from fishing."""
+
+# Rows of the output. After them come each quota's F, each one's status, the tallies, and the flows.
+SSB, SPR, FULL_F, RECRUITS, INDEX, FIXED_ROWS = range(6)
+
+# A quota's status.
+MET, SHORT, OVER = 0.0, 1.0, 2.0
+
+AMOUNT, BOUND, START, QUOTA_SETTINGS = range(4)
 
 # Rows of each fit's biology at age.
 NATURAL_MORTALITY, MEASURE, SPAWNING_OUTPUT, SURVEY = range(4)
 
 # Each fit's constants. The stock-recruit curve is slope · S / (offset + bend · S).
-SPAWN_TIME, CURVE_SLOPE, CURVE_OFFSET, CURVE_BEND = range(4)
+SPAWN_TIME, CURVE_SLOPE, CURVE_OFFSET, CURVE_BEND, UNFISHED_PER_RECRUIT = range(5)
 
-# Each fit's values in a year.
-LEVEL, LANDINGS_VALUE, DISCARD_VALUE, REALLOCATION, EFFORT_CAP, F_BOUND = range(6)
-
-# Each year's switches. The rows point into the table of values that vary by replicate, or are -1.
-GEAR, ON_CURVE, AMOUNT_FLOW, PROPORTIONAL, LANDINGS_ROW, DISCARD_ROW, OVERAGE_ROW = range(7)
-
-# Rows of a block's scratch space that pass values between kernels. EFFORT is realised landings F, after
-# reallocation and error. The rows from SPARE up to WORK_ROWS are each kernel's own.
-EFFORT, DISCARD_F, SOLVED_F, AMOUNT, AS_SET, SPARE = range(6)
-WORK_ROWS = SPARE + 7
+WORK_ROWS = 5

@@ -1,69 +1,86 @@
-"""Order statistics in numba, without sorting: a projection needs six values from each of thousands of rows."""
+"""Order statistics in numba, without sorting: a projection needs six values from each of thousands of rows.
 
-import math
+No output is negative, and doubles that are not negative lie in the order of their bits. So the work is
+on integers, whose least and greatest are found on vector instructions, and whose bins are a shift apart.
+"""
 
 from bsbc.runtime.kernel.jit import inner
-from bsbc.runtime.support.arrays import Floats, Ints
+from bsbc.runtime.support.arrays import Ints
 
-BINS = 1024
-
-
-@inner
-def _range(values: Floats) -> tuple[float, float]:
-    """The least and greatest values. The greatest is NaN if any value is."""
-    low, high, sound = math.inf, -math.inf, True
-    for i in range(len(values)):
-        value = values[i]
-        low = value if value < low else low
-        high = value if value > high else high
-        sound &= value == value
-    return low, high if sound else math.nan
+BINS = 2048
+_UNSIGNED = 2**63 - 1
+_INFINITY = 0x7FF << 52
+_NOT_A_NUMBER = 0xFFF << 51
 
 
 @inner
-def _histogram(values: Floats, low: float, high: float, bins: Ints, counts: Ints) -> None:
-    """Each value's bin, and each bin's count. The least value is in the first bin and the greatest in the last."""
+def _histogram(values: Ints, counts: Ints) -> tuple[int, int, int]:
+    """Count each bin. Returns the least value, the greatest, and the shift from a value above the least to its bin."""
+    low, high, shift = _UNSIGNED, 0, 0
     for i in range(len(values)):
-        bins[i] = int((values[i] - low) / (high - low) * (BINS - 1))
-    for place in range(BINS):
+        low, high = min(low, values[i] & _UNSIGNED), max(high, values[i] & _UNSIGNED)
+    while (high - low) >> shift >= len(counts):
+        shift += 1
+    for place in range(len(counts)):
         counts[place] = 0
-    for i in range(len(values)):
-        counts[bins[i] & (BINS - 1)] += 1
+    for i in range(len(values) if low < high else 0):
+        counts[((values[i] & _UNSIGNED) - low) >> shift & (BINS - 1)] += 1
+    return low, high, shift
 
 
 @inner
-def _narrow(values: Floats, rank: int, bins: Ints, counts: Ints, kept: Floats) -> tuple[int, int]:
-    """Keep the values that share a bin with this rank. Returns how many there are, and its rank among them."""
+def _bin_of(rank: int, counts: Ints) -> tuple[int, int]:
+    """The bin that holds this rank, and the rank within it."""
     place = 0
     while rank >= counts[place]:
         rank -= counts[place]
         place += 1
-    size = 0
-    for i in range(len(values)):
-        if bins[i] == place:
-            kept[size] = values[i]
-            size += 1
-    return size, rank
+    return place, rank
 
 
-def order_statistics(rows: Floats, ranks: Ints, out: Floats, kept: Floats, bins: Ints, counts: Ints) -> None:
-    """out[row, i] is what sorted(rows[row, 1:])[ranks[i]] would be, or NaN where the row is not finite.
+@inner
+def _select(values: Ints, rank: int, span: tuple[int, int], kept: Ints, counts: Ints) -> int:
+    """The value at this rank among those in the span, narrowing bin by bin."""
+    (low, high), size = span, len(values)
+    while low < high:
+        count = 0
+        for i in range(size):
+            kept[count] = value = values[i]
+            count += (low <= value) & (value <= high)
+        values, size = kept, count
+        low, high, shift = _histogram(values[:size], counts[:64])
+        if low < high:
+            place, rank = _bin_of(rank, counts)
+            low += place << shift
+            high = low + (1 << shift) - 1
+    return low
 
-    rows (row, column), whose column 0 is the base run; scratch: kept (column), bins (2, column), counts (2, BINS).
+
+def order_statistics(rows: Ints, chosen: Ints, ranks: Ints, out: Ints, scratch: tuple[Ints, Ints]) -> None:
+    """out[i, j] is what sorted(rows[chosen[i], 1:])[ranks[j]] would be, or NaN where the row is not finite.
+
+    rows (row, column) and out hold the bits of doubles; column 0 is the base run.
+    scratch: values (2, column), and counts (3, BINS).
     """
-    for row in range(len(rows)):
-        values = rows[row, 1:]
-        low, high = _range(values)
-        spread = high - low
-        if 0 < spread < math.inf:
-            _histogram(values, low, high, bins[0], counts[0])
-        for i in range(len(ranks)):
-            least, greatest = low, high
-            if 0 < spread < math.inf:
-                size, rank = _narrow(values, ranks[i], bins[0], counts[0], kept)
-                least, greatest = _range(kept[:size])
-                while least < greatest:
-                    _histogram(kept[:size], least, greatest, bins[1], counts[1])
-                    size, rank = _narrow(kept[:size], rank, bins[1], counts[1], kept)
-                    least, greatest = _range(kept[:size])
-            out[row, i] = least if spread < math.inf else math.nan
+    kept, (counts, wanted, spare) = scratch[0], (scratch[1][0], scratch[1][1], scratch[1][2])
+    for i in range(len(chosen)):
+        values = rows[chosen[i], 1:]
+        low, high, shift = _histogram(values, counts)
+        if high >= _INFINITY or low == high:
+            for j in range(len(ranks)):
+                out[i, j] = _NOT_A_NUMBER if high >= _INFINITY else low
+            continue
+        for place in range(BINS):
+            wanted[place] = 0
+        for j in range(len(ranks)):
+            place, out[i, j] = _bin_of(ranks[j], counts)
+            wanted[place], spare[BINS - 1 - j] = 1, place
+        size = 0
+        for k in range(len(values) if shift else 0):
+            value = values[k] & _UNSIGNED
+            if wanted[(value - low) >> shift & (BINS - 1)]:
+                kept[0, size] = value
+                size += 1
+        for j in range(len(ranks)):
+            start = low + (spare[BINS - 1 - j] << shift)
+            out[i, j] = _select(kept[0, :size], out[i, j], (start, start + (1 << shift) - 1), kept[1], spare)

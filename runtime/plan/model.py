@@ -3,100 +3,34 @@
 Its JSON is a stored format (`docs/formats.md`): a change here needs a new version and a migration.
 """
 
-import json
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import product
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
-from pydantic import Field, PrivateAttr, ValidationError, model_validator
+from pydantic import Field, PrivateAttr, model_validator
 
 from bsbc.runtime.assessment.model import Assessment, Frozen
-from bsbc.runtime.support.errors import DataError
+from bsbc.runtime.plan.rules import (
+    Amount,
+    Benchmark,
+    Copied,
+    Group,
+    Pstar,
+    Quota,
+    Rate,
+    Recruitment,
+    Sector,
+    Share,
+    Solve,
+    YearRule,
+    Years,
+)
 from bsbc.runtime.support.limits import MAX_RATE, MAX_REPLICATES, MAX_SCENARIOS, MAX_SEED, MAX_YEARS
 
-PLAN_VERSION = 1
-
-Years = tuple[int, int]
-Share = Annotated[float, Field(ge=0, le=1)]
-Amount = Annotated[float, Field(ge=0)]
-Benchmark = Annotated[str, Field(pattern=r"^F(msy|[1-9][0-9]?(\.[0-9]+)?)$")]
-Variable = Literal["F", "F_landed", "F_discard", "landings", "reallocate"]
-
-
-class Rate(Frozen):
-    """`multiple` times a reference: 1, `current` F, the geometric mean F of `years`, or a benchmark."""
-
-    kind: Literal["fixed", "current", "geomean", "benchmark"]
-    multiple: Amount = 1.0
-    years: Years | None = None
-    benchmark: Benchmark | None = None
-
-
-class Pstar(Frozen):
-    kind: Literal["pstar"] = "pstar"
-    variable: Variable
-    probability: Share
-    benchmark: Benchmark
-
-
-class Copied(Frozen):
-    kind: Literal["as"] = "as"
-    scenario: str
-
-
-class Solve(Frozen):
-    """The largest value that gives a probability of rebuilding in `year`: a number, or a scenario's."""
-
-    kind: Literal["solve"] = "solve"
-    variable: Variable
-    year: int
-    probability: Share | str
-    limit: Rate | None = None
-
-
-class Landings(Frozen):
-    """In the assessment's unit of weight or in fish, or each fit's own mean weight over `years`."""
-
-    kind: Literal["weight", "number", "mean"]
-    amount: Amount = 0.0
-    years: Years | None = None
-
-
-class Proportional(Frozen):
-    kind: Literal["proportional"] = "proportional"
-
-
-LandingsRule = Annotated[Rate | Pstar | Copied | Solve | Landings, Field(discriminator="kind")]
-DiscardRule = Annotated[Rate | Pstar | Copied | Solve | Proportional, Field(discriminator="kind")]
-
-
-class FleetBlock(Frozen):
-    fleet: str
-    years: Years
-
-
-class BorrowedLimit(Frozen):
-    """A size limit that takes the selectivity fitted while it was in force. Lengths are in mm."""
-
-    minimum: Amount
-    landings: tuple[FleetBlock, ...]
-    discards: tuple[FleetBlock, ...]
-
-
-class ModelledLimit(Frozen):
-    """A size limit worked out from growth, for fleets that now have the `current` minimum."""
-
-    sector: str | None
-    fleets: tuple[str, ...]
-    current: Amount
-    minimum: Amount
-    maximum: Amount | None = None
-
-
-class Closure(Frozen):
-    label: str = ""
-    by_age: bool = False
-    shares: tuple[tuple[str, Share], ...]
+PLAN_VERSION = 2
 
 
 class FleetMortality(Frozen):
@@ -109,45 +43,6 @@ class FleetMortality(Frozen):
 class ReleaseMortality(Frozen):
     name: str
     fleets: tuple[FleetMortality, ...]
-
-
-class Overage(Frozen):
-    excess: Amount
-    cv: Amount
-
-
-class Recruitment(Frozen):
-    kind: Literal["longterm", "mean", "geomean", "deviations"] = "longterm"
-    years: Years | None = None
-
-
-class Regulations(Frozen):
-    """The statements that change selectivity."""
-
-    borrowed_limit: BorrowedLimit | None = None
-    modelled_limits: tuple[ModelledLimit, ...] = ()
-    closure: Closure | None = None
-    release_mortality: str | None = None
-
-
-class YearRule(Frozen):
-    year: int
-    landings: LandingsRule
-    discards: DiscardRule
-    recruitment: Recruitment
-    regulations: Regulations
-    reallocation: Amount | Solve = 1.0
-    overage: Overage | None = None
-
-    @property
-    def settings(self) -> tuple[Rate | Pstar | Copied | Solve | Landings | Proportional | float, ...]:
-        return self.landings, self.discards, self.reallocation
-
-
-class Sector(Frozen):
-    name: str
-    share: Share
-    fleets: tuple[str, ...]
 
 
 class Scenario(Frozen):
@@ -171,6 +66,21 @@ class Scenario(Frozen):
     @property
     def managed(self) -> tuple[YearRule, ...]:
         return tuple(rule for rule in self.years if rule.year >= self.management_from)
+
+    @property
+    def has_overage(self) -> bool:
+        return any(rule.has_overage for rule in self.years)
+
+    def in_year(self, year: int) -> YearRule:
+        return self.years[year - self.years[0].year]
+
+    def pstars(self) -> dict[Pstar, list[int]]:
+        """Each P* with its years."""
+        found: dict[Pstar, list[int]] = {}
+        for rule in self.years:
+            for setting in dict.fromkeys(s for s in rule.settings if isinstance(s, Pstar)):
+                found.setdefault(setting, []).append(rule.year)
+        return found
 
     def solves(self) -> dict[Solve, int]:
         """Each solve with its first year, earliest first."""
@@ -198,7 +108,11 @@ class Scenario(Frozen):
     def sources(self) -> set[str]:
         """The scenarios that must run before this one."""
         copied = {name for name, _ in self.copied_rates()}
-        return copied | {solve.probability for solve in self.solves() if isinstance(solve.probability, str)}
+        medians = {
+            s.scenario for rule in self.years for s in rule.settings if isinstance(s, Quota) and s.scenario
+        }
+        goals = {solve.probability for solve in self.solves() if isinstance(solve.probability, str)}
+        return copied | medians | goals
 
     def benchmarks(self) -> set[str]:
         """The benchmarks that its rates name."""
@@ -234,6 +148,47 @@ class Stock(Frozen):
     max_F: Annotated[float, Field(gt=0, le=MAX_RATE)] = 10.0
     survey: str | None = None
     survey_label: str = ""
+    sectors: tuple[Group, ...] | None = ()
+    """None in a plan of version 1, which did not record them."""
+
+
+class Choice(Frozen):
+    """A statement that takes several values in a family."""
+
+    keyword: str
+    labels: tuple[str, ...]
+    sector: str | None = None
+    period: str = ""
+    """Like `from 2026`, where it has one."""
+
+
+class Family(Frozen):
+    """A scenario with choices. Its cases are ordinary scenarios, with the last choice changing fastest."""
+
+    name: str
+    title: str = ""
+    choices: Annotated[tuple[Choice, ...], Field(min_length=1)]
+
+    @property
+    def cases(self) -> dict[str, tuple[str, ...]]:
+        """Each case's label for each choice, by the name of its scenario."""
+        return {
+            case_name(self.name, own): own for own in product(*(choice.labels for choice in self.choices))
+        }
+
+
+def case_name(family: str, labels: Sequence[str]) -> str:
+    return f"{family}[{', '.join(labels)}]" if labels else family
+
+
+class Advice(Frozen):
+    """One table of catch limits, from the scenarios that play the two roles."""
+
+    title: str
+    years: Years
+    ofl: str | None
+    """None where the OFL is the ABC scenario's own."""
+    abc: str
 
 
 class Request(Frozen):
@@ -291,7 +246,7 @@ class Inputs:
 
 
 class Plan(Frozen):
-    version: Literal[1] = 1
+    version: Literal[2] = 2
     stock: Stock
     replicates: Annotated[int, Field(ge=1, le=MAX_REPLICATES)]
     seed: Annotated[int, Field(ge=0, le=MAX_SEED)]
@@ -300,6 +255,9 @@ class Plan(Frozen):
     rebuilding: tuple[RebuildingCase, ...] = ()
     generation_time: Amount | None = None
     document: Document
+    sampling: Literal["random", "balanced"] = "random"
+    advice: tuple[Advice, ...] = ()
+    families: tuple[Family, ...] = ()
     _inputs: Inputs = PrivateAttr(default_factory=Inputs)
 
     @model_validator(mode="after")
@@ -314,25 +272,31 @@ class Plan(Frozen):
                 raise ValueError(f"scenario {scenario.name} refers to one that is not there")
             if any(rule.regulations.release_mortality not in mortalities for rule in scenario.years):
                 raise ValueError(f"scenario {scenario.name} names a release mortality that is not there")
+        for family in self.families:
+            if (
+                math.prod(len(c.labels) for c in family.choices) > len(ends)
+                or not family.cases.keys() <= ends.keys()
+            ):
+                raise ValueError(f"family {family.name} has a case that is not there")
+        for advice in self.advice:
+            first, last = advice.years
+            if not all(
+                first_year <= first <= last <= ends.get(name, 0)
+                for name in {advice.abc, advice.ofl or advice.abc}
+            ):
+                raise ValueError(f"advice {advice.title} needs years or a scenario that are not there")
         return self
 
     def scenario(self, name: str) -> Scenario:
         return next(scenario for scenario in self.scenarios if scenario.name == name)
 
+    def sectors_of(self, scenario: Scenario) -> tuple[Group, ...]:
+        if self.stock.sectors is not None:
+            return self.stock.sectors
+        return tuple(Group(name=sector.name, fleets=sector.fleets) for sector in scenario.allocation)
+
     def to_json(self) -> str:
         return self.model_dump_json()
-
-
-def plan_from_json(text: str | bytes) -> Plan:
-    try:
-        stored: Any = json.loads(text)
-        if stored["version"] > PLAN_VERSION:
-            raise DataError(f"this plan has format {stored['version']}, from a newer bsbc", "upgrade bsbc")
-        return Plan.model_validate_json(text)
-    except (ValidationError, ValueError, KeyError, TypeError, RecursionError) as error:
-        raise DataError(
-            "this is not a plan that bsbc wrote, or it was changed", "compile it again"
-        ) from error
 
 
 def inputs_of(plan: Plan) -> Inputs:

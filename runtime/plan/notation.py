@@ -4,8 +4,9 @@ from collections.abc import Callable, Iterable
 from itertools import groupby
 from typing import TypeVar
 
-from bsbc.runtime.plan import model as p
-from bsbc.runtime.support.formatting import exact, percent
+from bsbc.runtime import plan as p
+from bsbc.runtime.assessment.model import KG_PER_UNIT
+from bsbc.runtime.support.formatting import exact, join, percent
 
 T = TypeVar("T")
 
@@ -29,42 +30,99 @@ def rate(rule: p.Rate) -> str:
     return reference if rule.multiple == 1 else f"{exact(rule.multiple)} * {reference}"
 
 
+def aim(rule: p.Solve | p.Pstar, benchmark: str = "") -> str:
+    """The probability that a solve or a P* is for. `benchmark` is the stock's own."""
+    if isinstance(rule, p.Pstar):
+        return f"pr_overfishing against {rule.benchmark or benchmark}"
+    return f"{rule.goal}({years((rule.goal_years[0], rule.year))})"
+
+
 def goal(solve: p.Solve) -> str:
     target = (
         f"as {solve.probability}" if isinstance(solve.probability, str) else f"= {exact(solve.probability)}"
     )
-    return f"pr_rebuild({solve.year}) {target}"
+    return f"{aim(solve)} {target}"
 
 
-def setting(variable: str, rule: p.Rate | p.Pstar | p.Copied | p.Solve) -> str:
-    if isinstance(rule, p.Solve):
-        return f"{variable} solve {goal(rule)}" + (f" max {rate(rule.limit)}" if rule.limit else "")
-    if isinstance(rule, p.Pstar):
-        return f"{variable} = pstar({percent(rule.probability)}) * {rule.benchmark}"
-    return f"{variable} as {rule.scenario}" if isinstance(rule, p.Copied) else f"{variable} = {rate(rule)}"
+def variable(rule: p.Solve | p.Pstar) -> str:
+    return rule.variable + f" for {rule.sector}" * bool(rule.sector)
 
 
-def landings(rule: p.YearRule, weight_unit: str) -> str:
-    target = rule.landings
-    if isinstance(target, p.Solve | p.Pstar):
-        return setting(target.variable, target)
-    if not isinstance(target, p.Landings):
-        return setting("F" if isinstance(rule.discards, p.Proportional) else "F_landed", target)
-    if target.kind == "mean":
-        return f"landings mean({years(target.years)})"
-    if target.kind == "number":
-        return f"landings {exact(target.amount)} fish"
-    if weight_unit == "1000 mt":
-        return f"landings {exact(target.amount * 1000)} mt"
-    return f"landings {exact(target.amount)} {weight_unit}"
-
-
-def discards(rule: p.YearRule) -> str:
-    if isinstance(rule.discards, p.Proportional):
-        return "discards proportional"
+def weight(amount: float, unit: str) -> tuple[float, str]:
+    """In the unit that it must have been written in: the one, of the assessment's and tonnes, with fewer digits."""
+    tonnes = float(f"{amount * KG_PER_UNIT[unit] / 1000:.10g}")
+    digits = [len(f"{value:.9e}".partition("e")[0].rstrip("0")) for value in (amount, tonnes)]
+    if unit == "1000 mt" or digits[1] < digits[0] - 2:
+        return tonnes, "mt"
+    pounds = float(f"{amount * KG_PER_UNIT[unit] / KG_PER_UNIT['klb']:.10g}")
     return (
-        "discards current" if rule.discards == p.Rate(kind="current") else setting("F_discard", rule.discards)
+        (pounds, "klb")
+        if len(f"{pounds:.9e}".partition("e")[0].rstrip("0")) < digits[0] - 2
+        else (amount, unit)
     )
+
+
+def amount(rule: p.Quota, weight_unit: str) -> str:
+    if rule.kind == "mean":
+        return f"mean({years(rule.years)})"
+    if rule.kind == "median":
+        return f"median({', '.join(filter(None, (rule.scenario, years(rule.years))))})"
+    if rule.kind == "ofl":
+        return "= ofl" if rule.amount == 1 else f"= {exact(rule.amount)} * ofl"
+    value, unit = (rule.amount, "fish") if rule.kind == "number" else weight(rule.amount, weight_unit)
+    return f"{exact(value)} {unit}"
+
+
+def setting(keyword: str, rule: p.Rate | p.Pstar | p.Copied | p.Solve) -> str:
+    if isinstance(rule, p.Solve):
+        return f"{keyword} solve {goal(rule)}" + (f" max {rate(rule.limit)}" if rule.limit else "")
+    if isinstance(rule, p.Pstar):
+        sigma = "" if rule.sigma is None else f", sigma {exact(rule.sigma)}"
+        return f"{keyword} = pstar({percent(rule.probability)}{sigma}) * {rule.benchmark or 'ofl'}"
+    return f"{keyword} as {rule.scenario}" if isinstance(rule, p.Copied) else f"{keyword} = {rate(rule)}"
+
+
+def whose(entry: p.For) -> str:
+    """What follows a statement, where it does not hold for every fleet."""
+    if entry.name:
+        return f" for {entry.name}" + f" but for {join(entry.without)}" * bool(entry.without)
+    return " for the other fleets" * bool(entry.fleets)
+
+
+def discards_follow(entry: p.For, rule: p.YearRule) -> bool:
+    """Whether all of these fleets' discards are proportional."""
+    own = (other for other in rule.discard_rules if not other.fleets or any(map(entry.covers, other.fleets)))
+    return all(isinstance(other.rule, p.Proportional) for other in own)
+
+
+def landings(entry: p.LandingsFor, rule: p.YearRule, weight_unit: str) -> str:
+    if isinstance(target := entry.rule, p.Quota):
+        return f"{target.catch} {amount(target, weight_unit)}{whose(entry)}"
+    if isinstance(target, p.Solve | p.Pstar):
+        return setting(target.variable, target) + whose(entry)
+    return setting("F" if discards_follow(entry, rule) else "F_landed", target) + whose(entry)
+
+
+def discards(entry: p.DiscardsFor, weight_unit: str) -> str:
+    if isinstance(entry.rule, p.Quota):
+        return f"discards {amount(entry.rule, weight_unit)}{whose(entry)}"
+    if isinstance(entry.rule, p.Proportional):
+        return f"discards proportional{whose(entry)}"
+    current = entry.rule == p.Rate(kind="current")
+    return ("discards current" if current else setting("F_discard", entry.rule)) + whose(entry)
+
+
+def split(rule: p.Split | None) -> str:
+    return f"split {rule.catch} {_shares(rule.sectors)}" if rule else ""
+
+
+def ramp(rule: p.Ramp | None) -> str:
+    return f"ramp {rule.straight} {percent(rule.low)} to {percent(rule.high)} of {rule.of}" if rule else ""
+
+
+def advice(table: p.Advice) -> str:
+    roles = f"OFL {table.ofl}; " * bool(table.ofl) + f"ABC {table.abc}"
+    return f'advice "{table.title}" in {years(table.years)} {{ {roles} }}'
 
 
 def recruitment(level: p.Recruitment) -> str:
@@ -95,8 +153,10 @@ def reallocation(rule: p.YearRule) -> str:
     return "" if rule.reallocation == 1 else f"reallocate {exact(rule.reallocation)}"
 
 
-def overage(rule: p.YearRule) -> str:
-    return f"overage {percent(rule.overage.excess)} cv {exact(rule.overage.cv)}" if rule.overage else ""
+def overage(entry: p.OverageFor) -> str:
+    if entry.rule is None:
+        return f"overage 0%{whose(entry)}" * bool(entry.name)
+    return f"overage {percent(entry.rule.excess)} cv {exact(entry.rule.cv)}{whose(entry)}"
 
 
 def selectivity(rule: p.YearRule) -> list[str]:
@@ -107,14 +167,17 @@ def selectivity(rule: p.YearRule) -> list[str]:
         closure(regulations.closure) if regulations.closure else "",
         f"release_mortality {regulations.release_mortality}" if regulations.release_mortality else "",
         reallocation(rule),
-        overage(rule),
+        *map(overage, rule.overages),
     ]
     return [text for text in found if text]
 
 
+def _shares(sectors: Iterable[p.Sector]) -> str:
+    return ", ".join(f"{sector.name} {percent(sector.share)}" for sector in sectors)
+
+
 def allocation(sectors: Iterable[p.Sector]) -> str:
-    shares = ", ".join(f"{sector.name} {percent(sector.share)}" for sector in sectors)
-    return f"allocation {shares}" if shares else ""
+    return f"allocation {shares}" if (shares := _shares(sectors)) else ""
 
 
 def runs(rules: Iterable[p.YearRule], describe: Callable[[p.YearRule], T]) -> list[tuple[T, p.Years]]:

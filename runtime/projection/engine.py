@@ -1,68 +1,38 @@
-"""Pack years of rules into the kernel's arrays, and share its blocks of replicates among threads."""
+"""Hand years of steps to the kernel, and share its blocks of replicates among threads."""
 
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from functools import lru_cache
 from typing import TypeVar
 
 import numba
 import numpy as np
 
-from bsbc.runtime.assessment.equilibrium import Equilibrium, Gear
+from bsbc.runtime.assessment.equilibrium import Equilibrium
 from bsbc.runtime.assessment.model import Assessment
+from bsbc.runtime.fishery.benchmarks import Benchmarks
 from bsbc.runtime.kernel import offsets as at
-from bsbc.runtime.kernel import population
 from bsbc.runtime.kernel.cache import load_kernels
+from bsbc.runtime.kernel.quotas import newton_rows
 from bsbc.runtime.kernel.ranks import BINS
-from bsbc.runtime.plan.model import Plan
+from bsbc.runtime.plan import Plan
 from bsbc.runtime.projection.draws import Draws
-from bsbc.runtime.projection.resources import years_at_once
+from bsbc.runtime.projection.steps import (
+    ByReplicate,
+    Layout,
+    Outputs,
+    Step,
+    Value,
+    Watch,
+    pack_flows,
+    pack_tallies,
+    padded,
+)
 from bsbc.runtime.support.arrays import Floats, Ints
 from bsbc.runtime.support.progress import Progress
 
 T = TypeVar("T")
-_NO_STATE = np.empty((0, 0))
-
-
-@dataclass(frozen=True)
-class ByReplicate:
-    """A rate with a value for each column, where the usual array has one for each fit."""
-
-    values: Floats
-
-
-@dataclass(frozen=True)
-class Year:
-    """One year's rules as numbers, one for each fit."""
-
-    year: int
-    flows: Floats
-    level: Floats
-    on_curve: bool
-    landings: Floats | ByReplicate
-    amount_flow: int | None
-    """Which flow `landings` is an amount of; None where it is a rate."""
-    discards: Floats | ByReplicate | None
-    """None where discards are proportional."""
-    bound: Floats | float
-    """The highest F that may be used to take an amount."""
-    reallocation: float
-    effort_cap: Floats
-    """The highest landings F after reallocation."""
-    overage: Floats | None
-
-    @property
-    def rates_vary(self) -> bool:
-        return self.amount_flow is not None or isinstance(self.landings, ByReplicate)
-
-
-def flows(gear: Gear, sectors: Sequence[Gear] = ()) -> Floats:
-    """Selectivities in the kernel's shape, (fit, flow, which F, age)."""
-    none = np.zeros_like(gear.landed)
-    pairs = [(gear.landed, none), (gear.landed_weight, none)]
-    for part in (gear, *sectors):
-        pairs += [(part.released, part.discarded), (part.released_weight, part.discarded_weight)]
-    return np.ascontiguousarray(np.array(pairs).transpose(2, 0, 1, 3))
+NO_STATE = np.empty((0, 0))
 
 
 class Engine:
@@ -80,7 +50,12 @@ class Engine:
         self.shares = np.split(blocks, cuts)
         self._pool = ThreadPoolExecutor(self.threads)
         self._buffer = np.empty(0)
-        self._scratch: dict[int, list[tuple[Floats, ...]]] = {}
+        self._flows, self._tallies = lru_cache(12)(pack_flows), lru_cache(12)(pack_tallies)
+        self._scratch = lru_cache(12)(self._new_scratch)
+        self._ranking = [
+            (np.empty((2, self.columns), dtype=np.int64), np.empty((3, BINS), dtype=np.int64))
+            for _ in self.shares
+        ]
 
     def close(self) -> None:
         self._pool.shutdown(cancel_futures=True)
@@ -92,6 +67,9 @@ class Engine:
         for other in others:
             other.result()
 
+    def by_column(self, value: Value) -> Floats:
+        return value.values if isinstance(value, ByReplicate) else value[self.draws.fit]
+
     def first_state(self) -> Floats:
         """The terminal year's survivors, with noise on the year classes that the assessment did not estimate."""
         stock, draws = self.assessment, self.draws
@@ -100,92 +78,118 @@ class Engine:
         state[1:-1] = survivors.T[:-1]
         state[-2] += survivors[:, -1]
         state[-1] = stock["ssb"][:, -1]
-        state = np.ascontiguousarray(state[:, draws.fit])
+        state = state.take(draws.fit, axis=1)
         for year in range(draws.first_random_year, draws.first_year):
             state[draws.first_year - year] *= draws.recruitment_factors(year, year)[0]
         return state
 
-    def chunks(self, years: Sequence[Year]) -> list[Sequence[Year]]:
-        """Runs of years that are small enough to hold at once, and quick enough to interrupt."""
-        size = years_at_once(self.columns)
-        return [years[start : start + size] for start in range(0, len(years), size)]
-
-    def project(self, state: Floats, years: Sequence[Year], keep_state: bool = True) -> tuple[Floats, Floats]:
-        """The next state, and every output as (year, row, column). The next call overwrites the outputs."""
-        shape = len(years), at.FIRST_FLOW + years[0].flows.shape[1], self.columns
+    def project(
+        self, state: Floats, steps: Sequence[Step], watch: Watch, keep_state: bool = True
+    ) -> tuple[Floats, list[Outputs]]:
+        """The next state, and each year's outputs, which the next call overwrites. The steps share a layout."""
+        quotas = len(steps[0].layout.quotas)
+        shape = len(steps), at.FIXED_ROWS + 2 * quotas + len(watch.flows) + len(watch.tallies), self.columns
         if self._buffer.size < (size := shape[0] * shape[1] * shape[2]):
             self._buffer = np.empty(size)
-        out, end = self._buffer[:size].reshape(shape), np.empty_like(state) if keep_state else _NO_STATE
-        self.run(self.schedule(years), (state, end), out)
-        return end, out
+        out, end = self._buffer[:size].reshape(shape), np.empty_like(state) if keep_state else NO_STATE
+        self.run(self.fleets(steps[0].layout, watch), self.schedule(steps), (state, end), out)
+        return end, [Outputs(rows, quotas, watch) for rows in out]
 
-    def advance(self, state: Floats, years: Sequence[Year], keep_state: bool = True) -> tuple[Floats, Floats]:
-        """The next state and the last year's SSB, which is all that a solve needs."""
-        out, chunks = np.empty((1, 1, self.columns)), self.chunks(years)
-        for chunk in chunks:
-            end = np.empty_like(state) if keep_state or chunk is not chunks[-1] else _NO_STATE
-            self.run(self.schedule(chunk), (state, end), out)
-            state = end
-        return state, out[0, 0]
+    def trial(self, state: Floats, step: Step, watch: Watch) -> Outputs:
+        """What one year would give."""
+        return self.project(state, [step], watch, keep_state=False)[1][0]
 
-    def run(self, schedule: population.Schedule, states: tuple[Floats, Floats], out: Floats) -> None:
-        rows, ages = at.FIRST_FLOW + schedule.gears.shape[2], self.stock.biology.shape[2]
-        if rows not in self._scratch:
-            # The odd width keeps rows from falling on the same lines of the processor's cache.
-            shapes = (ages + 1, at.BLOCK + 8), (at.WORK_ROWS + rows, at.BLOCK + 8), (rows + 2, ages)
-            self._scratch[rows] = [tuple(_aligned_zeros(*shape) for shape in shapes) for _ in self.shares]
+    def advance(self, state: Floats, steps: Sequence[Step], keep_state: bool = True) -> tuple[Floats, Floats]:
+        """The next state and the last year's SSB, which is all that most solves need."""
+        out, end = np.empty((1, 1, self.columns)), np.empty_like(state) if keep_state else NO_STATE
+        self.run(self.fleets(steps[0].layout, Watch()), self.schedule(steps), (state, end), out)
+        return end, out[0, 0]
+
+    def run(
+        self, fleets: at.Fleets, schedule: at.Schedule, states: tuple[Floats, Floats], out: Floats
+    ) -> None:
+        scratch = self._scratch(*fleets.drives.shape, out.shape[1])
         self.map(
-            lambda share: self.kernels.project(self.stock, schedule, share[0], states, out, share[1]),
-            list(zip(self.shares, self._scratch[rows], strict=True)),
+            lambda share: self.kernels.project(self.stock, fleets, schedule, share[0], states, out, share[1]),
+            list(zip(self.shares, scratch, strict=True)),
         )
 
-    def order_statistics(self, out: Floats, ranks: Ints) -> Floats:
-        """The replicates' values at these ranks, for each row of `out`."""
-        rows = out.reshape(-1, self.columns)
-        found = np.empty((len(rows), len(ranks)))
-
-        def work(share: tuple[Floats, Floats]) -> None:
-            bins, counts = (np.empty((2, size), dtype=np.int64) for size in (self.columns, BINS))
-            self.kernels.order_statistics(share[0], ranks, share[1], np.empty(self.columns), bins, counts)
-
-        self.map(
-            work, list(zip(*(np.array_split(part, self.threads) for part in (rows, found)), strict=True))
+    def _new_scratch(self, quotas: int, rates: int, outputs: int) -> list[at.Scratch]:
+        # The odd width keeps rows from falling on the same lines of the processor's cache.
+        ages, width, outputs = self.stock.biology.shape[2], at.BLOCK + 8, max(outputs, at.FIXED_ROWS)
+        rows = (
+            ages + 1,
+            rates + at.QUOTA_SETTINGS * quotas,
+            at.WORK_ROWS + outputs,
+            newton_rows(quotas, rates),
         )
-        return found.reshape(*out.shape[:-1], len(ranks))
+        return [
+            at.Scratch._make(
+                [*(_aligned_zeros(count, width) for count in rows), _aligned_zeros(outputs + 2, ages)]
+            )
+            for _ in self.shares
+        ]
 
-    def schedule(self, years: Sequence[Year]) -> population.Schedule:
-        switches = np.full((len(years), 7), -1, dtype=np.int64)
-        values = np.zeros((len(years), self.assessment.fit_count, 6))
-        gears = {id(year.flows): year.flows for year in years}
+    def order_statistics(self, rows: Floats, chosen: Sequence[int], ranks: Ints) -> Floats:
+        """The replicates' values at these ranks, in each chosen row. No value may be negative."""
+        found, places = np.empty((len(chosen), len(ranks))), np.array(chosen, dtype=np.int64)
+        size = -(-len(chosen) // self.threads)
+
+        def work(thread: int) -> None:
+            part = slice(thread * size, (thread + 1) * size)
+            self.kernels.order_statistics(
+                rows.view(np.int64), places[part], ranks, found[part].view(np.int64), self._ranking[thread]
+            )
+
+        self.map(work, range(min(self.threads, len(chosen))))
+        return found
+
+    def equivalent_F(self, step: Step, outputs: Outputs, benchmarks: Benchmarks) -> Value:
+        """The pooled F, at the benchmarks' selectivity, that gives the year's SPR."""
+        spr, fit, curves = outputs.rows[at.SPR], self.draws.fit, benchmarks.spr_curves
+        if step.is_shared:
+            found = np.empty(self.assessment.fit_count)
+            self.kernels.equivalent_F(spr[self.draws.a_column_of], np.arange(found.size), *curves, found)
+            return found
+        found, size = np.empty(self.columns), -(-self.columns // self.threads)
+        self.map(
+            lambda part: self.kernels.equivalent_F(spr[part], fit[part], *curves, found[part]),
+            [slice(start, start + size) for start in range(0, self.columns, size)],
+        )
+        return ByReplicate(found)
+
+    def fleets(self, layout: Layout, watch: Watch) -> at.Fleets:
+        flows = *(flow for flow, _ in layout.quotas), *watch.flows
+        return at.Fleets(
+            *self._flows(layout.fishery, layout.groups, flows),
+            np.array([drives for _, drives in layout.quotas]).reshape(-1, 2 * len(layout.groups)),
+            self._tallies(watch.tallies, self.assessment["M"].shape),
+            # The error after a step of Newton's is about its square, unless a floor bends the slopes.
+            1e-12 if layout.fishery.has_floors else 1e-7,
+        )
+
+    def schedule(self, steps: Sequence[Step]) -> at.Schedule:
+        settings = np.zeros((len(steps), self.assessment.fit_count, len(steps[0].settings)))
+        rows = np.full((len(steps), settings.shape[2]), -1, dtype=np.int64)
         varying: list[Floats] = []
-
-        def row(by_column: Floats) -> int:
-            varying.append(by_column)
-            return len(varying) - 1
-
-        for year, switch, value in zip(years, switches, values, strict=True):
-            switch[at.GEAR] = list(gears).index(id(year.flows))
-            switch[at.ON_CURVE], switch[at.PROPORTIONAL] = year.on_curve, year.discards is None
-            if year.amount_flow is not None:
-                switch[at.AMOUNT_FLOW] = year.amount_flow
-            if year.overage is not None:
-                switch[at.OVERAGE_ROW] = row(year.overage)
-            value[:, at.LEVEL], value[:, at.EFFORT_CAP] = year.level, year.effort_cap
-            value[:, at.REALLOCATION], value[:, at.F_BOUND] = year.reallocation, year.bound
-            for rate, by_fit, by_column in (
-                (year.landings, at.LANDINGS_VALUE, at.LANDINGS_ROW),
-                (year.discards, at.DISCARD_VALUE, at.DISCARD_ROW),
-            ):
-                if isinstance(rate, ByReplicate):
-                    switch[by_column] = row(rate.values)
-                elif rate is not None:
-                    value[:, by_fit] = rate
-        return population.Schedule(
-            switches,
-            values,
-            np.stack(list(gears.values())),
-            np.stack(varying) if varying else np.empty((0, self.columns)),
-            self.draws.recruitment_factors(years[0].year, years[-1].year),
+        for year, step in enumerate(steps):
+            for place, value in enumerate(step.settings):
+                if isinstance(value, ByReplicate):
+                    rows[year, place] = len(varying)
+                    varying.append(value.values)
+                else:
+                    settings[year, :, place] = value
+        noise = self.draws.recruitment_factors(steps[0].year, steps[-1].year)
+        if any(step.recruits.drawn is not None for step in steps):
+            drawn = [step.recruits.drawn for step in steps]
+            noise = np.array([row if own is None else own for own, row in zip(drawn, noise, strict=True)])
+        return at.Schedule(
+            settings,
+            rows,
+            np.array(varying).reshape(-1, self.columns),
+            np.array([step.recruits.level for step in steps]),
+            np.array([step.recruits.on_curve for step in steps], dtype=np.int64),
+            noise,
         )
 
 
@@ -207,15 +211,11 @@ def _blocks(fit: Ints) -> Ints:
     return np.array(blocks, dtype=np.int64)
 
 
-def _kernel_stock(plan: Plan, assessment: Assessment) -> population.Stock:
-    ages, survey = assessment.layout.age_count, plan.stock.survey
-    biology = np.zeros((assessment.fit_count, 4, -(-ages // 4) * 4))
-    biology[:, at.NATURAL_MORTALITY, :ages] = assessment["M"]
-    biology[:, at.MEASURE, :ages] = assessment.spawning_output(plan.stock.spawning_stock)
-    biology[:, at.SPAWNING_OUTPUT, :ages] = assessment["spawning_output"]
-    if survey:
-        biology[:, at.SURVEY, :ages] = assessment.survey_factor(survey)
-    h, unfished = assessment["steepness"], assessment["R0"] * Equilibrium(assessment).unfished_per_recruit
-    constants = np.column_stack([assessment["spawn_time"], 4 * h, unfished * (1 - h), 5 * h - 1])
+def _kernel_stock(plan: Plan, assessment: Assessment) -> at.Stock:
+    model, survey = Equilibrium(assessment, plan.stock.spawning_stock), plan.stock.survey
+    seen = assessment.survey_factor(survey) if survey else np.zeros_like(model.output)
+    biology = np.stack([assessment["M"], model.output, assessment["spawning_output"], seen], axis=1)
+    h, unfished = assessment["steepness"], assessment["R0"] * model.unfished_per_recruit
+    constants = [assessment["spawn_time"], 4 * h, unfished * (1 - h), 5 * h - 1, model.unfished_measure]
     has_curve = assessment.layout.recruitment_model == "beverton_holt"
-    return population.Stock(biology, np.ascontiguousarray(constants), ages, has_curve)
+    return at.Stock(padded(biology), np.stack(constants, axis=1), assessment.layout.age_count, has_curve)

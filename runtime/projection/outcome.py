@@ -6,12 +6,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bsbc.runtime import plan as p
 from bsbc.runtime.fishery.benchmarks import Benchmarks
-from bsbc.runtime.kernel import offsets as at
-from bsbc.runtime.plan import model as p
-from bsbc.runtime.support.arrays import Floats, Ints
+from bsbc.runtime.projection.odds import Odds, Worst
+from bsbc.runtime.support.arrays import Floats, Ints, ratio
 
 STATISTICS = ("base", "median", "p05", "p95")
+NOISY = 0.05
+"""The simulation error, as a share of a solved value, that earns a warning."""
+
+Key = tuple[str, p.Fleets]
+"""A quantity, and whose it is."""
 
 
 def percentiles(ranked: Callable[[Ints], Floats], size: int) -> Floats:
@@ -22,16 +27,43 @@ def percentiles(ranked: Callable[[Ints], Floats], size: int) -> Floats:
     return np.asarray(low + (high - low) * (place - below))
 
 
+class Shortfall(NamedTuple):
+    """The replicates that did not take a quota."""
+
+    name: str | None
+    catch: p.Catch
+    passed: bool
+    """Whether dead discards passed it with the quota's own F at 0. Otherwise F was at its bound."""
+    replicates: int
+    base: bool
+
+
 @dataclass(frozen=True)
 class YearSummary:
     year: int
-    statistics: Floats
-    """(row of the kernel's output, statistic)."""
-    rebuilt: float
+    statistics: dict[Key, Floats]
+    """The STATISTICS of each quantity, with numbers in fish."""
+    probabilities: dict[p.Goal, float]
+    """Those that the year has."""
+    overfishing: dict[str, float]
+    """The probability of overfishing against the stock's benchmark, and against each that a P* multiplies."""
     base_rebuilt: bool
-    capped: int
-    """Replicates that could not take their landings at `max_F`."""
-    base_capped: bool
+    shortfalls: tuple[Shortfall, ...]
+    odds: dict[p.Goal, Odds]
+    """The replicates behind a probability, where another scenario's solve needs them."""
+
+    @property
+    def rebuilt(self) -> float:
+        return self.probabilities["pr_rebuild"]
+
+    def of(self, quantity: str, fleets: p.Fleets = ()) -> Floats:
+        """An intended catch is the one that is taken, in a year with no overage."""
+        if (quantity, fleets) not in self.statistics:
+            quantity = quantity.removeprefix("intended_")
+        return self.statistics[quantity, fleets]
+
+    def median(self, quantity: str, fleets: p.Fleets = ()) -> float:
+        return float(self.of(quantity, fleets)[1])
 
 
 @dataclass(frozen=True)
@@ -40,8 +72,14 @@ class SolvedValue:
     value: float
     standard_error: float | None
     target: float
-    achieved: float
+    achieved: float | None
+    """None for a P* with no ensemble."""
     status: str
+    simulation_error: float | None
+
+    @property
+    def is_noisy(self) -> bool:
+        return (self.simulation_error or 0) > NOISY * self.value
 
 
 class CatchLevel(NamedTuple):
@@ -54,6 +92,7 @@ class CatchLevel(NamedTuple):
     allocated: float
     dead_discards: float
     catch_level: float
+    feasible_catch_level: float
 
 
 @dataclass
@@ -62,29 +101,61 @@ class Outcome:
     years: list[YearSummary]
     benchmarks: Benchmarks
     solved: dict[p.Solve, float]
+    sectors: tuple[p.Group, ...]
     solutions: list[SolvedValue] = field(default_factory=list)
 
     def in_year(self, year: int) -> YearSummary:
         return self.years[year - self.years[0].year]
 
+    @property
+    def managed(self) -> list[YearSummary]:
+        return [year for year in self.years if year.year >= self.scenario.management_from]
+
     def first_managed(self, count: int) -> list[YearSummary]:
         """The first years of management, or the last year if the projection ends before them."""
-        start = self.scenario.management_from
-        return [year for year in self.years if year.year >= start][:count] or self.years[-1:]
+        return self.managed[:count] or self.years[-1:]
+
+    def odds(self, solve: p.Solve) -> Odds | None:
+        """This scenario's standing on another's goal."""
+        years = [year.odds.get(solve.goal) for year in self.years if year.year in solve.goal_years]
+        return (
+            Worst([odds for odds in years if odds])
+            if len(years) == len(solve.goal_years) and all(years)
+            else None
+        )
+
+    def targets(self, goal: p.Goal) -> tuple[float, ...]:
+        """The probabilities of this kind that the scenario was solved for."""
+        return tuple(s.target for s in self.solutions if isinstance(s.rule, p.Solve) and s.rule.goal == goal)
+
+    def was_solved_for(self, other: p.Solve) -> bool:
+        return any(
+            isinstance(rule := solution.rule, p.Solve)
+            and solution.status == "solved"
+            and (rule.goal, rule.goal_years) == (other.goal, other.goal_years)
+            for solution in self.solutions
+        )
 
     def allocation(self, weight_unit: str) -> Iterator[CatchLevel]:
         """Each managed year's catch levels. The medians are combined as printed, so that each row adds up."""
-        for rule in self.scenario.managed:
-            table = self.in_year(rule.year).statistics
-            for place, sector in enumerate(self.scenario.allocation, 1):
-                for unit, offset, scale in ((weight_unit, 1, 1.0), ("1000 fish", 0, 1000.0)):
-                    total = (table[at.LANDINGS_NUMBER + offset] + table[at.DISCARDS_NUMBER + offset]) / scale
-                    dead = table[at.DISCARDS_NUMBER + 2 * place + offset] / scale
-                    for name, whole, own in zip(STATISTICS[:2], total.tolist(), dead.tolist(), strict=False):
-                        part = sector.share * whole
-                        yield CatchLevel(
-                            rule.year, sector.name, unit, name, sector.share, whole, part, own, part - own
-                        )
+        sectors = self.scenario.allocation
+        for year in self.managed if sectors else ():
+            found = {}
+            for unit, measure, scale in ((weight_unit, "weight", 1.0), ("1000 fish", "number", 1000.0)):
+                landed = year.of(f"landings_{measure}") / scale
+                total = landed + year.of(f"discards_{measure}") / scale
+                allocated = np.array([sector.share * total for sector in sectors])
+                dead = np.array([year.of(f"discards_{measure}", sector.fleets) / scale for sector in sectors])
+                # A sector whose discards pass its share lands nothing, and the others bear its deficit.
+                left = np.maximum(allocated - dead, 0)
+                feasible = landed * ratio(left, left.sum(axis=0))
+                found[unit] = np.stack(
+                    np.broadcast_arrays(total, allocated, dead, allocated - dead, feasible), axis=2
+                )
+            for place, sector in enumerate(sectors):
+                for unit, amounts in found.items():
+                    for statistic, row in zip(STATISTICS[:2], amounts[place].tolist(), strict=False):
+                        yield CatchLevel(year.year, sector.name, unit, statistic, sector.share, *row)
 
 
 @dataclass(frozen=True)

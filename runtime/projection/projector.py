@@ -1,19 +1,19 @@
-"""Run one scenario: solve what it asks for, project it, and keep only its summary."""
+"""Run one scenario: have its goals solved, its years stepped, and each year summarised."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
-import numpy as np
-
-from bsbc.runtime.fishery.benchmarks import Benchmarks
-from bsbc.runtime.kernel import offsets as at
-from bsbc.runtime.plan import model as p
-from bsbc.runtime.projection.engine import ByReplicate, Engine, Year
-from bsbc.runtime.projection.outcome import Outcome, SolvedValue, YearSummary, percentiles
-from bsbc.runtime.projection.root_search import Solution, solve
-from bsbc.runtime.projection.rules import Choices, RateAsSet, Rulebook
-from bsbc.runtime.support.arrays import Bools, Floats, ratio
-from bsbc.runtime.support.errors import DataError
+from bsbc.runtime import plan as p
+from bsbc.runtime.fishery.parts import reported_groups
+from bsbc.runtime.projection.engine import Engine
+from bsbc.runtime.projection.outcome import Outcome, SolvedValue, YearSummary
+from bsbc.runtime.projection.rules import Choices, Rulebook, pstar_multiplier
+from bsbc.runtime.projection.solving import Solution, Solver
+from bsbc.runtime.projection.stepping import Fished, Stepper
+from bsbc.runtime.projection.steps import Flow
+from bsbc.runtime.projection.summarising import Summariser, Wanted
+from bsbc.runtime.projection.years import Group
+from bsbc.runtime.support.arrays import Floats
 
 _SHARED_STATES = 3
 
@@ -24,156 +24,143 @@ class Leg:
 
     state: Floats
     summaries: list[YearSummary] = field(default_factory=list)
-    rates: dict[int, tuple[RateAsSet, RateAsSet]] = field(default_factory=dict)
+    rates: dict[int, tuple[Group, ...]] = field(default_factory=dict)
 
 
 class Projector:
-    def __init__(self, plan: p.Plan, engine: Engine) -> None:
+    def __init__(self, plan: p.Plan, engine: Engine, derived: Sequence[p.Scenario] = ()) -> None:
+        """`derived` are scenarios that will run besides the plan's own."""
         self.plan = plan
         self.engine = engine
+        self.stepper = Stepper(engine)
         self.rulebook = Rulebook(plan, engine.assessment, engine.draws)
-        self.outcomes: dict[str, Outcome] = {}
+        self.solver = Solver(self.stepper, self.rulebook)
+        self.outcomes = self.rulebook.outcomes
         self._first_state = engine.first_state()
-        self._interims: dict[tuple[tuple[p.YearRule, ...], Benchmarks], Leg] = {}
-        self._copied = {rate for scenario in plan.scenarios for rate in scenario.copied_rates()}
+        self._interims: dict[tuple[tuple[p.YearRule, ...], Wanted], Leg] = {}
+        readers = [*plan.scenarios, *derived]
+        self._copied = {rate for scenario in readers for rate in scenario.copied_rates()}
         self._copied_years = {year for _, year in self._copied}
+        self._medians: dict[str, dict[Flow, None]] = {}
+        for rule in (rule for scenario in readers for rule in scenario.years):
+            for entry in rule.landings_rules:
+                if isinstance(entry.rule, p.Quota) and entry.rule.scenario:
+                    self._medians.setdefault(entry.rule.scenario, {})[
+                        Flow(entry.rule.catch, "weight", entry.fleets)
+                    ] = None
+        self._goals: dict[str, set[tuple[p.Goal, int]]] = {}
+        for scenario in plan.scenarios:
+            for solve in scenario.solves():
+                for source in scenario.sources():
+                    self._goals.setdefault(source, set()).update(
+                        (solve.goal, year) for year in solve.goal_years
+                    )
 
-    def run(self, scenario: p.Scenario) -> Outcome:
-        solved: dict[p.Solve, float] = {}
+    def run(self, scenario: p.Scenario, solved: dict[p.Solve, float] | None = None) -> Outcome:
+        """With `solved`, those values stand, and no goal is solved again."""
         solutions: dict[p.Solve, Solution] = {}
-        for request in scenario.solves():
-            solutions[request] = self._solve(scenario, request, solved)
-            solved[request] = solutions[request].value
+        if solved is None:
+            solved = {}
+            for request in scenario.solves():
+                solutions[request] = self._solve(scenario, request, solved)
+                solved[request] = solutions[request].value
         choices = self.rulebook.choices(scenario, solved)
         interim = self.interim(scenario, choices)
-        years = [self.rulebook.year(rule, choices, scenario.allocation) for rule in scenario.managed]
-        managed = self._project(interim.state, years, choices.benchmarks, keep_state=False)
+        managed = self._project(interim.state, scenario, scenario.managed, choices, keep_state=False)
         for year, rates in (interim.rates | managed.rates).items():
             if (scenario.name, year) in self._copied:
                 self.rulebook.rates[scenario.name, year] = rates
-        outcome = Outcome(scenario, interim.summaries + managed.summaries, choices.benchmarks, solved)
-        for request, solution in solutions.items():
-            reached = outcome.in_year(request.year).rebuilt
+        sectors = reported_groups(self.plan, scenario, self.engine.assessment)
+        outcome = Outcome(
+            scenario, interim.summaries + managed.summaries, choices.benchmarks, solved, sectors
+        )
+        for request, found in solutions.items():
+            reached = max(outcome.in_year(year).probabilities[request.goal] for year in request.goal_years)
             outcome.solutions.append(
                 SolvedValue(
                     request,
-                    solution.value,
-                    solution.standard_error,
-                    self._target(request),
+                    found.value,
+                    found.standard_error,
+                    found.target,
                     reached,
-                    solution.status,
+                    found.status,
+                    found.simulation_error,
                 )
             )
-        for rate in dict.fromkeys(
-            s for rule in scenario.years for s in rule.settings if isinstance(s, p.Pstar)
-        ):
-            value, error, achieved, _ = choices.benchmarks.pstar(rate.benchmark, rate.probability)
-            outcome.solutions.append(SolvedValue(rate, value, error, rate.probability, achieved, "solved"))
+        for rate, years in scenario.pstars().items():
+            name = rate.benchmark or self.plan.stock.benchmark
+            risks = [
+                risk for year in years if (risk := outcome.in_year(year).overfishing.get(name)) is not None
+            ]
+            value, error = pstar_multiplier(rate, choices.benchmarks)
+            outcome.solutions.append(
+                SolvedValue(rate, value, error, rate.probability, max(risks, default=None), "solved", 0.0)
+            )
         self.outcomes[scenario.name] = outcome
         return outcome
 
     def interim(self, scenario: p.Scenario, choices: Choices) -> Leg:
         """The years before management, projected once for all the scenarios that share them."""
-
-        def project() -> Leg:
-            years = [self.rulebook.year(rule, choices) for rule in scenario.interim]
-            return self._project(self._first_state, years, choices.benchmarks)
-
-        if scenario.solves_in_interim:
-            return project()
-        key = scenario.interim, choices.benchmarks
-        leg = self._interims.pop(key, None) or project()
+        judged = any(year < scenario.management_from for _, year in self._goals.get(scenario.name, ()))
+        if scenario.solves_in_interim or judged:
+            return self._project(self._first_state, scenario, scenario.interim, choices)
+        key = scenario.interim, self._wanted(scenario, scenario.interim, choices)
+        leg = self._interims.pop(key, None) or self._project(
+            self._first_state, scenario, scenario.interim, choices
+        )
         self._interims = dict([*self._interims.items(), (key, leg)][-_SHARED_STATES:])
         return leg
 
-    def _target(self, request: p.Solve) -> float:
-        goal = request.probability
-        return self.outcomes[goal].in_year(request.year).rebuilt if isinstance(goal, str) else goal
-
     def _solve(self, scenario: p.Scenario, request: p.Solve, solved: dict[p.Solve, float]) -> Solution:
-        engine, rulebook, first_year = self.engine, self.rulebook, scenario.solves()[request]
-        choices = rulebook.choices(scenario, solved)
+        choices, first_year = (
+            self.rulebook.choices(scenario, solved),
+            min(scenario.solves()[request], *request.goal_years),
+        )
         state, rules = self._first_state, [rule for rule in scenario.years if rule.year <= request.year]
         if not scenario.moves_benchmarks(request):
-            if not scenario.solves_in_interim:
+            if not scenario.solves_in_interim and first_year >= scenario.management_from:
                 state, rules = self.interim(scenario, choices).state, rules[len(scenario.interim) :]
-            before = [rulebook.year(rule, choices) for rule in rules if rule.year < first_year]
-            state, rules = engine.advance(state, before)[0], rules[len(before) :]
-        replicates = engine.draws.fit[1:]
+            before = [self.rulebook.year(rule, choices) for rule in rules if rule.year < first_year]
+            state, rules = self.stepper.advance(state, before)[0], rules[len(before) :]
+        return self.solver.solve(scenario, request, choices, state, rules)
 
-        def margins(value: float) -> Floats:
-            trial = rulebook.choices(scenario, {**solved, request: value})
-            ssb = engine.advance(state, [rulebook.year(rule, trial) for rule in rules], keep_state=False)[1]
-            return ratio(ssb[1:], trial.benchmarks.target.equilibrium.ssb[replicates], np.inf)
-
-        most = self._search_end(request, rules, state, replace(choices, solved={**solved, request: 1.0}))
-        return solve(margins, self._target(request), most, replicates if engine.assessment.members else None)
-
-    def _search_end(
-        self, request: p.Solve, rules: Sequence[p.YearRule], state: Floats, choices: Choices
-    ) -> float:
-        """The value that takes the base run to its bound on F."""
-        bound = self.rulebook.bound(request, choices)
-        years = [self.rulebook.year(rule, choices) for rule in rules if request in rule.settings]
-        if request.variable == "landings":
-            hardest = replace(years[0], landings=bound, amount_flow=None, overage=None)
-            return float(self.engine.project(state, [hardest], keep_state=False)[1][0, at.LANDINGS_WEIGHT, 0])
-        if request.variable == "reallocate":
-            rates = [
-                year.landings.values if isinstance(year.landings, ByReplicate) else year.landings
-                for year in years
-            ]
-            reference, name = max(float(rate[0]) for rate in rates), "landings F"
-        else:
-            reference, name = float(choices.benchmarks.target.F[0]), self.plan.stock.benchmark
-        if reference <= 0:
-            raise DataError(
-                f"`{request.variable} solve` has nothing to multiply: the base run's {name} is 0",
-                "give the scenario a landings F above 0"
-                if name == "landings F"
-                else "choose another `benchmark`",
-            )
-        return float(bound[0]) / reference
+    def _wanted(self, scenario: p.Scenario, rules: Sequence[p.YearRule], choices: Choices) -> Wanted:
+        sectors = tuple(
+            group.fleets for group in reported_groups(self.plan, scenario, self.engine.assessment)
+        )
+        charged = [
+            flow
+            for sector in scenario.allocation
+            for flow in (Flow("discards", "number", sector.fleets), Flow("discards", "weight", sector.fleets))
+            if sector.fleets not in sectors
+        ]
+        named = (
+            s.benchmark for rule in rules for s in rule.settings if isinstance(s, p.Pstar) and s.benchmark
+        )
+        return Wanted(
+            choices.benchmarks,
+            sectors,
+            (*charged, *self._medians.get(scenario.name, ())),
+            any(advice.abc == scenario.name and advice.ofl is None for advice in self.plan.advice),
+            tuple(dict.fromkeys([self.plan.stock.benchmark, *named])),
+        )
 
     def _project(
-        self, state: Floats, years: Sequence[Year], benchmarks: Benchmarks, keep_state: bool = True
+        self,
+        state: Floats,
+        scenario: p.Scenario,
+        rules: Sequence[p.YearRule],
+        choices: Choices,
+        keep_state: bool = True,
     ) -> Leg:
-        leg, chunks = Leg(state), self.engine.chunks(years)
-        threshold = benchmarks.target.equilibrium.ssb[self.engine.draws.fit]
-        for chunk in chunks:
-            leg.state, out = self.engine.project(leg.state, chunk, keep_state or chunk is not chunks[-1])
-            for year, rows in zip(chunk, out, strict=True):
-                if year.year in self._copied_years:
-                    landings = ByReplicate(rows[at.F_LANDED].copy()) if year.rates_vary else year.landings
-                    leg.rates[year.year] = landings, landings if year.discards is None else year.discards
-            leg.summaries += self._summarise(chunk, out, threshold)
+        leg, wanted = Leg(state), self._wanted(scenario, rules, choices)
+        summariser = Summariser(self.engine, wanted, self._goals.get(scenario.name, ()))
+
+        def receive(fished: Fished) -> None:
+            leg.summaries.append(summariser.summary(fished))
+            if fished.step.year in self._copied_years:
+                leg.rates[fished.step.year] = fished.groups
+
+        years = [self.rulebook.year(rule, choices) for rule in rules]
+        leg.state = self.stepper.project(state, years, wanted.watch, receive, wanted.intended, keep_state)
         return leg
-
-    def _short(self, year: Year, rows: Floats) -> Bools:
-        """The columns that did not take their amount."""
-        if year.amount_flow is None or isinstance(year.landings, ByReplicate):
-            return np.zeros(1, dtype=bool)
-        amount = year.landings[self.engine.draws.fit] * (1.0 if year.overage is None else year.overage)
-        return np.asarray(rows[at.FIRST_FLOW + year.amount_flow] < amount * (1 - 1e-9))
-
-    def _summarise(self, years: Sequence[Year], out: Floats, threshold: Floats) -> list[YearSummary]:
-        rebuilt = out[:, at.SSB] >= threshold
-        capped = [self._short(year, rows) for year, rows in zip(years, out, strict=True)]
-        spread = percentiles(lambda ranks: self.engine.order_statistics(out, ranks), self.plan.replicates)
-        statistics = np.concatenate([out[..., :1], spread], axis=2)
-        if not np.isfinite(statistics).all():
-            raise DataError(
-                f"the projection gave a number that is not finite, in {years[0].year}..{years[-1].year}",
-                "check the assessment's recruitment parameters, and the size of the scenario's rates",
-            )
-        return [
-            YearSummary(
-                year.year,
-                table,
-                float(above[1:].mean()),
-                bool(above[0]),
-                int(short[1:].sum()),
-                bool(short[0]),
-            )
-            for year, table, above, short in zip(years, statistics, rebuilt, capped, strict=True)
-        ]

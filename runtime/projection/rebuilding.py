@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from bsbc.runtime.plan import model as p
+from bsbc.runtime import plan as p
 from bsbc.runtime.projection.outcome import RebuildingTime
 from bsbc.runtime.projection.projector import Projector
 from bsbc.runtime.projection.rules import Choices
@@ -28,7 +28,7 @@ def rebuilding_time(case: p.RebuildingCase, projector: Projector) -> RebuildingT
                 recruitment=next(level for first, level in reversed(case.recruitment) if first <= year),
                 regulations=p.Regulations(),
             )
-            state, ssb = engine.advance(state, [rulebook.year(rule, assessed)])
+            state, ssb = projector.stepper.advance(state, [rulebook.year(rule, assessed)])
             if np.mean(ssb[1:] >= threshold[1:]) >= 0.5:
                 return year - start + 1
         return None

@@ -6,33 +6,39 @@ from contextlib import suppress
 from pathlib import Path
 
 from bsbc.runtime.assessment.model import Assessment
-from bsbc.runtime.plan.model import Plan
+from bsbc.runtime.fishery.parts import reported_groups
+from bsbc.runtime.kernel.offsets import FIXED_ROWS
+from bsbc.runtime.plan import Plan
+from bsbc.runtime.projection.steps import Watch
 from bsbc.runtime.support.errors import DataError
 
-_CELLS_AT_ONCE = 1_000_000
+_CELLS_AT_ONCE = 2_000_000
 _WORTH_CHECKING = 200 * 2**20
 
 
-def years_at_once(columns: int) -> int:
-    return max(1, _CELLS_AT_ONCE // columns)
+def years_at_once(columns: int, watch: Watch | None = None) -> int:
+    """With a `watch`, few enough that their outputs are still in the processor's cache when they are summarised."""
+    rows = FIXED_ROWS + len(watch.flows) + len(watch.tallies) if watch else 2
+    return max(1, _CELLS_AT_ONCE // (columns * rows))
 
 
 def memory_needed(plan: Plan, assessment: Assessment) -> int:
     """Bytes, a little over the peak. Nearly all of it is arrays with a value for each replicate."""
     years = max(len(scenario.years) for scenario in plan.scenarios)
     rules = [rule for scenario in plan.scenarios for rule in scenario.years]
+    groups = 1 + max(len(reported_groups(plan, scenario, assessment)) for scenario in plan.scenarios)
     copied = {rate for scenario in plan.scenarios for rate in scenario.copied_rates()}
-    outputs = 14 + 2 * max(len(scenario.allocation) for scenario in plan.scenarios)
+    goals = [len(solve.goal_years) for scenario in plan.scenarios for solve in scenario.solves()]
     arrays = (
-        outputs * min(years, years_at_once(plan.replicates))
-        + 6 * (assessment.layout.age_count + 1)  # States: the first, the shared ones, and a solve's.
+        7 * (assessment.layout.age_count + 1)  # States: the first, the shared ones, a solve's, and the next.
         + 2 * years  # Recruitment noise, and rates solved for each replicate.
-        + len({(rule.year, rule.overage) for rule in rules if rule.overage})
-        + len(copied)
-        + 3 * (os.cpu_count() or 1)  # Scratch for percentiles.
-        + 20
+        + 18 * groups  # A year's outputs, and the trials that settle it.
+        + len({(rule.year, entry) for rule in rules for entry in rule.overages if entry.rule})
+        + len(copied) * groups
+        + 12 * max(goals, default=0)
+        + 2 * (os.cpu_count() or 1)  # Scratch for percentiles.
     )
-    return 8 * plan.replicates * arrays
+    return 8 * (plan.replicates * arrays + 3 * _CELLS_AT_ONCE)
 
 
 def check_memory(plan: Plan, assessment: Assessment) -> None:

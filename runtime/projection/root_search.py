@@ -1,90 +1,52 @@
-"""Find the largest value of a control that still meets a rebuilding goal."""
+"""Find the largest value of a control that still meets a goal, and how fast that value moves with the goal."""
 
-import math
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Literal
 
-import numpy as np
+from bsbc.runtime.projection.odds import Odds
 
-from bsbc.runtime.support.arrays import Bools, Floats, Ints
-
+Status = Literal["solved", "capped", "unattainable"]
 _TOLERANCE = 1e-10
 
 
-@dataclass(frozen=True)
-class Solution:
-    value: float
-    standard_error: float | None
-    status: Literal["solved", "capped", "unattainable"]
-
-
-def solve(margins: Callable[[float], Floats], target: float, most: float, member: Ints | None) -> Solution:
-    """`margins(x)` gives each replicate's SSB over its benchmark SSB; 1 or more is rebuilt.
-
-    The share of replicates that rebuild moves in steps, but the margin of the replicate that just
-    makes up the share moves smoothly, and its root is the answer. `member` says which member each
-    replicate came from, or is None where there is no ensemble.
-    """
-    search = _Search(margins)
-    if search.shortfall(0.0, target) > 0:
-        return Solution(0.0, None, "unattainable")
-    if search.shortfall(most, target) <= 0:
-        return Solution(most, None, "capped")
-    value = search.root(target, _TOLERANCE)
-    spread = _sampling_error(margins(value) >= 1, member)
-    # The delta method, with the slope taken across one standard error of the probability on each side.
-    (low, p_low), (high, p_high) = (search.reach(target + side * spread, most) for side in (1, -1))
-    error = spread * (high - low) / (p_low - p_high) if p_low > p_high and high > low else 0.0
-    return Solution(value, error, "solved")
-
-
-def _sampling_error(rebuilt: Bools, member: Ints | None) -> float:
-    """The standard error of the share rebuilt, were members resampled, each with its own replicates."""
-    share = float(rebuilt.mean())
-    if member is None or (members := np.unique(member).size) < 2:
-        return math.sqrt(share * (1 - share) / rebuilt.size)
-    residuals = np.bincount(member, weights=rebuilt - share)
-    return math.sqrt(float((residuals**2).sum()) * members / (members - 1)) / rebuilt.size
-
-
-class _Search:
+class Search:
     """Remembers its trials, so that each new root starts from a close bracket."""
 
-    def __init__(self, margins: Callable[[float], Floats]) -> None:
-        self.margins = margins
-        self.trials: dict[float, Floats] = {}
+    def __init__(self, trial: Callable[[float], Odds], most: float, trials_kept: int = 200) -> None:
+        self._trial = trial
+        self.most = most
+        self._trials_kept = trials_kept
+        self._trials: dict[float, Odds] = {}
 
-    def _sorted(self, x: float) -> Floats:
-        if x not in self.trials:
-            if sum(trial.size for trial in self.trials.values()) > 4_000_000:
-                self._forget()
-            self.trials[x] = np.sort(self.margins(x))
-        return self.trials[x]
+    def odds(self, x: float) -> Odds:
+        if x not in self._trials:
+            if len(self._trials) > self._trials_kept:  # The two ends of the search bracket every root.
+                self._trials = {end: self._trials[end] for end in (min(self._trials), max(self._trials))}
+            self._trials[x] = self._trial(x)
+        return self._trials[x]
 
-    def _forget(self) -> None:
-        """Keep the two ends of the search, which bracket every root."""
-        self.trials = {x: self.trials[x] for x in (min(self.trials), max(self.trials))}
+    def largest(self, share: float, tolerance: float = _TOLERANCE) -> tuple[float, Status]:
+        """The largest value at which `share` of the cases are safe."""
+        if self.odds(0.0).shortfall(share) > 0:
+            return 0.0, "unattainable"
+        if self.odds(self.most).shortfall(share) <= 0:
+            return self.most, "capped"
+        return self._root(share, tolerance), "solved"
 
-    def shortfall(self, x: float, share: float) -> float:
-        """At most 0 where at least `share` of the replicates rebuild."""
-        margins = self._sorted(x)
-        needed = math.ceil(share * margins.size - 1e-7)
-        if needed <= 0:
-            return -1.0
-        margin = margins[-needed] if needed <= margins.size else 0.0
-        return -math.log(min(max(margin, 1e-30), 1e30))
+    def slope(self, share: float, width: float, tolerance: float) -> float:
+        """How far the value falls as the share rises, across `width` on each side or to the ends of the search."""
+        points = []
+        for wanted in (share + width, share - width):
+            value, status = self.largest(wanted, tolerance)
+            points.append(
+                (value, wanted if status == "solved" else self.odds(value).probability("pr_rebuild"))
+            )
+        (low, p_low), (high, p_high) = points
+        return (high - low) / (p_low - p_high) if p_low > p_high and high > low else 0.0
 
-    def reach(self, share: float, most: float) -> tuple[float, float]:
-        """Where the probability is about `share`, or the nearer end of the search, and the probability there."""
-        for end, beyond in ((0.0, self.shortfall(0.0, share) > 0), (most, self.shortfall(most, share) <= 0)):
-            if beyond:
-                return end, float(np.mean(self._sorted(end) >= 1))
-        return self.root(share, 1e-4), share
-
-    def root(self, share: float, tolerance: float) -> float:
+    def _root(self, share: float, tolerance: float) -> float:
         """The Anderson-Björck method. It returns the side of the bracket where the goal holds."""
-        known = {x: self.shortfall(x, share) for x in list(self.trials)}
+        known = {x: odds.shortfall(share) for x, odds in self._trials.items()}
         high = min(x for x, gap in known.items() if gap > 0)
         low = max(x for x, gap in known.items() if gap <= 0 and x < high)
         gap_low, gap_high, moved = known[low], known[high], ""
@@ -93,7 +55,7 @@ class _Search:
                 break
             x = low + width * (0.5 if step > 12 and step % 2 else gap_low / (gap_low - gap_high))
             x = min(max(x, low + tolerance * high / 3), high - tolerance * high / 3)
-            gap = self.shortfall(x, share)
+            gap = self.odds(x).shortfall(share)
             if gap <= 0:
                 gap_high *= _damping(gap, gap_low) if moved == "low" else 1
                 low, gap_low, moved = x, gap, "low"

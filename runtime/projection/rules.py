@@ -1,22 +1,24 @@
 """Turn a year's rules into numbers for each fit."""
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
 
+from bsbc.runtime import plan as p
 from bsbc.runtime.assessment.model import Assessment
 from bsbc.runtime.fishery.benchmarks import Benchmarks
+from bsbc.runtime.fishery.parts import fishing_fleets
 from bsbc.runtime.fishery.selectivity import Fishery
-from bsbc.runtime.kernel import offsets as at
-from bsbc.runtime.plan import model as p
 from bsbc.runtime.projection.draws import Draws
-from bsbc.runtime.projection.engine import ByReplicate, Year, flows
-from bsbc.runtime.support.arrays import Floats, geomean
+from bsbc.runtime.projection.outcome import Outcome
+from bsbc.runtime.projection.steps import Flow, Recruits, Tally, Value
+from bsbc.runtime.projection.years import Group, Quota, Ramp, Year
+from bsbc.runtime.support.arrays import Floats, geomean, ratio
 from bsbc.runtime.support.errors import DataError
 
-RateAsSet = Floats | ByReplicate
+Entry = p.LandingsFor | p.DiscardsFor
 
 
 @dataclass(frozen=True)
@@ -31,27 +33,24 @@ class Rulebook:
     def __init__(self, plan: p.Plan, assessment: Assessment, draws: Draws) -> None:
         self.plan = plan
         self.assessment = assessment
-        self.assessed = Benchmarks(assessment, plan.stock)
-        self.rates: dict[tuple[str, int], tuple[RateAsSet, RateAsSet]] = {}
-        """Landings F and discard F as set, for the scenarios and years that `as` copies."""
+        self.outcomes: dict[str, Outcome] = {}
+        self.rates: dict[tuple[str, int], tuple[Group, ...]] = {}
+        """Each group's rates as they were set, for the scenarios and years that `as` copies."""
         self.fishery = lru_cache(16)(self._fishery)
-        self._flows = lru_cache(16)(self._pack)
+        self.assessed = Benchmarks(assessment, plan.stock, self.fishery(p.Regulations()))
+        self._fleets = fishing_fleets(assessment)
         self._recomputed = lru_cache(16)(self._recompute)
         self._level = lru_cache(64)(self._recruitment_level)
+        self._resampled = lru_cache(max(len(scenario.years) for scenario in plan.scenarios))(draws.resampled)
         self._overage = lru_cache(None)(draws.overage)
 
     def _fishery(self, regulations: p.Regulations) -> Fishery:
-        return Fishery(self.assessment, regulations, self.plan.release_mortalities)
-
-    def _pack(self, regulations: p.Regulations, sectors: tuple[p.Sector, ...]) -> Floats:
-        fishery = self.fishery(regulations)
-        packed = flows(fishery.gear, [fishery.sector(sector.fleets) for sector in sectors])
-        if not np.isfinite(packed).all():
-            raise DataError("selectivity cannot be worked out", "check the assessment's fleets and growth")
-        return packed
+        return Fishery(
+            self.assessment, regulations, self.plan.release_mortalities, self.plan.stock.sectors or ()
+        )
 
     def _recompute(self, regulations: p.Regulations, reallocation: float) -> Benchmarks:
-        return Benchmarks(self.assessment, self.plan.stock, self.fishery(regulations).gear, reallocation)
+        return Benchmarks(self.assessment, self.plan.stock, self.fishery(regulations), reallocation)
 
     def choices(self, scenario: p.Scenario, solved: Mapping[p.Solve, float]) -> Choices:
         if not scenario.recompute_benchmarks:
@@ -64,66 +63,142 @@ class Rulebook:
         )
         return Choices(self._recomputed(last.regulations, factor), solved)
 
-    def year(self, rule: p.YearRule, choices: Choices, sectors: tuple[p.Sector, ...] = ()) -> Year:
-        landings, flow = self._landings(rule, choices)
-        factor, cap = rule.reallocation, np.full(1, np.inf)
-        if isinstance(factor, p.Solve):
-            cap = self.bound(factor, choices)
-            factor = choices.solved[factor]
-        curve = self.assessment.layout.recruitment_model == "beverton_holt"
-        return Year(
-            year=rule.year,
-            flows=self._flows(rule.regulations, sectors),
-            level=self._level(rule.recruitment),
-            on_curve=curve and rule.recruitment.kind in ("longterm", "deviations"),
-            landings=landings,
-            amount_flow=flow,
-            discards=None
-            if isinstance(rule.discards, p.Proportional)
-            else self._rate(rule.discards, choices, rule.year, 1),
-            bound=self.bound(rule.landings, choices)
-            if isinstance(rule.landings, p.Solve)
-            else self.plan.stock.max_F,
-            reallocation=factor,
-            effort_cap=cap,
-            overage=self._overage(rule.year, rule.overage) if rule.overage else None,
-        )
+    def year(self, rule: p.YearRule, choices: Choices) -> Year:
+        partition = self._partition(rule)
+        groups = tuple(self._group(fleets, rule, choices) for fleets in partition)
 
-    def bound(self, solve: p.Solve, choices: Choices) -> Floats:
-        """The highest F that a solve may give each fit."""
-        limit = (
-            self._plain_rate(solve.limit, choices)
-            if solve.limit
-            else np.full(self.assessment.fit_count, np.inf)
-        )
-        return np.minimum(limit, self.plan.stock.max_F)
-
-    def _landings(self, rule: p.YearRule, choices: Choices) -> tuple[RateAsSet, int | None]:
-        target, fits = rule.landings, self.assessment.fit_count
-        if isinstance(target, p.Solve) and target.variable == "landings":
-            return np.full(fits, choices.solved[target]), at.LANDED_WEIGHT
-        if not isinstance(target, p.Landings):
-            return self._rate(target, choices, rule.year, 0), None
-        if target.years:
-            return self.assessment.series("landings", *target.years).mean(axis=1), at.LANDED_WEIGHT
-        return np.full(fits, target.amount), at.LANDED if target.kind == "number" else at.LANDED_WEIGHT
-
-    def _rate(
-        self, rate: p.Rate | p.Pstar | p.Copied | p.Solve, choices: Choices, year: int, side: int
-    ) -> RateAsSet:
-        if isinstance(rate, p.Copied):
-            return self.rates[rate.scenario, year][side]
-        if isinstance(rate, p.Solve):
-            return np.minimum(choices.solved[rate] * choices.benchmarks.target.F, self.bound(rate, choices))
-        if isinstance(rate, p.Rate):
-            return self._plain_rate(rate, choices)
-        multiplier = choices.benchmarks.pstar(rate.benchmark, rate.probability).multiplier
-        if np.isnan(multiplier):
-            raise DataError(
-                f"`pstar` needs two members with a sustainable {rate.benchmark}, and this ensemble has fewer",
-                "use another benchmark, or a fixed multiple of this one",
+        def covered(fleets: p.Fleets) -> tuple[int, ...]:
+            return tuple(
+                place for place, own in enumerate(partition) if not (fleets and own) or own[0] in fleets
             )
-        return multiplier * choices.benchmarks[rate.benchmark].F
+
+        quotas, split = [], []
+        for entry in rule.fishing_rules:
+            if catch := p.catch_of(entry.rule):
+                in_fish = isinstance(entry.rule, p.Quota) and entry.rule.kind == "number"
+                flow = Flow(catch, "number" if in_fish else "weight", entry.fleets)
+                amount, is_share = self._amount(entry, flow, rule.year, choices)
+                per = Tally(choices.benchmarks, catch, entry.fleets) if is_share else None
+                bound = self.bound(entry, rule, choices)
+                quotas.append(Quota(entry.name, flow, covered(entry.fleets), amount, bound, per))
+        for sector in rule.split.sectors if rule.split else ():
+            flow = Flow(rule.split.catch if rule.split else "landings", "weight", sector.fleets)
+            bound = self.bound(
+                p.LandingsFor(fleets=sector.fleets, rule=rule.landings), rule, choices, limited=False
+            )
+            split.append(
+                Quota(sector.name, flow, covered(sector.fleets), self._constant(sector.share), bound)
+            )
+        factor = rule.reallocation
+        return Year(
+            rule.year,
+            self._recruits(rule),
+            self.fishery(rule.regulations),
+            groups,
+            tuple(quotas),
+            choices.solved[factor] if isinstance(factor, p.Solve) else factor,
+            Ramp(rule.ramp, Tally(choices.benchmarks, rule.ramp.of)) if rule.ramp else None,
+            tuple(split),
+        )
+
+    def _partition(self, rule: p.YearRule) -> list[p.Fleets]:
+        """The fewest groups whose fleets share all their rules. A pooled year has one, with no fleet named."""
+        if not (rule.named or rule.split or any(isinstance(s, p.Copied) for s in rule.settings)):
+            return [()]
+
+        def kind(entry: Entry, fleet: str) -> Hashable:
+            if isinstance(entry.rule, p.Copied):
+                return entry.rule, self._copied(entry.rule, rule.year, fleet).fleets
+            return entry.rule if isinstance(entry.rule, p.Rate | p.Proportional) else entry
+
+        groups: dict[Hashable, list[str]] = {}
+        for fleet in self._fleets:
+            landings, discards, overage = _entries(rule, fleet)
+            sector = [fleet in sector.fleets for sector in rule.split.sectors] if rule.split else []
+            key = kind(landings, fleet), kind(discards, fleet), overage.rule and overage, *sector
+            groups.setdefault(key, []).append(fleet)
+        return [tuple(fleets) for fleets in groups.values()] if len(groups) > 1 else [()]
+
+    def _copied(self, rule: p.Copied, year: int, fleet: str) -> Group:
+        return next(
+            group for group in self.rates[rule.scenario, year] if not group.fleets or fleet in group.fleets
+        )
+
+    def _group(self, fleets: p.Fleets, rule: p.YearRule, choices: Choices) -> Group:
+        fleet = (fleets or self._fleets or ("",))[0]
+        landings, discards, overage = _entries(rule, fleet)
+        F_landed, by_benchmark = self._rate(landings, fleet, rule, choices)
+        follows = isinstance(discards.rule, p.Proportional)
+        F_discard, discards_by_benchmark = (
+            (None, by_benchmark) if follows else self._rate(discards, fleet, rule, choices)
+        )
+        cap = None
+        if isinstance(rule.reallocation, p.Solve):
+            peak = self.fishery(rule.regulations).peak(fleets, 1.0, 0.0)
+            cap = self._highest(peak, rule.reallocation.limit, choices)
+        error = (
+            self._overage(rule.year, overage.rule, overage.fleets * bool(overage.name))
+            if overage.rule
+            else None
+        )
+        return Group(fleets, F_landed, F_discard, error, cap, (by_benchmark, discards_by_benchmark))
+
+    def bound(self, entry: Entry, rule: p.YearRule, choices: Choices, limited: bool = True) -> Floats:
+        """The highest rate that a solve or an amount may give each fit: `max_F` is for the F that it drives."""
+        effort, F_discard = 0.0, 1.0
+        if isinstance(entry, p.LandingsFor):
+            effort = 1.0 if isinstance(rule.reallocation, p.Solve) else rule.reallocation
+            following = (other for other in rule.discard_rules if isinstance(other.rule, p.Proportional))
+            F_discard = any(not other.fleets or any(map(entry.covers, other.fleets)) for other in following)
+        limit = entry.rule.limit if limited and isinstance(entry.rule, p.Solve) else None
+        return self._highest(
+            self.fishery(rule.regulations).peak(entry.fleets, effort, F_discard), limit, choices
+        )
+
+    def _highest(self, peak: Floats, limit: p.Rate | None, choices: Choices) -> Floats:
+        most = self.plan.stock.max_F * ratio(np.ones(1), peak, 1.0)
+        return np.minimum(most, self._plain_rate(limit, choices)) if limit else most
+
+    def _constant(self, value: float) -> Floats:
+        return np.full(self.assessment.fit_count, value)
+
+    def _amount(self, entry: Entry, flow: Flow, year: int, choices: Choices) -> tuple[Floats, bool]:
+        """Each fit's amount, and whether that is a share of the OFL."""
+        match entry.rule:
+            case p.Solve() as solve:
+                return self._constant(choices.solved[solve]), False
+            case p.Pstar() as pstar:
+                return self._constant(pstar.lognormal_share), True
+            case p.Quota(scenario=str(other), years=years):
+                first, last = years or (year, year)
+                years_read = map(self.outcomes[other].in_year, range(first, last + 1))
+                medians = [read.median(f"intended_{flow.quantity}", flow.fleets) for read in years_read]
+                return self._constant(float(np.mean(medians))), False
+            case p.Quota(years=(first, last)):
+                catches = ("landings", "discards") if flow.catch == "total_yield" else (flow.catch,)
+                series = [
+                    self.assessment.series(c, first, last) for c in catches if c in self.assessment.columns
+                ]
+                return np.sum(series, axis=0).mean(axis=1), False
+            case p.Quota(amount=amount, kind=kind):
+                return self._constant(amount), kind == "ofl"
+        raise AssertionError(entry)
+
+    def _rate(self, entry: Entry, fleet: str, rule: p.YearRule, choices: Choices) -> tuple[Value, bool]:
+        """The rate, and whether it is set from each member's own benchmark."""
+        rate, benchmarks = entry.rule, choices.benchmarks
+        if isinstance(rate, p.Copied):
+            source, landing = self._copied(rate, rule.year, fleet), isinstance(entry, p.LandingsFor)
+            return source.landings if landing else source.discard_F, source.from_benchmark[not landing]
+        if isinstance(rate, p.Rate):
+            return self._plain_rate(rate, choices), rate.benchmark is not None
+        if isinstance(rate, p.Solve) and not p.catch_of(rate):
+            return np.minimum(
+                choices.solved[rate] * benchmarks.target.F, self.bound(entry, rule, choices)
+            ), True
+        if isinstance(rate, p.Pstar) and rate.benchmark:
+            return pstar_multiplier(rate, benchmarks)[0] * benchmarks[rate.benchmark].F, True
+        return self._constant(0.0), p.uses_benchmark(rate)
 
     def _plain_rate(self, rate: p.Rate, choices: Choices) -> Floats:
         if rate.benchmark:
@@ -132,6 +207,13 @@ class Rulebook:
             return rate.multiple * geomean(self.assessment.series("F", *rate.years))
         current = self.assessment.current_F
         return rate.multiple * (current if rate.kind == "current" else np.ones_like(current))
+
+    def _recruits(self, rule: p.YearRule) -> Recruits:
+        level = rule.recruitment
+        if level.kind == "resample" and level.years:
+            return Recruits(self._constant(1.0), False, self._resampled(rule.year, level.years))
+        curve = self.assessment.layout.recruitment_model == "beverton_holt"
+        return Recruits(self._level(level), curve and level.kind in ("longterm", "deviations"))
 
     def _recruitment_level(self, rule: p.Recruitment) -> Floats:
         """Where there is a stock-recruit curve, the kernel multiplies R0 by it."""
@@ -148,3 +230,24 @@ class Rulebook:
         return np.asarray(
             recruits.mean(axis=1) / (stock["bias_correction"] if self.plan.stock.bias_correction else 1)
         )
+
+
+def _entries(rule: p.YearRule, fleet: str) -> tuple[p.LandingsFor, p.DiscardsFor, p.OverageFor]:
+    return (
+        next(entry for entry in rule.landings_rules if entry.covers(fleet)),
+        next(entry for entry in rule.discard_rules if entry.covers(fleet)),
+        next(entry for entry in rule.overages if entry.covers(fleet)),
+    )
+
+
+def pstar_multiplier(rule: p.Pstar, benchmarks: Benchmarks) -> tuple[float, float | None]:
+    """The multiplier, and its standard error where it comes from the ensemble."""
+    if rule.sigma is not None or rule.benchmark is None:
+        return rule.lognormal_share, None
+    found = benchmarks.pstar(rule.benchmark, rule.probability)
+    if np.isnan(found.multiplier):
+        raise DataError(
+            f"`pstar` needs two members with a sustainable {rule.benchmark}, and this ensemble has fewer",
+            "use another benchmark, or a fixed multiple of this one",
+        )
+    return found.multiplier, found.standard_error

@@ -1,29 +1,28 @@
 """What a reader of the numbers must not miss. The command and every report show the same list."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
+from bsbc.runtime import plan as p
 from bsbc.runtime.assessment.model import Assessment
+from bsbc.runtime.fishery import parts
 from bsbc.runtime.fishery.benchmarks import Benchmarks
 from bsbc.runtime.fishery.selectivity import member_mortality
-from bsbc.runtime.plan import model as p
 from bsbc.runtime.projection.outcome import Outcome, RebuildingTime
+from bsbc.runtime.results import catch_findings, solve_findings
+from bsbc.runtime.results.advice import AdviceTable
+from bsbc.runtime.results.finding import Finding, names
 from bsbc.runtime.support.arrays import Bools
-from bsbc.runtime.support.formatting import count, exact, join, rounded, year_runs
+from bsbc.runtime.support.formatting import count, exact, join, rounded
 from bsbc.runtime.support.limits import MAX_YEARS
 
+NOTES = ("Notice", "Default stock")
+"""The topics that say where the numbers came from, and warn of nothing in them."""
 NO_ENSEMBLE = (
     "This assessment has no ensemble, so replicates vary only in recruitment. Uncertainty is "
     "understated: bands are too narrow, and probabilities too close to 0 or 1."
 )
-
-
-@dataclass(frozen=True)
-class Finding:
-    topic: str
-    text: str
 
 
 def findings(
@@ -32,100 +31,29 @@ def findings(
     benchmark_sets: Sequence[tuple[str, str | None, Benchmarks]],
     outcomes: Sequence[Outcome],
     rebuilding: Sequence[RebuildingTime],
+    advice: Sequence[AdviceTable],
 ) -> Iterator[Finding]:
-    yield from stock_findings(plan, assessment)
-    yield from _solves(outcomes)
-    yield from _catches(plan, assessment, outcomes)
-    yield from _conventions(plan, assessment)
+    """The notes, then what changes the advice, then what only qualifies it. Each cause has one finding."""
+    known = list(stock_findings(plan, assessment))
+    yield from (finding for finding in known if finding.topic in NOTES)
+    yield from catch_findings.abc_above_ofl(advice)
+    yield from solve_findings.goals_missed(outcomes)
+    yield from catch_findings.overfishing(plan, outcomes, advice)
+    yield from solve_findings.poorly_known(plan, outcomes)
+    yield from catch_findings.quotas_missed(plan, outcomes, advice)
+    yield from catch_findings.allocations(outcomes, assessment.layout.weight_unit)
+    yield from catch_findings.idle_closures(plan)
+    yield from solve_findings.odd_solves(outcomes)
+    yield from (finding for finding in known if finding.topic not in NOTES)
+    yield from _bias_correction(plan, assessment)
+    yield from _fleets(plan, assessment)
     yield from _benchmarks(plan, assessment, benchmark_sets, outcomes)
     if stuck := [name for time in rebuilding if time.no_fishing is None for name in time.scenarios]:
         yield Finding(
             "No rebuilding time",
-            f"With the recruitment of {_names(stuck)}, the probability of rebuilding stays below 0.5 for "
+            f"With the recruitment of {names(stuck)}, the probability of rebuilding stays below 0.5 for "
             f"{MAX_YEARS} years even with no fishing, so there is no Tmin.",
-        )
-
-
-def _names(scenarios: Sequence[str]) -> str:
-    return join((f"`{name}`" for name in dict.fromkeys(scenarios)), most=8)
-
-
-def _solves(outcomes: Sequence[Outcome]) -> Iterator[Finding]:
-    capped, vague, stepped, coupled = [], [], [], []
-    for outcome in outcomes:
-        name = outcome.scenario.name
-        for solution in outcome.solutions:
-            if not isinstance(rule := solution.rule, p.Solve):
-                continue
-            if solution.status == "unattainable":
-                users = [o.scenario.name for o in outcomes if name in o.scenario.sources()]
-                yield Finding(
-                    "Goal not reached",
-                    f"The goal of `{name}` is unattainable: with {rule.variable} at 0, the probability of "
-                    f"rebuilding in {rule.year} is {solution.achieved:.3f}, against {solution.target:.3f}."
-                    + (f" This carries over to {_names(users)}." if users else ""),
-                )
-            elif solution.status == "capped":
-                capped.append(f"`{name}` (probability {solution.achieved:.3f})")
-            elif solution.value <= 2 * (solution.standard_error or 0):
-                vague.append(
-                    f"`{name}` ({rounded(solution.value, 2)} ± {rounded(solution.standard_error or 0, 2)})"
-                )
-            if solution.status == "solved" and solution.achieved - solution.target > 0.002:
-                stepped.append(name)
-            if outcome.scenario.moves_benchmarks(rule):
-                coupled.append(name)
-    if vague:
-        yield Finding(
-            "Uncertain solve",
-            f"Zero lies within two standard errors of the solved value for {join(vague, most=8)}. The "
-            "probability hardly moves with it, so its catch is poorly determined; more replicates cannot "
-            "make up for few members.",
-        )
-    if capped:
-        yield Finding(
-            "Capped solve",
-            f"The goal still holds at the highest F allowed, so the solve is capped for {join(capped, most=8)}.",
-        )
-    if stepped:
-        yield Finding(
-            "Goal overshot",
-            f"In {_names(stepped)} the probability moves in steps and lands more than 0.002 above its goal: "
-            "there are too few replicates, or they vary too little.",
-        )
-    if coupled:
-        yield Finding(
-            "Moving benchmark",
-            f"In {_names(coupled)} the recomputed benchmarks move with the solved reallocation, so the "
-            "probability need not fall as it grows, and a larger value may also meet the goal.",
-        )
-
-
-def _catches(plan: p.Plan, assessment: Assessment, outcomes: Sequence[Outcome]) -> Iterator[Finding]:
-    negative: dict[str, list[str]] = {}
-    short: dict[str, list[str]] = {}
-    for outcome in outcomes:
-        for level in outcome.allocation(assessment.layout.weight_unit):
-            if level.catch_level < 0:
-                negative.setdefault(level.sector, []).append(outcome.scenario.name)
-        if years := [year for year in outcome.years if year.capped or year.base_capped]:
-            counts = (
-                join(f"{year.capped:,} in {year.year}" for year in years if year.capped) or "no replicate"
-            )
-            base = [year.year for year in years if year.base_capped]
-            counts += f", and the base run in {year_runs(base, '–')}" if base else ""
-            short.setdefault(counts, []).append(outcome.scenario.name)
-    for sector, names in negative.items():
-        yield Finding(
-            "Discards exceed an allocation",
-            f"The {sector} sector's dead discards exceed its whole allocation in {_names(names)}, so its "
-            "catch level is negative: there is nothing left for it to land.",
-        )
-    for counts, names in short.items():
-        yield Finding(
-            "Capped replicates",
-            f"In {_names(names)}, some of the {plan.replicates:,} replicates cannot take the landings even at "
-            f"the highest F allowed (max_F = {exact(plan.stock.max_F)}), and land less: {counts}.",
+            tuple(stuck),
         )
 
 
@@ -148,15 +76,48 @@ def stock_findings(plan: p.Plan, assessment: Assessment) -> Iterator[Finding]:
     yield from (Finding("Assessment", caution) for caution in provenance.cautions)
 
 
-def _conventions(plan: p.Plan, assessment: Assessment) -> Iterator[Finding]:
-    if not plan.stock.bias_correction and (correction := float(assessment["bias_correction"][0])) != 1:
-        yield Finding(
-            "No bias correction",
+def _bias_correction(plan: p.Plan, assessment: Assessment) -> Iterator[Finding]:
+    """What `bias_correction off` did depends on each scenario's recruitment. Resampling needs no correction."""
+    correction, R0 = float(assessment["bias_correction"][0]), float(assessment["R0"][0])
+    if plan.stock.bias_correction or correction == 1:
+        return
+
+    def using(*kinds: str) -> list[str]:
+        return [s.name for s in plan.scenarios if any(rule.recruitment.kind in kinds for rule in s.years)]
+
+    said = []
+    if using("longterm", "deviations"):
+        said.append(
             f"The base run has no bias correction, but its benchmarks have one of {correction:.3f}: R0 is "
-            f"{_fish(assessment['R0'][0])} recruits in the base run and {_fish(assessment['R0'][0] * correction)} "
-            "in its benchmarks, so the base run rebuilds more slowly than they imply.",
+            f"{_fish(R0)} recruits in the base run and {_fish(R0 * correction)} in its benchmarks, so the base run "
+            "rebuilds more slowly than they imply."
         )
+    if named := using("mean"):
+        said.append(
+            f"With no bias correction, the replicates of {names(named)} average about {correction - 1:.0%} more "
+            "recruits than the mean that is named, which only the base run gets."
+        )
+    if named := using("geomean"):
+        said.append(
+            f"With no bias correction, the base run of {names(named)} gets the named geometric mean, about "
+            f"{1 - 1 / correction:.0%} under the average of its replicates."
+        )
+    if said:
+        yield Finding("No bias correction", " ".join(said))
+
+
+def _fleets(plan: p.Plan, assessment: Assessment) -> Iterator[Finding]:
+    sectors = [sector.fleets for sector in plan.stock.sectors or ()]
+    if sectors and (why := parts.why_inseparable(assessment, sectors)):
+        yield Finding("No catches by sector", f"Catches are not given by sector, as {why}.")
     for mortality in plan.release_mortalities:
+        if lacking := parts.lacking_curves(
+            assessment, "discards", [tuple(e.fleet for e in mortality.fleets)]
+        ):
+            yield Finding(
+                "Release mortality spread over all ages",
+                f"The file gives no discard curve for {join(lacking)}, so `{mortality.name}` takes the pooled one.",
+            )
         over = np.array([member_mortality(assessment, entry)[1:] > 1 for entry in mortality.fleets])
         if members := int(over.any(axis=0).sum()):
             yield Finding(

@@ -1,5 +1,6 @@
 """`Results`: a run's numbers as polars frames."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -7,26 +8,26 @@ from functools import cached_property
 import numpy as np
 import polars as pl
 
+from bsbc.runtime import plan as p
 from bsbc.runtime.assessment.model import Assessment
 from bsbc.runtime.fishery.benchmarks import Benchmarks, current_quantities, quantities
-from bsbc.runtime.kernel import offsets as at
+from bsbc.runtime.plan import notation
 from bsbc.runtime.plan.model import Plan, inputs_of
 from bsbc.runtime.projection.outcome import STATISTICS, Outcome, RebuildingTime
-from bsbc.runtime.results.findings import Finding, findings
+from bsbc.runtime.results.advice import AdviceTable
+from bsbc.runtime.results.finding import Finding
+from bsbc.runtime.results.findings import findings
 from bsbc.runtime.support.arrays import Floats
 
-QUANTITY_ROWS = {
-    "recruits": at.RECRUITS,
-    "F": at.FULL_F,
-    "F_landed": at.F_LANDED,
-    "F_discard": at.F_DISCARD,
-    "ssb": at.SSB,
-    "landings_number": at.LANDINGS_NUMBER,
-    "landings_weight": at.LANDINGS_WEIGHT,
-    "discards_number": at.DISCARDS_NUMBER,
-    "discards_weight": at.DISCARDS_WEIGHT,
-    "index": at.INDEX,
-}
+_RATES_AND_CATCHES = (
+    "F_landed",
+    "F_discard",
+    "landings_number",
+    "landings_weight",
+    "discards_number",
+    "discards_weight",
+)
+_INTENDED = "intended_landings_weight"
 Row = tuple[str | int | float | None, ...]
 
 
@@ -39,6 +40,7 @@ class Run:
     assessed: Benchmarks
     outcomes: tuple[Outcome, ...]
     rebuilding: tuple[RebuildingTime, ...]
+    advice: tuple[AdviceTable, ...]
 
     @cached_property
     def units(self) -> dict[str, str]:
@@ -53,15 +55,22 @@ class Run:
             "discards_number": "1000 fish",
             "discards_weight": weight,
             **({"index": ""} if self.plan.stock.survey else {}),
+            **dict.fromkeys(("spr", "F_ratio"), ""),
+            **dict.fromkeys(("ofl_landings_weight", "ofl_discards_weight", _INTENDED), weight),
         }
+
+    def quantities(self, outcome: Outcome) -> list[str]:
+        """Intended landings are given only where an overage can make them differ."""
+        return [quantity for quantity in self.units if quantity != _INTENDED or outcome.scenario.has_overage]
+
+    def sector_quantities(self, outcome: Outcome) -> list[str]:
+        return [*_RATES_AND_CATCHES, *[_INTENDED] * outcome.scenario.has_overage]
 
     @cached_property
     def has_discards(self) -> bool:
         """A stock that was assessed with none can gain some under a size limit or a closure."""
         years = (year for outcome in self.outcomes for year in outcome.years)
-        return self.assessment.has_discards or any(
-            year.statistics[at.DISCARDS_NUMBER].any() for year in years
-        )
+        return self.assessment.has_discards or any(year.of("discards_number").any() for year in years)
 
     @cached_property
     def compared_years(self) -> list[int]:
@@ -74,7 +83,9 @@ class Run:
     @cached_property
     def findings(self) -> tuple[Finding, ...]:
         return tuple(
-            findings(self.plan, self.assessment, self.benchmark_sets, self.outcomes, self.rebuilding)
+            findings(
+                self.plan, self.assessment, self.benchmark_sets, self.outcomes, self.rebuilding, self.advice
+            )
         )
 
     @cached_property
@@ -91,9 +102,9 @@ class Run:
             *((name, o.scenario.name, o.benchmarks) for o in recomputed for name in names([o])),
         ]
 
-    def series(self, outcome: Outcome, quantity: str) -> Floats:
+    def series(self, outcome: Outcome, quantity: str, fleets: p.Fleets = ()) -> Floats:
         """(year, statistic), in the quantity's unit."""
-        values = np.array([year.statistics[QUANTITY_ROWS[quantity]] for year in outcome.years])
+        values = np.array([year.of(quantity, fleets) for year in outcome.years])
         return values / 1000 if quantity.endswith("_number") else values
 
 
@@ -133,12 +144,28 @@ class Results:
                 s.target,
                 s.achieved,
                 s.status,
+                s.simulation_error,
+                s.rule.sector,
+                notation.aim(s.rule, self.plan.stock.benchmark),
             )
             for outcome in self._run.outcomes
             for s in outcome.solutions
         )
         columns = "scenario variable multiplier:float standard_error:float target:float achieved:float status"
-        return _frame(rows, columns)
+        return _frame(rows, f"{columns} simulation_error:float sector goal")
+
+    @cached_property
+    def sectors(self) -> pl.DataFrame:
+        return _frame(self._sector_rows(), "scenario year:int sector quantity unit statistic value:float")
+
+    @cached_property
+    def advice(self) -> pl.DataFrame:
+        rows = (
+            (table.advice.title, *cell[:-1], self._run.units.get(cell.quantity), cell.value)
+            for table in self._run.advice
+            for cell in table.cells()
+        )
+        return _frame(rows, "advice role scenario year:int sector quantity unit value:float")
 
     @cached_property
     def allocation(self) -> pl.DataFrame:
@@ -148,7 +175,7 @@ class Results:
             for row in outcome.allocation(self._run.assessment.layout.weight_unit)
         )
         amounts = "share:float total_yield:float allocated:float dead_discards:float catch_level:float"
-        return _frame(rows, f"scenario year:int sector unit statistic {amounts}")
+        return _frame(rows, f"scenario year:int sector unit statistic {amounts} feasible_catch_level:float")
 
     @cached_property
     def rebuilding(self) -> pl.DataFrame:
@@ -168,12 +195,40 @@ class Results:
         run = self._run
         for outcome in run.outcomes:
             name = outcome.scenario.name
-            series = {quantity: run.series(outcome, quantity).tolist() for quantity in run.units}
+            series = {
+                quantity: run.series(outcome, quantity).tolist() for quantity in run.quantities(outcome)
+            }
             for index, year in enumerate(outcome.years):
-                for quantity, unit in run.units.items():
-                    for statistic, value in zip(STATISTICS, series[quantity][index], strict=True):
-                        yield name, year.year, quantity, unit or None, statistic, value
-                yield name, year.year, "pr_rebuild", None, "probability", year.rebuilt
+                for quantity, values in series.items():
+                    if quantity == "spr":  # The rows of the first release keep their order.
+                        yield name, year.year, "pr_rebuild", None, "probability", year.rebuilt
+                    for statistic, value in zip(STATISTICS, values[index], strict=True):
+                        yield (
+                            name,
+                            year.year,
+                            quantity,
+                            run.units[quantity] or None,
+                            statistic,
+                            _finite(value),
+                        )
+                for goal, probability in year.probabilities.items():
+                    if goal != "pr_rebuild":
+                        yield name, year.year, goal, None, "probability", probability
+
+    def _sector_rows(self) -> Iterator[Row]:
+        run = self._run
+        for outcome in run.outcomes:
+            series = {
+                (sector.name, quantity, run.units[quantity]): run.series(
+                    outcome, quantity, sector.fleets
+                ).tolist()
+                for sector in outcome.sectors
+                for quantity in run.sector_quantities(outcome)
+            }
+            for index, year in enumerate(outcome.years):
+                for labels, values in series.items():
+                    for statistic, value in zip(STATISTICS, values[index], strict=True):
+                        yield outcome.scenario.name, year.year, *labels, statistic, value
 
     def _benchmark_rows(self) -> Iterator[Row]:
         run = self._run
@@ -193,7 +248,15 @@ def run_of(results: Results) -> Run:
     return results._run
 
 
+def _finite(value: float) -> float | None:
+    """`F_ratio` has no value where the benchmark F is 0."""
+    return value if value < math.inf else None
+
+
 def _frame(rows: Iterator[Row], columns: str) -> pl.DataFrame:
     types = {"": pl.String, "int": pl.Int64, "float": pl.Float64}
     schema = {name: types[kind] for name, _, kind in (column.partition(":") for column in columns.split())}
-    return pl.DataFrame(list(rows), schema=schema, orient="row")
+    cells = list(zip(*rows, strict=True)) or [()] * len(schema)
+    return pl.DataFrame(
+        [pl.Series(name, own, kind) for (name, kind), own in zip(schema.items(), cells, strict=True)]
+    )

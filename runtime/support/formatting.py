@@ -1,5 +1,6 @@
 """Lists, counts and numbers, as messages and reports write them."""
 
+import math
 from collections.abc import Iterable
 
 
@@ -45,3 +46,17 @@ def rounded(value: float, digits: int = 4) -> str:
 
 def sentence(text: str) -> str:
     return text[:1].upper() + text[1:] + ("" if text.endswith((".", "?", "!")) else ".")
+
+
+def floored(value: float, decimals: int) -> float:
+    """A limit rounded down, so that it meets its goal when typed back. A solver's last digits are no cut."""
+    return float(math.floor(value * 10**decimals * (1 + 1e-11)) / 10**decimals)
+
+
+def beside_goal(probability: float, *goals: float) -> str:
+    """To three decimals, and never rounded onto or across a goal that it falls either side of."""
+    shown = round(probability, 3)
+    for goal in goals:
+        if abs(probability - goal) > 1e-9 and (shown - goal) * (probability - goal) <= 0:
+            shown = round(probability + math.copysign(0.0005, probability - goal), 3)
+    return f"{shown:.3f}"

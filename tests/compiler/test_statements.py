@@ -19,7 +19,10 @@ def rules(text, scenario=-1, path="memo.bsb"):
     return {
         notation.years(span): said
         for said, span in notation.runs(
-            years, lambda r: f"{notation.landings(r, 'klb')}; {notation.discards(r)}"
+            years,
+            lambda r: (
+                f"{notation.landings(r.landings_rules[0], r, 'klb')}; {notation.discards(r.discard_rules[0], 'klb')}"
+            ),
         )
     }
 

@@ -1,0 +1,124 @@
+"""What `bsbc compile` prints: first the catch to set and its risk, then how it was found, then the warnings."""
+
+from dataclasses import replace
+
+from bsbc.cli.console import say, table, wrapped
+from bsbc.reports import advice_tables
+from bsbc.reports.advice_tables import RISK_NAMES, holds_a_rate, risk
+from bsbc.reports.numbers import BLANK, PROBABILITY, Format, format_for
+from bsbc.reports.table import Table
+from bsbc.reports.tables import Tables, probabilities
+from bsbc.runtime.results.advice import RISKS, AdviceTable
+from bsbc.runtime.results.findings import NOTES
+from bsbc.runtime.results.frames import Results, Run, run_of
+from bsbc.runtime.support.formatting import count
+
+
+def summarise(results: Results) -> None:
+    run, tables = run_of(results), Tables(results)
+    plan, members = run.plan, len(run.assessment.members)
+    if plan.document.title:
+        say(wrapped(plan.document.title))
+    facts = [count(len(plan.scenarios), "scenario"), count(plan.replicates, "replicate"), f"seed {plan.seed}"]
+    source = f"{plan.stock.assessment.file}, {count(members, 'member') if members else 'no ensemble'}"
+    say(wrapped(f"{plan.stock.species or 'The stock'} ({source}): {', '.join(facts)}"), "")
+    for advice in run.advice:
+        _advice(run, advice)
+    _first_year(run)
+    if multipliers := tables.multipliers():
+        say(_plain(multipliers), "")
+    if times := tables.rebuilding():
+        for row in times.rows:
+            figures = zip(_headings(times)[2:], row.cells[2:], strict=True)
+            say(
+                wrapped(f"Rebuilding time in years from {row.cells[1]}, for {row.cells[0]}"),
+                *(f"  {name} {cell}" for name, cell in figures if cell != BLANK),
+                "",
+            )
+    for finding in sorted(run.findings, key=lambda finding: finding.topic in NOTES):
+        say(wrapped(finding.text, "note: " if finding.topic in NOTES else "warning: "))
+
+
+def _headings(shown: Table) -> list[str]:
+    return [
+        f"{group.heading} ({column})" if group.heading else column
+        for group in shown.groups
+        for column in group.columns
+    ]
+
+
+def _plain(shown: Table) -> str:
+    rows = [[cell.rstrip("†‡") for cell in row.cells] for row in shown.rows]
+    return f"{shown.title.rstrip('.')}\n{table([_headings(shown), *rows], shown.text_columns, '  ')}"
+
+
+def _column(heading: str, values: list[float], limit: bool = False) -> list[str]:
+    """In the assessment's own unit, however large. A limit is rounded down."""
+    number: Format = replace(format_for(values, "weight", 30), down=limit)
+    return [heading, *map(number, values)]
+
+
+def _show(heading: str, columns: list[list[str]], text_columns: int, notes: list[str]) -> None:
+    rows = list(zip(*columns, strict=True))
+    say(wrapped(heading), table(rows, text_columns, "  "), *(wrapped(note, "  ") for note in notes), "")
+
+
+def _advice(run: Run, advice: AdviceTable) -> None:
+    years = [advice.adopted.in_year(year) for year in advice.years]
+
+    unit = run.units["landings_weight"]
+
+    def catches(role: str, quantity: str, fleets: tuple[str, ...] = ()) -> list[float]:
+        return [advice.catch(role, year, quantity, fleets) or 0.0 for year in advice.years]
+
+    columns = [
+        ["Year", *map(str, advice.years)],
+        _column("ABC landings", catches("ABC", "landings_weight"), True),
+    ]
+    columns += [
+        _column(s.name, catches("ABC", "landings_weight", s.fleets), True) for s in advice.abc.sectors
+    ]
+    columns += [_column("Dead discards", catches("ABC", "discards_weight"))] * run.has_discards
+    columns.append(_column("OFL landings", catches("OFL", "landings_weight"), True))
+    columns += [
+        [f"Pr({RISK_NAMES[g].lower()})", *(risk(advice.abc, year, g) for year in years)] for g in RISKS
+    ]
+    heading = f'Advice "{advice.advice.title}": the catch to set, in {unit}, and the risk of fixing it'
+    notes = advice_tables.why_blank(run, advice.adopted, years) + advice_tables.cautions(
+        run, advice.advice.abc
+    )
+    _show(heading, columns, 1, notes)
+
+
+def _first_year(run: Run) -> None:
+    outcomes, firsts = run.outcomes, [outcome.first_managed(1)[0] for outcome in run.outcomes]
+    held = [holds_a_rate([o.scenario.in_year(first.year)]) for o, first in zip(outcomes, firsts, strict=True)]
+    columns = [
+        ["Scenario", *(outcome.scenario.name for outcome in outcomes)],
+        ["Year", *(str(first.year) for first in firsts)],
+        _column("Landings to set", [first.median("intended_landings_weight") for first in firsts], True),
+    ]
+    if any(outcome.scenario.has_overage for outcome in outcomes):
+        columns.append(_column("Expected", [first.median("landings_weight") for first in firsts]))
+    if run.has_discards:
+        columns.append(_column("Dead discards", [first.median("discards_weight") for first in firsts]))
+    columns.append(["Landings F", *(PROBABILITY(first.median("F_landed")) for first in firsts)])
+    risks = (risk(outcome, first, "pr_overfishing") for outcome, first in zip(outcomes, firsts, strict=True))
+    marks = ["*" if rate else " " * any(held) for rate in held]
+    columns.append(["Pr(overfishing)", *(cell + mark for cell, mark in zip(risks, marks, strict=True))])
+    rebuilt = zip(*(probabilities(outcome, run.compared_years) for outcome in outcomes), strict=True)
+    columns += [
+        [f"Pr(rebuilt {year})", *cells] for year, cells in zip(run.compared_years, rebuilt, strict=True)
+    ]
+    notes = [
+        "* This row's risks hold if F is held. An `advice` block gives the risk of fixing its catch."
+    ] * any(held)
+    blank = (advice_tables.why_blank(run, o, [first]) for o, first in zip(outcomes, firsts, strict=True))
+    notes += list(dict.fromkeys(note for found in blank for note in found if "overfishing" in note))
+    unit = run.units["landings_weight"]
+    _show(
+        f"The catch to set in the first year of management, and its risk: medians, in {unit}",
+        columns,
+        1,
+        notes,
+    )

@@ -1,0 +1,119 @@
+"""One year's deaths, catches and spawning, at given rates.
+
+With F the DYING flow and Z = M + F at each age: a flow's catch is Σ N·(its rate / Z)·(1 - exp(-Z)),
+SSB is Σ N·exp(-Z·spawn_time)·output, and SPR is the same for one recruit under that Z for ever.
+"""
+
+import math
+
+from bsbc.runtime.kernel import offsets as at
+from bsbc.runtime.kernel.jit import inner
+from bsbc.runtime.kernel.offsets import Fleets, Scratch, Stock
+from bsbc.runtime.kernel.vectors import copy, fill, survival
+from bsbc.runtime.support.arrays import Floats
+
+
+@inner
+def _shared_rate(fleets: Fleets, fit: int, flow: int, age: int, rates: Floats) -> float:
+    rate = 0.0
+    for piece in range(fleets.flows[flow], fleets.flows[flow + 1]):
+        curves, first = fleets.pieces[fit, piece], 2 * fleets.group[piece]
+        rate += max(rates[first] * curves[0, age] + rates[first + 1] * curves[1, age], 0.0)
+    return rate
+
+
+@inner
+def per_fish_at(
+    stock: Stock, fleets: Fleets, fit: int, rates: Floats, per_fish: Floats
+) -> tuple[float, float]:
+    """What one fish of each age gives to each output, where a block shares its rates. Returns full F and SPR."""
+    biology, constants = stock.biology[fit], stock.constants[fit]
+    first_flow, full_F, per_recruit = at.FIXED_ROWS + fleets.tallies.shape[1] - 1, 0.0, 0.0
+    for a in range(stock.ages - 1, -1, -1):
+        F = _shared_rate(fleets, fit, at.DYING, a, rates)
+        Z = biology[at.NATURAL_MORTALITY, a] + F
+        alive, spawning, full_F = survival(Z), survival(Z * constants[at.SPAWN_TIME]), max(full_F, F)
+        per_fish[at.SSB, a] = spawned = spawning * biology[at.MEASURE, a]
+        per_recruit = spawned / (1.0 - alive) if a == stock.ages - 1 else spawned + alive * per_recruit
+        per_fish[at.INDEX, a] = math.sqrt(alive) * biology[at.SURVEY, a]
+        for flow in range(1, len(fleets.flows) - 1):
+            per_fish[first_flow + flow, a] = _shared_rate(fleets, fit, flow, a, rates) * (1.0 - alive) / Z
+        per_fish[-2, a] = spawning * biology[at.SPAWNING_OUTPUT, a]
+        per_fish[-1, a] = alive
+    return full_F, per_recruit / constants[at.UNFISHED_PER_RECRUIT]
+
+
+@inner
+def own_F(fleets: Fleets, fit: int, age: int, rates: Floats, F: Floats) -> None:
+    """Each replicate's fishing mortality at one age. `rates` is (rate, replicate)."""
+    for piece in range(fleets.flows[at.DYING + 1]):
+        effort, F_discard = rates[2 * fleets.group[piece]], rates[2 * fleets.group[piece] + 1]
+        by_effort, by_discards = fleets.pieces[fit, piece, 0, age], fleets.pieces[fit, piece, 1, age]
+        if piece == 0:
+            for r in range(len(F)):
+                F[r] = max(effort[r] * by_effort + F_discard[r] * by_discards, 0.0)
+        else:
+            for r in range(len(F)):
+                F[r] += max(effort[r] * by_effort + F_discard[r] * by_discards, 0.0)
+
+
+@inner
+def step_apart(
+    stock: Stock, fleets: Fleets, fit: int, scratch: Scratch, count: int, everything: bool
+) -> None:
+    """One year in which each replicate has its own rates, the first rows of `scratch.settings`.
+
+    It ages the fish, and leaves SSB in its row of `scratch.work`, with every other output if asked.
+    """
+    biology, constants, numbers = stock.biology[fit], stock.constants[fit], scratch.numbers
+    F, alive, spawning, dead = scratch.work[0, :count], scratch.work[1], scratch.work[2], scratch.work[3]
+    sums, output, spawn_time = scratch.work[at.WORK_ROWS :], numbers[-1, :count], constants[at.SPAWN_TIME]
+    ssb, spr, full_F, index = sums[at.SSB], sums[at.SPR], sums[at.FULL_F], sums[at.INDEX]
+    first_output = 1 + len(fleets.drives)
+    first_row = at.FIXED_ROWS + 2 * len(fleets.drives) + fleets.tallies.shape[1] - first_output
+    fill(output, 0.0)
+    for row in range(len(sums) if everything else 1):
+        fill(sums[row, :count], 0.0)
+    for a in range(stock.ages - 1, -1, -1):
+        N, M = numbers[a], biology[at.NATURAL_MORTALITY, a]
+        measure, assessed = biology[at.MEASURE, a], biology[at.SPAWNING_OUTPUT, a]
+        own_F(fleets, fit, a, scratch.settings, F)
+        for r in range(count):
+            alive[r] = survival(M + F[r])
+            spawning[r] = survival((M + F[r]) * spawn_time)
+        for r in range(count):
+            ssb[r] += N[r] * spawning[r] * measure
+            output[r] += N[r] * spawning[r] * assessed
+        if everything:
+            if a == stock.ages - 1:
+                for r in range(count):
+                    spr[r] = spawning[r] * measure / (1.0 - alive[r])
+            else:
+                for r in range(count):
+                    spr[r] = spawning[r] * measure + alive[r] * spr[r]
+            for r in range(count):
+                full_F[r] = max(full_F[r], F[r])
+                dead[r] = N[r] * (1.0 - alive[r]) / (M + F[r])
+            seen = biology[at.SURVEY, a]
+            if seen > 0.0:
+                for r in range(count):
+                    index[r] += N[r] * math.sqrt(alive[r]) * seen
+            for flow in range(first_output, len(fleets.flows) - 1):
+                catch = sums[first_row + flow]
+                for piece in range(fleets.flows[flow], fleets.flows[flow + 1]):
+                    first = 2 * fleets.group[piece]
+                    effort, F_discard = scratch.settings[first], scratch.settings[first + 1]
+                    by_effort, by_discards = fleets.pieces[fit, piece, 0, a], fleets.pieces[fit, piece, 1, a]
+                    for r in range(count):
+                        catch[r] += dead[r] * max(effort[r] * by_effort + F_discard[r] * by_discards, 0.0)
+        if a == stock.ages - 1:
+            for r in range(count):
+                N[r] *= alive[r]
+        else:
+            older, stays = numbers[a + 1], 1.0 if a == stock.ages - 2 else 0.0
+            for r in range(count):
+                older[r] = older[r] * stays + N[r] * alive[r]
+    if everything:
+        for r in range(count):
+            F[r] = spr[r] / constants[at.UNFISHED_PER_RECRUIT]
+        copy(spr[:count], F)

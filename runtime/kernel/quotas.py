@@ -1,0 +1,178 @@
+"""Find, for each replicate, the rates that take several amounts at once.
+
+Each quota's F changes every other's catch through Z, so this is Newton's method on all of them together.
+A catch rises with its own F along a concave curve, so the steps climb from 0 and seldom overshoot.
+A quota that falls short at its bound, or is passed at 0, is held there while the rest are solved.
+"""
+
+from bsbc.runtime.kernel import offsets as at
+from bsbc.runtime.kernel.jit import inner
+from bsbc.runtime.kernel.mortality import own_F
+from bsbc.runtime.kernel.offsets import Fleets, Scratch, Stock
+from bsbc.runtime.kernel.vectors import copy, fill, survival
+
+# Blocks of `Scratch.newton`, each with a row for every quota. The slopes take as many blocks as there are quotas.
+SOLVED_F, STATUS, _CATCH, _STEP, _SLOPES = range(5)
+_PATIENCE, _MOST_STEPS = 40, 400
+
+
+def newton_rows(quotas: int, rates: int) -> int:
+    """After the slopes come the rates as given, before the quotas add to them."""
+    return quotas * (_SLOPES + quotas) + rates
+
+
+@inner
+def _drive(fleets: Fleets, scratch: Scratch, count: int) -> None:
+    quotas, rates = fleets.drives.shape
+    for rate in range(rates):
+        driven = scratch.settings[rate, :count]
+        copy(driven, scratch.newton[quotas * (_SLOPES + quotas) + rate])
+        for quota in range(quotas):
+            drive = fleets.drives[quota, rate]
+            if drive != 0.0:
+                F = scratch.newton[SOLVED_F * quotas + quota]
+                for r in range(count):
+                    driven[r] += drive * F[r]
+
+
+@inner
+def _gain(fleets: Fleets, fit: int, piece: int, age: int, quota: int) -> float:
+    """What a unit of the quota's F adds to a piece."""
+    first, curves, drives = 2 * fleets.group[piece], fleets.pieces[fit, piece], fleets.drives[quota]
+    return float(drives[first] * curves[0, age] + drives[first + 1] * curves[1, age])
+
+
+@inner
+def _measure(stock: Stock, fleets: Fleets, fit: int, scratch: Scratch, count: int) -> None:
+    """Each quota's catch, and its slope against each quota's F. The slope of Z ignores the floors."""
+    quotas, newton = len(fleets.drives), scratch.newton
+    F, dead, fall = scratch.work[0, :count], scratch.work[1], scratch.work[2]
+    for row in range(_CATCH * quotas, (_SLOPES + quotas) * quotas):
+        fill(newton[row, :count], 0.0)
+    for a in range(stock.ages):
+        N, M = scratch.numbers[a], stock.biology[fit, at.NATURAL_MORTALITY, a]
+        own_F(fleets, fit, a, scratch.settings, F)
+        for r in range(count):
+            alive, inverse = survival(M + F[r]), 1.0 / (M + F[r])
+            dead[r] = N[r] * (1.0 - alive) * inverse
+            fall[r] = (N[r] * alive - dead[r]) * inverse
+        for other in range(quotas):
+            rise = 0.0
+            for piece in range(fleets.flows[at.DYING + 1]):
+                rise += _gain(fleets, fit, piece, a, other)
+            for quota in range(quotas):
+                catch, slope = newton[_CATCH * quotas + quota], newton[(_SLOPES + quota) * quotas + other]
+                counted = 1.0 if other == quota else 0.0
+                for piece in range(fleets.flows[quota + 1], fleets.flows[quota + 2]):
+                    first, gain = 2 * fleets.group[piece], _gain(fleets, fit, piece, a, other)
+                    effort, F_discard = scratch.settings[first], scratch.settings[first + 1]
+                    by_effort, by_discards = fleets.pieces[fit, piece, 0, a], fleets.pieces[fit, piece, 1, a]
+                    for r in range(count):
+                        rate = effort[r] * by_effort + F_discard[r] * by_discards
+                        taken = max(rate, 0.0)
+                        catch[r] += dead[r] * taken * counted
+                        slope[r] += dead[r] * (gain if rate > 0.0 else max(gain, 0.0) * (rate == 0.0)) + (
+                            taken * rise * fall[r]
+                        )
+
+
+@inner
+def _steps(fleets: Fleets, scratch: Scratch, count: int, coupled: bool) -> None:
+    """Newton's step for each quota that is free to move, by Gaussian elimination, and each one's status."""
+    (quotas, rates), newton = fleets.drives.shape, scratch.newton
+    free = scratch.work[0]
+    for quota in range(quotas):
+        settings = scratch.settings[rates + at.QUOTA_SETTINGS * quota :]
+        amount, bound = settings[at.AMOUNT], settings[at.BOUND]
+        F, catch = newton[SOLVED_F * quotas + quota], newton[_CATCH * quotas + quota]
+        status, step = newton[STATUS * quotas + quota], newton[_STEP * quotas + quota]
+        for r in range(count):
+            short = amount[r] - catch[r]
+            held = (short > 0.0) & (F[r] >= bound[r]) | (short <= 0.0) & (F[r] <= 0.0)
+            free[r] = 0.0 if held else 1.0
+            step[r] = 0.0 if held else short
+        for r in range(count):
+            short, room = amount[r] - catch[r], 1e-9 * amount[r]
+            status[r] = (at.SHORT if short > room else at.OVER if short < -room else at.MET) * (1.0 - free[r])
+        for other in range(quotas):
+            slope, diagonal = newton[(_SLOPES + quota) * quotas + other], 1.0 if other == quota else 0.0
+            kept = 1.0 if coupled else diagonal
+            for r in range(count):
+                slope[r] = slope[r] * kept if free[r] else diagonal
+    for quota in range(quotas):
+        pivot, step = newton[(_SLOPES + quota) * quotas + quota], newton[_STEP * quotas + quota]
+        for r in range(count):
+            pivot[r] = max(pivot[r], 1e-100)  # A catch that cannot rise sends its F to the bound.
+        for other in range(quotas):
+            if other != quota:
+                below, other_step = newton[(_SLOPES + other) * quotas + quota], newton[_STEP * quotas + other]
+                for r in range(count):
+                    free[r] = below[r] / pivot[r] if pivot[r] > 1e-100 else 0.0
+                for r in range(count):
+                    other_step[r] -= free[r] * step[r]
+                for column in range(quota + 1, quotas):
+                    cell = newton[(_SLOPES + other) * quotas + column]
+                    above = newton[(_SLOPES + quota) * quotas + column]
+                    for r in range(count):
+                        cell[r] -= free[r] * above[r]
+    for quota in range(quotas):
+        pivot, step = newton[(_SLOPES + quota) * quotas + quota], newton[_STEP * quotas + quota]
+        for r in range(count):
+            step[r] /= pivot[r]
+
+
+@inner
+def _move(fleets: Fleets, scratch: Scratch, count: int, stride: float, least: float) -> int:
+    """Take the steps as far as the first bound, keeping the `least` share of each F. Returns how many go on."""
+    (quotas, rates), newton = fleets.drives.shape, scratch.newton
+    reach, unsettled, moving = scratch.work[0, :count], scratch.work[1, :count], scratch.work[4]
+    fill(reach, stride)
+    fill(unsettled, 0.0)
+    for quota in range(quotas):
+        bound = scratch.settings[rates + at.QUOTA_SETTINGS * quota + at.BOUND]
+        F, step = newton[SOLVED_F * quotas + quota], newton[_STEP * quotas + quota]
+        for r in range(count):
+            room = bound[r] - F[r]
+            reach[r] = min(reach[r], room / step[r] * (1 + 1e-9) if (step[r] > room) & (room > 0.0) else 1.0)
+            unsettled[r] += 0.0 if abs(step[r]) <= fleets.tolerance * F[r] else 1.0
+    for quota in range(quotas):
+        bound = scratch.settings[rates + at.QUOTA_SETTINGS * quota + at.BOUND]
+        F, step = newton[SOLVED_F * quotas + quota], newton[_STEP * quotas + quota]
+        for r in range(count):
+            lowest = F[r] * least if F[r] > 1e-12 else 0.0
+            F[r] = min(max(F[r] + reach[r] * step[r], lowest), bound[r]) if moving[r] else F[r]
+    unfinished = 0
+    for r in range(count):
+        moving[r] = moving[r] if unsettled[r] else 0.0
+        unfinished += moving[r] > 0.0
+    return unfinished
+
+
+@inner
+def meet(stock: Stock, fleets: Fleets, fit: int, scratch: Scratch, count: int) -> None:
+    """Leave each quota's F and status in `scratch.newton`, and add its drive to the rates in `scratch.settings`.
+
+    A replicate stops moving once it is solved, so its answer does not depend on the others in its block.
+    """
+    (quotas, rates), newton, moving = fleets.drives.shape, scratch.newton, scratch.work[4, :count]
+    for rate in range(rates):
+        copy(newton[quotas * (_SLOPES + quotas) + rate, :count], scratch.settings[rate])
+    for quota in range(quotas):
+        settings = scratch.settings[rates + at.QUOTA_SETTINGS * quota :]
+        for r in range(count):
+            newton[SOLVED_F * quotas + quota, r] = min(settings[at.START, r], settings[at.BOUND, r])
+    fill(moving, 1.0)
+    for attempt in range(_MOST_STEPS):
+        _drive(fleets, scratch, count)
+        _measure(stock, fleets, fit, scratch, count)
+        # Where the quotas together ask for about all that the stock can give, the joint step is unsteady.
+        patient = attempt < _PATIENCE or attempt % _PATIENCE >= _PATIENCE // 2
+        _steps(fleets, scratch, count, patient)
+        # From far above its root a step lands far below 0. Starting again from 0 each time could go in circles.
+        if not _move(fleets, scratch, count, 1.0 if patient else 0.7, 0.0 if attempt < 3 else 0.25):
+            break
+    _drive(fleets, scratch, count)
+    for quota in range(quotas):
+        for r in range(count):
+            if moving[r]:
+                newton[STATUS * quotas + quota, r] = at.SHORT

@@ -1,0 +1,253 @@
+"""What a plan says of one year. Lengths are in mm, and amounts in the assessment's unit of weight or in fish."""
+
+from math import exp
+from statistics import NormalDist
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from bsbc.runtime.assessment.model import Frozen
+
+Years = tuple[int, int]
+Fleets = tuple[str, ...]
+"""In order of name. None at all stands for the whole fishery."""
+Share = Annotated[float, Field(ge=0, le=1)]
+Amount = Annotated[float, Field(ge=0)]
+Benchmark = Annotated[str, Field(pattern=r"^F(msy|[1-9][0-9]?(\.[0-9]+)?)$")]
+Variable = Literal["F", "F_landed", "F_discard", "landings", "total_yield", "reallocate"]
+Catch = Literal["landings", "total_yield", "discards"]
+Goal = Literal["pr_rebuild", "pr_overfishing", "pr_overfished"]
+OTHER = "(other)"
+"""The name of the fleets that are in no sector."""
+
+
+class Rate(Frozen):
+    """`multiple` times a reference: 1, `current` F, the geometric mean F of `years`, or a benchmark."""
+
+    kind: Literal["fixed", "current", "geomean", "benchmark"]
+    multiple: Amount = 1.0
+    years: Years | None = None
+    benchmark: Benchmark | None = None
+
+
+class Pstar(Frozen):
+    """A multiple of a benchmark F or, with no benchmark, a share of the OFL."""
+
+    kind: Literal["pstar"] = "pstar"
+    variable: Variable
+    probability: Share
+    benchmark: Benchmark | None
+    sigma: Amount | None = None
+    """None where the ensemble's own spread sets the multiple."""
+    sector: str | None = None
+
+    @property
+    def lognormal_share(self) -> float:
+        return exp((self.sigma or 0) * NormalDist().inv_cdf(self.probability))
+
+
+class Copied(Frozen):
+    kind: Literal["as"] = "as"
+    scenario: str
+
+
+class Solve(Frozen):
+    """The largest value that meets a goal in `year`. The probability is a number, or a scenario's."""
+
+    kind: Literal["solve"] = "solve"
+    variable: Variable
+    year: int
+    probability: Share | str
+    limit: Rate | None = None
+    goal: Goal = "pr_rebuild"
+    first_year: int | None = None
+    """Where the goal must hold in every year from this one to `year`."""
+    sector: str | None = None
+
+    @property
+    def goal_years(self) -> range:
+        return range(self.first_year or self.year, self.year + 1)
+
+
+class Quota(Frozen):
+    """A catch to take. It is an `amount`, each fit's own mean weight over `years`, the median of another
+    `scenario` (that year's, or the mean over `years`), or `amount` times the replicate's own OFL.
+    """
+
+    kind: Literal["weight", "number", "mean", "median", "ofl"]
+    amount: Amount = 0.0
+    years: Years | None = None
+    catch: Catch = "landings"
+    scenario: str | None = None
+
+
+class Proportional(Frozen):
+    kind: Literal["proportional"] = "proportional"
+
+
+LandingsRule = Annotated[Rate | Pstar | Copied | Solve | Quota, Field(discriminator="kind")]
+DiscardRule = Annotated[Rate | Pstar | Copied | Solve | Quota | Proportional, Field(discriminator="kind")]
+Setting = Rate | Pstar | Copied | Solve | Quota | Proportional | float
+
+
+def catch_of(rule: object) -> Catch | None:
+    """The catch that a rule fixes, or None where it sets a rate."""
+    if isinstance(rule, Quota):
+        return rule.catch
+    if isinstance(rule, Solve | Pstar) and rule.variable in ("landings", "total_yield"):
+        return "landings" if rule.variable == "landings" else "total_yield"
+    return None
+
+
+def uses_benchmark(rule: object) -> bool:
+    """Whether a rule names a benchmark F or the OFL."""
+    return isinstance(rule, Pstar) or (isinstance(rule, Rate | Quota) and rule.kind in ("benchmark", "ofl"))
+
+
+class FleetBlock(Frozen):
+    fleet: str
+    years: Years
+
+
+class BorrowedLimit(Frozen):
+    """A size limit that takes the selectivity fitted while it was in force."""
+
+    minimum: Amount
+    landings: tuple[FleetBlock, ...]
+    discards: tuple[FleetBlock, ...]
+
+
+class ModelledLimit(Frozen):
+    """A size limit worked out from growth, for fleets that now have the `current` minimum."""
+
+    sector: str | None
+    fleets: Fleets
+    current: Amount
+    minimum: Amount
+    maximum: Amount | None = None
+
+
+class Closure(Frozen):
+    label: str = ""
+    by_age: bool = False
+    shares: tuple[tuple[str, Share], ...]
+
+
+class Overage(Frozen):
+    excess: Amount
+    cv: Amount
+
+
+class Recruitment(Frozen):
+    kind: Literal["longterm", "mean", "geomean", "deviations", "resample"] = "longterm"
+    years: Years | None = None
+
+
+class Regulations(Frozen):
+    """The statements that change selectivity."""
+
+    borrowed_limit: BorrowedLimit | None = None
+    modelled_limits: tuple[ModelledLimit, ...] = ()
+    closure: Closure | None = None
+    release_mortality: str | None = None
+
+
+class Group(Frozen):
+    """A sector or a fleet, by name."""
+
+    name: str
+    fleets: Fleets
+
+
+class Sector(Frozen):
+    """A sector with its share of a catch."""
+
+    name: str
+    share: Share
+    fleets: Fleets
+
+
+class Split(Frozen):
+    catch: Literal["landings", "total_yield"]
+    sectors: tuple[Sector, ...]
+
+
+class Ramp(Frozen):
+    straight: Literal["F", "catch"]
+    """What falls in a straight line, from all at a status of `high` to nothing at `low`."""
+    low: Amount
+    high: Amount
+    of: Literal["benchmark", "unfished"]
+
+
+class For(Frozen):
+    """The fleets for which a statement holds in a year."""
+
+    name: str | None = None
+    """None where the statement has no `for`."""
+    fleets: Fleets = ()
+    without: Fleets = ()
+    """The fleets of a named sector for which another statement holds."""
+
+    def covers(self, fleet: str) -> bool:
+        return not self.fleets or fleet in self.fleets
+
+
+class LandingsFor(For):
+    rule: LandingsRule
+
+
+class DiscardsFor(For):
+    rule: DiscardRule
+
+
+class OverageFor(For):
+    rule: Overage | None
+
+
+class YearRule(Frozen):
+    """Where fleets differ, `landings_for` and its like cover every fleet, and replace the one pooled rule."""
+
+    year: int
+    landings: LandingsRule
+    discards: DiscardRule
+    recruitment: Recruitment
+    regulations: Regulations
+    reallocation: Amount | Solve = 1.0
+    overage: Overage | None = None
+    landings_for: tuple[LandingsFor, ...] = ()
+    discards_for: tuple[DiscardsFor, ...] = ()
+    overage_for: tuple[OverageFor, ...] = ()
+    split: Split | None = None
+    ramp: Ramp | None = None
+
+    @property
+    def landings_rules(self) -> tuple[LandingsFor, ...]:
+        return self.landings_for or (LandingsFor(rule=self.landings),)
+
+    @property
+    def discard_rules(self) -> tuple[DiscardsFor, ...]:
+        return self.discards_for or (DiscardsFor(rule=self.discards),)
+
+    @property
+    def fishing_rules(self) -> list[LandingsFor | DiscardsFor]:
+        return [*self.landings_rules, *self.discard_rules]
+
+    @property
+    def overages(self) -> tuple[OverageFor, ...]:
+        return self.overage_for or (OverageFor(rule=self.overage),)
+
+    @property
+    def has_overage(self) -> bool:
+        return bool(self.overage) or any(entry.rule for entry in self.overage_for)
+
+    @property
+    def named(self) -> list[For]:
+        """The statements with a `for` that hold."""
+        return [entry for entry in (*self.landings_for, *self.discards_for, *self.overage_for) if entry.name]
+
+    @property
+    def settings(self) -> tuple[Setting, ...]:
+        landings = [entry.rule for entry in self.landings_for] or [self.landings]
+        discards = [entry.rule for entry in self.discards_for] or [self.discards]
+        return *landings, *discards, self.reallocation

@@ -1,0 +1,203 @@
+"""Settle a year that looks at the stock: the OFL, a ramp, a split, and then management error."""
+
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from bsbc.runtime import plan as p
+from bsbc.runtime.kernel import offsets as at
+from bsbc.runtime.projection.engine import Engine
+from bsbc.runtime.projection.splitting import find_total
+from bsbc.runtime.projection.steps import ByReplicate, Flow, Outputs, Step, Watch
+from bsbc.runtime.projection.years import Group, Quota, Year
+from bsbc.runtime.support.arrays import Floats, ratio
+
+
+class Status(NamedTuple):
+    """Whether each column took a quota: MET, SHORT or OVER."""
+
+    name: str | None
+    catch: p.Catch
+    values: Floats
+
+
+@dataclass
+class Managed:
+    """A year that is ready to step."""
+
+    year: Year
+    """With the quotas that the step solves."""
+    step: Step
+    as_set: tuple[Group, ...] | None = None
+    """The intended rates, where they are not the step's own."""
+    intended: dict[Flow, Floats] = field(default_factory=dict)
+    statuses: list[Status] = field(default_factory=list)
+
+
+def rates_found(year: Year, outputs: Outputs) -> tuple[Group, ...]:
+    """The year's groups, with the F that each quota took."""
+    groups = list(year.groups)
+    for index, quota in enumerate(year.quotas):
+        F = ByReplicate(outputs.solved(index))
+        for place in quota.groups:
+            group = groups[place]
+            groups[place] = replace(group, landings=F) if quota.sets_landings else replace(group, discards=F)
+    return tuple(groups)
+
+
+def statuses(year: Year, outputs: Outputs) -> list[Status]:
+    return [Status(quota.name, quota.flow.catch, outputs.status(i)) for i, quota in enumerate(year.quotas)]
+
+
+def ramp_factor(rule: p.Ramp, status: Floats) -> Floats:
+    share = np.clip((status - rule.low) / (rule.high - rule.low), 0, 1)
+    if rule.straight == "F":
+        return share
+    return np.minimum(share * np.maximum(ratio(np.array(rule.high), status), 1), 1)
+
+
+class Manager:
+    def __init__(self, engine: Engine, state: Floats) -> None:
+        self.engine = engine
+        self.state = state
+
+    def settle(self, year: Year, intended: tuple[Flow, ...]) -> Managed:
+        """`intended` are the catches to count at the rates as they were set, if there is an overage."""
+        year = self._scaled(year)
+        by_amount = {place for quota in year.quotas if quota.sets_landings for place in quota.groups}
+        passed: list[Status] = []
+        if year.split:
+            year, passed = self._split(year)
+        managed = Managed(year, year.step(self.engine.by_column))
+        if year.has_overage:
+            managed = self._with_errors(year, by_amount, intended)
+        managed.statuses += passed
+        return managed
+
+    def _try(self, year: Year, *flows: Flow) -> Outputs:
+        return self.engine.trial(self.state, year.step(self.engine.by_column), Watch(flows))
+
+    def _scaled(self, year: Year) -> Year:
+        """With each share of the OFL as an amount, and the ramp on every landings rule."""
+        tallies = (
+            *(quota.per for quota in year.quotas if quota.per),
+            *([year.ramp.status] if year.ramp else []),
+        )
+        if not tallies:
+            return year
+        by_column = self.engine.by_column
+        idle = Year(year.year, year.recruits, year.fishery, (Group((), np.zeros(1), None),))
+        before = self.engine.trial(self.state, idle.step(by_column), Watch((), tallies))
+        factor = ramp_factor(year.ramp.rule, before.of(year.ramp.status)) if year.ramp else 1.0
+        quotas = tuple(
+            replace(
+                q,
+                amount=ByReplicate(by_column(q.amount) * factor * (before.of(q.per) if q.per else 1.0)),
+                per=None,
+            )
+            if q.sets_landings
+            else q
+            for q in year.quotas
+        )
+        groups = year.groups
+        if year.ramp:
+            groups = tuple(replace(g, landings=ByReplicate(by_column(g.landings) * factor)) for g in groups)
+        return replace(year, groups=groups, quotas=quotas, ramp=None)
+
+    def _split(self, year: Year) -> tuple[Year, list[Status]]:
+        """Fish the pooled rule, then share it out so as to keep its amount or else its SPR."""
+        by_column, catch = self.engine.by_column, year.split[0].flow.catch
+        inside = {place for sector in year.split for place in sector.groups}
+        pooled = next((q for q in year.quotas if q.sets_landings and inside & set(q.groups)), None)
+        kept = tuple(quota for quota in year.quotas if quota is not pooled)
+        flows = (Flow(catch, "weight"), *([pooled.flow] if pooled else []))
+        outputs = self._try(year, *flows)
+        found, guess, spr = rates_found(year, outputs), outputs.of(flows[0]), outputs.rows[at.SPR].copy()
+        over = [s._replace(values=s.values * (s.values == at.OVER)) for s in statuses(year, outputs)]
+        # Fleets outside the split land nothing. Their discards go on as under the pooled rule.
+        groups = tuple(
+            replace(
+                group,
+                landings=np.zeros(self.engine.assessment.fit_count) if i in inside else found[i].landings,
+            )
+            for i, group in enumerate(year.groups)
+        )
+        sectors = [replace(sector, start=found[sector.groups[0]].landings) for sector in year.split]
+
+        def shared_out(total: Floats) -> Year:
+            quotas = (
+                replace(sector, amount=ByReplicate(by_column(sector.amount) * total)) for sector in sectors
+            )
+            return replace(year, groups=groups, quotas=(*quotas, *kept), split=())
+
+        amount = by_column(pooled.amount) if pooled else None
+
+        def excess(total: Floats) -> tuple[Floats, Floats]:
+            trial = self._try(shared_out(total), *flows[1:])
+            if total.any():
+                sectors[:] = [replace(s, start=ByReplicate(trial.solved(i))) for i, s in enumerate(sectors)]
+            room = [(trial.status(i) != at.SHORT) & (by_column(s.amount) > 0) for i, s in enumerate(sectors)]
+            if amount is None:
+                return np.log(ratio(spr, trial.rows[at.SPR], 1.0).clip(1e-300)), np.any(room, axis=0)
+            return ratio(trial.of(flows[1]) - amount, amount), np.any(room, axis=0)
+
+        # A sector that cannot take its share of an amount leaves it in the water.
+        most = amount if amount is not None and flows[1][:2] == flows[0][:2] else None
+        total = most if most is not None and catch == "landings" else find_total(excess, guess, most)
+        return shared_out(total), over
+
+    def _with_errors(self, year: Year, by_amount: set[int], wanted: tuple[Flow, ...]) -> Managed:
+        """An error multiplies the intended landings where they were set as an amount, and else landings F."""
+        by_column = self.engine.by_column
+        parts = [
+            part for quota in year.quotas if by_amount & set(quota.groups) for part in _by_error(year, quota)
+        ]
+        own = tuple(part.flow for part, whole in parts if not whole)
+        as_set, intended, passed = year.groups, {}, []
+        if year.quotas or wanted:
+            outputs = self._try(year, *dict.fromkeys((*own, *wanted)))
+            as_set, intended = (
+                rates_found(year, outputs),
+                {flow: outputs.of(flow) for flow in (*own, *wanted)},
+            )
+            redone = {(part.name, part.flow.catch) for part, whole in parts if whole}
+            passed = [s for s in statuses(year, outputs) if s.catch != "discards" and s[:2] not in redone]
+        quotas = [quota for quota in year.quotas if not quota.sets_landings]
+        for part, whole in parts:
+            amount, error = (
+                by_column(part.amount) if whole else intended[part.flow],
+                year.groups[part.groups[0]].error,
+            )
+            amount = amount if error is None else amount * error
+            quotas.append(replace(part, amount=ByReplicate(amount), start=as_set[part.groups[0]].landings))
+        by_amount = {
+            place for part, _ in parts for place in part.groups
+        }  # Fleets that land nothing keep their rate.
+        groups = tuple(
+            group if place in by_amount else replace(group, landings=as_set[place].landings)
+            for place, group in enumerate(year.groups)
+        )
+        errors = [None if place in by_amount else group.error for place, group in enumerate(groups)]
+        realised = replace(year, groups=groups, quotas=tuple(quotas))
+        return Managed(
+            realised, realised.step(by_column, errors), as_set, {f: intended[f] for f in wanted}, passed
+        )
+
+
+def _by_error(year: Year, quota: Quota) -> list[tuple[Quota, bool]]:
+    """A quota for the landings of each of its groups' overages, and whether that is the quota itself."""
+    if not quota.sets_landings:
+        return []
+    alike: dict[int, list[int]] = {}
+    for place in quota.groups:
+        alike.setdefault(id(year.groups[place].error), []).append(place)
+    if len(alike) == 1 and quota.flow.catch == "landings":
+        return [(quota, True)]
+    parts = []
+    for places in alike.values():
+        fleets = tuple(sorted(fleet for place in places for fleet in year.groups[place].fleets))
+        flow = Flow("landings", quota.flow.measure, fleets)
+        if year.fishery.gear_of(fleets).landed.any():
+            parts.append((replace(quota, flow=flow, groups=tuple(places)), False))
+    return parts

@@ -1,0 +1,188 @@
+"""Solve a scenario's goal, and say how well the answer is known."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from bsbc.runtime import plan as p
+from bsbc.runtime.projection.odds import Evidence, Judge, Odds, Worst
+from bsbc.runtime.projection.root_search import Search, Status
+from bsbc.runtime.projection.rules import Choices, Rulebook
+from bsbc.runtime.projection.stepping import Fished, Stepper
+from bsbc.runtime.projection.steps import Flow, Watch
+from bsbc.runtime.support.arrays import Floats, Ints
+from bsbc.runtime.support.errors import DataError
+
+_BEYOND_ANY_CATCH = 1e30
+
+
+class Solution(NamedTuple):
+    value: float
+    status: Status
+    target: float
+    standard_error: float | None = None
+    simulation_error: float | None = None
+
+
+def ensemble_error(evidence: Evidence, member: Ints | None) -> float:
+    """The standard error of a probability, were members resampled, each with its own replicates."""
+    scores = evidence.scores
+    if member is None or (members := np.count_nonzero(np.diff(np.sort(member))) + 1) < 2:
+        return float(scores.std() / math.sqrt(scores.size))
+    own = (
+        np.bincount(member, weights=scores - scores.mean(), minlength=np.size(evidence.as_truth))
+        / scores.size
+    )
+    return math.sqrt(float(((own + evidence.as_truth) ** 2).sum()) * members / (members - 1))
+
+
+def no_probability(goal: p.Goal) -> DataError:
+    if goal == "pr_overfished":
+        return DataError(
+            "there is no overfished threshold, so no `pr_overfished`", "add `msst 75%` or `msst 1 - M`"
+        )
+    return DataError(
+        "a rule that is set from the benchmark has no `pr_overfishing` without an ensemble",
+        "solve for `landings`, with no benchmark in those years' rules, or use `pstar(30%, sigma 0.5)`",
+    )
+
+
+class Solver:
+    def __init__(self, stepper: Stepper, rulebook: Rulebook) -> None:
+        self.stepper = stepper
+        self.engine = stepper.engine
+        self.rulebook = rulebook
+
+    def solve(
+        self,
+        scenario: p.Scenario,
+        request: p.Solve,
+        choices: Choices,
+        state: Floats,
+        rules: Sequence[p.YearRule],
+    ) -> Solution:
+        """`state` is from before the first of `rules`, which run to the goal's last year."""
+        draws = self.engine.draws
+        judge = Judge(choices.benchmarks, draws)
+
+        def trial(value: float) -> Odds:
+            chosen = self.rulebook.choices(scenario, {**choices.solved, request: value})
+            own = judge if chosen.benchmarks is judge.benchmarks else Judge(chosen.benchmarks, draws)
+            return self._odds(request, state, rules, chosen, own)
+
+        target, other = self._target(request)
+        share = target if request.goal == "pr_rebuild" else 1 - target
+        kept = 2_000_000 // (self.engine.columns * len(request.goal_years))
+        search = Search(trial, self._search_end(request, rules, state, choices), max(kept, 4))
+        value, status = search.largest(share)
+        if status != "solved":
+            return Solution(value, status, target)
+        own, member = (
+            search.odds(value).evidence(),
+            draws.sample.fit if self.engine.assessment.members else None,
+        )
+        # The delta method, with the slope taken across one standard error of the probability on each side.
+        spread = ensemble_error(own, member)
+        error = search.slope(share, spread, 1e-4) * (
+            ensemble_error(own.less(other), member) if other else spread
+        )
+        cancelled = self._cancelling(scenario, request, other)
+        noise = draws.sample.error_of_mean(own.less(cancelled).scores if cancelled else own.scores)
+        # However well the errors cancel, the value falls between two replicates.
+        step = 1 / own.scores.size
+        width = max(2 * draws.sample.error_of_mean(own.scores), 10 * step)
+        return Solution(
+            value, status, target, error, math.hypot(noise, step) * search.slope(share, width, 1e-4)
+        )
+
+    def _odds(
+        self, request: p.Solve, state: Floats, rules: Sequence[p.YearRule], choices: Choices, judge: Judge
+    ) -> Odds:
+        years = [self.rulebook.year(rule, choices) for rule in rules]
+        found: list[Odds | None] = []
+
+        def receive(fished: Fished) -> None:
+            F = self.engine.equivalent_F(fished.step, fished.outputs, choices.benchmarks)
+            found.append(judge.of_F(F, fished.from_benchmark, choices.benchmarks.stock.benchmark))
+
+        if request.goal == "pr_overfishing":
+            judged = len(request.goal_years)
+            state = self.stepper.advance(state, years[:-judged])[0]
+            self.stepper.project(state, years[-judged:], Watch(), receive, keep_state=False)
+        else:
+            found.append(judge.of_ssb(request.goal, self.stepper.advance(state, years, keep_state=False)[1]))
+        if not all(found):
+            raise no_probability(request.goal)
+        return Worst([odds for odds in found if odds])
+
+    def _target(self, request: p.Solve) -> tuple[float, Evidence | None]:
+        if not isinstance(request.probability, str):
+            return request.probability, None
+        if (odds := self.rulebook.outcomes[request.probability].odds(request)) is None:
+            raise no_probability(request.goal)
+        return odds.probability(request.goal), odds.evidence()
+
+    def _cancelling(self, scenario: p.Scenario, request: p.Solve, other: Evidence | None) -> Evidence | None:
+        """The other scenario whose luck with a seed this solve shares, if any.
+
+        A probability that was itself solved for is the same at every seed. Its luck is in its rate instead.
+        """
+        outcomes = self.rulebook.outcomes
+        for name in sorted({name for name, _ in scenario.copied_rates()}):
+            if outcomes[name].was_solved_for(request) and (odds := outcomes[name].odds(request)):
+                return odds.evidence()
+        pinned = isinstance(request.probability, str) and outcomes[request.probability].was_solved_for(
+            request
+        )
+        return None if pinned else other
+
+    def _search_end(
+        self, request: p.Solve, rules: Sequence[p.YearRule], state: Floats, choices: Choices
+    ) -> float:
+        """The value that takes the base run to its bound on F."""
+        rulebook, solving = self.rulebook, [rule for rule in rules if request in rule.settings]
+        entries = [(e, r) for r in solving for e in r.fishing_rules if e.rule == request]
+        if catch := p.catch_of(request):
+            endless = replace(choices, solved={**choices.solved, request: _BEYOND_ANY_CATCH})
+            state = self.stepper.advance(
+                state, [rulebook.year(r, choices) for r in rules if r.year < solving[0].year]
+            )[0]
+            plain = solving[0].model_copy(
+                update={"overage": None, "overage_for": (), "ramp": None, "split": None}
+            )
+            flow, taken = Flow(catch, "weight", entries[0][0].fleets), list[float]()
+            self.stepper.project(
+                state,
+                [rulebook.year(plain, endless)],
+                Watch((flow,)),
+                lambda fished: taken.append(float(fished.outputs.of(flow)[0])),
+                keep_state=False,
+            )
+            return taken[0]
+        if request.variable == "reallocate":
+            once = replace(choices, solved={**choices.solved, request: 1.0})
+            ends = [
+                max(
+                    (
+                        float(group.effort_cap[0]) / rate
+                        for group in rulebook.year(rule, once).groups
+                        if group.effort_cap is not None
+                        and (rate := float(self.engine.by_column(group.landings)[0])) > 0
+                    ),
+                    default=math.inf,
+                )
+                for rule in solving
+            ]
+            most, name, hint = min(ends), "landings F", "give the scenario a landings F above 0"
+        else:
+            bound = max(float(rulebook.bound(entry, rule, choices)[0]) for entry, rule in entries)
+            most = bound / F if (F := float(choices.benchmarks.target.F[0])) > 0 else math.inf
+            name, hint = rulebook.plan.stock.benchmark, "choose another `benchmark`"
+        if most == math.inf:
+            raise DataError(
+                f"`{request.variable} solve` has nothing to multiply: the base run's {name} is 0", hint
+            )
+        return most

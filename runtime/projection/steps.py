@@ -1,0 +1,159 @@
+"""What the engine is asked to do in a year, and how that is packed for the kernel."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from bsbc.runtime import plan as p
+from bsbc.runtime.assessment.equilibrium import Gear
+from bsbc.runtime.fishery.benchmarks import Benchmarks
+from bsbc.runtime.fishery.selectivity import Fishery
+from bsbc.runtime.kernel import offsets as at
+from bsbc.runtime.support.arrays import Floats, Ints
+from bsbc.runtime.support.errors import DataError
+
+Measure = Literal["number", "weight"]
+MEASURES: tuple[Measure, ...] = ("number", "weight")
+
+
+@dataclass(frozen=True)
+class ByReplicate:
+    """A value for each column, where the usual array has one for each fit."""
+
+    values: Floats
+
+
+Value = Floats | ByReplicate
+
+
+class Flow(NamedTuple):
+    """A catch that is counted."""
+
+    catch: p.Catch
+    measure: Measure
+    fleets: p.Fleets = ()
+
+    @property
+    def quantity(self) -> str:
+        return f"{self.catch}_{self.measure}"
+
+
+class Tally(NamedTuple):
+    """A sum over the fish on 1 January: a catch at the benchmark F, or the stock's status."""
+
+    benchmarks: Benchmarks
+    of: p.Catch | Literal["benchmark", "unfished"]
+    fleets: p.Fleets = ()
+
+    def per_fish(self) -> Floats:
+        if self.of in ("benchmark", "unfished"):
+            return self.benchmarks.status_per_fish(self.of)
+        return self.benchmarks.ofl_per_fish(self.of, self.fleets)
+
+
+class Watch(NamedTuple):
+    """What to count, besides what the kernel always gives."""
+
+    flows: tuple[Flow, ...] = ()
+    tallies: tuple[Tally, ...] = ()
+
+
+class Recruits(NamedTuple):
+    level: Floats
+    on_curve: bool
+    drawn: Floats | None = None
+    """A factor for each column, in place of the year's lognormal noise."""
+
+
+class Layout(NamedTuple):
+    """What the years of one call to the kernel share."""
+
+    fishery: Fishery
+    groups: tuple[p.Fleets, ...]
+    quotas: tuple[tuple[Flow, tuple[float, ...]], ...] = ()
+    """Each quota's catch, and what a unit of its F adds to each group's effort and discard F."""
+
+
+class Step(NamedTuple):
+    year: int
+    recruits: Recruits
+    layout: Layout
+    settings: Sequence[Value]
+    """As `offsets.Schedule` lists them."""
+
+    @property
+    def is_shared(self) -> bool:
+        """Whether all the replicates of a member have the same F."""
+        return not (self.layout.quotas or any(isinstance(value, ByReplicate) for value in self.settings))
+
+
+class Outputs(NamedTuple):
+    """One year's rows, each with a value for every column."""
+
+    rows: Floats
+    quotas: int
+    watch: Watch
+
+    def solved(self, quota: int) -> Floats:
+        return np.array(self.rows[at.FIXED_ROWS + quota])
+
+    def status(self, quota: int) -> Floats:
+        return np.array(self.rows[at.FIXED_ROWS + self.quotas + quota])
+
+    def row_of(self, counted: Flow | Tally) -> int:
+        first, (flows, tallies) = at.FIXED_ROWS + 2 * self.quotas, self.watch
+        return first + (
+            len(tallies) + flows.index(counted) if isinstance(counted, Flow) else tallies.index(counted)
+        )
+
+    def of(self, counted: Flow | Tally) -> Floats:
+        return np.array(self.rows[self.row_of(counted)])
+
+
+def padded(values: Floats) -> Floats:
+    """With ages, the last axis, filled out to a multiple of four."""
+    out = np.zeros((*values.shape[:-1], -(-values.shape[-1] // 4) * 4))
+    out[..., : values.shape[-1]] = values
+    return out
+
+
+def pack_tallies(tallies: tuple[Tally, ...], shape: tuple[int, ...]) -> Floats:
+    return padded(np.array([tally.per_fish() for tally in tallies]).reshape(-1, *shape).transpose(1, 0, 2))
+
+
+def pack_flows(
+    fishery: Fishery, groups: tuple[p.Fleets, ...], flows: Sequence[Flow]
+) -> tuple[Floats, Ints, Ints]:
+    """The `pieces`, `group` and `flows` of `offsets.Fleets`."""
+    pieces, owners, starts = list[Floats](), list[int](), [0]
+    known: dict[p.Fleets, list[Gear]] = {}
+    for flow in (Flow("total_yield", "number"), *flows):  # The first is DYING.
+        for place, group in enumerate(groups):
+            fleets = (
+                tuple(f for f in group if f in flow.fleets) if group and flow.fleets else group or flow.fleets
+            )
+            if fleets or not (group or flow.fleets):
+                known[fleets] = known.get(fleets) or fishery.pieces(fleets)
+                found = _curves(known[fleets], flow, fishery.has_floors)
+                pieces, owners = pieces + found, owners + [place] * len(found)
+        starts.append(len(pieces))
+    packed = np.ascontiguousarray(np.array(pieces).transpose(2, 0, 1, 3))
+    if not np.isfinite(packed).all():
+        raise DataError("selectivity cannot be worked out", "check the assessment's fleets and growth")
+    return packed, np.array(owners, dtype=np.int64), np.array(starts, dtype=np.int64)
+
+
+def _curves(gears: list[Gear], flow: Flow, floored: bool) -> list[Floats]:
+    """Pieces, each (which rate, fit, age). Only dead discards that can reach 0 need to stand apart."""
+    landed, dead = [], []
+    for gear in gears:
+        if flow.measure == "number":
+            curves = gear.landed, gear.released, gear.discarded
+        else:
+            curves = gear.landed_weight, gear.released_weight, gear.discarded_weight
+        landed += [np.array([curves[0], np.zeros_like(curves[0])])] * (flow.catch != "discards")
+        dead += [np.array(curves[1:])] * (flow.catch != "landings")
+    joined, apart = (landed, dead) if floored else (landed + dead, [])
+    return [np.sum(joined, axis=0)] * bool(joined) + apart

@@ -1,0 +1,113 @@
+"""A year's rules as numbers, and the step that the engine takes for them."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from bsbc.runtime import plan as p
+from bsbc.runtime.fishery.selectivity import Fishery
+from bsbc.runtime.projection.steps import ByReplicate, Flow, Layout, Recruits, Step, Tally, Value
+from bsbc.runtime.support.arrays import Floats
+
+ByColumn = Callable[[Value], Floats]
+
+
+@dataclass(frozen=True)
+class Group:
+    """Fleets that share all their rules. A rate that a quota is still to find is 0."""
+
+    fleets: p.Fleets
+    landings: Value
+    discards: Value | None
+    """None where discards are proportional."""
+    error: Floats | None = None
+    """The factor that an overage puts on each column's landings."""
+    effort_cap: Floats | None = None
+    """The highest landings F after a solved reallocation."""
+    from_benchmark: tuple[bool, bool] = (False, False)
+    """Whether the landings rule and the discard rule use each member's own benchmark."""
+
+    @property
+    def discard_F(self) -> Value:
+        return self.landings if self.discards is None else self.discards
+
+
+@dataclass(frozen=True)
+class Quota:
+    """An amount that some groups take with one F."""
+
+    name: str | None
+    flow: Flow
+    groups: tuple[int, ...]
+    amount: Value
+    bound: Floats
+    per: Tally | None = None
+    """The OFL that `amount` is a share of, until it is known."""
+    start: Value | None = None
+
+    @property
+    def sets_landings(self) -> bool:
+        return self.flow.catch != "discards"
+
+
+class Ramp(NamedTuple):
+    rule: p.Ramp
+    status: Tally
+
+
+@dataclass(frozen=True)
+class Year:
+    year: int
+    recruits: Recruits
+    fishery: Fishery
+    groups: tuple[Group, ...]
+    quotas: tuple[Quota, ...] = ()
+    reallocation: float = 1.0
+    ramp: Ramp | None = None
+    split: tuple[Quota, ...] = ()
+    """Each sector's quota, with its share for an amount."""
+
+    @property
+    def has_overage(self) -> bool:
+        return any(group.error is not None for group in self.groups)
+
+    @property
+    def looks_at_stock(self) -> bool:
+        """Whether the year's step depends on a trial from its own state."""
+        return bool(self.ramp or self.split or self.has_overage or any(quota.per for quota in self.quotas))
+
+    @cached_property
+    def layout(self) -> Layout:
+        quotas = tuple((quota.flow, self._drives(quota)) for quota in self.quotas)
+        return Layout(self.fishery, tuple(group.fleets for group in self.groups), quotas)
+
+    def step(self, by_column: ByColumn, errors: Sequence[Floats | None] = ()) -> Step:
+        """`errors` multiply each group's landings F, and the discards that follow it."""
+        settings: list[Value] = []
+        for group, error in zip(self.groups, errors or [None] * len(self.groups), strict=True):
+            landings, effort = group.landings, group.landings
+            if self.reallocation != 1 or group.effort_cap is not None:
+                effort = self._effort(group, by_column)
+            if error is not None:  # A cap bounds what is intended, so it grows with the error.
+                landings, effort = (ByReplicate(by_column(rate) * error) for rate in (landings, effort))
+            settings += effort, landings if group.discards is None else group.discards
+        for quota in self.quotas:
+            settings += quota.amount, quota.bound, np.zeros(1) if quota.start is None else quota.start
+        return Step(self.year, self.recruits, self.layout, settings)
+
+    def _effort(self, group: Group, by_column: ByColumn) -> Value:
+        cap = group.effort_cap
+        if isinstance(group.landings, ByReplicate):
+            effort = group.landings.values * self.reallocation
+            return ByReplicate(effort if cap is None else np.minimum(effort, by_column(cap)))
+        return np.minimum(group.landings * self.reallocation, np.inf if cap is None else cap)
+
+    def _drives(self, quota: Quota) -> tuple[float, ...]:
+        drives: list[float] = []
+        for place, group in enumerate(self.groups):
+            own = (self.reallocation, float(group.discards is None)) if quota.sets_landings else (0.0, 1.0)
+            drives += own if place in quota.groups else (0.0, 0.0)
+        return tuple(drives)
