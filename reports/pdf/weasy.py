@@ -26,7 +26,7 @@ def load() -> Any:
 
 def print_pdf(html: str, attachments: dict[str, bytes]) -> tuple[bytes, list[str]]:
     weasyprint, time = load(), build_time()
-    from bsbc.reports.pdf import weasy_tags
+    from bsbc.reports.pdf import weasy_drawings, weasy_tags
 
     files = [
         weasyprint.Attachment(
@@ -42,7 +42,10 @@ def print_pdf(html: str, attachments: dict[str, bytes]) -> tuple[bytes, list[str
     with _warnings() as warned, _no_collection(), scratch_folder() as folder:
         fonts = weasyprint.text.fonts.FontConfiguration()
         fonts._folder = folder  # Its own would outlive a command, which exits before any collection.
-        document = weasyprint.HTML(string=html, url_fetcher=_own_files(weasyprint)).render(fonts)
+        html, images = weasy_drawings.take_drawings(html, fonts)
+        document = weasyprint.HTML(string=html, url_fetcher=_own_files(weasyprint)).render(
+            fonts, cache=images
+        )
         weasy_tags.prepare(document)
         data = document.write_pdf(pdf_variant="pdf/ua-1", attachments=files, finisher=weasy_tags.finish)
     return data, list(dict.fromkeys(warned))
