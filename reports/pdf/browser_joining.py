@@ -40,7 +40,6 @@ def joined(body: PdfReader, margins: PdfReader, document: PagedDocument, files: 
     _bookmark(pdf, document.bookmarks)
     _describe(pdf, document.metadata)
     _attach(pdf, files)
-    pdf.generate_file_identifiers()
     pdf.write(output := io.BytesIO())
     return output.getvalue()
 

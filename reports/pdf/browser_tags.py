@@ -19,6 +19,15 @@ from bsbc.reports.pdf.conformance import PRINT_FLAG
 
 # These hold only other elements, so whatever the browser paints as theirs is a rule or a tint.
 _FRAMES = ("/Table", "/THead", "/TBody", "/TFoot", "/TR", "/L")
+# PDF 2.0 has these, and PDF/UA-1 rests on 1.7.
+_NEWER = {
+    "/Em": "/Span",
+    "/Strong": "/Span",
+    "/Sub": "/Span",
+    "/Aside": "/Sect",
+    "/FENote": "/Note",
+    "/Title": "/P",
+}
 _MARK = re.compile(rb"/\w+ <</MCID (\d+) ?>> ?BDC")
 _PATH, _PATH_END = (b"m", b"re"), (b"S", b"s", b"f", b"f*", b"B", b"B*", b"b", b"b*", b"n")
 _WHOLE = (b"Tj", b"TJ", b"Do", b"sh")
@@ -51,7 +60,9 @@ def mend(pdf: PdfWriter, link_words: Mapping[str, str]) -> list[bytes]:
     tree = entry(pdf.root_object, "/StructTreeRoot")
     decoration: dict[int, set[int]] = {}
     for element in list(_elements(tree)):
-        if element["/S"] == "/LI":
+        if older := _NEWER.get(element["/S"]):
+            element.update(dictionary(S=older))
+        elif element["/S"] == "/LI":
             _give_body(pdf, element)
         elif element["/S"] in _FRAMES:
             for page, mark in _drop_marks(element):

@@ -20,8 +20,10 @@ from bsbc.runtime.support.errors import DataError
 TITLE = "Año \\ </style> string(x) 'one'"
 MEMO = f'''title "{TITLE}"; author "A council"; paper A4; logo "logo.png"; style "año.css"
 section "Discussion" """
-- One point
-  - and another under it
+- One *point*, **strongly** put
+  - and `another` under it
+
+> 1. A quotation
 """
 scenario short "A short one" {{ F = 0.2; through 2026; allocation commercial 43%, recreational 57% }}
 scenario long "Over two pages" {{ F = 0.3; through 2085 }}
@@ -152,15 +154,17 @@ def test_without_harfbuzz_subset_there_is_no_warning(here):
 
 
 @needs_browser
-def test_without_pango_a_browser_prints_it_and_leaves_nothing_else(here):
+def test_without_pango_a_browser_prints_it_and_leaves_nothing_else(here, monkeypatch):
     (temporary := here / ("deep" * 25)).mkdir()
     arguments = "compile", EXAMPLES / "one-line.bsb", "--pdf", "--replicates", 50
     done = without("pango", *arguments, TMPDIR=str(temporary), SOURCE_DATE_EPOCH="1700000000")
     assert done.returncode == 0 and "warning" not in done.stderr, done.stderr
     assert "note: WeasyPrint needs the Pango library" in done.stdout
     assert "is confirmed." in cli("verify", "one-line.pdf").stdout
-    assert PdfReader("one-line.pdf").metadata.creation_date.year == 2023
     assert sorted(here.rglob("*")) == [temporary, here / "one-line.pdf"]
+    monkeypatch.setenv("SOURCE_DATE_EPOCH", "1700000000")
+    cli(*arguments, "--pdf-engine", "browser", "-o", "again")
+    assert (here / "again" / "one-line.pdf").read_bytes() == (here / "one-line.pdf").read_bytes()
 
 
 def test_with_no_engine_the_other_outputs_are_written(here, monkeypatch):
