@@ -26,6 +26,7 @@ class Fishery:
         self.assessment = assessment
         self.regulations = regulations or p.Regulations()
         self.sectors = sectors
+        self._fleets = parts.fishing_fleets(assessment)
         chosen = next((m.fleets for m in mortalities if m.name == self.regulations.release_mortality), ())
         self._new_mortality = {entry.fleet: member_mortality(assessment, entry) for entry in chosen}
 
@@ -33,7 +34,7 @@ class Fishery:
     def gear(self) -> Gear:
         """The whole fishery's."""
         if self.regulations.model_copy(update={"borrowed_limit": None}) != p.Regulations():
-            return self.gear_of(parts.fishing_fleets(self.assessment))
+            return self.gear_of(self._fleets)
         return self._weighed(*self._pooled)
 
     def gear_of(self, fleets: p.Fleets) -> Gear:
@@ -50,7 +51,7 @@ class Fishery:
         if not self.has_floors:
             return [self.gear_of(fleets)]
         cells: dict[tuple[bool, ...], list[str]] = {}
-        for fleet in fleets or parts.fishing_fleets(self.assessment):
+        for fleet in fleets or self._fleets:
             cells.setdefault(tuple(fleet in sector.fleets for sector in self.sectors), []).append(fleet)
         return [self.gear_of(tuple(cell)) for cell in cells.values()]
 
@@ -77,7 +78,7 @@ class Fishery:
 
     def peak(self, fleets: p.Fleets, effort: float, F_discard: float) -> Floats:
         """The fleets' own F at their most selected age, at these rates, before any fish is let go."""
-        if not fleets or set(fleets) >= set(parts.fishing_fleets(self.assessment)):
+        if not fleets or set(fleets) >= set(self._fleets):
             return np.full(self.assessment.fit_count, max(effort, F_discard))  # The pooled scale itself.
         F = np.zeros_like(self.assessment["M"])
         for rate, by_fleet in zip((effort, F_discard), self._parts, strict=True):
@@ -135,7 +136,7 @@ class Fishery:
         none, (landed, _), discarded = np.zeros_like(self.assessment["M"]), self._parts, self._discarded()
         return {
             fleet: self._released(fleet, self._weighed(landed.get(fleet, none), discarded.get(fleet, none)))
-            for fleet in parts.fishing_fleets(self.assessment)
+            for fleet in self._fleets
         }
 
     def _mortality(self, fleet: str) -> Floats:

@@ -80,6 +80,7 @@ def step_apart(
         own_F(fleets, fit, a, scratch.settings, F)
         for r in range(count):
             alive[r] = survival(M + F[r])
+        for r in range(count):
             spawning[r] = survival((M + F[r]) * spawn_time)
         for r in range(count):
             ssb[r] += N[r] * spawning[r] * measure

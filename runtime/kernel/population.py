@@ -1,8 +1,8 @@
 """Step blocks of replicates through their years.
 
 Replicates of one member are stepped together, with the replicate as the inner loop so that it runs on
-vector instructions. Each replicate's arithmetic is its own and `fastmath` is off, so no result depends
-on the blocks or on the threads. Nothing here allocates or checks: Python validates the arrays.
+vector instructions. The blocks are the same at any thread count and `fastmath` is off, so no result
+depends on the threads. Nothing here allocates or checks: Python validates the arrays.
 """
 
 from bsbc.runtime.kernel import offsets as at

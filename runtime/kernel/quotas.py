@@ -1,7 +1,7 @@
 """Find, for each replicate, the rates that take several amounts at once.
 
 Each quota's F changes every other's catch through Z, so this is Newton's method on all of them together.
-A catch rises with its own F along a concave curve, so the steps climb from 0 and seldom overshoot.
+A catch rises with its own F along a concave curve, so the steps climb from below and seldom overshoot.
 A quota that falls short at its bound, or is passed at 0, is held there while the rest are solved.
 """
 
@@ -10,10 +10,12 @@ from bsbc.runtime.kernel.jit import inner
 from bsbc.runtime.kernel.mortality import own_F
 from bsbc.runtime.kernel.offsets import Fleets, Scratch, Stock
 from bsbc.runtime.kernel.vectors import copy, fill, survival
+from bsbc.runtime.support.arrays import Floats
 
 # Blocks of `Scratch.newton`, each with a row for every quota. The slopes take as many blocks as there are quotas.
 SOLVED_F, STATUS, _CATCH, _STEP, _SLOPES = range(5)
 _PATIENCE, _MOST_STEPS = 40, 400
+_PAIR = 2 * at.BLOCK  # Packs two places in a block into one number.
 
 
 def newton_rows(quotas: int, rates: int) -> int:
@@ -43,6 +45,41 @@ def _gain(fleets: Fleets, fit: int, piece: int, age: int, quota: int) -> float:
 
 
 @inner
+def _flow_gain(fleets: Fleets, fit: int, flow: int, age: int, quota: int) -> float:
+    gain = 0.0
+    for piece in range(fleets.flows[flow], fleets.flows[flow + 1]):
+        gain += _gain(fleets, fit, piece, age, quota)
+    return gain
+
+
+@inner
+def _guess(stock: Stock, fleets: Fleets, fit: int, scratch: Scratch, count: int, quota: int) -> None:
+    """Where no start is given, fit a·F / (1 + b·F) to the catch near 0. That costs no exponential for a replicate."""
+    (quotas, rates), first_order, second_order = fleets.drives.shape, scratch.work[0, :count], scratch.work[1]
+    fill(first_order, 0.0)
+    fill(second_order[:count], 0.0)
+    for a in range(stock.ages):
+        own_F(fleets, fit, a, scratch.settings, scratch.work[2, :1])
+        Z, N = stock.biology[fit, at.NATURAL_MORTALITY, a] + scratch.work[2, 0], scratch.numbers[a]
+        dead, gain = (1.0 - survival(Z)) / Z, _flow_gain(fleets, fit, quota + 1, a, quota)
+        first, second = (
+            gain * dead,
+            gain * (dead - survival(Z)) / Z * _flow_gain(fleets, fit, at.DYING, a, quota),
+        )
+        for r in range(count):
+            first_order[r] += N[r] * first
+            second_order[r] += N[r] * second
+    settings, F = (
+        scratch.settings[rates + at.QUOTA_SETTINGS * quota :],
+        scratch.newton[SOLVED_F * quotas + quota],
+    )
+    for r in range(count):
+        straight = settings[at.AMOUNT, r] / max(first_order[r], 1e-100)
+        guess = straight / max(1.0 - straight * second_order[r] / max(first_order[r], 1e-100), 0.25)
+        F[r] = min(settings[at.START, r] if settings[at.START, r] > 0.0 else guess, settings[at.BOUND, r])
+
+
+@inner
 def _measure(stock: Stock, fleets: Fleets, fit: int, scratch: Scratch, count: int) -> None:
     """Each quota's catch, and its slope against each quota's F. The slope of Z ignores the floors."""
     quotas, newton = len(fleets.drives), scratch.newton
@@ -53,26 +90,29 @@ def _measure(stock: Stock, fleets: Fleets, fit: int, scratch: Scratch, count: in
         N, M = scratch.numbers[a], stock.biology[fit, at.NATURAL_MORTALITY, a]
         own_F(fleets, fit, a, scratch.settings, F)
         for r in range(count):
-            alive, inverse = survival(M + F[r]), 1.0 / (M + F[r])
-            dead[r] = N[r] * (1.0 - alive) * inverse
-            fall[r] = (N[r] * alive - dead[r]) * inverse
-        for other in range(quotas):
-            rise = 0.0
-            for piece in range(fleets.flows[at.DYING + 1]):
-                rise += _gain(fleets, fit, piece, a, other)
-            for quota in range(quotas):
-                catch, slope = newton[_CATCH * quotas + quota], newton[(_SLOPES + quota) * quotas + other]
-                counted = 1.0 if other == quota else 0.0
-                for piece in range(fleets.flows[quota + 1], fleets.flows[quota + 2]):
-                    first, gain = 2 * fleets.group[piece], _gain(fleets, fit, piece, a, other)
-                    effort, F_discard = scratch.settings[first], scratch.settings[first + 1]
-                    by_effort, by_discards = fleets.pieces[fit, piece, 0, a], fleets.pieces[fit, piece, 1, a]
+            fall[r] = survival(M + F[r])
+        for r in range(count):
+            inverse = 1.0 / (M + F[r])
+            dead[r] = share = N[r] * (1.0 - fall[r]) * inverse
+            fall[r] = (N[r] * fall[r] - share) * inverse
+        for quota in range(quotas):
+            catch, taken = newton[_CATCH * quotas + quota], F
+            for piece in range(fleets.flows[quota + 1], fleets.flows[quota + 2]):
+                first = 2 * fleets.group[piece]
+                effort, F_discard = scratch.settings[first], scratch.settings[first + 1]
+                by_effort, by_discards = fleets.pieces[fit, piece, 0, a], fleets.pieces[fit, piece, 1, a]
+                for r in range(count):
+                    taken[r] = rate = max(effort[r] * by_effort + F_discard[r] * by_discards, 0.0)
+                    catch[r] += dead[r] * rate
+                for other in range(quotas):
+                    slope, gain = (
+                        newton[(_SLOPES + quota) * quotas + other],
+                        _gain(fleets, fit, piece, a, other),
+                    )
+                    rise, floored = _flow_gain(fleets, fit, at.DYING, a, other), max(gain, 0.0)
                     for r in range(count):
-                        rate = effort[r] * by_effort + F_discard[r] * by_discards
-                        taken = max(rate, 0.0)
-                        catch[r] += dead[r] * taken * counted
-                        slope[r] += dead[r] * (gain if rate > 0.0 else max(gain, 0.0) * (rate == 0.0)) + (
-                            taken * rise * fall[r]
+                        slope[r] += (
+                            dead[r] * (gain if taken[r] > 0.0 else floored) + taken[r] * rise * fall[r]
                         )
 
 
@@ -149,28 +189,57 @@ def _move(fleets: Fleets, scratch: Scratch, count: int, stride: float, least: fl
 
 
 @inner
+def _swap(rows: Floats, one: int, other: int) -> None:
+    for row in range(len(rows)):
+        rows[row, one], rows[row, other] = rows[row, other], rows[row, one]
+
+
+@inner
+def _swap_replicates(scratch: Scratch, pair: int) -> None:
+    for rows in (scratch.numbers, scratch.settings, scratch.newton, scratch.work[4:5]):
+        _swap(rows, pair // _PAIR, pair % _PAIR)
+
+
+@inner
 def meet(stock: Stock, fleets: Fleets, fit: int, scratch: Scratch, count: int) -> None:
     """Leave each quota's F and status in `scratch.newton`, and add its drive to the rates in `scratch.settings`.
 
-    A replicate stops moving once it is solved, so its answer does not depend on the others in its block.
+    A few replicates take many more steps than the rest, so they are moved to the front and go on alone.
     """
-    (quotas, rates), newton, moving = fleets.drives.shape, scratch.newton, scratch.work[4, :count]
+    (quotas, rates), newton, moving, swaps = (
+        fleets.drives.shape,
+        scratch.newton,
+        scratch.work[4],
+        scratch.work[3],
+    )
     for rate in range(rates):
         copy(newton[quotas * (_SLOPES + quotas) + rate, :count], scratch.settings[rate])
     for quota in range(quotas):
-        settings = scratch.settings[rates + at.QUOTA_SETTINGS * quota :]
-        for r in range(count):
-            newton[SOLVED_F * quotas + quota, r] = min(settings[at.START, r], settings[at.BOUND, r])
-    fill(moving, 1.0)
+        _guess(stock, fleets, fit, scratch, count, quota)
+    fill(moving[:count], 1.0)
+    active, swapped = count, 0
     for attempt in range(_MOST_STEPS):
-        _drive(fleets, scratch, count)
-        _measure(stock, fleets, fit, scratch, count)
+        _drive(fleets, scratch, active)
+        _measure(stock, fleets, fit, scratch, active)
         # Where the quotas together ask for about all that the stock can give, the joint step is unsteady.
         patient = attempt < _PATIENCE or attempt % _PATIENCE >= _PATIENCE // 2
-        _steps(fleets, scratch, count, patient)
+        _steps(fleets, scratch, active, patient)
         # From far above its root a step lands far below 0. Starting again from 0 each time could go in circles.
-        if not _move(fleets, scratch, count, 1.0 if patient else 0.7, 0.0 if attempt < 3 else 0.25):
+        unfinished = _move(fleets, scratch, active, 1.0 if patient else 0.7, 0.0 if attempt < 3 else 0.25)
+        if unfinished == 0:
             break
+        if 2 * unfinished <= active:
+            front = 0
+            for r in range(unfinished, active):
+                if moving[r]:
+                    while moving[front]:
+                        front += 1
+                    swaps[swapped] = front * _PAIR + r
+                    _swap_replicates(scratch, front * _PAIR + r)
+                    swapped += 1
+            active = unfinished
+    for place in range(swapped - 1, -1, -1):
+        _swap_replicates(scratch, int(swaps[place]))
     _drive(fleets, scratch, count)
     for quota in range(quotas):
         for r in range(count):

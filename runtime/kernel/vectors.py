@@ -11,14 +11,19 @@ from bsbc.runtime.kernel.jit import inner, jit
 from bsbc.runtime.support.arrays import Floats
 
 
-def _reinterpret(typing_context: Any, bits: Any) -> Any:
+def _two_to_the(typing_context: Any, shifted: Any) -> Any:
+    """2^n, from n + _ROUNDER, whose last bits are n. Only the newest processors convert vectors to integers."""
+
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.bitcast(arguments[0], context.get_value_type(numba.float64))
+        bits = builder.bitcast(arguments[0], context.get_value_type(numba.int64))
+        exponent = builder.shl(builder.add(bits, bits.type(1023)), bits.type(52))
+        return builder.bitcast(exponent, context.get_value_type(numba.float64))
 
-    return numba.float64(numba.int64), generate
+    return numba.float64(numba.float64), generate
 
 
-_float_from_bits = cast(Callable[[int], float], intrinsic(_reinterpret))
+_power_of_two = cast(Callable[[float], float], intrinsic(_two_to_the))
+_ROUNDER = 1.5 * 2.0**52
 _TAYLOR = tuple(1 / math.factorial(n) for n in range(14))
 
 
@@ -26,14 +31,15 @@ _TAYLOR = tuple(1 / math.factorial(n) for n in range(14))
 def survival(Z: float) -> float:
     """exp(-Z) for Z ≥ 0, to the last digit or so. Unlike the C library's, it vectorises."""
     x = -min(Z, 700.0)
-    power = int(x * 1.4426950408889634 - 0.5)
+    shifted = x * 1.4426950408889634 + _ROUNDER
+    power = shifted - _ROUNDER
     r = x - power * 0.6931471803691238 - power * 1.9082149292705877e-10
     c, r2 = _TAYLOR, r * r
     r4 = r2 * r2
     low = (c[2] + c[3] * r) + r2 * (c[4] + c[5] * r)
     middle = (c[6] + c[7] * r) + r2 * (c[8] + c[9] * r)
     high = (c[10] + c[11] * r) + r2 * (c[12] + c[13] * r)
-    return (1.0 + (r + r2 * (low + r4 * (middle + r4 * high)))) * _float_from_bits((power + 1023) << 52)
+    return (1.0 + (r + r2 * (low + r4 * (middle + r4 * high)))) * _power_of_two(shifted)
 
 
 @inner

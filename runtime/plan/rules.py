@@ -1,8 +1,9 @@
 """What a plan says of one year. Lengths are in mm, and amounts in the assessment's unit of weight or in fish."""
 
+from functools import lru_cache
 from math import exp
 from statistics import NormalDist
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
@@ -205,6 +206,11 @@ class OverageFor(For):
     rule: Overage | None
 
 
+@lru_cache(256)
+def _pooled(kind: type[For], rule: Frozen | None) -> tuple[Any, ...]:
+    return (kind.model_validate({"rule": rule}),)
+
+
 class YearRule(Frozen):
     """Where fleets differ, `landings_for` and its like cover every fleet, and replace the one pooled rule."""
 
@@ -223,11 +229,11 @@ class YearRule(Frozen):
 
     @property
     def landings_rules(self) -> tuple[LandingsFor, ...]:
-        return self.landings_for or (LandingsFor(rule=self.landings),)
+        return self.landings_for or _pooled(LandingsFor, self.landings)
 
     @property
     def discard_rules(self) -> tuple[DiscardsFor, ...]:
-        return self.discards_for or (DiscardsFor(rule=self.discards),)
+        return self.discards_for or _pooled(DiscardsFor, self.discards)
 
     @property
     def fishing_rules(self) -> list[LandingsFor | DiscardsFor]:
@@ -235,7 +241,7 @@ class YearRule(Frozen):
 
     @property
     def overages(self) -> tuple[OverageFor, ...]:
-        return self.overage_for or (OverageFor(rule=self.overage),)
+        return self.overage_for or _pooled(OverageFor, self.overage)
 
     @property
     def has_overage(self) -> bool:

@@ -165,7 +165,7 @@ class Engine:
             np.array([drives for _, drives in layout.quotas]).reshape(-1, 2 * len(layout.groups)),
             self._tallies(watch.tallies, self.assessment["M"].shape),
             # The error after a step of Newton's is about its square, unless a floor bends the slopes.
-            1e-12 if layout.fishery.has_floors else 1e-7,
+            1e-12 if layout.fishery.has_floors else 1e-6,
         )
 
     def schedule(self, steps: Sequence[Step]) -> at.Schedule:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -21,10 +22,16 @@ Key = tuple[str, p.Fleets]
 
 def percentiles(ranked: Callable[[Ints], Floats], size: int) -> Floats:
     """The median, 5th and 95th percentiles, interpolated as NumPy and R do, from the values at given ranks."""
+    ranks, fractions = _places(size)
+    values = ranked(ranks)
+    return np.asarray(values[..., :3] + (values[..., 3:] - values[..., :3]) * fractions)
+
+
+@lru_cache(8)
+def _places(size: int) -> tuple[Ints, Floats]:
     place = np.array([0.5, 0.05, 0.95]) * (size - 1)
     below = np.floor(place).astype(np.int64)
-    low, high = np.split(ranked(np.r_[below, np.minimum(below + 1, size - 1)]), 2, axis=-1)
-    return np.asarray(low + (high - low) * (place - below))
+    return np.r_[below, np.minimum(below + 1, size - 1)], place - below
 
 
 class Shortfall(NamedTuple):

@@ -38,6 +38,7 @@ class Projector:
         self.outcomes = self.rulebook.outcomes
         self._first_state = engine.first_state()
         self._interims: dict[tuple[tuple[p.YearRule, ...], Wanted], Leg] = {}
+        self._reported: dict[object, tuple[p.Group, ...]] = {}
         readers = [*plan.scenarios, *derived]
         self._copied = {rate for scenario in readers for rate in scenario.copied_rates()}
         self._copied_years = {year for _, year in self._copied}
@@ -70,7 +71,7 @@ class Projector:
         for year, rates in (interim.rates | managed.rates).items():
             if (scenario.name, year) in self._copied:
                 self.rulebook.rates[scenario.name, year] = rates
-        sectors = reported_groups(self.plan, scenario, self.engine.assessment)
+        sectors = self._sectors(scenario)
         outcome = Outcome(
             scenario, interim.summaries + managed.summaries, choices.benchmarks, solved, sectors
         )
@@ -120,14 +121,21 @@ class Projector:
         if not scenario.moves_benchmarks(request):
             if not scenario.solves_in_interim and first_year >= scenario.management_from:
                 state, rules = self.interim(scenario, choices).state, rules[len(scenario.interim) :]
-            before = [self.rulebook.year(rule, choices) for rule in rules if rule.year < first_year]
+            before = self.rulebook.years((rule for rule in rules if rule.year < first_year), choices)
             state, rules = self.stepper.advance(state, before)[0], rules[len(before) :]
         return self.solver.solve(scenario, request, choices, state, rules)
 
-    def _wanted(self, scenario: p.Scenario, rules: Sequence[p.YearRule], choices: Choices) -> Wanted:
-        sectors = tuple(
-            group.fleets for group in reported_groups(self.plan, scenario, self.engine.assessment)
+    def _sectors(self, scenario: p.Scenario) -> tuple[p.Group, ...]:
+        key = (
+            self.plan.sectors_of(scenario),
+            *dict.fromkeys(entry for rule in scenario.years for entry in rule.named),
         )
+        if key not in self._reported:
+            self._reported[key] = reported_groups(self.plan, scenario, self.engine.assessment)
+        return self._reported[key]
+
+    def _wanted(self, scenario: p.Scenario, rules: Sequence[p.YearRule], choices: Choices) -> Wanted:
+        sectors = tuple(group.fleets for group in self._sectors(scenario))
         charged = [
             flow
             for sector in scenario.allocation
@@ -161,6 +169,6 @@ class Projector:
             if fished.step.year in self._copied_years:
                 leg.rates[fished.step.year] = fished.groups
 
-        years = [self.rulebook.year(rule, choices) for rule in rules]
+        years = self.rulebook.years(rules, choices)
         leg.state = self.stepper.project(state, years, wanted.watch, receive, wanted.intended, keep_state)
         return leg

@@ -6,7 +6,6 @@ from contextlib import suppress
 from pathlib import Path
 
 from bsbc.runtime.assessment.model import Assessment
-from bsbc.runtime.fishery.parts import reported_groups
 from bsbc.runtime.kernel.offsets import FIXED_ROWS
 from bsbc.runtime.plan import Plan
 from bsbc.runtime.projection.steps import Watch
@@ -26,7 +25,8 @@ def memory_needed(plan: Plan, assessment: Assessment) -> int:
     """Bytes, a little over the peak. Nearly all of it is arrays with a value for each replicate."""
     years = max(len(scenario.years) for scenario in plan.scenarios)
     rules = [rule for scenario in plan.scenarios for rule in scenario.years]
-    groups = 1 + max(len(reported_groups(plan, scenario, assessment)) for scenario in plan.scenarios)
+    named = max(len({entry.name for rule in s.years for entry in rule.named}) for s in plan.scenarios)
+    groups = 1 + max(named, *(len(plan.sectors_of(scenario)) for scenario in plan.scenarios))
     copied = {rate for scenario in plan.scenarios for rate in scenario.copied_rates()}
     goals = [len(solve.goal_years) for scenario in plan.scenarios for solve in scenario.solves()]
     arrays = (

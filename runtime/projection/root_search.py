@@ -25,31 +25,46 @@ class Search:
             self._trials[x] = self._trial(x)
         return self._trials[x]
 
-    def largest(self, share: float, tolerance: float = _TOLERANCE) -> tuple[float, Status]:
+    def largest(self, share: float) -> tuple[float, Status]:
         """The largest value at which `share` of the cases are safe."""
-        if self.odds(0.0).shortfall(share) > 0:
-            return 0.0, "unattainable"
-        if self.odds(self.most).shortfall(share) <= 0:
-            return self.most, "capped"
-        return self._root(share, tolerance), "solved"
+        return self._end(share) or (self._root(share, _TOLERANCE), "solved")
 
-    def slope(self, share: float, width: float, tolerance: float) -> float:
-        """How far the value falls as the share rises, across `width` on each side or to the ends of the search."""
+    def slope(self, share: float, width: float, tolerance: float | None = None) -> float:
+        """How far the value falls as the share rises, across `width` on each side or to the ends of the search.
+
+        With no tolerance, each side takes one trial.
+        """
         points = []
         for wanted in (share + width, share - width):
-            value, status = self.largest(wanted, tolerance)
-            points.append(
-                (value, wanted if status == "solved" else self.odds(value).probability("pr_rebuild"))
-            )
+            if end := self._end(wanted):
+                points.append((end[0], self.odds(end[0]).probability("pr_rebuild")))
+            elif tolerance:
+                points.append((self._root(wanted, tolerance), wanted))
+            else:
+                self.odds(self._between(wanted))
+                points.append((self._between(wanted), wanted))
         (low, p_low), (high, p_high) = points
         return (high - low) / (p_low - p_high) if p_low > p_high and high > low else 0.0
 
-    def _root(self, share: float, tolerance: float) -> float:
-        """The Anderson-Björck method. It returns the side of the bracket where the goal holds."""
+    def _end(self, share: float) -> tuple[float, Status] | None:
+        if self.odds(0.0).shortfall(share) > 0:
+            return 0.0, "unattainable"
+        return (self.most, "capped") if self.odds(self.most).shortfall(share) <= 0 else None
+
+    def _bracket(self, share: float) -> tuple[float, float, float, float]:
+        """The closest trials on each side of the root, and their shortfalls."""
         known = {x: odds.shortfall(share) for x, odds in self._trials.items()}
         high = min(x for x, gap in known.items() if gap > 0)
         low = max(x for x, gap in known.items() if gap <= 0 and x < high)
-        gap_low, gap_high, moved = known[low], known[high], ""
+        return low, high, known[low], known[high]
+
+    def _between(self, share: float) -> float:
+        low, high, gap_low, gap_high = self._bracket(share)
+        return low + (high - low) * gap_low / (gap_low - gap_high)
+
+    def _root(self, share: float, tolerance: float) -> float:
+        """The Anderson-Björck method. It returns the side of the bracket where the goal holds."""
+        (low, high, gap_low, gap_high), moved = self._bracket(share), ""
         for step in range(300):
             if (width := high - low) <= tolerance * high or high < 1e-30:
                 break

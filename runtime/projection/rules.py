@@ -1,6 +1,6 @@
 """Turn a year's rules into numbers for each fit."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -62,6 +62,16 @@ class Rulebook:
             else last.reallocation
         )
         return Choices(self._recomputed(last.regulations, factor), solved)
+
+    def years(self, rules: Iterable[p.YearRule], choices: Choices) -> list[Year]:
+        """Most years repeat the one before, and a solve asks for them again and again."""
+        found, before = list[Year](), None
+        for rule in rules:
+            same = vars(rule) | {"year": None}
+            found.append(found[-1].again(rule.year) if same == before else self.year(rule, choices))
+            reads_others = any(getattr(setting, "scenario", None) for setting in rule.settings)
+            before = None if reads_others or rule.has_overage or rule.recruitment.kind == "resample" else same
+        return found
 
     def year(self, rule: p.YearRule, choices: Choices) -> Year:
         partition = self._partition(rule)

@@ -94,14 +94,12 @@ class Solver:
         # However well the errors cancel, the value falls between two replicates.
         step = 1 / own.scores.size
         width = max(2 * draws.sample.error_of_mean(own.scores), 10 * step)
-        return Solution(
-            value, status, target, error, math.hypot(noise, step) * search.slope(share, width, 1e-4)
-        )
+        return Solution(value, status, target, error, math.hypot(noise, step) * search.slope(share, width))
 
     def _odds(
         self, request: p.Solve, state: Floats, rules: Sequence[p.YearRule], choices: Choices, judge: Judge
     ) -> Odds:
-        years = [self.rulebook.year(rule, choices) for rule in rules]
+        years = self.rulebook.years(rules, choices)
         found: list[Odds | None] = []
 
         def receive(fished: Fished) -> None:
@@ -148,7 +146,7 @@ class Solver:
         if catch := p.catch_of(request):
             endless = replace(choices, solved={**choices.solved, request: _BEYOND_ANY_CATCH})
             state = self.stepper.advance(
-                state, [rulebook.year(r, choices) for r in rules if r.year < solving[0].year]
+                state, rulebook.years((r for r in rules if r.year < solving[0].year), choices)
             )[0]
             plain = solving[0].model_copy(
                 update={"overage": None, "overage_for": (), "ramp": None, "split": None}

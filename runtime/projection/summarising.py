@@ -148,8 +148,12 @@ class Summariser:
         passed = self.engine.draws.replicates_of[order].cumsum(axis=1)
 
         def ranked(ranks: Ints) -> Floats:
-            places = (passed[:, :, None] <= ranks).sum(axis=1)
-            return np.take_along_axis(values, np.take_along_axis(order, places, axis=1), axis=1)
+            return np.array(
+                [
+                    row[fits[upto.searchsorted(ranks, "right")]]
+                    for row, fits, upto in zip(values, order, passed, strict=True)
+                ]
+            )
 
         return np.column_stack([values[:, 0], percentiles(ranked, self.engine.columns - 1)])
 

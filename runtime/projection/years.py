@@ -1,6 +1,7 @@
 """A year's rules as numbers, and the step that the engine takes for them."""
 
 from collections.abc import Callable, Sequence
+from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -78,6 +79,12 @@ class Year:
     def looks_at_stock(self) -> bool:
         """Whether the year's step depends on a trial from its own state."""
         return bool(self.ramp or self.split or self.has_overage or any(quota.per for quota in self.quotas))
+
+    def again(self, year: int) -> "Year":
+        """The same rules in another year."""
+        later = copy(self)
+        vars(later).update(year=year, layout=self.layout)
+        return later
 
     @cached_property
     def layout(self) -> Layout:

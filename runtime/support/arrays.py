@@ -16,6 +16,8 @@ def geomean(values: Floats) -> Floats:
 
 def ratio(top: Floats, bottom: Floats, otherwise: float = 0.0) -> Floats:
     """`top / bottom`, with `otherwise` where the bottom is 0."""
+    if bottom.all():
+        return top / bottom
     out = np.full(np.broadcast_shapes(top.shape, bottom.shape), otherwise)
     np.divide(top, bottom, out=out, where=bottom != 0)
     return out
