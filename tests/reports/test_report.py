@@ -304,7 +304,7 @@ def test_a_logo_cannot_read_the_disk_and_must_be_an_image(tmp_path):
 @needs_pango
 def test_a_long_table_repeats_its_headings(tmp_path):
     pages = pages_of(render(run("F = 0.3; through 2100", 20), tmp_path, "pdf")[0])
-    with_rows = [page for page in pages if re.search(r"20\d\d( [\d,.]+){15}", page)]
+    with_rows = [page for page in pages if re.search(r"20\d\d( [\d,.]+){14} [01]\.\d{3}", page)]
     assert len(with_rows) > 1 and all("Base Median" in page for page in with_rows)
 
 
