@@ -1,6 +1,6 @@
 """Lower each `advice` block to the scenarios and years of its table."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from bsbc.compiler.claims import Lowering
 from bsbc.compiler.scenarios import Lowered
@@ -14,13 +14,21 @@ def title_of(statement: s.Advice) -> str:
     return " ".join(statement.title.value.split())
 
 
-def lower_advice(lowering: Lowering, scenarios: Mapping[str, Lowered]) -> tuple[p.Advice, ...]:
+def lower_advice(
+    lowering: Lowering, scenarios: Mapping[str, Lowered], families: Sequence[p.Family]
+) -> tuple[p.Advice, ...]:
     problems, found = lowering.sources.problems, []
     written = nearest_of_each(
         lowering.sources.statements(s.Advice), lambda st: title_of(st).casefold(), problems
     )
     for statement in written.values():
         with problems.collecting():
+            for name in (role.scenario for role in statement.roles):
+                if any(family.name.casefold() == name.key for family in families):
+                    hint = f"write a scenario that `extends {name.text}` and settles each of its choices"
+                    raise fault(
+                        f"`{name.text}` is a family, and an advice takes one scenario", name.span, hint
+                    )
             found.append(_advice(statement, lowering, scenarios))
     return tuple(found)
 

@@ -75,6 +75,8 @@ class Reading:
                 f"{text} in {notation.years(span)}" for text, span in notation.runs(said, said.get) if text
             ]
         settings = scenario_aspects(self, False)
+        if choices := [aspect.words for aspect in _choices(self).values()]:
+            lines = [*choices, f"and, in its first case, {self.scenario.name}:", *lines]
         return "\n".join(filter(None, [*lines, settings["allocation"].words, settings["benchmarks"].words]))
 
 
@@ -145,6 +147,9 @@ def memo_aspects(side: Side, renamed: Mapping[str, str] | None = None) -> dict[s
     ):
         said = f"sector {sector.name} = {', '.join(sector.fleets)}"
         add("sector", sector.name, Aspect(sector, said, at.get(sector.name, "")))
+    at = places(s.FleetName, lambda statement: statement.name.key)
+    for fleet, label in stock.fleet_names:
+        add("fleet", fleet, Aspect(label, f'fleet {fleet} "{label}"', at.get(fleet.casefold(), "")))
     at = places(s.Advice, title_of)
     for advice in plan.advice:
         roles = (
@@ -192,6 +197,7 @@ def scenario_aspects(reading: Reading, with_rebuilding: bool) -> dict[str, Aspec
             ),
         ]
     )
+    found |= _choices(reading)
     if with_rebuilding:
         steps = next(
             (case.recruitment for case in reading.side.plan.rebuilding if scenario.name in case.scenarios), ()
@@ -200,6 +206,16 @@ def scenario_aspects(reading: Reading, with_rebuilding: bool) -> dict[str, Aspec
         later = tuple(dict(held).items())
         said = "\n".join(f"{notation.recruitment(level)} from {first}" for first, level in later)
         found["recruitment for the rebuilding time"] = Aspect(later, said)
+    return found
+
+
+def _choices(reading: Reading) -> dict[str, Aspect]:
+    family, found = reading.side.plan.family_of(reading.scenario.name), dict[str, Aspect]()
+    for place, own in enumerate(family.choices if family else ()):
+        subject = f"choices of {own.keyword}" + f" for {own.sector}" * bool(own.sector)
+        subject += f" {own.period}" * (subject in found)
+        at = str(reading.lowered.sweeps[place]) if reading.lowered else ""
+        found[subject] = Aspect(frozenset(own.labels), notation.choices(own), at)
     return found
 
 

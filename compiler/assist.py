@@ -9,7 +9,7 @@ from bsbc.grammar import syntax as s
 from bsbc.grammar.diagnostics import Source, Span
 from bsbc.grammar.keywords import CATCH_UNITS, STATEMENTS, describe
 from bsbc.grammar.lexer import Token, tokenize
-from bsbc.grammar.machine import Stuck, expected_after, spellings
+from bsbc.grammar.machine import END, Stuck, expected_after, spellings
 from bsbc.grammar.outline import Line
 from bsbc.runtime.assessment.window import last_years
 
@@ -51,11 +51,22 @@ def suggestions(source: Source, offset: int, known: Compilation) -> list[Suggest
     context = "IN_ADVICE" if header[:1] == ["advice"] else context
     if header[:1] == ["define"]:
         context = "IN_LIMIT" if "size_limit" in header else "IN_MORTALITY"
+    if cuts := [
+        place for place, token in enumerate(statement) if place > 1 and token.value.casefold() == "or"
+    ]:
+        statement = (
+            statement[:1] + statement[cuts[-1] + 1 :]
+        )  # Each choice reads as the statement's whole value.
     try:
         expected = expected_after(statement, context)
     except Stuck:
         return []
     found = [suggestion for role in sorted(expected) for suggestion in _of_role(role, known)]
+    described = (
+        STATEMENTS.get(spellings().get(statement[0].role, "")) if statement and END in expected else None
+    )
+    if described and described.place == "scenario" and described.moves_numbers:
+        found += _of_role("OR", known)
     if context == "IN_FILE" and header and not statement:
         return [suggestion for suggestion in found if STATEMENTS[suggestion.text].place == "scenario"]
     return found

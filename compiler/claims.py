@@ -49,12 +49,12 @@ class Lowering:
         self.sources = definitions.sources
         self.scenarios = scenarios
         self.fishing = FishingRules(self.scope, lambda name: self.scenario(name).name.text)
-        self._done: dict[Span, list[Claim] | None] = {}
+        self._done: dict[int, list[Claim] | None] = {}
 
     def claims(self, statement: s.Timed) -> list[Claim] | None:
         """None where the statement has a mistake, which is reported once however often it is inherited."""
-        if statement.span not in self._done:
-            self._done[statement.span], dated = None, False
+        if id(statement) not in self._done:
+            self._done[id(statement)], dated = None, False
             with self.sources.problems.collecting():
                 if period := statement.period:
                     self.scope.projected(period.first, period.span)
@@ -62,8 +62,8 @@ class Lowering:
                 dated = True
             with self.sources.problems.collecting():
                 lowered = self._lower(statement)
-                self._done[statement.span] = lowered if dated else None
-        return self._done[statement.span]
+                self._done[id(statement)] = lowered if dated else None
+        return self._done[id(statement)]
 
     def scenario(self, name: s.Name) -> s.Scenario:
         return find(name, self.scenarios, "scenario", self.sources, f"add `scenario {name.text} {{ … }}`")

@@ -5,11 +5,12 @@ from itertools import groupby
 
 from bsbc.compiler.advice import lower_advice
 from bsbc.compiler.claims import Lowering
+from bsbc.compiler.families import Families
 from bsbc.compiler.files import Files, Opened
 from bsbc.compiler.front_matter import lower_document
 from bsbc.compiler.links import link
 from bsbc.compiler.lint import lint
-from bsbc.compiler.scenarios import Lowered, lower_scenario
+from bsbc.compiler.scenarios import Lowered
 from bsbc.compiler.scope import bounded
 from bsbc.compiler.sources import Problems, Sources, nearest_of_each
 from bsbc.compiler.stock import Definitions, Settings, lower_stock, open_assessment
@@ -95,17 +96,12 @@ def _lower(compilation: Compilation, sources: Sources, overrides: dict[str, int]
     compilation.definitions = definitions = Definitions(sources, scope)
     definitions.read(settings)
     lowering = Lowering(definitions, scenarios)
-    for syntax in scenarios.values():
-        if len(problems.found) >= MAX_PROBLEMS and problems.failed:
-            return
-        if lowered := lower_scenario(syntax, lowering, requests):
-            compilation.scenarios[syntax.name.text] = lowered
+    families = Families(lowering, requests).lower(compilation.scenarios)
     link(compilation.scenarios, has_threshold(scope.assessment, stock), problems)
-    advice = lower_advice(lowering, compilation.scenarios)
+    advice = lower_advice(lowering, compilation.scenarios, families)
     if problems.failed:
         return
     every = list(compilation.scenarios.values())
-    assert len(every) == len(scenarios), "a scenario was dropped with no diagnostic"
     lint(sources, scope, every, requests)
     timed = "rebuilding_time" in settings
     if "generation_time" in settings and not timed:
@@ -114,7 +110,12 @@ def _lower(compilation: Compilation, sources: Sources, overrides: dict[str, int]
         )
     in_use = {rule.regulations.release_mortality for lowered in every for rule in lowered.scenario.years}
     plan = p.Plan(
-        stock=stock.model_copy(update={"sectors": definitions.groups()}),
+        stock=stock.model_copy(
+            update={
+                "sectors": definitions.groups(),
+                "fleet_names": tuple(sorted(definitions.fleet_names.items())),
+            }
+        ),
         replicates=int(numbers["replicates"]),
         seed=int(numbers["seed"]),
         scenarios=tuple(lowered.scenario for lowered in every),
@@ -126,6 +127,7 @@ def _lower(compilation: Compilation, sources: Sources, overrides: dict[str, int]
         document=document,
         sampling="balanced" if _choice(settings.get("sampling")) == "balanced" else "random",
         advice=advice,
+        families=families,
     )
     warnings = tuple(sentence(f"{d.message} (line {d.line})") for d in problems.in_order())
     inputs = p.Inputs(

@@ -1,10 +1,11 @@
 """What changed between two plans, in meaning. Layout, order, letter case and units are no change."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from bsbc.compiler.aspects import ABSENT, Aspect, Reading, Side, memo_aspects, scenario_aspects, year_aspects
 from bsbc.runtime import plan as p
+from bsbc.runtime.plan import notation
 from bsbc.runtime.support.formatting import join, year_runs
 
 __all__ = ["Change", "Difference", "Side", "compare"]
@@ -94,20 +95,62 @@ def compare(old: Side, new: Side) -> Difference:
                 )  # It comes or goes with the closure.
             note(*sides, now.name, new_rule.year)
     rebased = {now.name for was, now in pairs if _benchmark_basis(was) != _benchmark_basis(now)}
+    paired = [{pair[side].name for pair in pairs} for side in (0, 1)]
+    resized = {
+        _unit(s.name)
+        for own, side in zip(paired, (old, new), strict=True)
+        for s in side.plan.scenarios
+        if s.name not in own
+    }
     for key, change in grouped.items():
+        if change.subject.startswith("choices"):  # If every case has its like, only their names have changed.
+            change.moves_numbers = any(_unit(name) in resized for name in change.scenarios)
         # A new last year moves nothing in the earlier ones, unless benchmarks are recomputed from it.
         moved = set(change.scenarios) & rebased if change.subject == "last year" else set(change.scenarios)
-        if change.moves_numbers and moved and change.subject != "allocation":
+        if change.moves_numbers and moved and not change.subject.startswith(("allocation", "choices")):
             change.through_as = _reached(new.plan, change, moved, touched[key])
-    return Difference(old, new, [*_membership(old, new, pairs), *grouped.values()], pairs)
+    changes = _by_family(list(grouped.values()), new.plan)
+    return Difference(old, new, [*_membership(old, new, pairs), *changes], pairs)
+
+
+def _by_family(changes: list[Change], plan: p.Plan) -> list[Change]:
+    """One edit can read differently in each case of a family. It is still one change."""
+    alike: dict[object, list[Change]] = {}
+    for change in changes:
+        place, families = change.new_place or change.old_place, set(map(plan.family_of, change.scenarios))
+        key = (
+            (change.subject, place, frozenset(change.years))
+            if families and None not in families
+            else id(change)
+        )
+        alike.setdefault(key, []).append(change)
+    merged = []
+    for own in alike.values():
+        old, new = (
+            join(dict.fromkeys(side), "or", most=4) for side in ([c.old for c in own], [c.new for c in own])
+        )
+        direct = notation.scenarios((name for change in own for name in change.scenarios), plan)
+        reused = notation.scenarios((name for change in own for name in change.through_as), plan)
+        if own[0].subject.startswith("choices"):
+            direct = list(dict.fromkeys(_unit(name) for change in own for name in change.scenarios))
+        merged.append(replace(own[0], old=old, new=new, scenarios=direct, through_as=reused))
+    return merged
+
+
+def _unit(scenario: str) -> str:
+    """A plain scenario's name, or a case's family's."""
+    return scenario.partition("[")[0]
 
 
 def _known_to_both(
     before: dict[str, Aspect], after: dict[str, Aspect], old: p.Plan, new: p.Plan
 ) -> tuple[dict[str, Aspect], dict[str, Aspect]]:
-    """A plan of version 1 knows only the sectors that it allocates to, and may name its assessment by an older hash."""
+    """A plan of version 1 names no fleets and only some sectors, and may know its assessment by an older hash."""
     for subject in before.keys() ^ after.keys():
-        if subject.startswith("sector ") and (new if subject in before else old).stock.sectors is None:
+        if (
+            subject.startswith(("sector ", "fleet "))
+            and (new if subject in before else old).stock.sectors is None
+        ):
             del (before if subject in before else after)[subject]
     for one, other in ((old, new), (new, old)):
         if (found := p.inputs_of(one).assessment) and found.answers_to(other.stock.assessment.sha256):
@@ -148,7 +191,9 @@ def _match(old: Side, new: Side) -> dict[str, str]:
     signatures = (
         lambda reading: (rules(reading), reading.scenario.title),
         rules,
-        lambda reading: reading.scenario.title or object(),
+        lambda reading: (
+            (not reading.side.plan.family_of(reading.scenario.name) and reading.scenario.title) or object()
+        ),
     )
     found = True
     while found:  # One rename can reveal the next, in a scenario that reuses it with `as`.
@@ -169,19 +214,21 @@ def _match(old: Side, new: Side) -> dict[str, str]:
 
 
 def _membership(old: Side, new: Side, pairs: list[tuple[p.Scenario, p.Scenario]]) -> Iterator[Change]:
-    kept_old, kept_new = ({pair[side].name for pair in pairs} for side in (0, 1))
-    for scenario in old.plan.scenarios:
-        if scenario.name not in kept_old:
-            reading = Reading(old, scenario, {})
-            yield Change(f"scenario {scenario.name} removed", reading.in_words(), "", old_place=reading.place)
-    for scenario in new.plan.scenarios:
-        if scenario.name not in kept_new:
-            reading = Reading(new, scenario, {})
-            yield Change(f"scenario {scenario.name} added", "", reading.in_words(), new_place=reading.place)
-    for was, now in pairs:
-        if was.name.casefold() != now.name.casefold():
+    """Cases that come or go while their family stays show as a change in its choices."""
+    for side, kept, what in ((old, 0, "removed"), (new, 1, "added")):
+        seen = {_unit(pair[kept].name) for pair in pairs}
+        for scenario in side.plan.scenarios:
+            if (name := _unit(scenario.name)) not in seen:
+                seen.add(name)
+                reading, kind = Reading(side, scenario, {}), "scenario" if name == scenario.name else "family"
+                said, place = ("", reading.in_words()), ("", reading.place)
+                yield Change(
+                    f"{kind} {name} {what}", said[not kept], said[kept], place[not kept], place[kept]
+                )
+    for was, now in {(_unit(was.name), _unit(now.name)): (was, now) for was, now in pairs}.values():
+        if _unit(was.name).casefold() != _unit(now.name).casefold():
             places = Reading(old, was, {}).place, Reading(new, now, {}).place
-            yield Change("scenario renamed", was.name, now.name, *places, moves_numbers=False)
+            yield Change("scenario renamed", _unit(was.name), _unit(now.name), *places, moves_numbers=False)
 
 
 def _reached(

@@ -48,11 +48,12 @@ def _references(lowered: Lowered) -> Iterator[tuple[str, int, Claim]]:
 def _check_reach(lowered: Lowered, scenarios: dict[str, Lowered]) -> None:
     for name, year, claim in _references(lowered):
         if name in scenarios and year > (last := scenarios[name].scenario.last_year):
+            family = scenarios[name].syntax.name.text
             raise fault(
-                f"`{lowered.scenario.name}` needs {year} from `{name}`, which ends in {last}",
+                f"`{lowered.syntax.name.text}` needs {year} from `{family}`, which ends in {last}",
                 claim.statement.span,
-                f"run `{name}` for longer, or end this scenario sooner with `through {last}`",
-                (scenarios[name].syntax.name.span, f"`{name}` is here"),
+                f"run `{family}` for longer, or end this scenario sooner with `through {last}`",
+                (scenarios[name].syntax.name.span, f"`{family}` is here"),
             )
 
 

@@ -29,15 +29,19 @@ def lint(sources: Sources, scope: Scope, scenarios: list[Lowered], requests: dic
             problems.warn(
                 f"no scenario reaches {late[0].first}", late[0].span, "add `through`, or remove the year"
             )
+        if isinstance(statement, s.Sweep):
+            _check_sweep(statement, sources)
         if isinstance(statement, s.Fishing):
             _check_fishing(statement, sources, scope)
     _check_amounts(scenarios, sources, scope)
     _check_mortalities(scenarios, sources, scope)
     seen: dict[object, Lowered] = {}
+    said: set[tuple[str, str]] = set()
     for lowered in scenarios:
         scenario = lowered.scenario
         twin = seen.setdefault((scenario.years, scenario.recompute_benchmarks, scenario.allocation), lowered)
-        if twin is not lowered:
+        if twin is not lowered and (pair := (twin.syntax.name.key, lowered.syntax.name.key)) not in said:
+            said.add(pair)
             message = f"`{scenario.name}` has the same rules as `{twin.scenario.name}`, so it gives the same numbers"
             other = twin.syntax.name.span, f"`{twin.scenario.name}` is here"
             problems.warn(message, lowered.syntax.name.span, "change one of them, or remove it", other)
@@ -51,7 +55,8 @@ def lint(sources: Sources, scope: Scope, scenarios: list[Lowered], requests: dic
 
 def _own_statements(sources: Sources) -> Iterator[s.Statement]:
     for statement in sources.top.file.statements:
-        yield from statement.statements if isinstance(statement, s.Scenario) else [statement]
+        for own in statement.statements if isinstance(statement, s.Scenario) else [statement]:
+            yield from (own, *own.choices) if isinstance(own, s.Sweep) else [own]
 
 
 def _why_unused(statement: s.Timed, scenarios: list[Lowered]) -> str:
@@ -66,6 +71,24 @@ def _why_unused(statement: s.Timed, scenarios: list[Lowered]) -> str:
     ):
         return "it covers no year before management; add `management from YEAR`"
     return "other statements win in each of its years; remove it, or change its period"
+
+
+def _check_sweep(sweep: s.Sweep, sources: Sources) -> None:
+    if sweep.left_out:
+        message = f"the steps do not reach this end, so the last choice is `{sweep.labels[-1]}`"
+        sources.problems.warn(message, sweep.left_out, "change the end or the step")
+    *others, last = (
+        (own.modelled for own in sweep.choices if isinstance(own, s.SizeLimit))
+        if sweep.keyword == "size_limit"
+        else [False]
+    )
+    if last and others and not any(others):
+        message = (
+            f"only `{sweep.labels[-1]}` is modelled; the other choices borrow a past limit's selectivity"
+        )
+        sources.problems.warn(
+            message, sweep.span, "write `modelled` after each that should be, or put this one first"
+        )
 
 
 def _check_fishing(statement: s.Fishing, sources: Sources, scope: Scope) -> None:
@@ -148,8 +171,9 @@ def _check_gaps(lowered: Lowered, sources: Sources, scope: Scope) -> None:
                 gaps[rule.year] = fleets
     if gaps:
         fleets = gaps[min(gaps)]
+        whose = f"{join(fleets)} in " * bool(fleets)
         sources.problems.warn(
-            f"`{scenario.name}` has no landings rule for {f'{join(fleets)} in ' * bool(fleets)}{year_runs(gaps)}, "
+            f"`{lowered.syntax.name.text}` has no landings rule for {whose}{year_runs(gaps)}, "
             f"so {'they are' if fleets[1:] else 'it is'} fished at `current` F then",
             lowered.syntax.name.span if lowered.syntax.name.span.text else rules[0].statement.span,
             f"if that is meant, say so with `F_landed = current{' for SECTOR' * bool(fleets)} from {min(gaps)}`",

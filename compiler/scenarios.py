@@ -1,7 +1,8 @@
 """Lower one scenario: inherit its statements, settle its years, and write each year's rule."""
 
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
 from bsbc.compiler.claims import Claim, Lowering
 from bsbc.compiler.scope import Scope
@@ -30,6 +31,8 @@ class Lowered:
     timeline: Timeline
     settings: dict[str, s.Statement]
     claims: list[tuple[int, Claim]]
+    sweeps: tuple[Span, ...]
+    """The statement behind each choice of its family."""
 
     def holders(self, kind: str, year: int, fleets: p.Fleets = ()) -> list[Claim]:
         """The claims that hold a kind of slot in a year, for these fleets or for any."""
@@ -40,6 +43,29 @@ class Lowered:
                 if own == wanted and year in held and (not (fleets and fleet) or fleet in fleets):
                     found[fleet] = held[year]
         return list(found.values())
+
+
+class Case(NamedTuple):
+    """One way through a scenario's choices. A plain scenario has one."""
+
+    name: str
+    chosen: Mapping[Span, int]
+    """Which choice each statement takes. Any other takes its first, which a nearer statement overrides."""
+    matching: Callable[[str, Span], str]
+    """The case to read, of the scenario that a statement names."""
+
+    def statement(self, written: s.Statement) -> s.Statement:
+        return written.choices[self.chosen.get(written.span, 0)] if isinstance(written, s.Sweep) else written
+
+    def reading(self, claim: Claim) -> Claim:
+        field = "probability" if isinstance(claim.value, p.Solve) else "scenario"
+        if isinstance(claim.value, p.Solve | p.Copied | p.Quota) and isinstance(
+            name := getattr(claim.value, field), str
+        ):
+            return replace(
+                claim, value=claim.value.model_copy(update={field: self.matching(name, claim.statement.span)})
+            )
+        return claim
 
 
 def inherited(scenario: s.Scenario, lowering: Lowering) -> list[tuple[int, s.Statement]]:
@@ -69,13 +95,16 @@ def inherited(scenario: s.Scenario, lowering: Lowering) -> list[tuple[int, s.Sta
     return ranked
 
 
-def lower_scenario(syntax: s.Scenario, lowering: Lowering, requests: dict[str, s.Request]) -> Lowered | None:
+def lower_scenario(
+    syntax: s.Scenario, lowering: Lowering, requests: dict[str, s.Request], case: Case
+) -> Lowered | None:
     """None where it has a mistake, which has been reported."""
     problems, scope = lowering.sources.problems, lowering.scope
     ranked: list[tuple[int, s.Statement]] = [(0, statement) for statement in syntax.statements]
     parents_known = False
     with problems.collecting():
         ranked, parents_known = inherited(syntax, lowering), True
+    ranked = [(level, case.statement(statement)) for level, statement in ranked]
     whole = parents_known and lowering.sources.complete
     claims: list[tuple[int, Claim]] = []
     for level, statement in ranked:
@@ -85,7 +114,7 @@ def lower_scenario(syntax: s.Scenario, lowering: Lowering, requests: dict[str, s
     claims = by_fleet(claims, fishing_fleets(scope.assessment)) if any(c.group for _, c in claims) else claims
     undated = [(level, st) for level, st in ranked if not isinstance(st, s.Timed | s.Broken | s.Answers)]
     settings = nearest_of_each(undated, lambda statement: statement.keyword, problems)
-    values: dict[str, Any] = {"name": syntax.name.text, "title": syntax.title.value if syntax.title else ""}
+    values: dict[str, Any] = {"name": case.name, "title": syntax.title.value if syntax.title else ""}
     with problems.collecting():
         values["answers"] = _answers(ranked, requests, lowering)
     with problems.collecting():
@@ -113,10 +142,25 @@ def lower_scenario(syntax: s.Scenario, lowering: Lowering, requests: dict[str, s
             check_discards(timeline, calendar, scope)
         if whole:
             _check_solves_fit(claims, calendar, settings, scope)
+            timeline, claims = _reading(timeline, claims, case)
             years = year_rules(timeline, calendar, scope)
             scenario = p.Scenario(**values, management_from=calendar.management, years=years)
-            return Lowered(scenario, syntax, timeline, settings, claims)
+            return Lowered(scenario, syntax, timeline, settings, claims, tuple(case.chosen))
     return None
+
+
+def _reading(
+    timeline: Timeline, claims: list[tuple[int, Claim]], case: Case
+) -> tuple[Timeline, list[tuple[int, Claim]]]:
+    """With each `as` and `median` that holds pointed at its own case."""
+    read = {
+        claim: case.reading(claim)
+        for claim in dict.fromkeys(c for held in timeline.values() for c in held.values())
+    }
+    return (
+        {slot: {year: read[claim] for year, claim in held.items()} for slot, held in timeline.items()},
+        [(level, read.get(claim, claim)) for level, claim in claims],
+    )
 
 
 def _discards_are_unsaid(ranked: list[tuple[int, s.Statement]]) -> bool:

@@ -169,6 +169,7 @@ class Definitions:
     limits: dict[float, tuple[s.DefineLimit, p.BorrowedLimit | None]] = field(default_factory=dict)
     mortalities: dict[str, tuple[s.DefineMortality, p.ReleaseMortality]] = field(default_factory=dict)
     current_limits: dict[str, s.CurrentLimit] = field(default_factory=dict)
+    fleet_names: dict[str, str] = field(default_factory=dict)
     recent: tuple[s.Recent, p.Recruitment | None] | None = None
     _tables_read: set[str] = field(default_factory=set)
 
@@ -179,6 +180,11 @@ class Definitions:
         ).items():
             with problems.collecting():
                 self.sectors[key] = sector, tuple(sorted(self.scope.fleets(sector.fleets)))
+        for named in nearest_of_each(
+            sources.statements(s.FleetName), lambda st: st.name.key, problems
+        ).values():
+            with problems.collecting():
+                self.fleet_names[self.scope.fleet(named.name)] = " ".join(named.label.value.split())
         limits = nearest_of_each(
             sources.statements(s.DefineLimit), lambda st: st.length.millimetres, problems
         )

@@ -192,6 +192,9 @@ class Builder:
     def sector(self, span: Span, words: list[str], name: s.Name, fleets: tuple[s.Name, ...]) -> s.Statement:
         return s.Sector(span, words[0], name, fleets)
 
+    def fleet(self, span: Span, words: list[str], name: s.Name, label: s.Text) -> s.Statement:
+        return s.FleetName(span, words[0], name, label)
+
     def survey(self, span: Span, words: list[str], name: s.Name, label: s.Text | None = None) -> s.Statement:
         return s.Survey(span, words[0], name, label)
 

@@ -65,6 +65,7 @@ STATEMENTS = {
         ("recent = mean(2014..2019)", "What `recruitment recent` means.", "recruitment"),
         ("max_F 10", "No solve, amount or benchmark may take F above this."),
         ('survey sTV "SERFS"', "The index to project, and its name in the report."),
+        ('fleet rGN "general recreational"', "What the report calls a fleet.", PROSE),
         ("sector recreational = rHB, rGN", "Give several fleets one name, for limits and allocations."),
         (
             "current size_limit 13in for recreational",
@@ -117,6 +118,14 @@ STATEMENTS = {
         "scenario",
         ("through 2034", "The last year to project.", "last year"),
         ("management from 2025", "When the scenario's rules start.", "start of management"),
+        (
+            "benchmarks recomputed",
+            "Keep the `assessed` benchmarks, or recompute them under this scenario's rules.",
+        ),
+        (
+            "allocation commercial 43%, recreational 57%",
+            "Split the yield among sectors, and charge each for its discards.",
+        ),
         (
             "interim F = geomean(2019..2021)",
             "Fishing in the years before management, as an F or as landings.",
@@ -176,14 +185,6 @@ STATEMENTS = {
             "The level of recruitment: `longterm`, `recent`, `mean`, `geomean`, `deviations` or `resample`.",
         ),
         (
-            "benchmarks recomputed",
-            "Keep the `assessed` benchmarks, or recompute them under this scenario's rules.",
-        ),
-        (
-            "allocation commercial 43%, recreational 57%",
-            "Split the yield among sectors, and charge each for its discards.",
-        ),
-        (
             "compare 2030, 2034",
             "Years whose probability of rebuilding goes in the summary table.",
             "compared years",
@@ -206,7 +207,7 @@ OTHER_WORDS = {
     "from": "From this year on.",
     "in": "In these years only. It wins over `from`.",
     "for": "For this sector or fleet only.",
-    "to": "The maximum size of a slot limit, or the status at which a ramp stops cutting.",
+    "to": "The upper end of a slot limit, a ramp, or a range of choices.",
     "modelled": "Slide today's selectivity along the growth curve. This is bsbc's method, not the agency's.",
     "by_age": "Release the closed share at its own ages. This is bsbc's method, not the agency's.",
     "members": "A CSV file or workbook with each ensemble member's values.",
@@ -224,6 +225,8 @@ OTHER_WORDS = {
     "pr_rebuild": "The probability that the stock is at or above its benchmark SSB in that year.",
     "pr_overfishing": "The probability that F passes its benchmark. A goal holds in each of these years.",
     "pr_overfished": "The probability that the stock is under its MSST in that year. The goal is met at or below it.",
+    "or": "Another choice for this statement. A scenario with choices runs one case for each combination.",
+    "step": "`A to B step C` lists the choices for a number.",
     "resample": "Draw each year's recruitment from the member's own, in these assessment years.",
     "median": "Another scenario's median catch, in each year or averaged over some, as a fixed amount.",
     "ofl": "The overfishing limit: the catch at the benchmark F. In an `advice`, the scenario that gives it.",

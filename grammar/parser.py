@@ -3,11 +3,12 @@
 from dataclasses import replace
 from typing import Any
 
+from bsbc.grammar import sweeps
 from bsbc.grammar import syntax as s
 from bsbc.grammar.builder import Builder
-from bsbc.grammar.diagnostics import BsbcError, Diagnostic, Source, Span
+from bsbc.grammar.diagnostics import BsbcError, Diagnostic, Source, Span, fault
 from bsbc.grammar.keywords import STATEMENTS
-from bsbc.grammar.lexer import tokenize
+from bsbc.grammar.lexer import Token, tokenize
 from bsbc.grammar.machine import Stuck, parse_tokens
 from bsbc.grammar.mistakes import explain, intended_keyword
 from bsbc.grammar.outline import Line, outline
@@ -39,9 +40,14 @@ def parse(source: Source) -> s.File:
     return s.File(statements, source, lines, tuple(problems[:MAX_PROBLEMS]))
 
 
+def _whole(tokens: list[Token]) -> Span:
+    return Span(tokens[0].span.source, tokens[0].span.start, tokens[-1].span.end)
+
+
 class _Parser:
     def __init__(self) -> None:
         self.problems: list[Diagnostic] = []
+        self.choices_left = MAX_STATEMENTS
 
     def report(self, message: str, span: Span | None, hint: str) -> None:
         self.problems.append(Diagnostic(message, span, hint))
@@ -61,22 +67,60 @@ class _Parser:
         return tuple(found)
 
     def node(self, line: Line, context: str) -> Any:
+        """A statement or a part of one; `Choices` where it has several; None where it has a mistake."""
         tokens = line.tokens
+
+        def build(own: list[Token]) -> Any:
+            try:
+                return Builder(own).build(parse_tokens(own, context))
+            except Stuck as stuck:
+                if own is tokens and stuck.index and sweeps.has_choices(tokens):
+                    return self.choices(tokens, context, build)
+                raise BsbcError(explain(own, stuck.index, context)) from None
+
         if errors := [token.error for token in tokens if token.error]:
             self.problems.append(errors[0])
         elif len(tokens) > _MAX_TOKENS:
             self.report("this statement is too long", tokens[0].span, "put each statement on its own line")
         else:
             try:
-                return Builder(tokens).build(parse_tokens(tokens, context))
-            except Stuck as stuck:
-                self.problems.append(explain(tokens, stuck.index, context))
+                return build(tokens)
             except BsbcError as error:
                 self.problems.extend(error.diagnostics)
         return None
 
+    def choices(self, tokens: list[Token], context: str, build: sweeps.Build) -> sweeps.Choices:
+        keyword = intended_keyword(tokens) if context == "IN_FILE" else "closure" * (context == "IN_CLOSURE")
+        if not (keyword and STATEMENTS[keyword].place == "scenario" and STATEMENTS[keyword].moves_numbers):
+            build(tokens[: next(i for i, t in enumerate(tokens) if t.value.casefold() in ("or", "step"))])
+            hint = (
+                "only the rules of a scenario take choices; write another memo for each, and `bsbc diff` them"
+            )
+            raise fault("this statement cannot have several choices", _whole(tokens), hint)
+        if self.choices_left < 0:
+            raise fault(
+                f"this request has more than {MAX_STATEMENTS:,} choices, the limit",
+                _whole(tokens),
+                "split it",
+            )
+        found = sweeps.choices(tokens, context, build)
+        self.choices_left -= len(found.nodes)
+        return found
+
     def statement(self, line: Line, in_scenario: bool) -> s.Statement:
-        node: s.Statement | None = self.node(line, "IN_FILE")
+        node = self.node(line, "IN_FILE")
+        if not isinstance(node, sweeps.Choices):
+            return self.finished(node, line, in_scenario)
+        span = _whole(line.tokens)
+        choices = [self.finished(replace(own, span=span), line, in_scenario) for own in node.nodes]
+        if any(isinstance(own, s.Sweep) for own in choices):
+            self.report("this closure has choices both inside and outside its braces", span, "keep one set")
+        if any(isinstance(own, s.Sweep | s.Broken) for own in choices):
+            return s.Broken(span, choices[0].keyword)
+        return s.Sweep(span, choices[0].keyword, tuple(node.labels), tuple(choices), node.left_out)
+
+    def finished(self, node: s.Statement | None, line: Line, in_scenario: bool) -> s.Statement:
+        """With what stands in its block."""
         if node is None:
             broken = s.Broken(line.tokens[0].span, intended_keyword(line.tokens))
             if broken.keyword == "scenario":
@@ -121,6 +165,20 @@ class _Parser:
 
     def with_parts(self, node: s.Statement, line: Line) -> s.Statement:
         parts = self.parts(line, _BLOCK_CONTEXTS[type(node)])
+        swept = [part for part in parts if isinstance(part, sweeps.Choices)]
+        if swept[1:]:
+            self.report(
+                "only one line of a closure can have choices",
+                node.span,
+                "write a scenario for each of the rest",
+            )
+        elif swept:
+            filled = ([own if part is swept[0] else part for part in parts] for own in swept[0].nodes)
+            choices = tuple(self.filled(node, own) for own in filled)
+            return s.Sweep(node.span, node.keyword, tuple(swept[0].labels), choices, swept[0].left_out)
+        return node if swept else self.filled(node, parts)
+
+    def filled(self, node: s.Statement, parts: list[Any]) -> s.Statement:
         shares = tuple(share for part in parts if isinstance(part, tuple) for share in part)
         files = [part for part in parts if isinstance(part, s.Text)]
         if len(files) == len(parts):

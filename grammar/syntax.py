@@ -231,6 +231,11 @@ class Sector(Definition):
 
 
 @dataclass(frozen=True)
+class FleetName(Definition):
+    label: Text
+
+
+@dataclass(frozen=True)
 class DefineMortality(Definition):
     values: tuple[Share, ...] = ()
     members: Text | None = None
@@ -262,6 +267,16 @@ class Compare(Statement):
 @dataclass(frozen=True)
 class Answers(Statement):
     requests: tuple[Name, ...]
+
+
+@dataclass(frozen=True)
+class Sweep(Statement):
+    """A statement with choices, each an ordinary statement with this one's span."""
+
+    labels: tuple[str, ...]
+    choices: tuple[Statement, ...]
+    left_out: Span | None = field(default=None, compare=False)
+    """The end of a range that its steps do not reach."""
 
 
 @dataclass(frozen=True)

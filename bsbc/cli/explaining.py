@@ -41,12 +41,11 @@ def explain(path: Path, scenario: str | None, ensemble: Path | None) -> None:
     if found:
         describe(found, stock)
     elif compilation and (assessment := inputs_of(plan := compilation.sound_plan()).assessment):
-        names = [known.name for known in plan.scenarios]
-        chosen = [
-            known
-            for known in plan.scenarios
-            if scenario is None or known.name.casefold() == scenario.casefold()
-        ]
+        units = {known.name.partition("[")[0]: known for known in reversed(plan.scenarios)}
+        names, wanted = list(reversed(units)), (scenario or "").casefold()
+        # A family shows its choices and its first case. Any other case can be named in full.
+        chosen = [units[name] for name in names if wanted in ("", name.casefold())]
+        chosen = chosen or [known for known in plan.scenarios if known.name.casefold() == wanted]
         if not chosen:
             hint = did_you_mean(scenario or "", names, f"its scenarios are {join(names, most=20)}")
             raise DataError(f"this request has no scenario `{scenario}`", hint)
@@ -67,6 +66,9 @@ def _settings(aspects: dict[str, Aspect]) -> str:
 def _scenario(reading: Reading, narrator: Narrator) -> None:
     scenario = reading.scenario
     parent = reading.lowered.syntax.parent if reading.lowered else None
+    if family := reading.side.plan.family_of(scenario.name):
+        say("", f"Family {family.name}: {len(family.cases):,} cases, one for each combination of")
+        say(*(wrapped(notation.choices(own), "  ", "    ") for own in family.choices))
     heading = f"Scenario {scenario.name}" + f' "{scenario.title}"' * bool(scenario.title)
     say(
         "",

@@ -148,6 +148,8 @@ class Stock(Frozen):
     max_F: Annotated[float, Field(gt=0, le=MAX_RATE)] = 10.0
     survey: str | None = None
     survey_label: str = ""
+    fleet_names: tuple[tuple[str, str], ...] = ()
+    """What the report calls each fleet that the stock names."""
     sectors: tuple[Group, ...] | None = ()
     """None in a plan of version 1, which did not record them."""
 
@@ -289,6 +291,10 @@ class Plan(Frozen):
 
     def scenario(self, name: str) -> Scenario:
         return next(scenario for scenario in self.scenarios if scenario.name == name)
+
+    def family_of(self, scenario: str) -> Family | None:
+        name, bracket, _ = scenario.partition("[")
+        return next((family for family in self.families if bracket and family.name == name), None)
 
     def sectors_of(self, scenario: Scenario) -> tuple[Group, ...]:
         if self.stock.sectors is not None:

@@ -125,6 +125,26 @@ def advice(table: p.Advice) -> str:
     return f'advice "{table.title}" in {years(table.years)} {{ {roles} }}'
 
 
+def choices(own: p.Choice) -> str:
+    parts = own.keyword, " or ".join(own.labels), own.sector and f"for {own.sector}", own.period
+    return " ".join(filter(None, parts))
+
+
+def scenarios(names: Iterable[str], plan: p.Plan) -> list[str]:
+    """With the cases of a family counted, and not listed."""
+    cases: dict[str, list[str]] = {}
+    for name in dict.fromkeys(names):
+        cases.setdefault(name.partition("[")[0], []).append(name)
+    found = []
+    for name, own in cases.items():
+        if len(own) == 1 or (family := plan.family_of(own[0])) is None:
+            found += own
+        else:
+            total = len(family.cases)
+            found.append(f"{name} ({'all' if len(own) == total else f'{len(own):,} of its'} {total:,} cases)")
+    return found
+
+
 def recruitment(level: p.Recruitment) -> str:
     return f"recruitment {level.kind}" + (f"({years(level.years)})" if level.years else "")
 

@@ -15,4 +15,11 @@ class Finding:
 
 
 def names(scenarios: Iterable[str]) -> str:
-    return join((f"`{name}`" for name in dict.fromkeys(scenarios)), most=8)
+    """With the cases of a family counted, and not listed."""
+    cases: dict[str, list[str]] = {}
+    for name in dict.fromkeys(scenarios):
+        cases.setdefault(name.partition("[")[0], []).append(name)
+    return join(
+        (f"{len(own):,} cases of `{name}`" if own[1:] else f"`{own[0]}`" for name, own in cases.items()),
+        most=8,
+    )

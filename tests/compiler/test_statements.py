@@ -141,7 +141,7 @@ def test_fmt_gives_one_layout_and_keeps_comments_order_and_units(here):
 def test_fmt_leaves_a_file_with_a_mistake_or_whose_meaning_would_change(here, monkeypatch):
     (here / "bad.bsb").write_text("F  0,7")
     (here / "good.bsb").write_text("F  0.7")
-    monkeypatch.setattr("bsbc.grammar.formatter._statement", lambda tokens: "F = 7")
+    monkeypatch.setattr("bsbc.grammar.formatter.spelt", lambda tokens: "F = 7")
     done = cli("fmt", "bad.bsb", "good.bsb")
     assert done.exit_code == 1
     assert "decimal comma" in done.stderr and "would change what this file says" in done.stderr
