@@ -16,6 +16,12 @@ LANDINGS = [
     ("landings 40 kfish", "landings 40,000 fish"),
     ("landings mean(2019..2021)", "landings mean(2019-2021)"),
     ("landings solve pr_rebuild(2030) = 0.5",),
+    ("F_landed = 0.5 * current for commercial", "f_landed 50% x current FOR Commercial"),
+    ("F_landed = F30 for rHB", "F_landed F30 for RHB"),
+    ("total_yield 900 klb", "TOTAL_YIELD = 900,000 lb"),
+    ("landings = 0.9 * ofl", "landings 90% × OFL"),
+    ("total_yield = pstar(45%, sigma 0.5) * ofl", "total_yield pstar(0.45 , SIGMA = 50%)*ofl"),
+    ("landings 50 to 60 step 10 klb", "landings 50 klb OR 60 klbs"),
 ]
 SLOTS = [
     LANDINGS,
@@ -23,6 +29,7 @@ SLOTS = [
         ("discards current", "F_discard = current"),
         ("discards proportional",),
         ("F_discard = 0.2", "f_discard 0.20"),
+        ("discards 500 klb", "discards = 500,000 lb"),
     ],
     [
         ("size_limit 12in", 'size_limit 12"', "size_limit 304.8 mm"),
@@ -37,11 +44,20 @@ SLOTS = [
     ],
     [("release_mortality low", "release_mortality LOW")],
     [("reallocate 1.2", "reallocate 120%")],
-    [("overage 10% cv 0.2", "overage 0.1 CV 20%"), ("overage 5%", "overage 5% cv 0")],
+    [
+        ("overage 10% cv 0.2", "overage 0.1 CV 20%"),
+        ("overage 5%", "overage 5% cv 0"),
+        ("overage 5% cv 0.1 for recreational",),
+    ],
+    [
+        ("ramp F 10% to 40% of unfished", "RAMP f 0.1 to 0.4 of Unfished"),
+        ("ramp catch 0% to 100% of benchmark",),
+    ],
     [
         ("recruitment recent", "Recruitment Recent"),
         ("recruitment geomean(2010..2019)",),
         ("recruitment deviations(2010..2015)",),
+        ("recruitment resample(2010..2019)", "recruitment Resample(2010-2019)"),
     ],
 ]
 PERIODS = ["", "from 2026", "from 2028", "in 2027", "in 2025..2026"]
@@ -65,6 +81,12 @@ MEMO_SETTINGS = [
     [("current size_limit 12in for recreational",)],
     [("paper A4", "paper a4")],
     [("rebuilding_time",)],
+    [("sampling balanced", "Sampling = Balanced"), ("sampling random",)],
+    [
+        ('advice "A" { ABC current }', 'advice "A" in 2025..2030 {\n abc = CURRENT\n}'),
+        ('advice "A" in 2026 { ABC current }',),
+    ],
+    [('fleet rGN "anglers"', "fleet RGN “anglers”"), ("sector boats = rHB", "sector Boats = rhb")],
     [
         ('section "Discussion" """\n  One.\n\n  - two\n"""', 'section "Discussion"\n"""One.\n\n- two"""'),
         ('section "Notes" "Text; with # signs."',),

@@ -1,18 +1,42 @@
 """The method in slow, obvious Python. It shares no code with the product, and reads BAM's own names.
 
-A year's rule is a dict: F or weight or number, F_discard (absent means proportional), level, and any of
-borrow, limits, closure, by_age, mortality, reallocate and overage.
+A year's rule is a dict. Its landings are one of F, weight, number, total, ofl and ofl_total, and its discards
+F_discard, killed, or neither for proportional. It may have level, borrow, limits, closure, by_age, mortality,
+reallocate, overage, ramp and split. `landings_for`, `discards_for` and `overage_for` give some fleets their own.
 """
 
 import math
-from statistics import NormalDist, fmean, geometric_mean
+from itertools import pairwise
+from statistics import fmean, geometric_mean
+
+from numpy.polynomial.legendre import leggauss
+
+SECTORS = {"commercial": ("cL",), "recreational": ("rG", "rH")}
+EVERY = ("cL", "rG", "rH")
+CATCHES = ("landings_number", "landings_weight", "discards_number", "discards_weight")
+AMOUNTS = {
+    "weight": ("landings_weight",),
+    "number": ("landings_number",),
+    "total": ("landings_weight", "discards_weight"),
+    "killed": ("discards_weight",),
+}
+NODES = list(zip(*(values.tolist() for values in leggauss(60)), strict=True))
 
 
-def bisect(too_low, low, high):
-    for _ in range(70):
-        middle = (low + high) / 2
-        low, high = (middle, high) if too_low(middle) else (low, middle)
-    return high
+def root(rising, low, high):
+    """Where a rising function passes 0, or the nearer end. This is regula falsi, with Illinois's halving."""
+    below, above, side = rising(low), rising(high), 0
+    if below >= 0 or above <= 0:
+        return low if below >= 0 else high
+    for _ in range(200):
+        x = low + (high - low) * below / (below - above)
+        if not low < x < high or (gap := rising(x)) == 0:
+            break
+        if gap < 0:
+            low, below, above, side = x, gap, above / (2 if side < 0 else 1), -1
+        else:
+            high, above, below, side = x, gap, below / (2 if side > 0 else 1), 1
+    return x
 
 
 def quantile(numbers, share):
@@ -21,11 +45,23 @@ def quantile(numbers, share):
     return ordered[below] + (ordered[min(below + 1, len(ordered) - 1)] - ordered[below]) * (place - below)
 
 
-def integral(function, low, high, steps=4000):
-    """Simpson's rule."""
-    width = (high - low) / steps
-    inner = sum(function(low + i * width) * (4 if i % 2 else 2) for i in range(1, steps))
-    return (function(low) + inner + function(high)) * width / 3
+def integral(function, low, high):
+    return (
+        sum(weight * function(low + (high - low) * (node + 1) / 2) for node, weight in NODES)
+        * (high - low)
+        / 2
+    )
+
+
+def logistic(logit):
+    return 1 / (1 + math.exp(-logit))
+
+
+def assigned(rule, kind, keys):
+    """Each group of fleets with its own keys of the rule. The rest share the rule's."""
+    own = dict(rule.get(kind, {}))
+    rest = tuple(fleet for fleet in EVERY if not any(fleet in fleets for fleets in own))
+    return own | ({rest: {key: rule[key] for key in keys if key in rule}} if rest else {})
 
 
 class Fit:
@@ -59,113 +95,171 @@ class Fit:
         curve = [sum(weights[f] * self.curves[f"sel.m.{f}"][row][a] for f in fleets) for a in self.ages]
         return [value / max(curve) for value in curve]
 
-    def slid(self, old, change):
-        lengths = self.by_age["length"]
-        logits = [math.log(s / (1 - s)) for s in (min(max(s, 1e-12), 1 - 1e-12) for s in old)]
-        new = []
-        for length in lengths:
-            at = min(max(length - change, lengths[0]), lengths[-1])
-            i = max(i for i in range(len(lengths) - 1) if lengths[i] <= at)
-            logit = logits[i] + (logits[i + 1] - logits[i]) * (at - lengths[i]) / (
-                lengths[i + 1] - lengths[i]
-            )
-            new.append(1 / (1 + math.exp(-logit)))
-        return new
+    def points(self, fleet):
+        """The fleet's curve as (length, logit), from nothing at length 0."""
+        shares = [min(max(share, 1e-12), 1 - 1e-12) for share in (0, *self.curves[f"sel.m.{fleet}"][-1])]
+        return [
+            (length, math.log(s / (1 - s)))
+            for length, s in zip((0, *self.by_age["length"]), shares, strict=True)
+        ]
 
-    def under_maximum(self, age, minimum, maximum):
-        """The share of legal fish under the maximum, by number and by weight."""
-        if (age, minimum, maximum) not in self.known:
-            normal = NormalDist(self.by_age["length"][age], self.by_age["length.sd"][age])
-            end = max(maximum, normal.mean) + 10 * normal.stdev
-            shares = []
-            for power in (0, self.parms["wgt.b"]):
-                sides = [
-                    integral(lambda x, p=power: x**p * normal.pdf(x), *ends)
-                    for ends in ((minimum, maximum), (maximum, end))
-                ]
-                shares.append(sides[0] / sum(sides))
-            self.known[age, minimum, maximum] = shares
-        return self.known[age, minimum, maximum]
+    def legal(self, fleet, age, now, minimum):
+        """S(minimum), for a curve that rises with length."""
+        points, at = self.points(fleet), self.by_age["length"][age] - (minimum - now)
+        for (short, left), (long, right) in pairwise(points):
+            if short < at <= long:
+                return logistic(left + (right - left) * (at - short) / (long - short))
+        return logistic(points[-1][1]) if at > 0 else 0
 
-    def gear(self, rule):
-        """For each age: landed, its weight, discarded, and what each fleet releases in number and weight."""
-        landed, discarded = list(self.curves["sel.v.wgted.L"]), list(self.curves["sel.v.wgted.D"])
+    def mass(self, fleet, age, now, minimum):
+        """The integral of length^b over the fish that a minimum rising from here would lose."""
+        total, reach, b = 0, now + self.by_age["length"][age], self.parms["wgt.b"]
+        for (short, left), (long, right) in pairwise(self.points(fleet)[: age + 2]):
+            if reach - short > minimum:
+                slope = (right - left) / (long - short)
+
+                def lost(x, slope=slope, short=short, left=left):
+                    share = logistic(left + slope * (reach - x - short))
+                    return x**b * slope * share * (1 - share)
+
+                total += integral(lost, max(reach - long, minimum), reach - short)
+        return total
+
+    def limited(self, fleet, age, now, minimum):
+        """What a minimum keeps of today's fish and of their weight, and the selectivity that it adds."""
+        today, legal = self.curves[f"sel.m.{fleet}"][-1][age], self.legal(fleet, age, now, minimum)
+        if minimum <= now:
+            return 1, 1, legal - today
+        return legal / today, self.mass(fleet, age, now, minimum) / self.mass(fleet, age, now, now), 0
+
+    def parts(self, rule):
+        """Each fleet's part of the landings selectivity, and of the discard selectivity."""
+        pooled = [self.curves["sel.v.wgted.L"], self.curves["sel.v.wgted.D"]]
         F = {fleet: self.recent_F(fleet) for fleet in self.fleets}
-        discarding = [fleet for fleet in F if fleet.endswith(".D")]
-        landing = [fleet for fleet in F if fleet not in discarding]
-        old = {fleet: self.parms[f"D.mort.{fleet}"] for fleet in landing}
-        new = old | rule.get("mortality", {})
         if "borrow" in rule:
             L, D = (self.borrowed(*block) for block in rule["borrow"])
-            w = sum(F[fleet] for fleet in discarding) / sum(F.values())
+            w = sum(F[fleet] for fleet in F if fleet.endswith(".D")) / sum(F.values())
             peak = max((1 - w) * L[a] + w * D[a] for a in self.ages)
-            landed, discarded = [(1 - w) * x / peak for x in L], [w * x / peak for x in D]
-        factor = 1.0
-        if named := [fleet for fleet in discarding if fleet[:-2] in rule.get("mortality", {})]:
-            change = sum(F[f] * new[f[:-2]] for f in named) / sum(F[f] * old[f[:-2]] for f in named)
-            factor = sum(F[f] * (change if f in named else 1) for f in discarding) / sum(
-                F[f] for f in discarding
+            pooled = [(1 - w) * x / peak for x in L], [w * x / peak for x in D]
+        found = []
+        for curve, suffix in zip(pooled, ("", ".D"), strict=True):
+            rates = {
+                fleet: [
+                    F[name] * (1 if "borrow" in rule else self.curves[f"sel.m.{name}"][-1][a])
+                    if name in F
+                    else 0
+                    for a in self.ages
+                ]
+                for fleet in EVERY
+                for name in [fleet + suffix]
+            }
+            found.append(
+                {
+                    f: [curve[a] * rates[f][a] / sum(r[a] for r in rates.values()) for a in self.ages]
+                    for f in EVERY
+                }
             )
-        factor *= 1 + sum(
-            share * F[f] / sum(F.values()) * new[f] for f, share in rule.get("closure", {}).items()
-        )
-        scale = max(sum(F[f] * self.curves[f"sel.m.{f}"][-1][a] for f in F) for a in self.ages)
-        gear = []
-        for a in self.ages:
-            wL, wD = self.by_age["wgt.wgted.L.klb"][a], self.by_age["wgt.wgted.D.klb"][a]
-            kept, kept_weight, released = landed[a], landed[a] * wL, {}
-            for fleet in landing:
-                curve, weight = self.curves[f"sel.m.{fleet}"][-1], F[fleet] / scale
-                if "borrow" in rule:
-                    curve, weight = landed, F[fleet] / sum(F[f] for f in landing)
-                legal, by_number, by_weight = curve[a], 1, 1
-                if fleet in rule.get("limits", {}):
-                    now, minimum, maximum = rule["limits"][fleet]
-                    legal = self.slid(curve, minimum - now)[a]
-                    by_number, by_weight = self.under_maximum(a, minimum, maximum) if maximum else (1, 1)
-                open_share = 1 - rule.get("by_age", {}).get(fleet, 0)
-                number = weight * (curve[a] - legal * by_number * open_share)
-                kept -= number
-                kept_weight -= weight * (curve[a] - legal * by_weight * open_share) * wL
-                mass = weight * ((curve[a] - legal) * wD + legal * (1 - by_weight * open_share) * wL)
-                released[fleet] = number * new[fleet], mass * new[fleet]
-            gear.append((kept, kept_weight, discarded[a] * factor, released))
+        return found
+
+    def gear(self, rule):
+        """For each fleet and age: what is landed, discarded and released, each in number and in weight."""
+        key = repr([rule.get(k) for k in ("borrow", "limits", "closure", "by_age", "mortality")])
+        if key in self.known:
+            return self.known[key]
+        (landed, discarded), F = self.parts(rule), {fleet: self.recent_F(fleet) for fleet in self.fleets}
+        old = {fleet: self.parms[f"D.mort.{fleet}"] for fleet in EVERY}
+        new = old | rule.get("mortality", {})
+        if named := [fleet for fleet in rule.get("mortality", {}) if f"{fleet}.D" in F]:
+            change = sum(F[f"{f}.D"] * new[f] for f in named) / sum(F[f"{f}.D"] * old[f] for f in named)
+            discarded |= {fleet: [x * change for x in discarded[fleet]] for fleet in named}
+        every = [sum(part[a] for part in discarded.values()) for a in self.ages]
+        for fleet, share in rule.get("closure", {}).items():
+            extra = share * F[fleet] / sum(F.values()) * new[fleet]
+            discarded[fleet] = [
+                own + extra * pooled for own, pooled in zip(discarded[fleet], every, strict=True)
+            ]
+        gear = self.known[key] = {fleet: [] for fleet in EVERY}
+        for fleet, a in ((fleet, a) for fleet in EVERY for a in self.ages):
+            wL, wD, part = (
+                self.by_age["wgt.wgted.L.klb"][a],
+                self.by_age["wgt.wgted.D.klb"][a],
+                landed[fleet][a],
+            )
+            kept, kept_weight, gained = 1, 1, 0
+            if fleet in rule.get("limits", {}):
+                now, minimum, maximum = rule["limits"][fleet]
+                over = self.limited(fleet, a, now, maximum) if maximum else (0, 0, 0)
+                kept, kept_weight, gained = (
+                    x - y for x, y in zip(self.limited(fleet, a, now, minimum), over, strict=True)
+                )
+                gained *= part / self.curves[f"sel.m.{fleet}"][-1][a]
+            still_open = 1 - rule.get("by_age", {}).get(fleet, 0)
+            number, weight = (
+                still_open * (part * kept + gained),
+                still_open * (part * kept_weight + gained) * wL,
+            )
+            released = (
+                new[fleet] * (part - number),
+                new[fleet] * ((part + gained) * wL - weight - gained * wD),
+            )
+            gear[fleet].append(((number, weight), (discarded[fleet][a], discarded[fleet][a] * wD), released))
         return gear
 
-    def year(self, N, gear, F_landed, F_discard):
-        totals = dict.fromkeys(("F", "ssb", "output", "index", "landings_number", "landings_weight"), 0.0)
-        totals |= {"discards_number": 0.0, "discards_weight": 0.0, "survivors": [], "dead": []}
-        for a, (landed, landed_weight, discarded, released) in enumerate(gear):
-            by_number, by_weight = (sum(pair[i] for pair in released.values()) for i in (0, 1))
-            dying = max(0, F_discard * discarded + F_landed * by_number)
-            Z = self.by_age["M"][a] + F_landed * landed + dying
+    def at_age(self, gear, rates, fleets, a):
+        """These fleets' rate for each of the CATCHES. `rates` are each fleet's effort and discard F."""
+        found = [0, 0, 0, 0]
+        for sector in SECTORS.values():
+            dead = [0, 0]
+            for fleet in (fleet for fleet in sector if fleet in fleets):
+                (landed, discarded, released), (effort, F_discard) = gear[fleet][a], rates[fleet]
+                for i in (0, 1):
+                    found[i] += effort * landed[i]
+                    dead[i] += F_discard * discarded[i] + effort * released[i]
+            found[2:] = found[2] + max(dead[0], 0), found[3] + max(dead[1], 0)
+        return found
+
+    def year(self, N, gear, rates, fleets=EVERY):
+        """Everything that a year gives, with the catches of some fleets."""
+        totals = dict.fromkeys(("F", "ssb", "output", "index", "new_year", *CATCHES), 0.0) | {"survivors": []}
+        for a in self.ages:
+            every = self.at_age(gear, rates, EVERY, a)
+            Z = self.by_age["M"][a] + every[0] + every[2]
             dead, spawning = N[a] * (1 - math.exp(-Z)) / Z, N[a] * math.exp(-Z * self.parms["spawn.time"])
-            totals["F"] = max(totals["F"], F_landed * landed + dying)
+            totals["F"] = max(totals["F"], every[0] + every[2])
             totals["ssb"] += spawning * self.measure[a]
+            totals["new_year"] += N[a] * self.measure[a]
             totals["output"] += spawning * self.by_age["reprod"][a]
             totals["index"] += self.parms["q.sTV"] * N[a] * math.exp(-Z / 2) * self.curves["sel.v.sTV"][a]
-            totals["landings_number"] += dead * F_landed * landed / 1000
-            totals["landings_weight"] += dead * F_landed * landed_weight
-            totals["discards_number"] += dead * dying / 1000
-            mass = F_discard * discarded * self.by_age["wgt.wgted.D.klb"][a] + F_landed * by_weight
-            totals["discards_weight"] += dead * max(0, mass)
+            for name, rate in zip(
+                CATCHES, every if fleets == EVERY else self.at_age(gear, rates, fleets, a), strict=True
+            ):
+                totals[name] += dead * rate / (1000 if name.endswith("number") else 1)
             totals["survivors"].append(N[a] * math.exp(-Z))
-            totals["dead"].append(dead)
         return totals
 
-    def per_recruit(self, F, gear, reallocate=1):
-        survival = self.year([1] * len(gear), gear, F * reallocate, F)["survivors"]
+    def per_recruit(self, gear, rates):
+        survival = self.year([1] * len(self.ages), gear, rates)["survivors"]
         N = [math.prod(survival[:a]) for a in self.ages]
         N[-1] /= 1 - survival[-1]
-        return self.year(N, gear, F * reallocate, F)
+        return self.year(N, gear, rates)
+
+    def spr(self, gear, rates):
+        return self.per_recruit(gear, rates)["ssb"] / self.unfished()["ssb"]
+
+    def F_at_spr(self, share, rule):
+        gear, effort = self.gear(rule), rule.get("reallocate", 1)
+        return root(lambda F: math.log(share / self.spr(gear, dict.fromkeys(EVERY, (F * effort, F)))), 0, 200)
 
     def unfished(self):
         if "phi0" not in self.known:
-            self.known["phi0"] = self.per_recruit(0, self.gear({}))
+            self.known["phi0"] = self.per_recruit(self.gear({}), dict.fromkeys(EVERY, (0, 0)))
         return self.known["phi0"]
 
     def equilibrium(self, F, gear, reallocate=1):
-        one, recruits = self.per_recruit(F, gear, reallocate), self.parms["R0"] * self.b
+        one, recruits = (
+            self.per_recruit(gear, dict.fromkeys(EVERY, (F * reallocate, F))),
+            self.parms["R0"] * self.b,
+        )
         if self.curve:
             h, phi = self.parms["BH.steep"], one["output"]
             recruits = max(
@@ -178,10 +272,11 @@ class Fit:
 
     def benchmark(self, percent, rule=None):
         """F and SSB."""
-        gear, reallocate = self.gear(rule or {}), (rule or {}).get("reallocate", 1)
-        wanted = self.unfished()["ssb"] * percent / 100
-        F = bisect(lambda F: self.per_recruit(F, gear, reallocate)["ssb"] > wanted, 0, 10)
-        return F, self.equilibrium(F, gear, reallocate)["ssb"]
+        rule = rule or {}
+        if (key := repr((percent, rule))) not in self.known:
+            F = min(self.F_at_spr(percent / 100, rule), 10)
+            self.known[key] = F, self.equilibrium(F, self.gear(rule), rule.get("reallocate", 1))["ssb"]
+        return self.known[key]
 
     def generation_time(self):
         total = weighted = 0
@@ -211,45 +306,185 @@ class Fit:
             )
         return level * (math.exp(fmean(self.over("logR.dev", *years))) if years else 1)
 
-    def project(self, rules, normals=None, errors=None, corrected=True, random_from=None, max_F=10):
-        """One replicate, or the base run if there are no draws. `rules`, `normals` and `errors` go by year."""
+    def project(self, rules, draws=None, corrected=True, random_from=None, max_F=10, basis=None, risks=True):
+        """One replicate, or the base run if there are no draws. `basis` is the rule that benchmarks are under.
+
+        `draws(stream, year)` gives a normal score for "recruits" or some fleets, and a uniform for "resample".
+        """
         first = self.years["year"][-1] + 1
         survivors = [
             n * math.exp(-z) for n, z in zip(self.bam["N.age"][-1], self.bam["Z.age"][-1], strict=True)
         ]
         output, deviation, rows, noise = self.years["SSB"][-1], 0, {}, {}
         for year in range(random_from or first, max(rules) + 1):
-            if normals:
-                deviation = self.parms["R.autocorr"] * deviation + self.parms["R.sigma.par"] * normals[year]
-            noise[year] = math.exp(deviation) if normals or year < first else self.b if corrected else 1
+            if draws:
+                deviation = self.parms["R.autocorr"] * deviation + self.parms["R.sigma.par"] * draws(
+                    "recruits", year
+                )
+            noise[year] = math.exp(deviation) if draws or year < first else self.b if corrected else 1
         for year in range(random_from or first, first):
             survivors[first - 1 - year] *= noise[year]
         for year, rule in rules.items():
-            N = [
-                self.level(rule, output, corrected) * noise[year],
-                *survivors[:-2],
-                survivors[-2] + survivors[-1],
-            ]
-            excess, cv = rule.get("overage", (0, 0))
-            spread = math.log(1 + cv**2)
-            error = (1 + excess) * (math.exp(math.sqrt(spread) * errors[year] - spread / 2) if errors else 1)
-            rows[year] = self.fished(N, rule, error, max_F) | {"recruits": N[0]}
+            if past := "resample" in rule and self.over("recruits", *rule["resample"]):
+                recruits = past[int(draws("resample", year) * len(past))] if draws else fmean(past)
+            else:
+                recruits = self.level(rule, output, corrected) * noise[year]
+            errors = {}
+            for fleets, own in assigned(rule, "overage_for", ["overage"]).items():
+                excess, cv = own.get("overage", (0, 0))
+                spread, stream = math.log(1 + cv**2), fleets if fleets in rule.get("overage_for", ()) else ()
+                luck = math.exp(math.sqrt(spread) * draws(stream, year) - spread / 2) if draws and cv else 1
+                errors[fleets] = (1 + excess) * luck
+            N = [recruits, *survivors[:-2], survivors[-2] + survivors[-1]]
+            rows[year] = Season(self, N, rule, max_F, basis or {}).fished(errors, risks)
             survivors, output = rows[year]["survivors"], rows[year]["output"]
         return rows
 
-    def fished(self, N, rule, error, max_F):
-        key = repr([rule.get(k) for k in ("borrow", "limits", "closure", "by_age", "mortality")])
-        gear = self.known[key] = self.known.get(key) or self.gear(rule)
 
-        def at(F):
-            return self.year(N, gear, F * rule.get("reallocate", 1), rule.get("F_discard", F))
+class Season:
+    """One year of one replicate. `F` and `D` are each fleet's landings F and discard F; None is proportional."""
 
-        if "F" in rule:
-            intended, realised = rule["F"], rule["F"] * error
-        else:
-            kind = "weight" if "weight" in rule else "number"
-            intended, realised = (
-                bisect(lambda F, k=factor: at(F)[f"landings_{kind}"] < rule[kind] * k, 0, max_F)
-                for factor in (1, error)
+    def __init__(self, fit, N, rule, max_F, basis):
+        self.fit, self.N, self.rule, self.max_F, self.basis = fit, N, rule, max_F, basis
+        self.gear, self.effort = fit.gear(rule), rule.get("reallocate", 1)
+        self.F, self.D = dict.fromkeys(EVERY, 0), dict.fromkeys(EVERY)
+
+    def rates(self):
+        return {f: (F * self.effort, F if self.D[f] is None else self.D[f]) for f, F in self.F.items()}
+
+    def catch(self, kind, fleets):
+        totals = self.fit.year(self.N, self.gear, self.rates(), fleets)
+        return sum(totals[name] for name in AMOUNTS[kind])
+
+    def ofl(self, fleets):
+        F = self.fit.benchmark(40, self.basis)[0]
+        rates = dict.fromkeys(EVERY, (F * self.basis.get("reallocate", 1), F))
+        return self.fit.year(self.N, self.fit.gear(self.basis), rates, fleets)
+
+    def bound(self, kind, fleets):
+        follows = any(self.D[fleet] is None for fleet in fleets)
+        effort, F_discard = (0, 1) if kind == "killed" else (self.effort, follows)
+        if fleets == EVERY:
+            return self.max_F / max(effort, F_discard)
+        landed, discarded = self.fit.parts(self.rule)
+        return self.max_F / max(
+            sum(effort * landed[f][a] + F_discard * discarded[f][a] for f in fleets) for a in self.fit.ages
+        )
+
+    def take(self, quotas):
+        """Meet each quota in turn, with the others as they stand, until none moves."""
+        for _ in range(300):
+            before = [*self.F.values(), *self.D.values()]
+            for kind, fleets, amount in quotas:
+                rates = self.D if kind == "killed" else self.F
+
+                def excess(F, kind=kind, fleets=fleets, amount=amount, rates=rates):
+                    rates.update(dict.fromkeys(fleets, F))
+                    return self.catch(kind, fleets) - amount
+
+                excess(root(excess, 0, self.bound(kind, fleets)))
+            moves = (
+                abs(x - y) / (x + y)
+                for x, y in zip(before, [*self.F.values(), *self.D.values()], strict=True)
+                if x != y
             )
-        return at(realised) | {"F_landed": intended, "F_discard": rule.get("F_discard", intended)}
+            if len(quotas) < 2 or max(moves, default=0) < 1e-13:
+                return
+
+    def ramp(self):
+        if "ramp" not in self.rule:
+            return 1
+        straight, low, high, of = self.rule["ramp"]
+        F = self.fit.benchmark(40, self.basis)[0] * (of == "benchmark")
+        level = self.fit.equilibrium(F, self.fit.gear(self.basis), self.basis.get("reallocate", 1))[
+            "new_year"
+        ]
+        status = sum(n * measure for n, measure in zip(self.N, self.fit.measure, strict=True)) / level
+        return min(max((status - low) / (high - low), 0), 1) * (
+            max(high / status, 1) if straight == "catch" else 1
+        )
+
+    def quotas(self):
+        """Set the rates that are given, and list the amounts."""
+        found, factor = [], self.ramp()
+        for fleets, own in assigned(
+            self.rule, "landings_for", ("F", "weight", "number", "total", "ofl", "ofl_total")
+        ).items():
+            [(kind, value)] = own.items()
+            if kind == "F":
+                self.F |= dict.fromkeys(fleets, value * factor)
+                continue
+            if kind.startswith("ofl"):
+                kind = "total" if kind == "ofl_total" else "weight"
+                value *= sum(self.ofl(fleets)[name] for name in AMOUNTS[kind])
+            found.append((kind, fleets, value * factor))
+        for fleets, own in assigned(self.rule, "discards_for", ("F_discard", "killed")).items():
+            self.D |= dict.fromkeys(fleets, 0 if "killed" in own else own.get("F_discard"))
+            found += [("killed", fleets, own["killed"])] if "killed" in own else []
+        return found
+
+    def split(self, pooled, others):
+        kind, shares = self.rule["split"]
+        spr = self.fit.spr(self.gear, self.rates())
+
+        def quotas(total):
+            return [(kind, fleets, share * total) for fleets, share in shares.items()]
+
+        def excess(total):
+            self.take(quotas(total) + others)
+            return (
+                self.catch(*pooled[0][:2]) - pooled[0][2]
+                if pooled
+                else spr - self.fit.spr(self.gear, self.rates())
+            )
+
+        total = root(
+            excess, 0, pooled[0][2] if pooled and pooled[0][0] == kind else 2 * self.catch(kind, EVERY)
+        )
+        excess(total)
+        return quotas(total) if pooled else []
+
+    def fished(self, errors, risks):
+        quotas = self.quotas()
+        self.take(quotas)
+        killed, amounts = (
+            [quota for quota in quotas if (quota[0] == "killed") == side] for side in (True, False)
+        )
+        if "split" in self.rule:
+            amounts = self.split(amounts, killed)
+        as_set = {fleet: (F, F if self.D[fleet] is None else self.D[fleet]) for fleet, F in self.F.items()}
+        groups = {None: EVERY, **SECTORS, **{fleet: (fleet,) for fleet in EVERY}} if risks else {None: EVERY}
+        intended = {name: self.catch("weight", fleets) for name, fleets in groups.items()}
+        if any(error != 1 for error in errors.values()):
+            overshot = []
+            for kind, fleets, amount in amounts:
+                for erring, error in errors.items():
+                    if own := tuple(fleet for fleet in fleets if fleet in erring):
+                        landed = "weight" if kind == "total" else kind
+                        overshot.append(
+                            (
+                                landed,
+                                own,
+                                error
+                                * (amount if (landed, own) == (kind, fleets) else self.catch(landed, own)),
+                            )
+                        )
+            self.F = {fleet: self.F[fleet] * error for fleets, error in errors.items() for fleet in fleets}
+            self.take(overshot + killed)
+        found = {}
+        for name, fleets in groups.items():
+            row = found[name] = self.fit.year(self.N, self.gear, self.rates(), fleets)
+            row["intended_landings_weight"] = intended[name]
+            for side, (quantity, suffix) in enumerate((("F_landed", ""), ("F_discard", ".D"))):
+                suffix = suffix if any(fleet + suffix in self.fit.fleets for fleet in fleets) else ""
+                weights = {f: self.fit.recent_F(f + suffix) for f in fleets if f + suffix in self.fit.fleets}
+                row[quantity] = sum(weight * as_set[f][side] for f, weight in weights.items()) / sum(
+                    weights.values()
+                )
+        row = found.pop(None) | {"recruits": self.N[0], "sectors": found, "as_set": as_set}
+        if risks:
+            row["spr"], ofl = self.fit.spr(self.gear, self.rates()), self.ofl(EVERY)
+            row["F_equivalent"] = self.fit.F_at_spr(min(row["spr"], 1), self.basis) if row["F"] else 0
+            row["F_ratio"] = row["F_equivalent"] / self.fit.benchmark(40, self.basis)[0]
+            row |= {f"ofl_{name}": ofl[name] for name in ("landings_weight", "discards_weight")}
+        return row

@@ -1,15 +1,15 @@
 """The language server, through a real client over stdio, and the agreement of the lists of keywords."""
 
 import asyncio
-import json
-import re
+import os
 
 from lsprotocol import types
 from pygls.lsp.client import LanguageClient
 from support import COMMAND, ROOT
 
 from bsbc.grammar.diagnostics import Source
-from bsbc.grammar.keywords import OTHER_WORDS, SPELLINGS, STATEMENTS, describe
+from bsbc.grammar.highlighting import textmate_grammar
+from bsbc.grammar.keywords import OTHER_WORDS, STATEMENTS, describe
 from bsbc.grammar.machine import expected_after, spellings
 from bsbc.grammar.parser import parse
 
@@ -57,7 +57,10 @@ async def session(folder):
         assert {"rGN", "cHL"} <= await completions("closure { r")
         assert await completions("scenario c extends ") == {"ofl", "abc"}
         assert {"F40", "Fmsy", "pstar"} <= await completions("F = ")
-        assert "modelled" in await completions("size_limit 14in ")
+        assert {"modelled", "or"} <= await completions("size_limit 14in ")
+        assert {"commercial", "rGN"} <= await completions("F = F40 for ")
+        assert await completions('advice "A" { ') == {"ofl", "ABC"}
+        assert await completions("landings 5 klb or median(") == {"ofl", "abc"}
 
         assert not await edit(SOUND)
         hover = await client.text_document_hover_async(types.HoverParams(document, types.Position(1, 33)))
@@ -129,13 +132,9 @@ def test_the_examples_in_hints_and_help_parse():
     assert [k.example for k in STATEMENTS.values() if parse(Source("", k.example)).problems] == []
 
 
-def test_the_highlighting_has_the_same_words():
-    grammar = json.loads((ROOT / "editors/vscode/syntaxes/bsb.tmLanguage.json").read_text(encoding="utf-8"))
-    lists = [
-        p["match"]
-        for p in grammar["patterns"]
-        if p.get("name") in ("keyword.control.bsb", "support.function.bsb")
-    ]
-    assert {
-        word for pattern in lists for word in re.search(r"\\b\((.*)\)", pattern)[1].split("|")
-    } == KEYWORDS | set(SPELLINGS)
+def test_the_highlighting_is_made_from_the_languages_words():
+    """After a change of words, write it again with BSBC_RECORD=1."""
+    path = ROOT / "editors/vscode/syntaxes/bsb.tmLanguage.json"
+    if os.environ.get("BSBC_RECORD"):
+        path.write_text(textmate_grammar(), encoding="utf-8")
+    assert path.read_text(encoding="utf-8") == textmate_grammar()

@@ -178,7 +178,7 @@ def test_two_first_runs_at_once_then_a_damaged_cache_then_an_unwritable_one(here
 
     assert [compiled(running) for running in [start(cache), start(cache)]] == [True, True]
     expected = contents(here / "out")
-    assert len(expected) == 3 and not compiled(start(cache))
+    assert len(expected) == 4 and not compiled(start(cache))
     for path in cache.rglob("*.nbc"):
         data = path.read_bytes()
         path.write_bytes(data[:3000] + bytes(3000) + data[6000:])
@@ -239,4 +239,4 @@ def test_the_public_api_is_small_and_raises_one_kind_of_error(stock):
     ):
         with pytest.raises(bsbc.BsbcError):
             call()
-    assert bsbc.run(stored, assessment=stock / "base.rdat").projections.height == 11 * 37
+    assert bsbc.run(stored, assessment=stock / "base.rdat").projections.height == 11 * (13 * 4 + 3)

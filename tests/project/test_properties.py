@@ -21,6 +21,8 @@ from bsbc.runtime.kernel import offsets as at
 from bsbc.runtime.plan.model import inputs_of
 from bsbc.runtime.projection.engine import Engine
 from bsbc.runtime.projection.rules import Rulebook
+from bsbc.runtime.projection.stepping import Stepper
+from bsbc.runtime.projection.steps import Flow, Watch
 from bsbc.runtime.support.progress import silent
 
 seeds = st.integers(0, 2**20)
@@ -41,6 +43,7 @@ def meaning(plan):
     stored["rebuilding"] = {
         name: case["recruitment"] for case in stored["rebuilding"] for name in case["scenarios"]
     }
+    stored["families"] = sorted(stored["families"], key=lambda family: family["name"])
     return stored
 
 
@@ -64,7 +67,7 @@ def test_order_changes_no_number_and_a_plan_survives_json(memo, seed):
     restored = bsbc.load_plan(shuffled.to_json())
     assert restored == shuffled
     one, other = bsbc.run(plan), bsbc.run(restored)
-    for frame in ("projections", "benchmarks", "solutions", "allocation", "rebuilding"):
+    for frame in ("projections", "benchmarks", "solutions", "allocation", "rebuilding", "sectors", "advice"):
         assert sorted(getattr(one, frame).rows(), key=repr) == sorted(getattr(other, frame).rows(), key=repr)
 
 
@@ -115,12 +118,12 @@ def test_fish_are_conserved(stock, F_landed, F_discard, more):
     rulebook = Rulebook(plan, assessment, engine.draws)
     state, M = engine.first_state(), assessment["M"][engine.draws.fit].T
     state[-2] = 0  # With the plus group empty, each age's survivors can be told apart.
-    after, out = engine.project(
-        state, [rulebook.year(plan.scenarios[0].years[0], rulebook.choices(plan.scenarios[0], {}))]
-    )
-    before, survivors = np.vstack([out[0, at.RECRUITS], state[1:-2]]), after[1:-1]
+    year = rulebook.year(plan.scenarios[0].years[0], rulebook.choices(plan.scenarios[0], {}))
+    watch, caught = Watch((Flow("landings", "number"), Flow("discards", "number"))), []
+    after = Stepper(engine).project(state, [year], watch, lambda fished: caught.append(fished.outputs))
+    before, survivors = np.vstack([caught[0].rows[at.RECRUITS], state[1:-2]]), after[1:-1]
     natural = ((before - survivors) * M[:-1] / np.log(before / survivors)).sum(axis=0)
-    caught = out[0, at.LANDINGS_NUMBER] + out[0, at.DISCARDS_NUMBER]
+    caught = sum(map(caught[0].of, watch.flows))
     assert survivors.sum(axis=0) + natural + caught == pytest.approx(before.sum(axis=0), rel=1e-12)
 
 

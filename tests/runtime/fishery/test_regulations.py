@@ -5,6 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import synthetic
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from support import errors, run, values
 
 import bsbc
@@ -35,11 +37,13 @@ def test_identities(one, other):
 def first_year(statements, path="memo.bsb"):
     """Every member's first projection year, from the product's selectivities and the catch equation."""
     plan = bsbc.compile_text(f"use sedar76; F = current; {statements}", path=path)
-    gear = Fishery(BASS, plan.scenarios[0].years[0].regulations, plan.release_mortalities).gear
+    gear = Fishery(
+        BASS, plan.scenarios[0].years[0].regulations, plan.release_mortalities, plan.stock.sectors
+    ).steady()
     F = BASS.current_F[:, None]
     survivors = BASS.past("past_numbers")[:, -1] * np.exp(-BASS.past("past_Z")[:, -1])
     N = np.column_stack([BASS["R0"], survivors[:, :-2], survivors[:, -2:].sum(axis=1)])
-    discarded = np.maximum(gear.discarded + gear.released, 0)
+    discarded = gear.discarded
     Z = BASS["M"] + F * (gear.landed + discarded)
     caught = N * F * -np.expm1(-Z) / Z
     return [
@@ -106,7 +110,10 @@ def test_an_overage_lowers_the_probability_and_the_solved_rate_but_shifts_no_rec
     ],
 )
 def test_the_slide_predicts_the_selectivity_fitted_under_past_limits(inches, year, slid, fitted):
-    ours = growth.slide(BASS.fleet_selectivity("landings", "rGN"), BASS["length"], (inches - 13) * 25.4)[0]
+    curve = growth.SlidingCurve(
+        BASS.fleet_selectivity("landings", "rGN"), BASS["length"], BASS["weight_exponent"], 13 * 25.4
+    )
+    ours = curve.legal(inches * 25.4)[0]
     history = BASS.fleet_selectivity("landings", "rGN", year)[0]
     assert ours[2:7] == pytest.approx(slid, abs=5e-4)
     assert history[2:7] == pytest.approx(fitted, abs=5e-4)
@@ -138,7 +145,6 @@ def test_a_stated_generation_time_wins_and_a_stock_that_cannot_rebuild_has_no_tm
             "size_limit 14in modelled",
             "works from growth, and the assessment's file has no `length`",
         ),
-        ("a.series", "length.sd", "size_limit 12in to 16in modelled", "has no `length.sd`"),
         ("parms", "D.mort.cL", "size_limit 14in modelled", "the assessment gives none for cL"),
         ("parms", "D.mort.cL", "closure by_age { cL 10% }", "the assessment gives none for cL"),
         (
@@ -164,3 +170,98 @@ def test_a_bundled_stocks_notice_follows_its_numbers(tmp_path):
     copy = replace(stand_in, provenance=stand_in.provenance.model_copy(update={"notice": ""}))
     (tmp_path / "mine.parquet").write_bytes(bundle_bytes(copy))
     assert "stand-in" in run('assessment "mine.parquet"', path=tmp_path / "memo.bsb").warnings[0]
+
+
+def landed_today(statements):
+    """Fish and weight in the base run's first year, at a vanishing F."""
+    found = values(run(f"use sedar76; through 2022; F = 1e-7; {statements}", 1))
+    return np.array([found[2022, f"landings_{measure}", "base"] for measure in ("number", "weight")])
+
+
+@pytest.mark.parametrize(
+    ("limit", "fish", "weight", "pounds"),
+    [
+        ("", 1, 1, 1.25),
+        ("12in", 1.549, 1.463, 1.18),
+        ("13in", 0.862, 0.913, 1.33),
+        ("13in to 16in", 0.816, 0.836, 1.28),
+        ("16in", 0.046, 0.077, 2.08),
+        ("20in", 0.0002, 0.0006, 3.58),
+    ],
+)
+def test_what_a_modelled_limit_lands_of_black_sea_bass(limit, fish, weight, pounds):
+    landed = landed_today(limit and f"size_limit {limit} modelled")
+    assert landed / landed_today("") == pytest.approx([fish, weight], abs=0.002)
+    assert landed[1] / landed[0] == pytest.approx(pounds, abs=0.02)
+
+
+def test_a_fish_landed_under_an_18_inch_minimum_is_a_large_one():
+    number, weight = landed_today("size_limit 18in modelled")
+    assert weight / number == pytest.approx(2.65, abs=0.02)
+
+
+@settings(max_examples=12)
+@given(st.lists(st.integers(70, 220), min_size=2, max_size=2, unique=True).map(sorted))
+def test_a_slot_and_the_fish_above_it_are_the_minimum_and_a_higher_one_lands_no_more(tenths):
+    low, high = (f"{length / 10}in" for length in tenths)
+    slot, above, plain = (landed_today(f"size_limit {x} modelled") for x in (f"{low} to {high}", high, low))
+    assert slot + above == pytest.approx(plain, rel=1e-6)
+    assert (above <= plain).all()
+
+
+@pytest.mark.parametrize("minimum", [150, 260, 330, 420, 600])
+def test_a_dome_shaped_curve_against_a_fine_grid_of_lengths(minimum):
+    length, curve = np.array([[120.0, 210, 300, 370, 430, 470]]), np.array([[0.05, 0.6, 1.0, 0.5, 0.7, 0.2]])
+    sliding = growth.SlidingCurve(curve, length, np.array([3.0]), 250)
+    clipped = np.clip(np.r_[0, curve[0]], 1e-12, 1 - 1e-12)
+    for age, (kept, share, gained) in enumerate(
+        zip(*(part[0] for part in sliding.landed(minimum, None)), strict=True)
+    ):
+        limits = np.linspace(250, 750, 50_001) if minimum > 250 else np.linspace(250, minimum, 10_001)
+        slid = 1 / (
+            1
+            + np.exp(
+                -np.interp(
+                    length[0, age] + 250 - limits, np.r_[0, length[0]], np.log(clipped / (1 - clipped))
+                )
+            )
+        )
+        if minimum < 250:
+            assert (kept, share, gained) == pytest.approx((slid[0], 1, slid.max() - slid[0]), abs=1e-9)
+            continue
+        legal = np.minimum.accumulate(slid)
+        lost = -np.diff(legal) * ((limits[1:] + limits[:-1]) / 2) ** 3
+        place = round((minimum - 250) * 100)
+        assert (kept, share, gained) == pytest.approx(
+            (legal[place], lost[place:].sum() / lost.sum(), 0), abs=1e-6
+        )
+
+
+def test_without_a_weight_exponent_it_comes_from_weight_and_length(tmp_path):
+    bam, found = synthetic.fit(), []
+    for _ in ("with it", "without"):
+        (tmp_path / "base.rdat").write_text(synthetic.rdat(bam))
+        text = 'assessment "base.rdat"; current size_limit 12in; size_limit 15in modelled'
+        found.append(values(run(text, 5, tmp_path / "memo.bsb")))
+        bam["parms"].pop("wgt.b", None)
+    assert found[1] == pytest.approx(found[0], rel=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("stock_name", "regulation"),
+    [
+        ("sedar73", "define release_mortality x { rGN 5%; rHB 5% }; release_mortality x"),
+        ("sedar76", "size_limit 9in modelled for recreational"),
+        ("sedar76", "size_limit 16in modelled for recreational"),
+        ("sedar76", "closure { rGN 50% }"),
+    ],
+)
+def test_a_regulation_for_one_sector_leaves_the_others_discards(stock_name, regulation):
+    before, after = (
+        run(f"use {stock_name}; through 2022; F = 1e-7 from 2022; {text}", 1).sectors.filter(
+            year=2022, quantity="discards_weight", statistic="base"
+        )["value"]
+        for text in ("", regulation)
+    )
+    assert after[0] == pytest.approx(before[0], rel=1e-6)
+    assert abs(after[1] / before[1] - 1) > 0.01

@@ -1,28 +1,13 @@
 """The product against its plain-Python twin, from the request's text to each statistic."""
 
-import math
-
-import numpy as np
 import pytest
 import synthetic
 import twin
 from support import run, values
+from twin_runs import FITS, REPLICATES, YEARS, assert_agree, draws_of, rebuilt, replicates
 
-import bsbc
-from bsbc.compiler import bundled
-from bsbc.runtime.kernel import population
-from bsbc.runtime.projection import draws
-from bsbc.runtime.projection.engine import Engine
-from bsbc.runtime.support.progress import silent
-
-REPLICATES, SEED = 31, 76
-YEARS = range(2021, 2029)
 HEAD = 'use "stock.bsb"; management from 2023; through 2028\n'
 BORROWED = ((["rH", "rG"], 2005, 2011), (["rG.D"], 2005, 2011))
-QUANTITIES = (
-    "recruits F F_landed F_discard ssb index landings_number landings_weight discards_number discards_weight"
-)
-FITS = [synthetic.fit(number) for number in range(synthetic.MEMBERS + 1)]
 
 
 def gentle(fit):
@@ -112,52 +97,6 @@ CASES = {
 }
 
 
-def replicates(managed, bams=FITS, mature_weight=False, years=YEARS, **options):
-    """The base run's rows, then each replicate's fit and rows, on the product's random numbers."""
-    fits = [twin.Fit(bam, mature_weight) for bam in bams]
-    rules = [
-        {year: {"F": fit.current} if year < 2023 else rule for year in years}
-        for fit in fits
-        for rule in [managed(fit)]
-    ]
-    members = [1 + int(u * synthetic.MEMBERS) for u in draws.uniform(SEED, 0, 0, REPLICATES)]
-    normals, errors = (
-        {y: draws.normal(SEED, stream, y, REPLICATES) for y in range(2015, years[-1] + 1)}
-        for stream in (1, 2)
-    )
-    drawn = [
-        (
-            fits[m],
-            fits[m].project(
-                rules[m], *({y: z[i] for y, z in zs.items()} for zs in (normals, errors)), **options
-            ),
-        )
-        for i, m in enumerate(members)
-    ]
-    return fits[0].project(rules[0], **options), drawn
-
-
-def rebuilt(drawn, year, rule=lambda fit: None):
-    thresholds = {fit: fit.benchmark(40, rule(fit))[1] for fit in {fit for fit, _ in drawn}}
-    return sum(rows[year]["ssb"] >= thresholds[fit] for fit, rows in drawn) / len(drawn)
-
-
-def assert_agree(ours, base, drawn):
-    for year in YEARS:
-        for quantity in QUANTITIES.split():
-            sample = [rows[year][quantity] for _, rows in drawn]
-            expected = {"base": base[year][quantity]}
-            expected |= {
-                name: twin.quantile(sample, p) for name, p in (("median", 0.5), ("p05", 0.05), ("p95", 0.95))
-            }
-            for statistic, value in expected.items():
-                assert ours[year, quantity, statistic] == pytest.approx(value, rel=1e-10, abs=1e-300), (
-                    year,
-                    quantity,
-                    statistic,
-                )
-
-
 @pytest.mark.parametrize("request_text", CASES)
 def test_every_statistic_agrees(stock, request_text):
     ours = values(run(HEAD + request_text, REPLICATES, stock / "memo.bsb"))
@@ -191,7 +130,7 @@ def test_the_stocks_conventions(tmp_path, curve):
 )
 def test_recomputed_benchmarks(stock, statements, rule):
     results = run(f"{HEAD}F = 0.8 * F40; benchmarks recomputed; {statements}", REPLICATES, stock / "memo.bsb")
-    base, drawn = replicates(lambda fit: rule | {"F": 0.8 * fit.benchmark(40, rule)[0]})
+    base, drawn = replicates(lambda fit: rule | {"F": 0.8 * fit.benchmark(40, rule)[0]}, basis=rule)
     assert_agree(values(results), base, drawn)
     assert values(results)[2028, "pr_rebuild", "probability"] == rebuilt(drawn, 2028, lambda fit: rule)
     both = results.benchmarks.filter(benchmark="F40", quantity="F")
@@ -219,7 +158,8 @@ def test_a_solve_is_the_largest_value_that_meets_the_goal(stock, statements, rul
     assert status == "solved"
     assert_agree(values(results), *replicates(lambda fit: rule(fit, value)))
     just_under, just_over = (
-        rebuilt(replicates(lambda fit, k=k: rule(fit, value * k))[1], 2028) for k in (1 - 1e-7, 1 + 1e-7)
+        rebuilt(replicates(lambda fit, k=k: rule(fit, value * k), risks=False)[1], 2028)
+        for k in (1 - 1e-7, 1 + 1e-7)
     )
     assert just_over < 0.4 <= just_under
 
@@ -228,15 +168,11 @@ def test_as_copies_each_replicates_own_rate(stock):
     text = "scenario a { landings 150 klb; discards proportional }\nscenario b { F as a; recruitment recent }"
     results = run(HEAD + text, REPLICATES, stock / "memo.bsb")
     base, drawn = replicates(lambda fit: {"weight": 150})
-    normals = {year: draws.normal(SEED, 1, year, REPLICATES) for year in YEARS}
 
     def copied(rows):
         return {year: {"F": rows[year]["F_landed"], "level": ("mean", 2014, 2018)} for year in YEARS}
 
-    again = [
-        (fit, fit.project(copied(rows), {y: z[i] for y, z in normals.items()}))
-        for i, (fit, rows) in enumerate(drawn)
-    ]
+    again = [(fit, fit.project(copied(rows), draws_of(i))) for i, (fit, rows) in enumerate(drawn)]
     assert_agree(values(results, "b"), twin.Fit(FITS[0]).project(copied(base)), again)
 
 
@@ -245,12 +181,8 @@ def test_a_sectors_discards_are_its_fleets_part_at_each_age(stock):
     level = run(HEAD + text, REPLICATES, stock / "memo.bsb").allocation.filter(
         year=2024, statistic="base", unit="1000 fish"
     )
-    fit, rule = twin.Fit(FITS[0]), CASES["F = 0.3; size_limit 14in modelled"](None)
-    year, shore = replicates(lambda _: rule)[0][2024], 0
-    for a, (_, _, discarded, released) in enumerate(fit.gear(rule)):
-        parts = [fit.recent_F(f) * fit.curves[f"sel.m.{f}"][-1][a] for f in ("rG.D", "rH.D")]
-        shore += year["dead"][a] * 0.3 * (discarded * parts[0] / sum(parts) + released["rG"][0]) / 1000
-    total = year["landings_number"] + year["discards_number"]
+    year = replicates(CASES["F = 0.3; size_limit 14in modelled"])[0][2024]
+    total, shore = year["landings_number"] + year["discards_number"], year["sectors"]["rG"]["discards_number"]
     expected = [0.3 * total - (year["discards_number"] - shore), 0.7 * total - shore]
     assert level["catch_level"].to_list() == pytest.approx(expected, rel=1e-10)
 
@@ -261,11 +193,13 @@ def test_rebuilding_time(stock, benchmark, longer):
     ours = dict(run(text, REPLICATES, stock / "memo.bsb").rebuilding.select("quantity", "years").rows())
 
     def time(share):
-        drawn = replicates(lambda fit: {"F": share * fit.benchmark(benchmark)[0]}, years=range(2021, 2221))[1]
+        drawn = replicates(
+            lambda fit: {"F": share * fit.benchmark(benchmark)[0]}, years=range(2021, 2121), risks=False
+        )[1]
         limit = {fit: fit.benchmark(benchmark)[1] for fit, _ in drawn}
         years = (
             y
-            for y in range(2023, 2221)
+            for y in range(2023, 2121)
             if sum(rows[y]["ssb"] >= limit[fit] for fit, rows in drawn) >= REPLICATES / 2
         )
         return next(years) - 2022
@@ -280,19 +214,3 @@ def test_rebuilding_time(stock, benchmark, longer):
             "Tmax_twice_Tmin": 2 * shortest,
         }
     assert ours == pytest.approx({"Tmin": shortest, "generation_time": generation, **maxima}, rel=1e-10)
-
-
-def test_the_kernels_exponential_is_the_librarys():
-    for Z in np.r_[0, np.geomspace(1e-12, 690, 3000)]:
-        assert population.survival(Z) == pytest.approx(math.exp(-Z), rel=5e-16, abs=0)
-
-
-@pytest.mark.parametrize("size", [1, 2, 31, 5000])
-def test_the_kernels_order_statistics_are_a_sorts(size):
-    random, plan = np.random.default_rng(size), bsbc.compile_text("F = 0", replicates=size)
-    rows = random.lognormal(0, [[0], [1e-13], [1], [100], [1], [1], [1], [1]], (8, size + 1))
-    rows[4], rows[5], rows[6, -1], rows[7, 1] = rows[4].round(), rows[5] * 1e-320, np.nan, np.inf
-    ranks = random.integers(0, size, 6)
-    found = Engine(plan, bundled.assessment("sedar76"), silent).order_statistics(rows, ranks)
-    assert np.array_equal(found[:6], np.sort(rows[:6, 1:])[:, ranks])
-    assert np.isnan(found[6:]).all()

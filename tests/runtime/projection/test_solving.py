@@ -7,7 +7,9 @@ from support import EXAMPLES, process, run, values
 
 from bsbc.runtime.fishery.benchmarks import pstar
 from bsbc.runtime.projection import draws
-from bsbc.runtime.projection.root_search import solve
+from bsbc.runtime.projection.odds import Margins
+from bsbc.runtime.projection.root_search import Search
+from bsbc.runtime.projection.solving import ensemble_error
 
 GOAL = "pr_rebuild(2034) = 0.7"
 
@@ -32,11 +34,13 @@ def test_a_solves_standard_error_is_its_spread_over_ensembles(replicates):
         random = np.random.default_rng(seed)
         member = random.integers(0, 80, replicates)
         strength = np.exp(2 + random.normal(0, 0.4, 80)[member] + random.normal(0, 0.3, replicates))
-        return solve(lambda x: strength * np.exp(-x), 0.7, 10, member)
+        search = Search(lambda x: Margins(strength * np.exp(-x)), 10)
+        value = search.largest(0.7)[0]
+        spread = ensemble_error(search.odds(value).evidence(), member)
+        return value, spread * search.slope(0.7, spread, 1e-4)
 
-    found = [once(seed) for seed in range(150)]
-    spread = np.std([one.value for one in found])
-    assert np.mean([one.standard_error for one in found]) == pytest.approx(spread, rel=0.15)
+    solved, errors = np.array([once(seed) for seed in range(150)]).T
+    assert errors.mean() == pytest.approx(solved.std(), rel=0.15)
 
 
 def test_no_member_passes_its_own_max():
@@ -114,7 +118,7 @@ def test_the_same_bits_at_any_thread_count(tmp_path):
         done = process("compile", memo, "--csv", "-o", tmp_path / threads, env={"NUMBA_NUM_THREADS": threads})
         assert done.returncode == 0, done.stderr
     files = list((tmp_path / "1").iterdir())
-    assert len(files) == 4
+    assert len(files) >= 5
     for file in files:
         assert (
             file.read_bytes()

@@ -1,0 +1,46 @@
+"""The kernel's own exponential, order statistics and SPR curve, against the obvious ways."""
+
+import math
+
+import numpy as np
+import pytest
+
+import bsbc
+from bsbc.compiler import bundled
+from bsbc.runtime.fishery.benchmarks import Benchmarks
+from bsbc.runtime.kernel.cache import load_kernels
+from bsbc.runtime.kernel.vectors import survival
+from bsbc.runtime.projection.engine import Engine
+from bsbc.runtime.support.progress import silent
+
+
+def test_the_exponential_is_the_librarys():
+    for Z in np.r_[0, np.geomspace(1e-12, 690, 3000)]:
+        assert survival(Z) == pytest.approx(math.exp(-Z), rel=5e-16, abs=0)
+
+
+@pytest.mark.parametrize("size", [1, 2, 31, 5000])
+def test_order_statistics_are_a_sorts(size):
+    random, plan = np.random.default_rng(size), bsbc.compile_text("F = 0", replicates=size)
+    rows = random.lognormal(0, [[0], [1e-13], [1], [100], [1], [1], [1], [1], [1]], (9, size + 1))
+    rows[4], rows[5], rows[6], rows[7, -1], rows[8, 1] = (
+        rows[4].round(),
+        rows[5] * 1e-320,
+        rows[6].clip(0, 0.3),
+        np.nan,
+        np.inf,
+    )
+    ranks = random.integers(0, size, 6)
+    found = Engine(plan, bundled.assessment("sedar76"), silent).order_statistics(rows, range(9), ranks)
+    assert np.array_equal(found[:7], np.sort(rows[:7, 1:])[:, ranks])
+    assert np.isnan(found[7:]).all()
+
+
+@pytest.mark.parametrize("name", bundled.names())
+def test_f_reads_back_from_its_spr(name):
+    stock = bundled.assessment(name)
+    benchmarks, found = Benchmarks(stock, bsbc.compile_text(f"use {name}").stock), np.empty(stock.fit_count)
+    for F in (0, *np.geomspace(1e-4, 10, 37)):
+        spr = benchmarks.model.spr(np.full(stock.fit_count, F))
+        load_kernels(silent).equivalent_F(spr, np.arange(stock.fit_count), *benchmarks.spr_curves, found)
+        assert found == pytest.approx(F, rel=3e-8)
