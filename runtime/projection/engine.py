@@ -44,6 +44,8 @@ class Engine:
         self.columns = self.draws.fit.size
         self.stock = _kernel_stock(plan, assessment)
         self.kernels = load_kernels(progress)
+        self.checkpoint: Callable[[], None] = lambda: None
+        """Called before each use of the kernel. It may raise, to cancel the run."""
         blocks = _blocks(self.draws.fit)
         self.threads = max(1, min(threads or numba.config.NUMBA_NUM_THREADS, self.columns // 2000))
         cuts = np.searchsorted(blocks[:, 1], np.linspace(0, self.columns, self.threads + 1)[1:-1])
@@ -108,6 +110,7 @@ class Engine:
     def run(
         self, fleets: at.Fleets, schedule: at.Schedule, states: tuple[Floats, Floats], out: Floats
     ) -> None:
+        self.checkpoint()
         scratch = self._scratch(*fleets.drives.shape, out.shape[1])
         self.map(
             lambda share: self.kernels.project(self.stock, fleets, schedule, share[0], states, out, share[1]),

@@ -28,12 +28,14 @@ class Leg:
 
 
 class Projector:
-    def __init__(self, plan: p.Plan, engine: Engine, derived: Sequence[p.Scenario] = ()) -> None:
+    def __init__(
+        self, plan: p.Plan, engine: Engine, rulebook: Rulebook, derived: Sequence[p.Scenario]
+    ) -> None:
         """`derived` are scenarios that will run besides the plan's own."""
         self.plan = plan
         self.engine = engine
         self.stepper = Stepper(engine)
-        self.rulebook = Rulebook(plan, engine.assessment, engine.draws)
+        self.rulebook = rulebook
         self.solver = Solver(self.stepper, self.rulebook)
         self.outcomes = self.rulebook.outcomes
         self._first_state = engine.first_state()
@@ -56,6 +58,15 @@ class Projector:
                     self._goals.setdefault(source, set()).update(
                         (solve.goal, year) for year in solve.goal_years
                     )
+
+    def extras(self, name: str) -> frozenset[object]:
+        """What a scenario must keep for the others and for the advice, besides its own numbers."""
+        copied = (rate for rate in self._copied if rate[0] == name)
+        own_ofl = ["ofl"] * self._gives_its_own_ofl(name)
+        return frozenset((*copied, *self._medians.get(name, ()), *self._goals.get(name, ()), *own_ofl))
+
+    def _gives_its_own_ofl(self, name: str) -> bool:
+        return any(advice.abc == name and advice.ofl is None for advice in self.plan.advice)
 
     def run(self, scenario: p.Scenario, solved: dict[p.Solve, float] | None = None) -> Outcome:
         """With `solved`, those values stand, and no goal is solved again."""
@@ -149,7 +160,7 @@ class Projector:
             choices.benchmarks,
             sectors,
             (*charged, *self._medians.get(scenario.name, ())),
-            any(advice.abc == scenario.name and advice.ofl is None for advice in self.plan.advice),
+            self._gives_its_own_ofl(scenario.name),
             tuple(dict.fromkeys([self.plan.stock.benchmark, *named])),
         )
 

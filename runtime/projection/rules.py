@@ -44,6 +44,15 @@ class Rulebook:
         self._resampled = lru_cache(max(len(scenario.years) for scenario in plan.scenarios))(draws.resampled)
         self._overage = lru_cache(None)(draws.overage)
 
+    def begin(self, plan: p.Plan, kept: set[str]) -> None:
+        """Turn to another plan for the same stock and draws. Only the `kept` scenarios' rates stay."""
+        if plan.release_mortalities != self.plan.release_mortalities:
+            self.fishery.cache_clear()
+            self._recomputed.cache_clear()
+        self.plan, self.outcomes = plan, {}
+        self.rates = {key: rates for key, rates in self.rates.items() if key[0] in kept}
+        self._overage.cache_clear()
+
     def _fishery(self, regulations: p.Regulations) -> Fishery:
         return Fishery(
             self.assessment, regulations, self.plan.release_mortalities, self.plan.stock.sectors or ()

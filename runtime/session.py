@@ -1,0 +1,137 @@
+"""Run one plan after another, projecting only the scenarios that differ from the last time."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import partial
+from graphlib import TopologicalSorter
+
+import numpy as np
+
+from bsbc.runtime import plan as p
+from bsbc.runtime.assessment.model import Assessment
+from bsbc.runtime.projection.adoption import adopted_scenario
+from bsbc.runtime.projection.engine import Engine
+from bsbc.runtime.projection.outcome import Outcome, RebuildingTime
+from bsbc.runtime.projection.projector import Projector
+from bsbc.runtime.projection.rebuilding import rebuilding_time
+from bsbc.runtime.projection.resources import check_memory
+from bsbc.runtime.projection.rules import Rulebook
+from bsbc.runtime.results.advice import AdviceTable
+from bsbc.runtime.results.frames import Results, Run
+from bsbc.runtime.support.errors import DataError
+from bsbc.runtime.support.progress import Progress, silent
+
+# Whatever is not listed here counts as moving numbers, so a new field can only cause a needless run.
+_STOCK_PROSE = {"assessment", "species", "notices", "survey_label", "fleet_names"}
+_SCENARIO_PROSE = {"title", "answers", "compare"}
+
+
+@dataclass(frozen=True)
+class _Kept:
+    meaning: object
+    """All that its numbers rest on, besides what every scenario shares."""
+    edition: object
+    """Stands for that meaning in the scenarios that read this one."""
+    extras: frozenset[object]
+    outcome: Outcome
+
+
+class Session:
+    """`progress` may raise, to cancel a run. The scenarios that were finished are kept for the next."""
+
+    def __init__(self) -> None:
+        self.ran: tuple[str, ...] = ()
+        """The scenarios that the last run projected."""
+        self._shared: object = None
+        self._tools: tuple[Engine, Rulebook] | None = None
+        self._kept: dict[str, _Kept] = {}
+        self._times: dict[object, RebuildingTime] = {}
+
+    def close(self) -> None:
+        if self._tools:
+            self._tools[0].close()
+        self._tools, self._kept, self._times = None, {}, {}
+
+    def run(self, plan: p.Plan, assessment: Assessment, progress: Progress = silent) -> Results:
+        self.ran = ()
+        engine, rulebook = self._tools_for(plan, assessment, progress)
+        scenarios = {scenario.name: scenario for scenario in plan.scenarios}
+        adopted = {advice: adopted_scenario(advice, plan, assessment) for advice in plan.advice}
+        names = {*scenarios, *(scenario.name for scenario in adopted.values())}
+        self._kept = {name: kept for name, kept in self._kept.items() if name in names}
+        rulebook.begin(plan, set(self._kept))
+        projector = Projector(plan, engine, rulebook, list(adopted.values()))
+        order = TopologicalSorter({name: sorted(scenario.sources()) for name, scenario in scenarios.items()})
+        for done, name in enumerate(order.static_order()):
+            engine.checkpoint = partial(progress, "Projecting", done, len(scenarios))
+            try:
+                self._settle(projector, scenarios[name])
+            except DataError as error:
+                raise DataError(f"in scenario `{name}`, {error.message}", error.hint) from error
+        for advice, scenario in adopted.items():
+            self._settle(projector, scenario, projector.outcomes[advice.abc].solved)
+        rebuilding = self._rebuilding(projector)
+        progress("Projecting", len(scenarios), len(scenarios))
+        outcomes = projector.outcomes
+        tables = tuple(
+            AdviceTable(advice, outcomes[advice.ofl or advice.abc], outcomes[advice.abc], outcomes[own.name])
+            for advice, own in adopted.items()
+        )
+        projected = tuple(outcomes[name] for name in scenarios)
+        return Results(Run(plan, assessment, rulebook.assessed, projected, rebuilding, tables))
+
+    def _tools_for(self, plan: p.Plan, assessment: Assessment, progress: Progress) -> tuple[Engine, Rulebook]:
+        shared = plan.stock.model_dump(exclude=_STOCK_PROSE), plan.replicates, plan.seed, plan.sampling
+        if shared != self._shared or not (self._tools and _same(assessment, self._tools[0].assessment)):
+            self.close()
+        check_memory(plan, assessment)
+        if self._tools is None:
+            engine = Engine(plan, assessment, progress)
+            self._tools, self._shared = (engine, Rulebook(plan, assessment, engine.draws)), shared
+        return self._tools
+
+    def _settle(
+        self, projector: Projector, scenario: p.Scenario, solved: Mapping[p.Solve, float] | None = None
+    ) -> None:
+        plan, name = projector.plan, scenario.name
+        used = {rule.regulations.release_mortality for rule in scenario.years}
+        meaning = (
+            {field: value for field, value in vars(scenario).items() if field not in _SCENARIO_PROSE},
+            [mortality for mortality in plan.release_mortalities if mortality.name in used],
+            {source: self._kept[source].edition for source in scenario.sources()},
+            solved,
+        )
+        extras, kept = projector.extras(name), self._kept.get(name)
+        if kept and kept.meaning != meaning:
+            kept = None
+        if kept and extras <= kept.extras:
+            projector.outcomes[name] = replace(kept.outcome, scenario=scenario)
+            return
+        self._kept.pop(name, None)
+        outcome = projector.run(scenario, None if solved is None else dict(solved))
+        self._kept[name] = _Kept(meaning, kept.edition if kept else object(), extras, outcome)
+        self.ran += (name,)
+
+    def _rebuilding(self, projector: Projector) -> tuple[RebuildingTime, ...]:
+        plan = projector.plan
+        keys = [
+            (self._kept[case.scenarios[0]].edition, case.recruitment, plan.generation_time)
+            for case in plan.rebuilding
+        ]
+        self._times = {
+            key: self._times.get(key) or rebuilding_time(case, projector)
+            for key, case in zip(keys, plan.rebuilding, strict=True)
+        }
+        return tuple(
+            replace(self._times[key], scenarios=case.scenarios)
+            for key, case in zip(keys, plan.rebuilding, strict=True)
+        )
+
+
+def _same(new: Assessment, old: Assessment) -> bool:
+    """The content hash would not do: it leaves out what was found by a match."""
+    return new is old or (
+        (new.layout, new.members, new.current_years, new.matched, new.columns.keys())
+        == (old.layout, old.members, old.current_years, old.matched, old.columns.keys())
+        and all(np.array_equal(new[name], old[name], equal_nan=True) for name in new.columns)
+    )
