@@ -82,11 +82,17 @@ def compare(old: Side, new: Side) -> Difference:
     for change in grouped.values():
         everywhere = change.moves_numbers and not change.subject.startswith("advice")
         change.scenarios = [now.name for _, now in pairs] if everywhere else []
+    # An equal rule can still differ in what its names stand for.
+    same_names = old.plan.release_mortalities == new.plan.release_mortalities and all(
+        was == now for was, now in renamed.items()
+    )
     for was, now in pairs:
         before, after = Reading(old, was, renamed), Reading(new, now, {})
         both_timed = bool(old.plan.rebuilding and new.plan.rebuilding) and was.last_year == now.last_year
         note(scenario_aspects(before, both_timed), scenario_aspects(after, both_timed), now.name)
         for old_rule, new_rule in zip(*_shared_years(was, now), strict=True):
+            if same_names and old_rule == new_rule:
+                continue
             sides = year_aspects(before, old_rule), year_aspects(after, new_rule)
             if not (old_rule.regulations.closure and new_rule.regulations.closure):
                 del (

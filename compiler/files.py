@@ -101,7 +101,7 @@ class Disk(Files):
         if stock in bundled.names() and stock != written and ensemble is None:
             if beside.path and beside.path.parent == bundled.folder():
                 return bundled.assessment(stock), ""
-            if not _locate(written, beside).exists():
+            if not locate(written, beside).exists():
                 return bundled.assessment(
                     stock
                 ), f"there is no {written} beside this file, so the bundled one is used"
@@ -134,7 +134,7 @@ def _fold(name: str) -> str:
     return unicodedata.normalize("NFC", name).casefold().replace("\xa0", " ")
 
 
-def _locate(written: str, beside: Opened) -> Path:
+def locate(written: str, beside: Opened) -> Path:
     """A path as Windows or macOS would read it: either slash, any letter case, either form of accents."""
     path = beside.path.parent if beside.path else Path()
     for part in Path(written.replace("\\", "/")).parts:
@@ -152,7 +152,7 @@ def _existing(written: str, beside: Opened) -> Path:
     if not written:
         raise DataError("this file name is empty", "write the name between the quotes")
     try:
-        path = _locate(written, beside)
+        path = locate(written, beside)
         if path.exists():
             return path
     except OSError as error:

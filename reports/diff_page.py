@@ -12,12 +12,12 @@ from bsbc.reports.templating import environment
 
 def diff_page(difference: Difference, effects: list[Effect] | None, basis: str = "") -> bytes:
     template = environment().get_template("diff.html")
-    return template.render(difference=difference, effects=effects, basis=basis, marked=_marked).encode(
+    return template.render(difference=difference, effects=effects, basis=basis, marked=marked).encode(
         errors="replace"
     )
 
 
-def _marked(old: str, new: str) -> tuple[Markup, Markup]:
+def marked(old: str, new: str) -> tuple[Markup, Markup]:
     """Both texts, with the words that differ marked."""
     before, after = (re.findall(r"[\w.%]+|\s+|.", text) for text in (old, new))
     left, right = Markup(), Markup()

@@ -1,6 +1,7 @@
 """Each fleet's part of the pooled selectivities, and the groups that fleets are counted in."""
 
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from bsbc.runtime.assessment.model import CATCHES, Assessment, Catch
 from bsbc.runtime.support.arrays import Floats, ratio
 
 
+@lru_cache(2)
 def fishing_fleets(assessment: Assessment) -> p.Fleets:
     """Those that still land or discard fish."""
     return tuple(sorted({fleet for catch in CATCHES for fleet in assessment.active_fleets(catch)}))

@@ -107,12 +107,11 @@ class Scenario(Frozen):
 
     def sources(self) -> set[str]:
         """The scenarios that must run before this one."""
-        copied = {name for name, _ in self.copied_rates()}
-        medians = {
-            s.scenario for rule in self.years for s in rule.settings if isinstance(s, Quota) and s.scenario
+        settings = {id(s): s for rule in self.years for s in rule.settings}.values()  # Years share them.
+        reused = {s.scenario for s in settings if isinstance(s, Copied | Quota) and s.scenario}
+        return reused | {
+            s.probability for s in settings if isinstance(s, Solve) and isinstance(s.probability, str)
         }
-        goals = {solve.probability for solve in self.solves() if isinstance(solve.probability, str)}
-        return copied | medians | goals
 
     def benchmarks(self) -> set[str]:
         """The benchmarks that its rates name."""
