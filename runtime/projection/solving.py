@@ -93,8 +93,9 @@ class Solver:
         noise = draws.sample.error_of_mean(own.less(cancelled).scores if cancelled else own.scores)
         # However well the errors cancel, the value falls between two replicates.
         step = 1 / own.scores.size
-        width = max(2 * draws.sample.error_of_mean(own.scores), 10 * step)
-        return Solution(value, status, target, error, math.hypot(noise, step) * search.slope(share, width))
+        # The span is about as far as a seed moves the probability. A wider one would smooth over a gap between members.
+        width = max(1.25 * draws.sample.error_of_mean(own.scores), 3 * step)
+        return Solution(value, status, target, error, max(noise, step) * search.slope(share, width))
 
     def _odds(
         self, request: p.Solve, state: Floats, rules: Sequence[p.YearRule], choices: Choices, judge: Judge

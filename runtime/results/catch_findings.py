@@ -61,6 +61,25 @@ def overfishing(
         )
 
 
+def rates_past_the_benchmark(plan: p.Plan, outcomes: Sequence[Outcome]) -> Iterator[Finding]:
+    """A solved landings F above the benchmark reads as overfishing, which lighter discards can keep it from."""
+    found = {}
+    for outcome in outcomes:
+        risks = [year.probabilities.get("pr_overfishing", 1) for year in outcome.managed]
+        for solved in outcome.solutions:
+            is_pooled_rate = solved.rule.variable == "F_landed" and not solved.rule.sector
+            if is_pooled_rate and solved.value > 1 and max(risks, default=1) <= 0.5:
+                name = outcome.scenario.name
+                found[name] = f"`{name}` ({solved.value:.2f} times, with Pr(overfishing) {max(risks):.3f})"
+    if found:
+        yield Finding(
+            "Landings F above the benchmark",
+            f"Landings F is above {plan.stock.benchmark} in {join(found.values(), most=6)}. Overfishing is judged on "
+            "landings and dead discards together, so it stays less likely than not only if discards stay as set.",
+            tuple(found),
+        )
+
+
 def abc_above_ofl(advice: Sequence[AdviceTable]) -> Iterator[Finding]:
     found = {}
     for table in advice:

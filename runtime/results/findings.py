@@ -39,6 +39,7 @@ def findings(
     yield from catch_findings.abc_above_ofl(advice)
     yield from solve_findings.goals_missed(outcomes)
     yield from catch_findings.overfishing(plan, outcomes, advice)
+    yield from catch_findings.rates_past_the_benchmark(plan, outcomes)
     yield from solve_findings.poorly_known(plan, outcomes)
     yield from catch_findings.quotas_missed(plan, outcomes, advice)
     yield from catch_findings.allocations(outcomes, assessment.layout.weight_unit)

@@ -127,3 +127,36 @@ def test_as_a_git_difftool(here):
     git("config", "difftool.bsbc.cmd", f'"{sys.executable}" -m bsbc diff --as "$MERGED" "$LOCAL" "$REMOTE"')
     (here / "memos" / "june.bsb").write_text('use "stock.bsb"; F 0.2')
     assert "+ F = 0.2" in git("difftool", "-y", "-t", "bsbc")
+
+
+@pytest.mark.parametrize(
+    "statement",
+    [
+        "F = 0.5 * current for recreational",
+        "landings 20 klb for rHB",
+        "total_yield 900 klb",
+        "landings = 0.9 * ofl",
+        "total_yield = pstar(45%, sigma 0.5) * ofl",
+        "landings median(other, 2025..2026)",
+        "landings solve pr_overfishing(2025..2026) = 0.3",
+        "F_landed solve pr_overfished(2027) = 0.1 for commercial",
+        "discards 500 klb",
+        "interim landings 30 klb for commercial",
+        "overage 20% cv 0.3 for recreational",
+        "split total_yield commercial 43%, recreational 57%",
+        "ramp catch 10% to 40% of unfished",
+        "recruitment resample(2010..2019)",
+    ],
+)
+def test_a_rule_is_written_back_as_it_was_read(diff, statement):
+    text = "management from 2025; through 2027; discards current; F_landed = F40\nscenario other { F 0.1 }\n"
+    done = diff(text + "scenario a { }", text + f"scenario a {{ {statement} }}")
+    assert f"+ {statement}" in done.stdout and reached(done) == {"a"}
+    assert statement in cli("explain", "new.bsb").stdout
+
+
+@pytest.mark.parametrize(
+    "statement", ["sampling balanced", 'advice "A" in 2025..2026 { ABC main }', 'fleet rGN "x"']
+)
+def test_a_statement_of_the_memo_is_a_change(diff, statement):
+    assert f"+ {statement}" in diff("F 0.1", f"F 0.1; {statement}").stdout

@@ -1,6 +1,9 @@
 """What an earlier release stored still opens, whole. Add a folder for a new format; never edit an old one."""
 
+import gzip
 import io
+import json
+import shutil
 
 import polars as pl
 import pytest
@@ -11,7 +14,7 @@ from support import ROOT, cli
 import bsbc
 from bsbc.compiler import bundled
 
-VERSIONS = sorted((ROOT / "tests" / "stored").glob("v*"))
+STORED = ROOT / "tests" / "stored"
 RELEASED_STOCKS = [
     "acb7ee906f8fecb7cdaa2f4a19366e89f2cfa0be854cb35b651ef1af48ee24f1",
     "ea2c9ccc358f35a6508ee065a7e942b2cdb8948d4214b0450810f311143ec7a3",
@@ -19,17 +22,64 @@ RELEASED_STOCKS = [
 ]
 
 
-@pytest.mark.parametrize("folder", VERSIONS, ids=lambda folder: folder.name)
-def test_a_pdf_verifies_against_its_bundle(folder):
-    done = cli("verify", folder / "memo.pdf", "--assessment", folder / "stock.parquet")
+def attached(folder, name):
+    return PdfReader(STORED / folder / "memo.pdf").attachments[name][0]
+
+
+def assert_holds(now, then):
+    """Every row and column of an older table, in its old order."""
+    assert now.columns[: then.width] == then.columns
+    if "quantity" in then.columns:
+        now = now.filter(pl.col("quantity").is_in(then["quantity"].to_list()))
+    assert_frame_equal(now.select(then.columns), then, rel_tol=1e-6, check_dtypes=False)
+
+
+def test_a_pdf_that_no_correction_touches_is_confirmed_with_a_note_on_each_new_definition():
+    done = cli("verify", STORED / "v1-uncorrected" / "memo.pdf")
     assert done.exit_code == 0, done.output
+    assert "`achieved` for a P*" in done.output and "`standard_error` of a goal with `as`" in done.output
 
 
-@pytest.mark.parametrize("folder", VERSIONS, ids=lambda folder: folder.name)
-def test_a_plan_gives_the_numbers_that_it_gave(folder):
-    plan = bsbc.load_plan((folder / "plan.json").read_bytes())
-    then = pl.read_csv(io.BytesIO(PdfReader(folder / "memo.pdf").attachments["memo.csv"][0]))
-    assert_frame_equal(bsbc.run(plan, assessment=folder / "stock.parquet").projections, then, rel_tol=1e-6)
+def test_a_pdf_that_corrections_move_names_them_and_confirms_the_rest():
+    done = cli("verify", STORED / "v1" / "memo.pdf", "--assessment", STORED / "v1" / "stock.parquet")
+    said = " ".join(done.output.split())
+    assert done.exit_code == 1
+    assert "modelled size limit now follows the fish by length; it bears on `mixed`" in said
+    assert "numbers are confirmed" in said
+    assert not any(word in said for word in ("`solved`", "changed after", "in the new run"))
+
+
+def test_a_plan_gives_the_numbers_that_it_gave_where_no_correction_bears():
+    plan = bsbc.load_plan((STORED / "v1" / "plan.json").read_bytes())
+    now = bsbc.run(plan, assessment=STORED / "v1" / "stock.parquet").projections
+    then = pl.read_csv(io.BytesIO(attached("v1", "memo.csv")))
+    assert_holds(now.filter(scenario="solved"), then.filter(scenario="solved"))
+    assert_holds(now.filter(pl.col("year") < 2023), then.filter(pl.col("year") < 2023))
+    assert bsbc.load_plan(plan.to_json()) == plan
+
+
+def test_a_program_finds_all_that_it_found_in_the_json_outputs(here):
+    then = json.loads(gzip.decompress((STORED / "v1-uncorrected" / "memo.json.gz").read_bytes()))
+    (here / "memo.bsb").write_bytes(attached("v1-uncorrected", "memo.bsb"))
+    assert cli("compile", "memo.bsb", "--json").exit_code == 0
+    now = json.loads((here / "memo.json").read_bytes())
+    assert now.keys() >= then.keys() and now["schema_version"] == then["schema_version"]
+    from_plan = bsbc.run(bsbc.load_plan(json.dumps(then["plan"])))
+    for name, rows in then["results"].items():
+        for table in (pl.DataFrame(now["results"][name], infer_schema_length=None), getattr(from_plan, name)):
+            old = pl.DataFrame(rows, infer_schema_length=None)
+            if name == "solutions":  # Both are defined anew.
+                old, table = (frame.drop("standard_error", "achieved") for frame in (old, table))
+            if rows:
+                assert_holds(table, old)
+    checked = json.loads(cli("check", "memo.bsb", "--json").stdout)
+    assert checked == json.loads((STORED / "v1-uncorrected" / "check.json").read_bytes())
+
+
+def test_an_older_pdf_can_be_one_side_of_a_diff(here):
+    shutil.copy(STORED / "v1-uncorrected" / "memo.pdf", here)
+    (here / "memo.bsb").write_bytes(attached("v1-uncorrected", "memo.bsb"))
+    assert "that can move numbers" not in cli("diff", "memo.pdf", "memo.bsb").stdout
 
 
 def test_the_stocks_that_released_pdfs_name_are_still_bundled():
