@@ -24,7 +24,7 @@ from bsbc.runtime.support.storage import write_files
 if TYPE_CHECKING:
     from bsbc.reports.pdf import Engine
 
-Format = Literal["pdf", "html", "csv", "xlsx", "json"]
+Format = Literal["pdf", "html", "csv", "xlsx", "json", "docx"]
 PathName = str | PathLike[str]
 
 
@@ -130,6 +130,10 @@ def rendered(
             from bsbc.reports.assembly import report_html
 
             files[".html"] = report_html(results, "screen").encode(errors="replace")
+        elif kind == "docx":
+            from bsbc.reports.word import report_docx
+
+            files[".docx"] = report_docx(results)
         elif kind == "xlsx":
             from bsbc.reports.workbook import workbook
 
@@ -140,7 +144,7 @@ def rendered(
         elif kind == "json":
             files[".json"] = exports.json_file(results)
         else:
-            raise ValueError(f"{kind!r} is not a format: choose from pdf, html, csv, xlsx and json")
+            raise ValueError(f"{kind!r} is not a format: choose from pdf, html, docx, csv, xlsx and json")
     paths = {folder / f"{stem}{ending}": data for ending, data in files.items()}
     inputs = [file.path for file in inputs_of(results.plan).files if file.path and file.path.exists()]
     for path in paths:

@@ -1,10 +1,13 @@
-"""Run a PDF's request again, and compare its plan, its tables and its printed projections."""
+"""Run a PDF's request again, and compare its plan, its tables, its Summary and its printed projections."""
 
 import csv
 import io
 import math
+import re
+import unicodedata
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
+from itertools import pairwise
 from pathlib import Path
 
 from bsbc import corrections
@@ -14,11 +17,14 @@ from bsbc.compiler.diff import Side, compare
 from bsbc.compiler.files import Attachments, Opened
 from bsbc.reports.exports import csv_files
 from bsbc.reports.numbers import Format
+from bsbc.reports.summary import EDITION, summary_of
+from bsbc.runtime.results.frames import Run, run_of
 from bsbc.runtime.run import run_plan
 from bsbc.runtime.support.errors import DataError
 from bsbc.runtime.support.formatting import beside_goal, count, join
 from bsbc.runtime.support.progress import Progress, silent
 from bsbc.stored_pdf import StoredPdf, open_pdf
+from bsbc.version import VERSION
 
 # One computer repeats its numbers exactly. Another's mathematical library can differ in the last digit,
 # and that can tip the one replicate on which a solve turns.
@@ -38,6 +44,7 @@ _LABELS = (
     "goal",
 )
 _MOST_SHOWN = 8
+_NUMBER = re.compile(r"(\d[\d,]*(?:\.\d+)?)")
 Rows = list[dict[str, str]]
 
 
@@ -48,6 +55,8 @@ class Verdict:
     differences: list[str] = field(default_factory=list)
     numbers: int = 0
     printed_rows: int = 0
+    summary_numbers: int = 0
+    """None are counted where the PDF has no Summary that this release can compare."""
     corrected: dict[str, list[str]] = field(default_factory=dict)
     """Each correction since the PDF was written that moves its numbers or refuses its request, with what it moves."""
     redefined: list[str] = field(default_factory=list)
@@ -87,7 +96,8 @@ def verify(
         if change.subject != "notice":  # A bundle can bring its own, which its hash does not cover.
             said = f"the request has `{change.new or 'none'}`, and the attached plan `{change.old or 'none'}`"
             verdict.differences.append(f"{change.heading}: {said}")
-    tables = csv_files(run_plan(compilation.plan, stock, progress), every=True)
+    results = run_plan(compilation.plan, stock, progress)
+    tables = csv_files(results)
     known = list(corrections.corrections(stored, stock)) if older else []
     redefined = {(row, column): note for row, column, note in corrections.redefined(stored)} if older else {}
     verdict.redefined = list(dict.fromkeys(redefined.values()))
@@ -117,7 +127,13 @@ def verify(
                 )
         verdict.differences += [f"{name}: {text}" for text in _first_few(wrong)]
         if frame == "projections" and not wrong:
-            verdict.differences += _first_few(list(_unprinted(pdf, attached, verdict)))
+            cases = {name for family in compilation.plan.families for name in family.cases}
+            verdict.differences += _first_few(list(_unprinted(pdf, attached, cases, verdict)))
+    if not older and not verdict.differences:
+        same_bits = all(
+            pdf.attachment(pdf.record.tables[frame]) == data for frame, (_, data) in tables.items()
+        )
+        verdict.differences += _first_few(list(_summary_faults(pdf, run_of(results), same_bits, verdict)))
     verdict.corrected = {
         cause: [f"it bears on {join(dict.fromkeys(moved), most=12)}"]
         for cause, moved in verdict.corrected.items()
@@ -181,16 +197,17 @@ def _matched(times: Rows, others: Rows) -> Rows:
     return [rows[key] for key in sorted(rows)]
 
 
-def _unprinted(pdf: StoredPdf, rows: Rows, verdict: Verdict) -> Iterator[str]:
-    """Each row of a scenario's table that is not on that scenario's pages, digit for digit."""
+def _unprinted(pdf: StoredPdf, rows: Rows, cases: Collection[str], verdict: Verdict) -> Iterator[str]:
+    """Each row of a scenario's table that is not on that scenario's pages, digit for digit. A case has no pages."""
     values = {(r["scenario"], r["year"], r["quantity"], r["statistic"]): _number(r["value"]) for r in rows}
     years: dict[str, list[str]] = {}
     for scenario, year in dict.fromkeys(key[:2] for key in values):
         years.setdefault(scenario, []).append(year)
     pages = pdf.destinations()
-    for place, scenario in enumerate(years, 1):
+    places = [(place, scenario) for place, scenario in enumerate(years, 1) if scenario not in cases]
+    for (place, scenario), (following, _) in pairwise([*places, (0, "")]):
         first = pages.get(f"scenario-{place}", 0)
-        last = pages.get(f"scenario-{place + 1}", pages.get("discussion", first))
+        last = pages.get(f"scenario-{following}", pages.get("discussion", first))
         columns, text, page = pdf.record.printed.get(scenario, ()), "", first
         for year in years[scenario]:
             cells = [
@@ -213,3 +230,47 @@ def _unprinted(pdf: StoredPdf, rows: Rows, verdict: Verdict) -> Iterator[str]:
             verdict.printed_rows += 1
             if row not in text:
                 yield f"the printed table of {scenario} does not show the numbers of {year}"
+
+
+def _summary_faults(pdf: StoredPdf, run: Run, same_bits: bool, verdict: Verdict) -> Iterator[str]:
+    """The Summary that the record lists must be the new run's, and must be on the pages, in order."""
+    if (printed := pdf.record.summary) is None:
+        yield "its record does not list its Summary"
+        return
+    if printed.edition != EDITION:
+        if pdf.record.bsbc == VERSION:
+            yield "its record names a Summary that this release does not write"
+        return
+    lines = summary_of(run).lines()
+    if len(lines) != len(printed.lines):
+        yield f"its Summary has {count(len(printed.lines), 'line')}, and the new run's {len(lines):,}"
+        return
+    pages = pdf.destinations()
+    first = pages.get("summary", 0)
+    text, place = _legible("".join(map(pdf.page_text, range(first, pages.get("contents", first) + 1)))), 0
+    for line, ours in zip(printed.lines, lines, strict=True):
+        verdict.summary_numbers += len(_NUMBER.findall(line))
+        if line != ours and (same_bits or not _within_a_digit(line, ours)):
+            yield f"its Summary says “{line}”, and the new run “{ours}”"
+        elif (found := text.find(wanted := _legible(line), place)) < 0:
+            yield f"the Summary's pages do not show “{line}”"
+        else:
+            place = found + len(wanted)
+
+
+def _legible(text: str) -> str:
+    """The letters and signs that any font gives back from a page."""
+    return re.sub(r"[^A-Za-z0-9.,%*–−]", "", unicodedata.normalize("NFKC", text))
+
+
+def _within_a_digit(one: str, other: str) -> bool:
+    """Another computer's arithmetic can tip the rounding of a number, but not of a year."""
+
+    def near(a: str, b: str) -> bool:
+        if re.fullmatch(r"\d{4},?", a):
+            return a == b
+        step = 10.0 ** -len(a.partition(".")[2])
+        return abs(float(a.replace(",", "")) - float(b.replace(",", ""))) < 1.5 * step
+
+    ours, theirs = _NUMBER.split(one), _NUMBER.split(other)
+    return ours[::2] == theirs[::2] and all(map(near, ours[1::2], theirs[1::2]))

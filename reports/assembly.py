@@ -1,98 +1,57 @@
 """Assemble the report as HTML, for a browser or for WeasyPrint."""
 
-from collections import Counter
+import re
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Literal
 
 from markupsafe import Markup
 
-from bsbc.reports import advice_tables
-from bsbc.reports.figures import Figures, recovery
-from bsbc.reports.plot import Figure
-from bsbc.reports.table import Table
-from bsbc.reports.tables import Tables
+from bsbc.reports.contents import Contents, contents_of
+from bsbc.reports.summary import QUESTION
 from bsbc.reports.templating import data_url, environment, font_faces
 from bsbc.reports.usage import Usage
+from bsbc.reports.wording import title_of
 from bsbc.runtime import plan as p
 from bsbc.runtime.results.frames import Results, Run, run_of
 from bsbc.runtime.support.errors import DataError
-from bsbc.runtime.support.formatting import sentence, year_runs
+from bsbc.runtime.support.formatting import year_runs
 from bsbc.version import VERSION
 
-_OWN_SECTIONS = ("summary", "introduction", "methods", "results", "discussion", "caveats", "appendix")
+_OWN_SECTIONS = (
+    "summary",
+    "introduction",
+    "methods",
+    "results",
+    "discussion",
+    "caveats",
+    "references",
+    "appendix",
+)
+_HEADING = re.compile(r'<h([23])((?: [\w-]+="[^"]*")*)>(.*?)</h\1>', re.DOTALL)
+_CONTENTS = "<!-- contents -->"
 
 
 @dataclass(frozen=True)
-class Numbered:
-    kind: str
-    number: int
-    body: Table | Figure
-
-    @property
-    def label(self) -> str:
-        return f"{self.kind} {self.number}"
-
-    @property
-    def anchor(self) -> str:
-        return f"{self.kind.lower()}-{self.number}"
+class Heading:
+    depth: int
+    number: str
+    anchor: str
+    text: Markup
 
 
-class _Numbering:
-    """Call it in the order of the pages."""
-
-    def __init__(self) -> None:
-        self.all: list[Numbered] = []
-        self._counts = Counter[str]()
-
-    def __call__(self, *bodies: Table | Figure | None) -> list[Numbered]:
-        start = len(self.all)
-        for body in filter(None, bodies):
-            self._counts[kind := type(body).__name__] += 1
-            self.all.append(Numbered(kind, self._counts[kind], body))
-        return self.all[start:]
-
-
-def title_of(plan: p.Plan) -> str:
-    return plan.document.title or (
-        f"Projections for {plan.stock.species}" if plan.stock.species else "Projections"
-    )
-
-
-def report_html(results: Results, medium: Literal["print", "screen"]) -> str:
-    run = run_of(results)
+def report_html(
+    results: Results, medium: Literal["print", "screen", "word"], contents: Contents | None = None
+) -> str:
+    """For Word, each table and figure is left as an empty element, to be built from `contents`."""
+    run, contents = run_of(results), contents or contents_of(results)
     plan, inputs = run.plan, p.inputs_of(run.plan)
-    tables, figures, number = Tables(results), Figures(run), _Numbering()
-    context: dict[str, Any] = {
-        "summary": number(tables.summary(), figures.comparison()),
-        "advice": number(*(advice_tables.advice(run, table) for table in run.advice)),
-        "benchmarks": number(*tables.benchmarks()),
-        "multipliers": number(tables.multipliers()),
-        "comparisons": number(*tables.comparisons()),
-        "rebuilding": number(tables.rebuilding()),
-        "selectivity": number(*figures.selectivity()),
-        "scenarios": [
-            {
-                "plan": outcome.scenario,
-                "anchor": f"scenario-{index}",
-                "rules": tables.narrator.in_full(outcome.scenario),
-                "finding": sentence(recovery(outcome)),
-                "items": number(
-                    tables.scenario(outcome),
-                    advice_tables.risks(run, outcome),
-                    advice_tables.sectors(run, outcome),
-                    *tables.allocation(outcome),
-                    *figures.of_scenario(outcome),
-                ),
-            }
-            for index, outcome in enumerate(run.outcomes, 1)
-        ],
-    }
     sections = plan.document.sections
     style, logo = _asset(plan.document.style, inputs), _asset(plan.document.logo, inputs)
     template = environment().get_template("report.html")
-    return template.render(
-        **context,
-        numbered=number.all,
+    page = template.render(
+        contents=contents,
+        summary=contents.summary,
+        question_length=QUESTION,
         medium=medium,
         plan=plan,
         run=run,
@@ -100,7 +59,7 @@ def report_html(results: Results, medium: Literal["print", "screen"]) -> str:
         assessment=run.assessment,
         base=_base_values(run),
         member_runs=year_runs(run.assessment.members, "–"),
-        uses=Usage(plan),
+        uses=Usage(run),
         title=title_of(plan),
         version=VERSION,
         fonts=font_faces(embedded=medium == "screen"),
@@ -112,6 +71,41 @@ def report_html(results: Results, medium: Literal["print", "screen"]) -> str:
         listings=[file for file in inputs.files if file.text is not None and file is not style],
         svg_url=lambda svg: data_url("image/svg+xml", str(svg).strip().encode()),
     )
+    page, headings = _numbered(page)
+    listing = (
+        environment()
+        .get_template("contents.html")
+        .render(headings=headings, contents=contents, medium=medium)
+    )
+    before, _, after = page.rpartition(_CONTENTS)
+    return before + listing + after
+
+
+def _numbered(page: str) -> tuple[str, list[Heading]]:
+    """Number the sections that the templates wrote, so that none has to know its place.
+
+    An author's text is escaped, and cannot be taken for a heading. A style sheet comes before the body.
+    """
+    headings: list[Heading] = []
+    counts, is_numbered = [0, 0], False
+
+    def numbered(found: re.Match[str]) -> str:
+        nonlocal counts, is_numbered
+        depth, attributes = int(found[1]) - 1, found[2]
+        if depth == 1:
+            is_numbered = "unnumbered" not in attributes
+            counts = [counts[0] + is_numbered, 0]
+        else:
+            counts[1] += 1
+        number = ".".join(map(str, counts[:depth])) * is_numbered
+        own = re.search(r' id="([^"]*)"', attributes)
+        anchor = own[1] if own else f"heading-{len(headings) + 1}"
+        headings.append(Heading(depth, number, anchor, Markup(found[3])))
+        attributes += f' id="{anchor}"' * (not own) + f' data-number="{number}"' * is_numbered
+        return f"<h{found[1]}{attributes}>{found[3]}</h{found[1]}>"
+
+    head, start, body = page.partition("<body>")
+    return head + start + _HEADING.sub(numbered, body), headings
 
 
 def _asset(asset: p.Asset | None, inputs: p.Inputs) -> p.InputFile | None:

@@ -5,7 +5,9 @@ from functools import cache
 
 from markdown_it import MarkdownIt
 from markdown_it.rules_inline import StateInline
-from markupsafe import Markup, escape
+from markupsafe import Markup
+
+from bsbc.reports.wording import spans
 
 
 def _multiplication(state: StateInline, silent: bool) -> bool:
@@ -32,6 +34,15 @@ def paragraphs(text: str) -> Markup:
 
 
 def with_code(text: str) -> Markup:
-    """Our own sentences, whose names are in backticks. A doubled backtick is one that the author wrote."""
-    marked = re.sub(r"``|`([^`]+)`", lambda m: f"<code>{m[1]}</code>" if m[1] else "`", str(escape(text)))
-    return Markup(marked)
+    """Our own sentences, whose names are in backticks."""
+    return Markup("").join(
+        Markup("<code>%s</code>") % words if is_name else words for words, is_name in spans(text)
+    )
+
+
+def opening(text: str, most: int) -> Markup:
+    """The start of an author's text, as one line."""
+    line = " ".join(text.split())
+    if len(line) > most:
+        line = line[:most].rpartition(" ")[0] + " …"
+    return Markup(_markdown().renderInline(line))

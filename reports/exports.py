@@ -17,12 +17,11 @@ def frames(results: Results) -> dict[str, pl.DataFrame]:
     return {name: getattr(results, name) for name in FRAMES}
 
 
-def csv_files(results: Results, every: bool = False) -> dict[str, tuple[str, bytes]]:
+def csv_files(results: Results) -> dict[str, tuple[str, bytes]]:
     """Each frame's file, as the end of its name and its content. The first three are always there."""
-    wanted = [*FRAMES[:3], *(["allocation"] if every else []), *FRAMES[4:]]
     return {
         name: (".csv" if name == "projections" else f"-{name}.csv", frame.write_csv().encode())
-        for name in wanted
+        for name in FRAMES
         if (frame := getattr(results, name)).height or name in FRAMES[:3]
     }
 

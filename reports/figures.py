@@ -1,17 +1,19 @@
-"""The report's figures: what each one shows, its caption, and the finding that its alt text states."""
-
-from dataclasses import replace
+"""Each scenario's figures and its selectivity: what they show, and the finding that their alt text states."""
 
 import numpy as np
 
 from bsbc.reports import narration, plot
-from bsbc.reports.advice_tables import risk
-from bsbc.reports.numbers import format_for
+from bsbc.reports.advice_tables import named
+from bsbc.reports.axes import shared_tops
+from bsbc.reports.comparisons import rebuilt, shortened
+from bsbc.reports.families import plain, reported
+from bsbc.reports.numbers import Format, format_for
 from bsbc.reports.plot import Figure, Line, Panel
+from bsbc.reports.risks import held_through, risk
+from bsbc.reports.scales import scales_of
 from bsbc.runtime import plan as p
 from bsbc.runtime.assessment.equilibrium import Gear
 from bsbc.runtime.fishery.selectivity import Fishery
-from bsbc.runtime.plan import notation
 from bsbc.runtime.projection.outcome import Outcome
 from bsbc.runtime.results.frames import Run
 from bsbc.runtime.results.history import history, summarise
@@ -28,9 +30,11 @@ NAMES = {
     "discards_weight": "Dead discards",
 }
 _PAST_YEARS = 6
-_MOST_CURVES = 20
-_SPREAD = [("Base run", plot.BASE), ("Median", plot.MEDIAN), ("5th–95th percentile", plot.BAND)]
-_TIMES = [("Assessment", plot.ASSESSED_YEARS), ("Management starts", plot.MANAGEMENT)]
+_HEADROOM, _WIDEST_BAND = 1.2, 3
+"""How far an axis goes above its lines: at least, for a catch; and at most, for a band."""
+_CATCHES = ("landings_weight", "discards_weight", "landings_number", "discards_number")
+_SPREAD = [("Base run", plot.BASE), ("Median", plot.MEDIAN), ("5th–95th", plot.BAND)]
+_TIMES = [("Assessed", plot.ASSESSED_YEARS), ("Managed from", plot.MANAGEMENT)]
 
 
 class Figures:
@@ -38,30 +42,12 @@ class Figures:
         self.run = run
         self.stock = run.plan.stock
         self.past = history(run.assessment, self.stock, _PAST_YEARS)
-
-    def comparison(self) -> Figure:
-        """Scenarios that stop early are left out, as their curves would hide under the others."""
-        outcomes = self.run.outcomes
-        longest = max(len(outcome.years) for outcome in outcomes)
-        kept = {o.scenario.name for o in sorted(outcomes, key=lambda o: -len(o.years))[:_MOST_CURVES]}
-        shown = [o for o in outcomes if o.scenario.name in kept and 2 * len(o.years) > longest]
-        lines = [
-            Line(_years(outcome), _rebuilt(outcome), plot.nth_pen(index), _shortened(outcome.scenario.name))
-            for index, outcome in enumerate(shown)
-        ]
-        ranked = sorted(shown, key=lambda outcome: outcome.years[-1].rebuilt)
-        ends = [f"{o.years[-1].rebuilt:.3f} for {o.scenario.name} in {o.years[-1].year}" for o in ranked]
-        finding = f"It ends between {ends[0]} and {ends[-1]}." if len(ends) > 1 else f"It ends at {ends[0]}."
-        some = f"The {len(shown)} longest of the {len(outcomes)} scenarios are shown." * (
-            len(shown) < len(outcomes)
-        )
-        panel = Panel("Probability of rebuilding", "", lines, top=1)
-        alt = f"Probability of rebuilding by year. {finding}"
-        return Figure("Probability of rebuilding, by scenario.", some, alt, [panel], [], 1, 186, 244)
+        self.scales = scales_of(run)
+        self._tops: dict[str, dict[str, float]] = {}
 
     def selectivity(self) -> list[Figure]:
         limits: dict[p.Regulations, list[str]] = {}
-        for scenario in self.run.plan.scenarios:
+        for scenario in (outcome.scenario for outcome in reported(self.run)):
             for regulations in dict.fromkeys(rule.regulations for rule in scenario.years):
                 alone = regulations.model_copy(update={"closure": None})
                 if not alone.modelled_limits:
@@ -98,73 +84,104 @@ class Figures:
             regulations.modelled_limits
         )
         legend = [*_SPREAD, ("As assessed, base run", plot.SECOND_REFERENCE)]
-        return Figure(f"Selectivity under {limit}.", detail, alt, panels, legend, 3, 130)
+        return Figure(f"Selectivity under {limit}.", detail, alt, list(panels), legend, 3, 122)
 
     def of_scenario(self, outcome: Outcome) -> list[Figure]:
         return [self._against_benchmarks(outcome), self._catches(outcome), self._rebuilding(outcome)]
 
+    def _format(self, outcome: Outcome, quantity: str) -> Format:
+        return (
+            self.scales[quantity]
+            if quantity in self.scales
+            else format_for(self.run.series(outcome, quantity).flat)
+        )
+
+    def _levels(self, outcome: Outcome, quantity: str) -> list[tuple[float, plot.Pen]]:
+        target = outcome.benchmarks.target
+        known = {"ssb": target.equilibrium.ssb, "recruits": target.equilibrium.recruits, "F": target.F_full}
+        if quantity not in known:
+            return []
+        base, median = summarise(known[quantity][:, None], self.run.assessment)[0, :2]
+        found = [(median, plot.SECOND_REFERENCE), (base, plot.REFERENCE)][not self.run.assessment.members :]
+        if quantity == "ssb" and np.isfinite(msst := outcome.benchmarks.msst(self.stock.benchmark)[0]):
+            found.append((msst, plot.THRESHOLD))
+        return found
+
+    def _top(self, outcome: Outcome, quantity: str) -> float:
+        def need(own: Outcome) -> float:
+            series = self.run.series(own, quantity)
+            if quantity in _CATCHES:  # The catch to be decided must not be lost under those of the past.
+                managed = series[-len(own.managed) :]
+                return float(max(_HEADROOM * managed[:, :2].max(), managed[0].max()))
+            every = np.r_[self.past.get(quantity, series), series]
+            lines = np.nanmax([*every[:, :2].flat, *(y for y, _ in self._levels(own, quantity))])
+            return float(max(lines, min(np.nanmax(every), _WIDEST_BAND * lines)))
+
+        if quantity not in self._tops:
+            outcomes = plain(self.run)
+            self._tops[quantity] = shared_tops(outcomes, {own.scenario.name: need(own) for own in outcomes})
+        return self._tops[quantity][outcome.scenario.name]
+
     def _series(self, outcome: Outcome, quantity: str) -> Panel:
         terminal, past = self.run.assessment.layout.terminal_year, self.past.get(quantity, np.empty((0, 4)))
-        years = range(terminal + 1 - len(past), outcome.scenario.last_year + 1)
-        title = NAMES.get(quantity) or _shortened(f"{self.stock.survey_label or self.stock.survey} index", 60)
-        panel = _panel(
-            title, self.run.units[quantity], years, np.r_[past, self.run.series(outcome, quantity)]
-        )
-        panel.x_range = terminal + 1 - len(self.past["F"]), years[-1]
+        values, top = np.r_[past, self.run.series(outcome, quantity)], self._top(outcome, quantity)
+        first, last = terminal + 1 - len(self.past["F"]), outcome.scenario.last_year
+        if quantity in _CATCHES:  # Years whose catch lies above the axis would only be blank.
+            before = values[max(len(past) - 1, 0) : len(values) - len(outcome.managed), 1]
+            first = max(terminal, last - len(outcome.managed)) if top and (before > top).any() else terminal
+        years = range(max(first, last + 1 - len(values)), last + 1)
+        title = NAMES.get(quantity) or shortened(f"{self.stock.survey_label or self.stock.survey} index", 56)
+        number = self._format(outcome, quantity)
+        panel = _panel(title, number.unit, years, values[-len(years) :] / number.scale)
+        panel.x_range, panel.top = (first, last), top / number.scale
+        panel.levels = [(level / number.scale, pen) for level, pen in self._levels(outcome, quantity)]
         panel.assessed_through, panel.management_from = terminal, outcome.scenario.management_from
         return panel
 
     def _trend(self, outcome: Outcome, quantity: str) -> str:
         medians, years = self.run.series(outcome, quantity)[:, 1], _years(outcome)
-        number = format_for(medians[[0, -1]], self.run.units[quantity])
-        name = NAMES.get(quantity, "the index").lower()
+        number, name = self._format(outcome, quantity), NAMES.get(quantity, "the index").lower()
         return f"{name} from {number(medians[0])} in {years[0]} to {number.with_unit(medians[-1])} in {years[-1]}"
 
     def _against_benchmarks(self, outcome: Outcome) -> Figure:
-        target, name = outcome.benchmarks.target, narration.benchmark(self.stock.benchmark)
-        levels = {"ssb": target.equilibrium.ssb, "recruits": target.equilibrium.recruits, "F": target.F_full}
-        panels = [self._series(outcome, quantity) for quantity in levels]
-        for panel, values in zip(panels, levels.values(), strict=True):
-            base, median = summarise(values[:, None], self.run.assessment)[0, :2]
-            panel.levels = [(median, plot.SECOND_REFERENCE), (base, plot.REFERENCE)][
-                not self.run.assessment.members :
-            ]
-        ssb = panels[0].levels[0][0]
+        name, levels = narration.benchmark(self.stock.benchmark), self._levels(outcome, "ssb")
+        ssb = levels[0][0]
         side = "at or above" if self.run.series(outcome, "ssb")[-1, 1] >= ssb else "below"
         alt = (
             f"In scenario {outcome.scenario.name}, the median takes {self._trend(outcome, 'ssb')}, {side} the median "
-            f"benchmark of {format_for([ssb], self.run.units['ssb']).with_unit(ssb)}, and {self._trend(outcome, 'F')}."
+            f"benchmark of {self.scales['ssb'].with_unit(ssb)}, and {self._trend(outcome, 'F')}."
         )
-        medians = [(f"{name}, median", plot.SECOND_REFERENCE)] * bool(self.run.assessment.members)
-        room = _room_under_tables(outcome.scenario)
+        names = {
+            plot.REFERENCE: f"{name}, base",
+            plot.SECOND_REFERENCE: f"{name}, median",
+            plot.THRESHOLD: "MSST, base",
+        }
         recomputed = ", recomputed for this scenario" * outcome.scenario.recompute_benchmarks
         return Figure(
-            f"Spawning stock, recruits and F against their benchmarks: `{outcome.scenario.name}`.",
-            f"Horizontal lines are the equilibrium at {name}{recomputed}, with its F at the most selected age.",
+            f"Spawning stock, recruits and F against their benchmarks: {named(self.run, outcome.scenario.name)}.",
+            f"The lines for {name} are its equilibrium{recomputed}, with its F at the most selected age. "
+            "A band runs from the 5th to the 95th percentile, and may pass the top of its axis.",
             alt,
-            panels,
-            [*_SPREAD, (f"{name}, base", plot.REFERENCE), *medians, *_TIMES],
+            [self._series(outcome, quantity) for quantity in ("ssb", "recruits", "F")],
+            [*_SPREAD, *((names[pen], pen) for _, pen in levels), *_TIMES],
             3,
-            min(max(room, 115), 200),
+            128,
         )
 
     def _catches(self, outcome: Outcome) -> Figure:
-        catches = ["landings", "discards"] if self.run.has_discards else ["landings"]
-        quantities = [
-            "F",
-            "ssb",
-            *(f"{catch}_{measure}" for catch in catches for measure in ("weight", "number")),
-        ]
-        trends = join(self._trend(outcome, f"{catch}_weight") for catch in catches)
+        quantities = [q for q in _CATCHES if self.run.has_discards or q.startswith("landings")]
+        trends = join(
+            self._trend(outcome, quantity) for quantity in quantities if quantity.endswith("weight")
+        )
         return Figure(
-            f"F, spawning stock{', landings and dead discards' if catches[1:] else ' and landings'}: "
-            f"`{outcome.scenario.name}`.",
-            "Catches are in weight and in numbers.",
+            f"Landings{' and dead discards' * self.run.has_discards}: {named(self.run, outcome.scenario.name)}.",
+            f"In {self.scales.basis} and in numbers. "
+            "The axes fit the years of management, so the rest may run off the top.",
             f"In scenario {outcome.scenario.name}, the median takes {trends}.",
             [self._series(outcome, quantity) for quantity in quantities],
             _SPREAD + _TIMES,
             2,
-            116,
+            112,
         )
 
     def _rebuilding(self, outcome: Outcome) -> Figure:
@@ -172,7 +189,7 @@ class Figures:
         panel = Panel(
             "Probability of rebuilding",
             "",
-            [Line(_years(outcome), _rebuilt(outcome), plot.PROBABILITY)],
+            [Line(_years(outcome), rebuilt(outcome), plot.PROBABILITY)],
             top=1,
         )
         goals = sorted(set(outcome.targets("pr_rebuild")) or self._reused_goals(outcome))
@@ -185,21 +202,20 @@ class Figures:
         ]
         alt = f"In scenario {scenario.name}, {recovery(outcome)}"
         if survey:
-            panels.append(index := self._series(outcome, "index"))
-            panels[0] = replace(panel, x_range=index.x_range, assessed_through=index.assessed_through)
+            panels.append(self._series(outcome, "index"))
             legend, alt = (
                 legend + _SPREAD,
                 f"{alt} {sentence('the median takes ' + self._trend(outcome, 'index'))}",
             )
         return Figure(
-            f"Probability of rebuilding{' and the survey index' * bool(survey)}: `{scenario.name}`.",
+            f"Probability of rebuilding{' and the survey index' * bool(survey)}: {named(self.run, scenario.name)}.",
             "A replicate is rebuilt at or above its own spawning stock at "
             f"{narration.benchmark(self.stock.benchmark)}.",
             alt,
-            panels,
+            list(panels),
             legend + _TIMES[not survey :],
-            1,
-            106 if survey else 150,
+            len(panels),
+            118,
         )
 
     def _reused_goals(self, outcome: Outcome) -> set[float]:
@@ -213,20 +229,10 @@ def recovery(outcome: Outcome) -> str:
     base = next((year.year for year in outcome.years if year.base_rebuilt), None)
     return (
         f"the probability of rebuilding is {risk(outcome, last, 'pr_rebuild')} in {last.year}"
+        + " if F is held" * held_through(outcome.scenario, last.year)
         + (f", and first reaches 0.5 in {even}. " if even else ", and is below 0.5 throughout. ")
         + (f"The base run is first rebuilt in {base}." if base else "The base run is not rebuilt by then.")
     )
-
-
-def _room_under_tables(scenario: p.Scenario) -> float:
-    """About how many points are left for a figure on the scenario's first page."""
-    rules = len({(rule.landings, rule.discards) for rule in scenario.years}) + len(
-        notation.selectivity(scenario.years[-1])
-    )
-    allocation = (
-        2 * (76 + 11.6 * len(scenario.managed) * len(scenario.allocation)) if scenario.allocation else 0
-    )
-    return round(380 - 11.6 * len(scenario.managed) - 13 * rules - 11.2 * len(scenario.years) - allocation)
 
 
 def _panel(title: str, unit: str, x: range, statistics: Floats) -> Panel:
@@ -240,11 +246,3 @@ def _curves(gear: Gear) -> dict[str, Floats]:
 
 def _years(outcome: Outcome) -> list[int]:
     return [year.year for year in outcome.years]
-
-
-def _rebuilt(outcome: Outcome) -> Floats:
-    return np.array([year.rebuilt for year in outcome.years])
-
-
-def _shortened(text: str, most: int = 24) -> str:
-    return text if len(text) <= most else f"{text[: most - 9]}…{text[-8:]}"

@@ -35,7 +35,7 @@ def rate(rule: p.Rate) -> str:
         return exact(rule.multiple)
     name = benchmark(rule.benchmark) if rule.benchmark else "current F"
     name = f"the geometric mean F of {years(rule.years)}" if rule.years else name
-    return name if rule.multiple == 1 else f"{exact(rule.multiple)} × {name}"
+    return name if rule.multiple == 1 else f"{exact(rule.multiple)}\xa0×\xa0{name}"
 
 
 def goal(solve: p.Solve) -> str:
@@ -88,10 +88,10 @@ def size_limits(regulations: p.Regulations) -> str:
 def closure(rule: p.Closure) -> str:
     label = rule.label.replace("`", "``")
     shares = join(f"{percent(share)} of {fleet}" for fleet, share in rule.shares)
-    return (
-        f"a closure{f' ({label})' * bool(rule.label)} releases {shares} "
-        f"landings{', at their own ages' * rule.by_age}"
-    )
+    name = f"a closure{f' ({label})' * bool(rule.label)}"
+    if rule.by_age:
+        return f"{name} releases {shares} landings, at their own ages"
+    return f"{name} adds releases of {shares} landings to the discards, and at a fixed F takes nothing off landings"
 
 
 class Narrator:

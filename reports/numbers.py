@@ -27,7 +27,12 @@ class Format:
         return text.replace("-", "−" if text.strip("-0.") else "")
 
     def with_unit(self, value: float) -> str:
-        return f"{self(value)} {self.unit}".strip()
+        return f"{self(value)}\xa0{self.unit_after_number}".strip()
+
+    @property
+    def unit_after_number(self) -> str:
+        """`437 1000 fish` would read as one number."""
+        return re.sub(r"^10(?=[⁰¹²³⁴⁵⁶⁷⁸⁹])", "×\xa010", re.sub(r"^1000 ", "thousand ", self.unit))
 
 
 PROBABILITY = Format()
@@ -44,14 +49,17 @@ def unit_label(unit: str, scale: float = 1.0) -> str:
     return f"{'1000' if scale == 1e3 else _SCALE_WORDS.get(scale, f'{scale:g}')} {unit}"
 
 
-def format_for(values: Iterable[float | None], unit: str = "", widest: int = 6) -> Format:
+def format_for(
+    values: Iterable[float | None], unit: str = "", widest: int = 6, scale: float | None = None
+) -> Format:
     """At most `widest` digits, with three or more for the largest value and two for the smallest if they fit."""
     sizes = [abs(value) for value in values if value and math.isfinite(value)] or [100.0]
     if unit in ("per year", ""):
         return Format(1.0, 3 if max(sizes) < 100 else 1, unit)
-    scale, most = 1.0, 10 ** (4 if unit == "fish" else widest)
-    while max(sizes) / scale >= most:
-        scale *= 1000
+    if scale is None:
+        scale, most = 1.0, 10 ** (4 if unit == "fish" else widest)
+        while max(sizes) / scale >= most:
+            scale *= 1000
     digits_above, digits_below = (
         math.floor(math.log10(size / scale)) + 1 for size in (max(sizes), min(sizes))
     )

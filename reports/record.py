@@ -7,6 +7,8 @@ from typing import Annotated
 from pydantic import Field
 
 from bsbc.reports.exports import csv_files
+from bsbc.reports.families import plain
+from bsbc.reports.summary import EDITION, summary_of
 from bsbc.reports.tables import Tables
 from bsbc.runtime.assessment.model import Frozen
 from bsbc.runtime.plan.model import inputs_of
@@ -30,6 +32,12 @@ class PrintedColumn(Frozen):
     down: bool = False
 
 
+class PrintedSummary(Frozen):
+    edition: int
+    lines: tuple[str, ...]
+    """Its sentences and its tables' rows, in order."""
+
+
 class Record(Frozen):
     version: int
     bsbc: str
@@ -44,6 +52,7 @@ class Record(Frozen):
     """How each scenario's table was rounded for the page."""
     goals: dict[str, tuple[float, ...]] = Field(default_factory=dict)
     """The probabilities of rebuilding that each scenario's table does not round across."""
+    summary: PrintedSummary | None = None
 
 
 def attachments(results: Results) -> dict[str, bytes]:
@@ -56,9 +65,7 @@ def attachments(results: Results) -> dict[str, bytes]:
         return name
 
     plan = attach(f"{stem}-plan.json", run.plan.to_json().encode())
-    tables = {
-        frame: attach(stem + suffix, data) for frame, (suffix, data) in csv_files(results, every=True).items()
-    }
+    tables = {frame: attach(stem + suffix, data) for frame, (suffix, data) in csv_files(results).items()}
     printing = Tables(results)
     record = Record(
         version=RECORD_VERSION,
@@ -75,8 +82,9 @@ def attachments(results: Results) -> dict[str, bytes]:
                 )
                 for quantity, number in printing.formats(outcome).items()
             )
-            for outcome in run.outcomes
+            for outcome in plain(run)
         },
-        goals={outcome.scenario.name: outcome.targets("pr_rebuild") for outcome in run.outcomes},
+        goals={outcome.scenario.name: outcome.targets("pr_rebuild") for outcome in plain(run)},
+        summary=PrintedSummary(edition=EDITION, lines=tuple(summary_of(run).lines())),
     )
     return files | {RECORD_NAME: record.model_dump_json(indent=1).encode()}

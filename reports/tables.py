@@ -5,19 +5,23 @@ from dataclasses import replace
 import polars as pl
 
 from bsbc.reports import narration
-from bsbc.reports.advice_tables import holds_a_rate, risk
+from bsbc.reports.families import reported
 from bsbc.reports.narration import Narrator
 from bsbc.reports.numbers import BLANK, PROBABILITY, Format, format_for
+from bsbc.reports.risks import risk
+from bsbc.reports.scales import scales_of
 from bsbc.reports.table import Group, Row, Table
+from bsbc.reports.wording import in_words, literal
 from bsbc.runtime import plan as p
 from bsbc.runtime.plan import notation
-from bsbc.runtime.projection.outcome import STATISTICS, Outcome, SolvedValue
+from bsbc.runtime.projection.outcome import Outcome, SolvedValue
 from bsbc.runtime.results.frames import Results, run_of
-from bsbc.runtime.support.formatting import beside_goal, floored, join, percent, rounded
+from bsbc.runtime.support.formatting import beside_goal, floored, join, rounded
 from bsbc.runtime.support.limits import MAX_YEARS
 
 MANAGEMENT_MARK = "▸"
-_MOST_COMPARED = 4
+MOST_COMPARED = 4
+_MOST_OF_FAMILIES = 10
 _GOALS = {"pr_rebuild": "rebuilt", "pr_overfishing": "overfishing", "pr_overfished": "overfished"}
 _HEADINGS = {
     "recruits": "Recruits",
@@ -52,11 +56,12 @@ class Tables:
         self.results = results
         self.run = run = run_of(results)
         self.narrator = Narrator(run.assessment)
+        self.scales = scales_of(run)
+        self.outcomes = reported(run)
         self.quantities = [q for q in _HEADINGS if run.has_discards or not q.startswith("discards")]
 
     def formats(self, outcome: Outcome) -> dict[str, Format]:
-        run = self.run
-        found = {q: format_for(run.series(outcome, q)[:, :2].flat, run.units[q]) for q in self.quantities}
+        found = {quantity: self.scales[quantity] for quantity in self.quantities}
         if any(map(p.catch_of, outcome.solved)):
             found["landings_weight"] = replace(found["landings_weight"], down=True)
         return found
@@ -77,52 +82,22 @@ class Tables:
         ]
         groups = [Group(_HEADINGS[q], ("Base", "Median"), number.unit) for q, number in formats.items()]
         span = narration.years((outcome.years[0].year, scenario.last_year))
-        title = f": {scenario.title}".replace("`", "``") * bool(scenario.title)
+        title = f": {literal(scenario.title)}" * bool(scenario.title)
+        limit = narration.benchmark(self.run.plan.stock.benchmark)
+        rules = self.narrator.in_brief([scenario])[scenario.name]
         marked = f" {MANAGEMENT_MARK} marks {scenario.management_from}, the first year of management."
         return Table(
             f"Projection for `{scenario.name}`{title}".rstrip(".") + ".",
             f"Base run and median of {self.run.plan.replicates:,} replicates, {span}."
-            + marked * bool(scenario.managed),
+            + marked * bool(scenario.managed)
+            + f" Rule: {literal(rules)}. Catches are in {self.scales.basis}"
+            + ", and include the overage" * scenario.has_overage
+            + f". F is that of the most selected age, on which scale the base run’s {limit} is "
+            f"{formats['F'](float(outcome.benchmarks.target.F_full[0]))}.",
             [Group("", ["Year"]), *groups, Group("Pr", ["rebuilt"])],
             rows,
             "projection",
         )
-
-    def summary(self) -> Table:
-        run = self.run
-        compared = run.compared_years
-        catches = [("intended_landings_weight", "Landings to set"), ("discards_weight", "Dead discards")][
-            : 1 + run.has_discards
-        ]
-        firsts = [outcome.first_managed(2) for outcome in run.outcomes]
-        unit = run.units["landings_weight"]
-        formats = [
-            replace(format_for((y.median(row) for ys in firsts for y in ys), unit), down="landings" in row)
-            for row, _ in catches
-        ]
-        briefs = self.narrator.in_brief(run.plan.scenarios)
-        beside = compared if len(compared) <= _MOST_COMPARED else compared[-1:]
-        rows = []
-        for outcome, years in zip(run.outcomes, firsts, strict=True):
-            cells = [outcome.scenario.name, briefs[outcome.scenario.name], str(years[0].year)]
-            cells.append(", ".join(_value(solution) for solution in outcome.solutions))
-            cells.append(PROBABILITY(years[0].median("F_landed")))
-            for (row, _), number in zip(catches, formats, strict=True):
-                cells += [*(number(year.median(row)) for year in years), ""][:2]
-            rows.append(Row(cells + probabilities(outcome, beside)))
-        groups = [
-            Group("", ["Scenario", "Rule", "Year\xa01", "Solved"]),
-            Group("Landings", ["Year\xa01"], "F"),
-            *(
-                Group(n, ["Year\xa01", "Year\xa02"], f.unit)
-                for (_, n), f in zip(catches, formats, strict=True)
-            ),
-            Group("Pr(rebuilt)", [str(year) for year in beside]),
-        ]
-        detail = "Medians in the first two years of management. “Solved” is the solved or P* multiplier."
-        if any(holds_a_rate(outcome.scenario.managed) for outcome in run.outcomes):
-            detail += " Where the rule is a rate, its probabilities hold if F is held."
-        return Table("The scenarios at a glance.", detail, groups, rows, "summary", 2, self._status_notes())
 
     def comparisons(self) -> list[Table]:
         """More `compare` years than the summary has room for."""
@@ -132,41 +107,75 @@ class Tables:
                 f"Probability of rebuilding, {narration.years((some[0], some[-1]))}.",
                 "",
                 [Group("", ["Scenario", *map(str, some)])],
-                [Row([o.scenario.name, *probabilities(o, some)]) for o in self.run.outcomes],
+                [Row([o.scenario.name, *probabilities(o, some)]) for o in self.outcomes],
                 "plain",
             )
-            for some in (years[i : i + 10] for i in range(0, len(years) * (len(years) > _MOST_COMPARED), 10))
+            for some in (years[i : i + 10] for i in range(0, len(years) * (len(years) > MOST_COMPARED), 10))
+            if self.outcomes
         ]
 
     def _status_notes(self) -> list[str]:
-        statuses = {solution.status for outcome in self.run.outcomes for solution in outcome.solutions}
+        statuses = {solution.status for outcome in self.outcomes for solution in outcome.solutions}
         notes = {
             "unattainable": "† Unattainable: the goal is not met even at 0.",
             "capped": "‡ Capped: the goal still holds at the highest F allowed.",
         }
         return [note for status, note in notes.items() if status in statuses]
 
+    def solved_for(self, solution: SolvedValue) -> str:
+        rule, stock = solution.rule, self.run.plan.stock
+        variable = in_words(notation.variable(rule))
+        if isinstance(rule, p.Pstar):
+            return f"{variable} / {narration.benchmark(rule.benchmark) if rule.benchmark else 'OFL'}"
+        if p.catch_of(rule):
+            return f"{variable} to set, in {stock.weight_unit}"
+        return (
+            "reallocation"
+            if rule.variable == "reallocate"
+            else f"{variable} / {narration.benchmark(stock.benchmark)}"
+        )
+
+    def solved(self, outcome: Outcome) -> list[str]:
+        """A sentence for each value that the scenario's rules leave to be found."""
+        found = []
+        for solution in outcome.solutions:
+            rule, stock = solution.rule, self.run.plan.stock
+            value = solved_value(solution, 4).rstrip("†‡")
+            if isinstance(rule, p.Pstar):
+                of = narration.benchmark(rule.benchmark) if rule.benchmark else "the OFL"
+                found.append(f"{narration.pstar(rule)} gives {value}\xa0×\xa0{of}.")
+                continue
+            unit = (
+                f"\xa0{stock.weight_unit}"
+                if p.catch_of(rule)
+                else f"\xa0×\xa0{narration.benchmark(stock.benchmark)}"
+            )
+            name = "factor" if rule.variable == "reallocate" else in_words(notation.variable(rule))
+            status = {
+                "unattainable": ", and even that misses the goal",
+                "capped": ", the most that is allowed",
+            }.get(solution.status, "")
+            found.append(
+                f"The solve gives {value}{unit * (rule.variable != 'reallocate')} for "
+                f"{'the ' * (rule.variable == 'reallocate')}{name}{status}."
+            )
+        return found
+
     def multipliers(self) -> Table | None:
         rows = []
-        for outcome in self.run.outcomes:
+        for outcome in self.outcomes:
             for solution in outcome.solutions:
-                rule, stock = solution.rule, self.run.plan.stock
-                of = narration.benchmark(
-                    (rule.benchmark if isinstance(rule, p.Pstar) else None) or stock.benchmark
-                )
-                what = f"{notation.variable(rule)} / {of}"
+                rule, what = solution.rule, self.solved_for(solution)
                 if isinstance(rule, p.Pstar):
-                    what = f"{notation.variable(rule)} / OFL" if p.catch_of(rule) else what
+                    of = narration.benchmark(rule.benchmark or self.run.plan.stock.benchmark)
                     goal = f"P*, Pr(overfishing) against {of}"
                 else:
-                    what = f"{notation.variable(rule)}, in {stock.weight_unit}" if p.catch_of(rule) else what
-                    what = "reallocation" if rule.variable == "reallocate" else what
                     goal = f"Pr({_GOALS[rule.goal]}) in {narration.years((rule.goal_years[0], rule.year))}"
                 errors = (
                     solution.standard_error,
                     solution.simulation_error if isinstance(rule, p.Solve) else None,
                 )
-                cells = [outcome.scenario.name, what, goal, solution.status, _value(solution, 4)]
+                cells = [outcome.scenario.name, what, goal, solution.status, solved_value(solution, 4)]
                 cells += [BLANK if error is None else _digits(error, rule, 4) for error in errors]
                 goals = [solution.target] * isinstance(rule, p.Solve)
                 achieved = BLANK if solution.achieved is None else beside_goal(solution.achieved, *goals)
@@ -187,18 +196,26 @@ class Tables:
             f"Values are rounded down. The standard error (SE) covers {covers} number of replicates, and the "
             "simulation error is how far the value moves from one seed to the next."
         )
-        if any(outcome.scenario.pstars() for outcome in self.run.outcomes):
+        if any(outcome.scenario.pstars() for outcome in self.outcomes):
             detail += (
-                " For P*, what is achieved is the scenario's highest risk, with its discards and any overage."
+                " P* sets only its own rule: under current discards, that is landings F alone. What is achieved is "
+                "the scenario’s highest risk, with its discards and any overage."
             )
         table = Table(
-            "Solved and P* multipliers.", detail, [Group("", columns)], rows, "plain", 4, self._status_notes()
+            "Solved values and P* multipliers.",
+            detail,
+            [Group("", columns)],
+            rows,
+            "plain",
+            4,
+            self._status_notes(),
         )
         return table if rows else None
 
     def benchmarks(self) -> list[Table]:
         shared: dict[tuple[str, int], list[str]] = {}
-        for name, scenario, source in self.run.benchmark_sets:
+        own = {None, *(outcome.scenario.name for outcome in self.outcomes)}
+        for name, scenario, source in (found for found in self.run.benchmark_sets if found[1] in own):
             shared.setdefault((name, id(source)), []).extend([scenario] if scenario else [])
         return [
             *(self._benchmark(name, scenarios) for (name, _), scenarios in shared.items()),
@@ -222,83 +239,49 @@ class Tables:
                 self.run.has_discards or "discards" not in quantity
             ):
                 numbers = [number for found in values for number in found[quantity][1 : 1 + shown]]
-                number = format_for(numbers, values[0][quantity][0] or "", widest=7)
+                unit = values[0][quantity][0] or ""
+                number = (
+                    self.scales[quantity] if quantity in self.scales else format_for(numbers, unit, widest=7)
+                )
                 rows.append(Row([label.format(terminal=terminal), number.unit, *map(number, numbers)]))
         headings = ["As assessed", "Recomputed"] if scenarios else [""]
         groups = [
             Group("", ["Quantity", "Unit"]),
             *(Group(h, ["Base", "Median", "SE"][:shown]) for h in headings),
         ]
-        spread = "The median and SE (the standard deviation) are across the ensemble's members." * (shown > 1)
+        spread = "The median and SE (the standard deviation) are across the ensemble’s members." * (shown > 1)
+        spread = f"{spread} SSB is at spawning time. {self.scales.weights}".strip()
         if name == "current":
             detail = (
                 f"SSB is for {terminal}; F is the geometric mean, and catches "
                 f"the mean, of {self.run.assessment.current_period}."
             )
-            return Table("The stock and its fishery now.", f"{detail} {spread}", groups, rows, "plain", 2)
+            notes = [
+                "A scenario’s medians are across replicates, which draw some members more often than others, so "
+                "its median of current F can differ from this one."
+            ] * (shown > 1 and self.run.plan.sampling == "random")
+            return Table(
+                "The stock and its fishery now.", f"{detail} {spread}", groups, rows, "plain", 2, notes
+            )
         whose = f", recomputed for {join((f'`{s}`' for s in scenarios), most=6)}" if scenarios else ""
         return Table(
             f"Benchmarks and status at {narration.benchmark(name)}{whose}.", spread, groups, rows, "plain", 2
         )
-
-    def allocation(self, outcome: Outcome) -> list[Table]:
-        levels, tables = list(outcome.allocation(self.run.units["landings_weight"])), []
-        shares = join(f"{sector.name} {percent(sector.share)}" for sector in outcome.scenario.allocation)
-        for unit in dict.fromkeys(level.unit for level in levels):
-            amounts = {(x.year, x.sector, x.statistic): x[-5:] for x in levels if x.unit == unit}
-            number = format_for((amount for row in amounts.values() for amount in row[:2]), unit)
-            rows = [
-                Row(
-                    [
-                        str(year),
-                        sector,
-                        *(number(amounts[year, sector, s][i]) for i in range(5) for s in STATISTICS[:2]),
-                    ]
-                )
-                for year, sector in dict.fromkeys(key[:2] for key in amounts)
-            ]
-            headings = (
-                "Total yield",
-                "Sector's share",
-                "Its dead discards",
-                "Its catch level",
-                "Feasible level",
-            )
-            groups = [
-                Group("", ["Year", "Sector"]),
-                *(Group(h, ("Base", "Median"), number.unit) for h in headings),
-            ]
-            negative = any(row[3] < 0 for row in amounts.values())
-            notes = [
-                "A negative catch level means that the sector's dead discards alone exceed its share. "
-                "The feasible levels take that deficit from the other sectors, and add up to the landings."
-            ] * negative
-            title = (
-                f"Sector allocation in {'numbers' if unit == '1000 fish' else 'weight'} "
-                f"for `{outcome.scenario.name}`."
-            )
-            tables.append(
-                Table(
-                    title,
-                    f"Shares are {shares}. Shares of weight and of numbers are different allocations.",
-                    groups,
-                    rows,
-                    "allocation",
-                    2,
-                    notes,
-                )
-            )
-        return tables
 
     def rebuilding(self) -> Table | None:
         def span(years: float | None, start: int) -> str:
             return "not reached" if years is None else f"{round(years, 1):g} ({start + int(years) - 1})"
 
         rows = []
-        for time in self.run.rebuilding:
+        own = {outcome.scenario.name for outcome in self.outcomes}
+        of_cases = [time for time in self.run.rebuilding if not own.intersection(time.scenarios)]
+        left_out = of_cases[_MOST_OF_FAMILIES:]
+        for time in (time for time in self.run.rebuilding if time not in left_out):
             maxima = time.maxima()
             options = ("Tmax", "Tmax_generation", "Tmax_75_percent_F", "Tmax_twice_Tmin")
-            cells = [", ".join(time.scenarios), str(time.start), span(time.no_fishing, time.start)]
+            cases = [name for name in time.scenarios if name not in own]
+            names = [name for name in time.scenarios if name in own] + [join(cases, most=1)] * bool(cases)
+            cells = [", ".join(names), str(time.start), span(time.no_fishing, time.start)]
             cells.append(f"{time.generation_time:.1f}")
             rows.append(
                 Row(cells + [span(maxima[key], time.start) if key in maxima else BLANK for key in options])
@@ -308,7 +291,10 @@ class Tables:
             Group("Tmax", ["Ten years", "Tmin + generation", "At 75% of F", "2 × Tmin"]),
         ]
         detail = f"In years, with the last year in brackets. The search runs for {MAX_YEARS} years."
-        return Table("Rebuilding time.", detail, groups, rows, "plain") if rows else None
+        notes = [f"The CSV file has the {len(left_out):,} other times of the families’ cases."] * bool(
+            left_out
+        )
+        return Table("Rebuilding time.", detail, groups, rows, "plain", 1, notes) if rows else None
 
 
 def probabilities(outcome: Outcome, years: list[int]) -> list[str]:
@@ -322,7 +308,7 @@ def _digits(value: float, rule: p.Solve | p.Pstar, digits: int) -> str:
     return rounded(value, digits) if is_amount else f"{value:.{digits}f}"
 
 
-def _value(solution: SolvedValue, digits: int = 3) -> str:
+def solved_value(solution: SolvedValue, digits: int = 3) -> str:
     """Rounded down, so that it meets its goal when it is typed back."""
     mark = {"unattainable": "†", "capped": "‡"}.get(solution.status, "")
     decimals = len(_digits(solution.value, solution.rule, digits).partition(".")[2])

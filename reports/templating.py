@@ -2,13 +2,17 @@
 
 import base64
 import re
+from collections.abc import Iterator
 from functools import cache
 from importlib.resources import files
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
+from jinja2.ext import Extension
+from jinja2.lexer import Token, TokenStream
 from markupsafe import Markup
 
-from bsbc.reports import author_markdown, narration, plot
+from bsbc.reports import author_markdown, narration, plot, table_fit
+from bsbc.runtime.results.finding import names
 from bsbc.runtime.support import formatting
 
 _FONTS = (
@@ -47,25 +51,36 @@ def embed_fonts(sheet: str) -> str:
     return re.sub(f'"font:({names})"', lambda found: f'"{data_url("font/woff", font_file(found[1]))}"', sheet)
 
 
+class _Typography(Extension):
+    """Curl the apostrophes of the templates' own prose, and keep a sign on the line of its numbers."""
+
+    def filter_stream(self, stream: TokenStream) -> Iterator[Token]:
+        for token in stream:
+            if token.type == "data" and (stream.name or "").endswith(".html"):
+                text = re.sub(r" ([=×±]) ", "\xa0\\1\xa0", re.sub(r"(?<=\w)'", "’", token.value))
+                token = Token(token.lineno, token.type, text)
+            yield token
+
+
 @cache
 def environment() -> Environment:
     found = Environment(
         loader=PackageLoader("bsbc.reports"),
         autoescape=True,
         undefined=StrictUndefined,
+        extensions=[_Typography],
     )
     found.filters.update(
         markdown=author_markdown.paragraphs,
         code=author_markdown.with_code,
+        opening=author_markdown.opening,
         listed=formatting.join,
         exact=formatting.exact,
         percent=formatting.percent,
         rounded=formatting.rounded,
         count_of=formatting.count,
         grouped="{:,}".format,
-        names=lambda names: author_markdown.with_code(
-            formatting.join((f"`{name}`" for name in names), most=12)
-        ),
+        names=lambda found: author_markdown.with_code(names(found)),
     )
-    found.globals.update(narration=narration, plot=plot)
+    found.globals.update(narration=narration, plot=plot, fit=table_fit.fit, type_size=table_fit.TYPE_SIZE)
     return found

@@ -4,6 +4,9 @@ from collections.abc import Iterable
 from typing import TypeVar
 
 from bsbc.runtime import plan as p
+from bsbc.runtime.results.frames import Run
+from bsbc.runtime.support.arrays import geomean
+from bsbc.runtime.support.formatting import floored
 
 T = TypeVar("T")
 
@@ -12,14 +15,31 @@ def _distinct(items: Iterable[T | None]) -> list[T]:
     return [item for item in dict.fromkeys(items) if item is not None]
 
 
+def _mean_recruits(run: Run, kind: str, years: p.Years) -> float:
+    recruits = run.assessment.series("recruits", *years)
+    return float(recruits[0].mean() if kind == "mean" else geomean(recruits)[0])
+
+
+def _using(plan: p.Plan, level: p.Recruitment) -> list[str]:
+    return [s.name for s in plan.scenarios if any(rule.recruitment == level for rule in s.years)]
+
+
 class Usage:
-    def __init__(self, plan: p.Plan) -> None:
+    def __init__(self, run: Run) -> None:
+        plan = run.plan
+        self.fleet_names = plan.stock.fleet_names
         rules = [rule for scenario in plan.scenarios for rule in scenario.years]
         settings = _distinct(setting for rule in rules for setting in rule.settings)
         regulations = _distinct(rule.regulations for rule in rules)
         self.solves = [s for s in settings if isinstance(s, p.Solve)]
         pstars = [s for s in settings if isinstance(s, p.Pstar)]
         self.pstars = _distinct((s.probability, s.benchmark) for s in pstars if s.sigma is None)
+        self.pstar_values = _distinct(
+            (found.rule.probability, found.rule.benchmark, f"{floored(found.value, 4):.4f}")
+            for outcome in run.outcomes
+            for found in outcome.solutions
+            if isinstance(found.rule, p.Pstar) and found.rule.sigma is None
+        )
         self.sigma_pstars = _distinct(
             (s.probability, s.sigma, s.lognormal_share) for s in pstars if s.sigma is not None
         )
@@ -32,6 +52,11 @@ class Usage:
         self.copies = any(isinstance(s, p.Copied) for s in settings)
         self.constant_catch = any(p.catch_of(solve) for solve in self.solves)
         self.recruitment = _distinct(rule.recruitment for rule in rules)
+        self.mean_levels = [
+            (level, _mean_recruits(run, level.kind, level.years), _using(plan, level))
+            for level in self.recruitment
+            if level.kind in ("mean", "geomean") and level.years
+        ]
         self.borrowed_limits = _distinct(r.borrowed_limit for r in regulations)
         self.modelled_limits = _distinct(limit for r in regulations for limit in r.modelled_limits)
         self.slots = any(limit.maximum for limit in self.modelled_limits)

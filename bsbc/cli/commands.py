@@ -78,6 +78,7 @@ def _compile(
     memo: Annotated[Path, _file("MEMO", "The .bsb request.")],
     pdf: Annotated[bool, typer.Option("--pdf", help="Write the report as a PDF.")] = False,
     html: Annotated[bool, typer.Option("--html", help="Write the report as one web page.")] = False,
+    docx: Annotated[bool, typer.Option("--docx", help="Write the report for Word.")] = False,
     csv: Annotated[bool, typer.Option("--csv", help="Write tidy tables at full precision.")] = False,
     xlsx: Annotated[bool, typer.Option("--xlsx", help="Write a workbook.")] = False,
     json: Annotated[bool, typer.Option("--json", help="Write the plan and the results.")] = False,
@@ -95,7 +96,7 @@ def _compile(
     """Run a request, print a summary, and write its outputs."""
     from bsbc.cli.compiling import compile_memo
 
-    wanted = {"pdf": pdf, "html": html, "csv": csv or csv_bom, "xlsx": xlsx, "json": json}
+    wanted = {"pdf": pdf, "html": html, "docx": docx, "csv": csv or csv_bom, "xlsx": xlsx, "json": json}
     with _faults(memo):
         formats = [kind for kind, asked in wanted.items() if asked]
         compile_memo(memo, formats, output, replicates, seed, pdf_engine.value, csv_bom)

@@ -12,7 +12,7 @@ from bsbc.reports.effects import Effect, effects
 from bsbc.runtime.plan.model import inputs_of
 from bsbc.runtime.results.frames import run_of
 from bsbc.runtime.support.errors import DataError
-from bsbc.runtime.support.formatting import count
+from bsbc.runtime.support.formatting import count, join
 from bsbc.runtime.support.progress import Progress
 from bsbc.runtime.support.storage import write_files
 from bsbc.version import VERSION
@@ -144,10 +144,16 @@ def verify_pdf(path: Path, assessment: Path | None, ensemble: Path | None) -> bo
             ),
         )
     else:
+        printed = [
+            *[f"the {verdict.summary_numbers:,} numbers of its Summary and advice"]
+            * bool(verdict.summary_numbers),
+            *[f"the {count(verdict.printed_rows, 'printed row')} of its scenarios' tables"]
+            * bool(verdict.printed_rows),
+        ]
+        rest = "other prose" if verdict.summary_numbers else "Summary, prose"
         say(
-            f"{path} is confirmed. Its request gives its plan, {attached}, "
-            f"and the {count(verdict.printed_rows, 'printed row')} of its scenarios' tables.",
-            "Its prose, figures and other printed tables are not compared.",
+            f"{path} is confirmed. Its request gives {join(['its plan', attached, *printed])}.",
+            f"Its {rest}, figures and other printed tables are not compared.",
         )
     for notice in verdict.notices:
         say(wrapped(notice, "note: "))

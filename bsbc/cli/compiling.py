@@ -54,7 +54,7 @@ def compile_memo(
             wrapped(
                 f"Wrote {join(files)}."
                 if files
-                else "No file was written: add --pdf, --html, --csv, --xlsx or --json."
+                else "No file was written: add --pdf, --html, --docx, --csv, --xlsx or --json."
             )
         )
     if no_engine:

@@ -3,11 +3,15 @@
 from dataclasses import replace
 
 from bsbc.cli.console import say, table, wrapped
-from bsbc.reports import advice_tables
-from bsbc.reports.advice_tables import RISK_NAMES, holds_a_rate, risk
+from bsbc.cli.text_curves import curves
+from bsbc.reports import risks
+from bsbc.reports.advice_tables import landings_F
+from bsbc.reports.families import Decision, reported
 from bsbc.reports.numbers import BLANK, PROBABILITY, Format, format_for
+from bsbc.reports.risks import RISK_NAMES, holds_a_rate, risk
 from bsbc.reports.table import Table
 from bsbc.reports.tables import Tables, probabilities
+from bsbc.reports.wording import unmarked
 from bsbc.runtime.results.advice import RISKS, AdviceTable
 from bsbc.runtime.results.findings import NOTES
 from bsbc.runtime.results.frames import Results, Run, run_of
@@ -24,7 +28,10 @@ def summarise(results: Results) -> None:
     say(wrapped(f"{plan.stock.species or 'The stock'} ({source}): {', '.join(facts)}"), "")
     for advice in run.advice:
         _advice(run, advice)
-    _first_year(run)
+    if reported(run):
+        _first_year(run)
+    for family in plan.families:
+        _family(Decision(run, family))
     if multipliers := tables.multipliers():
         say(_plain(multipliers), "")
     if times := tables.rebuilding():
@@ -84,14 +91,35 @@ def _advice(run: Run, advice: AdviceTable) -> None:
         [f"Pr({RISK_NAMES[g].lower()})", *(risk(advice.abc, year, g) for year in years)] for g in RISKS
     ]
     heading = f'Advice "{advice.advice.title}": the catch to set, in {unit}, and the risk of fixing it'
-    notes = advice_tables.why_blank(run, advice.adopted, years) + advice_tables.cautions(
-        run, advice.advice.abc
-    )
+    notes = risks.why_blank(run, advice.adopted, years) + risks.cautions(run, advice.advice.abc)
+    if advice.abc.sectors and not any(advice.adopted.scenario.in_year(y).landings_for for y in advice.years):
+        notes.append("The sectors' columns are what each is expected to take, and are not quotas.")
     _show(heading, columns, 1, notes)
 
 
+def _family(decision: Decision) -> None:
+    for shown in decision.tables():
+        say(wrapped(f"Decision table: {decision.title}"), *_lettered(shown))
+        say(*(wrapped(unmarked(note), "  ") for note in shown.notes), "")
+    for measure in decision.risks:
+        if drawn := curves(decision.curves(measure)):
+            unit = decision.run.units["landings_weight"]
+            say(wrapped(f"{measure.label}, against {decision.landings.heading.lower()} ({unit})"), *drawn, "")
+
+
+def _lettered(shown: Table) -> list[str]:
+    """A terminal has no heading over several columns, so a letter stands for each where there are several."""
+    headings, keys = list(shown.groups[0].columns), []
+    for letter, group in zip("ABC", shown.groups[1:], strict=False):
+        mark = f"{letter}: " * (len(shown.groups) > 2 and bool(group.heading))
+        headings += [mark + column for column in group.columns]
+        keys += [f"  {mark}{group.heading}{f' ({group.unit})' * bool(group.unit)}"] * bool(group.heading)
+    return [*keys, table([headings, *(row.cells for row in shown.rows)], shown.text_columns, "  ")]
+
+
 def _first_year(run: Run) -> None:
-    outcomes, firsts = run.outcomes, [outcome.first_managed(1)[0] for outcome in run.outcomes]
+    outcomes = reported(run)
+    firsts = [outcome.first_managed(1)[0] for outcome in outcomes]
     held = [holds_a_rate([o.scenario.in_year(first.year)]) for o, first in zip(outcomes, firsts, strict=True)]
     columns = [
         ["Scenario", *(outcome.scenario.name for outcome in outcomes)],
@@ -102,10 +130,12 @@ def _first_year(run: Run) -> None:
         columns.append(_column("Expected", [first.median("landings_weight") for first in firsts]))
     if run.has_discards:
         columns.append(_column("Dead discards", [first.median("discards_weight") for first in firsts]))
-    columns.append(["Landings F", *(PROBABILITY(first.median("F_landed")) for first in firsts)])
-    risks = (risk(outcome, first, "pr_overfishing") for outcome, first in zip(outcomes, firsts, strict=True))
+    columns.append(["Landings F", *map(PROBABILITY, map(landings_F, outcomes, firsts))])
+    chances = (
+        risk(outcome, first, "pr_overfishing") for outcome, first in zip(outcomes, firsts, strict=True)
+    )
     marks = ["*" if rate else " " * any(held) for rate in held]
-    columns.append(["Pr(overfishing)", *(cell + mark for cell, mark in zip(risks, marks, strict=True))])
+    columns.append(["Pr(overfishing)", *(cell + mark for cell, mark in zip(chances, marks, strict=True))])
     rebuilt = zip(*(probabilities(outcome, run.compared_years) for outcome in outcomes), strict=True)
     columns += [
         [f"Pr(rebuilt {year})", *cells] for year, cells in zip(run.compared_years, rebuilt, strict=True)
@@ -113,7 +143,7 @@ def _first_year(run: Run) -> None:
     notes = [
         "* This row's risks hold if F is held. An `advice` block gives the risk of fixing its catch."
     ] * any(held)
-    blank = (advice_tables.why_blank(run, o, [first]) for o, first in zip(outcomes, firsts, strict=True))
+    blank = (risks.why_blank(run, o, [first]) for o, first in zip(outcomes, firsts, strict=True))
     notes += list(dict.fromkeys(note for found in blank for note in found if "overfishing" in note))
     unit = run.units["landings_weight"]
     _show(

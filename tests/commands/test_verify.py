@@ -2,19 +2,25 @@
 
 import hashlib
 import json
+import re
 import shutil
 
 import pytest
 from pypdf import PdfReader, PdfWriter
-from support import cli, needs_pdf, process
+from support import ROOT, cli, needs_pdf, process
+
+import bsbc
+from bsbc.reports import assembly, pdf
+from bsbc.verify import _within_a_digit
 
 pytestmark = needs_pdf
 MEMO = """use "stocks/memo.bsb"
 through 2028
 F solve pr_rebuild(2028) = 0.5 from 2025
 release_mortality gentle
+advice "Rebuilding" in 2025..2026 { ABC main }
 """
-BUILD = "compile", "memo.bsb", "--pdf", "--xlsx", "--html", "--json", "--replicates", 400
+BUILD = "compile", "memo.bsb", "--pdf", "--xlsx", "--html", "--json", "--docx", "--replicates", 400
 
 
 @pytest.fixture(scope="module")
@@ -48,7 +54,7 @@ def tampered(folder, name, change, cover_tracks=False):
 def test_two_builds_give_the_same_bytes(folder, tmp_path):
     environment = {"SOURCE_DATE_EPOCH": "1700000000", "PYTHONHASHSEED": "2", "NUMBA_NUM_THREADS": "1"}
     assert process(*BUILD, "-o", tmp_path, cwd=folder, env=environment).returncode == 0
-    for name in ("memo.pdf", "memo.xlsx", "memo.html", "memo.json"):
+    for name in ("memo.pdf", "memo.xlsx", "memo.html", "memo.json", "memo.docx"):
         assert (tmp_path / name).read_bytes() == (folder / name).read_bytes()
 
 
@@ -56,10 +62,11 @@ def test_a_fresh_pdf_verifies_far_from_its_files(folder, here):
     shutil.copy(folder / "memo.pdf", here)
     assert set(PdfReader("memo.pdf").attachments) == {
         *("memo.bsb", "memo-2.bsb", "sedar73.bsb", "año.csv", "memo-plan.json", "bsbc-record.json"),
-        *("memo.csv", "memo-benchmarks.csv", "memo-solutions.csv"),
+        *("memo.csv", "memo-benchmarks.csv", "memo-solutions.csv", "memo-sectors.csv", "memo-advice.csv"),
     }
     done = cli("verify", "memo.pdf")
     assert done.exit_code == 0 and "9 printed rows" in done.stdout
+    assert int(re.search(r"the (\d+) numbers of its Summary and advice", done.stdout)[1]) > 80
     assert tampered(folder, "memo.bsb", lambda data: data).exit_code == 0
 
 
@@ -94,6 +101,61 @@ def test_pages_that_do_not_show_the_numbers_fail(folder, here):
     assert (
         "the printed table of main does not show the numbers of 2020" in cli("verify", "changed.pdf").stdout
     )
+
+
+@pytest.mark.parametrize(
+    ("pattern", "said"),
+    [
+        (r"(sets landings of [\d,]*)\d", "sets landings of"),
+        (r"(the risk of overfishing is at most 0\.\d\d)\d", "risk of overfishing is at most"),
+        (r'(?s)(Advice: Rebuilding.*?<td class="text">recreational</td><td>[\d,]*)\d', "recreational"),
+    ],
+)
+def test_one_digit_changed_on_the_summarys_pages_fails(here, monkeypatch, pattern, said):
+    def forged(results, medium):
+        page = assembly.report_html(results, medium)
+        return re.sub(pattern, lambda found: f"{found[1]}{(int(found[0][-1]) + 1) % 10}", page, count=1)
+
+    monkeypatch.setattr(pdf, "report_html", forged)
+    text = 'use sedar73; F = 0.5 * F30; through 2021; advice "Rebuilding" { ABC main }'
+    bsbc.render(bsbc.run(bsbc.compile_text(text, replicates=50)), "pdf")
+    done = cli("verify", "report.pdf")
+    [fault] = done.stdout.splitlines()[1:]
+    assert done.exit_code == 1 and "the Summary's pages do not show" in fault and said in fault
+
+
+@pytest.mark.parametrize(
+    ("change", "said"),
+    [
+        (
+            lambda own: own | {"lines": [line.replace("0.59", "0.58") for line in own["lines"]]},
+            "and the new run",
+        ),
+        (lambda own: own | {"lines": own["lines"][:1]}, "its Summary has 1 line"),
+        (lambda own: own | {"edition": 0}, "a Summary that this release does not write"),
+        (lambda own: None, "does not list its Summary"),
+    ],
+)
+def test_a_record_cannot_vouch_for_another_summary(folder, here, change, said):
+    def changed(data):
+        record = json.loads(data)
+        return json.dumps(record | {"summary": change(record["summary"])}).encode()
+
+    done = tampered(folder, "bsbc-record.json", changed)
+    assert done.exit_code == 1 and said in done.stdout
+
+
+def test_another_computer_may_tip_a_last_digit_and_no_more():
+    line = "sets 1,017.0 klb in 2025, at 0.226"
+    assert _within_a_digit(line, "sets 1,016.9 klb in 2025, at 0.227")
+    for old, new in (("017.0", "016.8"), ("2025", "2026"), ("klb", "lb")):
+        assert not _within_a_digit(line, line.replace(old, new))
+
+
+def test_a_pdf_of_the_first_release_verifies_and_its_summary_is_not_vouched_for():
+    done = cli("verify", ROOT / "tests/stored/v1-uncorrected/memo.pdf")
+    assert done.exit_code == 0 and "printed rows" in done.stdout
+    assert "Its Summary, prose, figures and other printed tables are not compared." in done.stdout
 
 
 def test_a_style_qualifies_the_verdict_as_it_can_show_other_numbers(here):

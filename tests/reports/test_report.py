@@ -4,11 +4,11 @@ import io
 import json
 import re
 import subprocess
-import warnings
 from collections import Counter
 from html.parser import HTMLParser
 
 import conformance
+import docx
 import fastexcel
 import polars as pl
 import pytest
@@ -16,6 +16,7 @@ from absent_programs import needs
 from fontTools.ttLib import TTFont
 from PIL import Image
 from pypdf import PdfReader
+from reading import pages_of, render, squeezed, word_rows
 from support import EXAMPLES, ROOT, errors, needs_pango, needs_pdf, run, values
 
 import bsbc
@@ -26,24 +27,9 @@ COLUMNS = ["recruits", "F", "ssb", "landings_number", "landings_weight", "discar
 HOSTILE = "<b> {{ 7*7 }} =SUM(A1) ![](file:///x) {{ 7*7 }} &amp; `x` </style>"
 
 
-def render(results, folder, *formats):
-    """Any WeasyPrint warning fails the test."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("error", UserWarning)
-        return bsbc.render(results, *formats, folder=folder)
-
-
-def pages_of(path):
-    return [page.extract_text() for page in PdfReader(path).pages]
-
-
-def squeezed(text):
-    return "".join(text.split())
-
-
 @pytest.fixture(scope="module")
 def results():
-    return bsbc.run(bsbc.compile_file(EXAMPLES / "sedar76-addendum4.bsb"))
+    return bsbc.run(bsbc.compile_file(EXAMPLES / "sedar76-addendum4.bsb", replicates=2000))
 
 
 @pytest.fixture(scope="module")
@@ -92,26 +78,34 @@ def test_benchmarks_and_multipliers_are_printed(results, pages):
     text = "\n".join(pages)
     for base, median, se in results.benchmarks.filter(quantity="ssb").select("base", "median", "se").rows():
         assert re.search(rf"SSB +klb {base:,.0f} {median:,.0f} {se:,.0f}", text)
-    for _, _, value, error, target, achieved, status in results.solutions.rows():
-        shown = f"{value:.4f}† –" if status == "unattainable" else f"{value:.4f} {error:.4f}"
-        assert f"{status} {shown} {target:.3f} {achieved:.3f}" in text
+    for row in results.solutions.iter_rows(named=True):
+        line = re.search(rf"(?ms)^{row['scenario']} landings F /.*?\s{row['status']} (\d.*?)$", text)[
+            1
+        ].split()
+        assert 0 <= row["multiplier"] - float(line[0].rstrip("†")) < 1e-4  # A limit is rounded down.
+        assert line[1] == ("–" if row["status"] == "unattainable" else f"{row['standard_error']:.4f}")
+        assert line[3] == f"{row['target']:.3f}" and float(line[4]) == pytest.approx(
+            row["achieved"], abs=1e-3
+        )
 
 
 @needs_pango
-def test_tables_and_figures_are_numbered_in_order_and_listed_with_their_pages(results, pages):
-    body = next(number for number, page in enumerate(pages) if "The scenarios at a glance. Medians" in page)
-    front = squeezed("".join(pages[:body]))
-    for kind, least in (("Table", 22), ("Figure", 60)):
-        found = [
-            (int(n), p)
-            for p, page in enumerate(pages[body:], body + 1)
-            for n in re.findall(rf"(?m)^{kind} (\d+)\. ", page)
-        ]
-        assert [number for number, _ in found] == list(range(1, len(found) + 1)) and len(found) >= least
+def test_tables_and_figures_are_numbered_in_order_and_each_scenario_has_three_figures(
+    results, addendum, pages
+):
+    reader = PdfReader(addendum)
+    first, after = (
+        reader.get_destination_page_number(reader.named_destinations[n]) for n in ("contents", "introduction")
+    )
+    body, listed = pages[:first] + pages[after:], squeezed("".join(pages[first:after]))
+    for kind, least in (("Table", 50), ("Figure", 60)):
+        found = [int(number) for page in body for number in re.findall(rf"(?m)^{kind} (\d+)\. ", page)]
+        assert found == list(range(1, len(found) + 1)) and len(found) >= least
     for scenario in results.plan.scenarios:
-        for title in ("against their benchmarks", "landings and dead discards", "and the survey index"):
-            assert sum(squeezed(f"{title}: {scenario.name}.") in squeezed(page) for page in pages[body:]) == 1
-            assert squeezed(f"{title}: {scenario.name}") in front
+        assert squeezed(f"{scenario.name}: {scenario.title}") in listed
+        for title in ("against their benchmarks", "Landings and dead discards", "and the survey index"):
+            assert sum(squeezed(f"{title}: {scenario.name} (") in squeezed(page) for page in body) == 1
+            assert squeezed(title) not in listed
 
 
 @needs_pango
@@ -123,18 +117,60 @@ def test_poppler_finds_it_tagged_with_its_own_fonts_and_true_page_numbers(addend
     assert re.search(r"Tagged: +yes", poppler("pdfinfo", addendum))
     assert all("Report-" in line for line in poppler("pdffonts", addendum).splitlines()[2:])
     laid_out = poppler("pdftotext", "-layout", addendum, "-").split("\f")
-    entries = re.findall(r"(?m)^ *((?:Table|Figure) \d+\.) .*  (\d+)$", "\n".join(laid_out[1:4]))
-    assert len(entries) > 82
+    entries = re.findall(
+        r"(?m)^ *((?:Table|Figure) \d+\.) .*  (\d+)$",
+        "\n".join(page for page in laid_out if "Contents" in page[:200]),
+    )
+    assert len(entries) == 20
     assert all(label in laid_out[int(page) - 1] for label, page in entries)
 
 
 @needs_pango
-def test_the_summary_is_one_page_with_what_must_not_be_missed(results, pages):
-    [page] = [squeezed(text) for text in pages if "The scenarios at a glance. Medians" in text]
-    for part in (*results.warnings, "Figure 1.", *(scenario.name for scenario in results.plan.scenarios)):
-        assert squeezed(part.replace("`", "")) in page
-    for finding in ("unattainable", "exceeditswholeallocation", "nobiascorrection", "independentre-run"):
-        assert finding in page
+def test_a_council_can_vote_from_page_2(results, pages):
+    page = squeezed(pages[1])
+    assert "was0.45timesitsoverfishedthreshold" in page and "0.79timesitslimit" in page and "544.2klb" in page
+    for advice in results.plan.advice:
+        own = results.advice.filter(advice=advice.title).filter(pl.col("sector").is_null())
+        catches = own.filter(role="ABC", quantity="landings_weight")["value"]
+        risk = own.filter(role="adopted", quantity="pr_overfishing")["value"].max()
+        cells = re.search(rf"(?m)^{re.escape(advice.title)} ([\d. ]+)", pages[1])[1].split()
+        assert all(0 <= exact - float(cell) < 0.1 for exact, cell in zip(catches, cells, strict=False))
+        assert float(cells[len(catches)]) == pytest.approx(risk, abs=5.1e-4)
+    for request in results.plan.document.requests:
+        assert squeezed(f"Request of {request.date}. {request.text}") in page
+    for part in (
+        "of the yield",
+        "Uncertain solve",
+        "Rebuilding depends on recruitment",
+        *results.plan.stock.notices,
+    ):
+        assert squeezed(part) in page
+    assert "biascorrection" not in page and "_ofl" not in page
+
+
+@needs_pango
+def test_every_page_of_a_scenario_names_it_in_its_running_head(results, pages):
+    for scenario in results.plan.scenarios:
+        [page] = [text for text in pages if squeezed(f"survey index: {scenario.name} (") in squeezed(text)]
+        assert f"{scenario.name}:" in squeezed(page).rpartition(squeezed(results.plan.document.title))[2]
+
+
+@needs_pango
+def test_word_has_every_table_and_figure_and_its_cells_are_the_pdfs(results, addendum, pages, tmp_path):
+    document = docx.Document(render(results, tmp_path, "docx")[0])
+    printed = "\n".join(pages)
+    captions = [p.text for p in document.paragraphs if p.style.name == "Caption"]
+    labels = [caption.partition(".")[0] for caption in captions]
+    assert sorted(labels) == sorted(set(re.findall(r"(?m)^((?:Table|Figure) \d+)\. ", printed)))
+    assert len(document.inline_shapes) == sum(label.startswith("Figure") for label in labels) == 62
+    text, place = " ".join(printed.split()), 0
+    for caption, table in zip((c for c in captions if c.startswith("Table")), document.tables, strict=True):
+        place = re.compile(r"\s*".join(map(re.escape, squeezed(caption)))).search(text, place).end()
+        for cells in word_rows(table):
+            row = r"\s*".join(map(re.escape, " ".join(cells).split()))
+            found = re.compile(rf"(?<![\d.,]){row}(?![\d.,])").search(text, place, place + 1500)
+            assert found, (caption, cells)
+            place = found.end()
 
 
 @needs_pango
@@ -150,8 +186,8 @@ def test_the_structure_tree(addendum):
             if kind == "/TH":
                 tags[node["/A"]["/Scope"]] += 1
             stack += node.get("/K", [])
-    assert (tags["/H1"], tags["/Figure"], tags["/Table"]) == (1, 61, tags["/THead"])
-    assert min(tags["/H2"], tags["/H3"], tags["/Column"], tags["/Row"]) >= 9 and tags["/Table"] >= 22
+    assert (tags["/H1"], tags["/Figure"], tags["/Table"]) == (1, 62, tags["/THead"])
+    assert tags["/H2"] == 8 and min(tags["/H3"], tags["/Column"], tags["/Row"]) >= 40 and tags["/Table"] >= 22
     assert (root["/Lang"], reader.metadata.title[:14]) == ("en", "Black sea bass")
     assert root["/ViewerPreferences"]["/DisplayDocTitle"] and b"pdfuaid" in root["/Metadata"].get_data()
     assert {"Summary", "Methods", "Results"} <= {
@@ -168,8 +204,8 @@ def test_the_font_has_every_character_of_the_reports_own_text():
     known = TTFont(ROOT / "reports/fonts/SourceSans3-Regular.woff").getBestCmap()
     sources = [
         *(ROOT / "reports/templates").iterdir(),
-        *(ROOT / "reports").glob("*.py"),
-        ROOT / "runtime/results/findings.py",
+        *(ROOT / "reports").rglob("*.py"),
+        *(ROOT / "runtime/results").glob("*findings.py"),
     ]
     used = {
         character
@@ -194,8 +230,8 @@ def test_methods_and_caveats_cover_only_what_the_memo_uses(pages, tmp_path):
         "Recomputed",
     ):
         assert part in ours and re.sub("<.*", "", part) not in theirs
-    assert ours.count("This is bsbc's own method") == 5
-    for part in ("borrowed from the past", "P* multiplier c", "catch level is its share"):
+    assert ours.count("This is bsbc’s own method") == 5
+    for part in ("borrowed from the past", "P* multiplier k", "catch level is its share"):
         assert part in theirs and part not in ours
 
 
@@ -230,18 +266,20 @@ def test_users_text_stays_text_in_every_format(tmp_path):
         f'scenario history "{HOSTILE[18:]}" {{ closure "9{HOSTILE}" {{ rGN 5% }}; answers r }}\nsection '
         '"=A1" "*Emphasis*\u00a0works"'
     )
-    pdf, html, xlsx, stored = render(run(text, 50), tmp_path, "pdf", "html", "xlsx", "json")
+    text += f'\nadvice "{HOSTILE}" {{ ABC history }}; through 2024'
+    pdf, html, xlsx, stored, word = render(run(text, 50), tmp_path, "pdf", "html", "xlsx", "json", "docx")
     page = Page(html.read_text(encoding="utf-8"))
-    for shown in ("".join(pages_of(pdf)), page.text):
+    for shown in ("".join(pages_of(pdf)), page.text, "".join(p.text for p in docx.Document(word).paragraphs)):
         report = squeezed(shown.rpartition("Appendix: the record")[0])
         assert all(
             squeezed(f"{i}{HOSTILE}").replace("`", "`" * (i not in (7, 8))) in report for i in range(10)
         )
         assert squeezed(f"Projection for history: {HOSTILE[18:]}. Base") in report
-        assert "Emphasisworks" in report
+        assert "Emphasisworks" in report and squeezed(f"The advice “{HOSTILE}” sets") in report
     assert all(address.startswith("#") for address in page.addresses)
     book = fastexcel.read_excel(xlsx)
     assert book.load_sheet("history (2)", header_row=None).to_polars()[0, 0] == HOSTILE[18:]
+    assert HOSTILE in book.load_sheet("Table 1", header_row=None).to_polars()[:, 0]
     assert json.loads(stored.read_text())["plan"]["document"]["title"] == f"0{HOSTILE}"
 
 
@@ -258,11 +296,14 @@ def test_the_workbook_json_and_csv_hold_the_results(results, tmp_path):
         and document["results"]["projections"] == results.projections.to_dicts()
     )
     assert bsbc.load_plan(json.dumps(document["plan"])) == results.plan
-    assert [path.name for path in tables] == ["report.csv", "report-benchmarks.csv", "report-solutions.csv"]
-    assert [path.read_text().partition("\n")[0] for path in tables] == [
+    assert [path.name for path in tables] == [
+        f"report{end}.csv" for end in ("", "-benchmarks", "-solutions", "-allocation", "-sectors", "-advice")
+    ]
+    assert pl.read_csv(tables[3]).equals(results.allocation)
+    assert [path.read_text().partition("\n")[0] for path in tables[:3]] == [
         "scenario,year,quantity,unit,statistic,value",
         "benchmark,scenario,quantity,unit,base,median,se",
-        "scenario,variable,multiplier,standard_error,target,achieved,status",
+        "scenario,variable,multiplier,standard_error,target,achieved,status,simulation_error,sector,goal",
     ]
     assert pl.read_csv(tables[0]).equals(results.projections)
 
@@ -320,15 +361,15 @@ def test_a_crowded_comparison_shows_the_longest_scenarios(tmp_path):
     ("numbers", "unit", "shown"),
     [
         ([70_839_390, 1.2e8], "fish", "70.8 million fish"),
-        ([436_868], "fish", "437 1000 fish"),
+        ([436_868], "fish", "437 thousand fish"),
         ([0.0123, 0.4], "mt", "0.012 mt"),
         ([8.26, 271], "klb", "8.3 klb"),
-        ([2_752_849], "1e8 eggs", "2,753 10¹¹ eggs"),
-        ([-0.04, 500], "1000 fish", "−0.04 1000 fish"),
+        ([2_752_849], "1e8 eggs", "2,753 × 10¹¹ eggs"),
+        ([-0.04, 500], "1000 fish", "−0.04 thousand fish"),
     ],
 )
 def test_digits_follow_magnitude(numbers, unit, shown):
-    assert format_for(numbers, unit).with_unit(numbers[0]) == shown
+    assert format_for(numbers, unit).with_unit(numbers[0]).replace("\xa0", " ") == shown
 
 
 def test_ticks_are_round_and_cover_the_data():
