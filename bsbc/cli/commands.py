@@ -102,6 +102,23 @@ def _compile(
         compile_memo(memo, formats, output, replicates, seed, pdf_engine.value, csv_bom)
 
 
+@app.command("watch")
+def _watch(
+    memo: Annotated[Path, _file("MEMO", "The .bsb request.")],
+    browse: Annotated[bool, typer.Option("--open", help="Open the page in your browser.")] = False,
+    port: Annotated[
+        int, typer.Option(min=0, max=65535, metavar="N", help="The port to try first.", show_default=False)
+    ] = 0,
+    replicates: Replicates = None,
+    seed: Seed = None,
+) -> None:
+    """Serve a page of the Summary that updates on each save."""
+    from bsbc.cli.watching import watch_memo
+
+    with _faults():
+        watch_memo(memo, port, browse, replicates, seed)
+
+
 @app.command("check")
 def _check(
     files: Annotated[list[Path], _file("FILE...", "Requests or stock files.")],

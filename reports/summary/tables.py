@@ -144,6 +144,7 @@ def _by_request(run: Run) -> list[tuple[str, list[Outcome]]]:
 
 def every_scenario(run: Run) -> Table | None:
     scales, rows, notes = scales_of(run), [], []
+    has_overage = any(scenario.has_overage for scenario in run.plan.scenarios)
     for heading, outcomes in _by_request(run):
         rows += [Row([heading])] * bool(heading)
         for outcome in outcomes:
@@ -159,7 +160,7 @@ def every_scenario(run: Run) -> Table | None:
                     str(year.year),
                     scales.limit(year.median(TO_SET)) if managed else BLANK,
                     catch_range(run, year) if managed else BLANK,
-                    *[scales["landings_weight"](year.median("landings_weight"))] * _has_overage(run),
+                    *[scales["landings_weight"](year.median("landings_weight"))] * has_overage,
                     *[scales["discards_weight"](year.median("discards_weight"))] * run.has_discards,
                     overfishing
                     + HELD * (overfishing != BLANK and holds_a_rate([scenario.in_year(year.year)])),
@@ -173,7 +174,7 @@ def every_scenario(run: Run) -> Table | None:
         rows = [Row([*row.cells[:1], *(cell.removesuffix(HELD) for cell in row.cells[1:])]) for row in rows]
     groups = [
         Group("", ["Scenario", "Year"]),
-        Group("Landings", ["To set", "5th–95th", *["Expected"] * _has_overage(run)], scales.limit.unit),
+        Group("Landings", ["To set", "5th–95th", *["Expected"] * has_overage], scales.limit.unit),
         *[Group("Dead discards", ["Median"], scales["discards_weight"].unit)] * run.has_discards,
         Group("Risk" + " if F is held" * (marks == {True}), ["Overfishing", "Not rebuilt"], "probability"),
     ]
@@ -181,14 +182,10 @@ def every_scenario(run: Run) -> Table | None:
     detail = (
         f"The first years of management, any that are compared, and the last. Catches are medians in {scales.basis}, "
         "with the 5th and 95th percentiles of the landings to set"
-        + "; those expected include the overage" * _has_overage(run)
+        + "; those expected include the overage" * has_overage
         + f". Both risks are measured against {limit}."
     )
     notes = [f"{_IF_HELD} A catch that is fixed in advance has other risks."] * (len(marks) > 1) + list(
         dict.fromkeys(notes)
     )[:2]
     return Table("Each scenario’s catch and risks.", detail, groups, rows, "scenarios", 2, notes)
-
-
-def _has_overage(run: Run) -> bool:
-    return any(scenario.has_overage for scenario in run.plan.scenarios)

@@ -1,0 +1,162 @@
+"""What an edit did to catch and risk, in the Summary's own units and rounding."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from bsbc.reports import narration
+from bsbc.reports.numbers import BLANK
+from bsbc.reports.risks import HELD, held_through, holds_a_rate, risk
+from bsbc.reports.scales import Scales, scales_of
+from bsbc.reports.summary.cautions import chief
+from bsbc.reports.summary.options import Option
+from bsbc.reports.table import Group, Row, Table
+from bsbc.reports.wording import unmarked
+from bsbc.runtime.results.frames import Run
+
+_MOST_YEARS, _MOST_OPTIONS = 3, 30
+_Cells = tuple[str, str, str, str]
+_ABSENT: _Cells = (BLANK, BLANK, BLANK, BLANK)
+
+
+@dataclass(frozen=True)
+class _Figures:
+    """One side of a comparison."""
+
+    run: Run
+    option: Option | None
+    scales: Scales
+    unit: str = ""
+    """Given where the two sides do not share one."""
+
+    @property
+    def years(self) -> set[int]:
+        return {*self.option.years, self.option.end.year} if self.option else set()
+
+    def cells(self, year: int) -> _Cells:
+        if (option := self.option) is None or year not in (summary.year for summary in option.judged.years):
+            return _ABSENT
+        scenario, judged = option.judged.scenario, option.judged.in_year(year)
+        rebuilt = risk(option.outcome, judged, "pr_rebuild") + HELD * held_through(scenario, year)
+        if year not in option.years:
+            return BLANK, BLANK, BLANK, rebuilt
+        overfishing = risk(option.outcome, judged, "pr_overfishing")
+        discards = option.outcome.in_year(year).median("discards_weight")
+        return (
+            self.scales.limit(option.landings(year)) + self.unit,
+            self.scales["discards_weight"](discards) + self.unit,
+            overfishing + HELD * (overfishing != BLANK and holds_a_rate([scenario.in_year(year)])),
+            rebuilt,
+        )
+
+    def quotas(self, year: int) -> dict[str, str]:
+        if self.option is None or year not in self.option.years:
+            return {}
+        feasible = {f"{name}, feasible level": level for name, level in self.option.allocated(year).items()}
+        levels = self.option.quotas(self.run.plan, year) or feasible
+        return {name: self.scales.limit(level) + self.unit for name, level in levels.items()}
+
+
+def moves(old: Run, new: Run, pairs: list[tuple[str, str]]) -> Table | None:
+    """`pairs` has each scenario's old name and its new one. It is None where no printed figure moves."""
+    scales = scales_of(new)
+    same_unit = (old.units["landings_weight"], scales_of(old).basis) == (
+        new.units["landings_weight"],
+        scales.basis,
+    )
+    earlier = scales if same_unit else scales_of(old)
+    units = ["" if same_unit else f" {own.limit.unit}, {own.basis}" for own in (earlier, scales)]
+    blocks = []
+    for was, now in _paired(old, new, pairs):
+        if same_unit and was and now and _is_reused(was, now):
+            continue
+        if rows := list(_rows(_Figures(old, was, earlier, units[0]), _Figures(new, now, scales, units[1]))):
+            blocks.append((was, now, rows))
+    if not blocks:
+        return None
+    has_discards = old.has_discards or new.has_discards
+    shown = []
+    for was, now, rows in blocks[:_MOST_OPTIONS]:
+        shown.append(Row([_heading(new, was, now)]))
+        for cells in (row if has_discards else [*row[:2], *row[3:]] for row in rows):
+            moved = frozenset(place for place, cell in enumerate(cells) if place and "→" in cell)
+            shown.append(Row(cells, stressed=moved, inset=not cells[-1]))
+    limits = " → ".join(dict.fromkeys(narration.benchmark(run.plan.stock.benchmark) for run in (old, new)))
+    groups = [
+        Group("", ["Year"]),
+        Group(
+            "Median", ["Landings to set", *["Dead discards"] * has_discards], scales.limit.unit * same_unit
+        ),
+        Group("Probability", ["Overfishing", "Rebuilt"], f"against {limits}"),
+    ]
+    detail = [
+        f"Before → after, in the first {_MOST_YEARS} years that moved and the year of rebuilding.",
+        *["An advice has the risks of fixing its catch."]
+        * any(o and o.advice for *own, _ in blocks for o in own),
+        *[f"{HELD} This holds if F is held."] * any(HELD in cell for row in shown for cell in row.cells[1:]),
+        *["The two runs drew different random numbers, so some of each difference is chance."]
+        * (_draws(old) != _draws(new)),
+        *[f"These are the first {_MOST_OPTIONS} of {len(blocks):,} that moved."]
+        * (len(blocks) > _MOST_OPTIONS),
+    ]
+    return Table("", " ".join(detail), groups, shown, "moves")
+
+
+def _draws(run: Run) -> object:
+    return run.plan.seed, run.plan.replicates, run.plan.sampling, run.assessment.members
+
+
+def _heading(run: Run, was: Option | None, now: Option | None) -> str:
+    """A figure that misses its goal must not stand here as if it met it."""
+    option = now or was
+    assert option
+    title = "Advice: " * bool(option.advice) + option.title + " (new)" * (not was) + " (removed)" * (not now)
+    topics = [unmarked(caution.topic) for caution in chief(run, [now]) if caution.scenarios] if now else []
+    return f"{title}. See the cautions: {'; '.join(dict.fromkeys(topics))}" if topics else title
+
+
+def _is_reused(was: Option, now: Option) -> bool:
+    """A scenario that was not run again keeps its very years."""
+    return (
+        was.outcome.years is now.outcome.years
+        and was.judged.years is now.judged.years
+        and was.years == now.years
+    )
+
+
+def _paired(
+    old: Run, new: Run, pairs: list[tuple[str, str]]
+) -> Iterator[tuple[Option | None, Option | None]]:
+    """Each advice and then each scenario, beside its earlier self."""
+    renamed = dict(pairs)
+    gone, come = ({table.advice.title: table for table in run.advice} for run in (old, new))
+    for title, table in come.items():
+        retitled = (t for t in gone if t not in come and renamed.get(gone[t].advice.abc) == table.advice.abc)
+        earlier = gone.pop(title if title in gone else next(retitled, title), None)
+        yield Option.of_advice(earlier) if earlier else None, Option.of_advice(table)
+    yield from ((Option.of_advice(table), None) for table in gone.values())
+    before = {o.scenario.name: Option.of_scenario(old, o, len(o.years)) for o in old.outcomes}
+    old_names = {now: was for was, now in pairs}
+    for outcome in new.outcomes:
+        was = before.pop(old_names.get(outcome.scenario.name, ""), None)
+        yield was, Option.of_scenario(new, outcome, len(outcome.years))
+    yield from ((option, None) for option in before.values())
+
+
+def _rows(was: _Figures, now: _Figures) -> Iterator[list[str]]:
+    moved = [
+        year
+        for year in sorted(was.years | now.years)
+        if was.cells(year) != now.cells(year) or was.quotas(year) != now.quotas(year)
+    ]
+    ends = {side.option.end.year for side in (was, now) if side.option}
+    for year in moved:
+        if year in moved[:_MOST_YEARS] or year in ends:
+            yield [str(year), *map(_arrow, was.cells(year), now.cells(year))]
+            before, after = was.quotas(year), now.quotas(year)
+            for name in {**after, **before}:
+                if before.get(name) != after.get(name):
+                    yield [name, _arrow(before.get(name, BLANK), after.get(name, BLANK)), "", "", ""]
+
+
+def _arrow(was: str, now: str) -> str:
+    return now if was == now else f"{was} → {now}"
