@@ -1,0 +1,98 @@
+"""The kernel, in process."""
+
+import re
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import numpy_version
+from timing import Row, in_turn, ratio_row, timed
+
+import bsbc
+from bsbc.compiler import bundled
+from bsbc.runtime.assessment.model import CATCHES
+from bsbc.runtime.kernel import cache, mortality, population, vectors
+from bsbc.runtime.kernel import quotas as newton
+from bsbc.runtime.projection.engine import Engine
+from bsbc.runtime.projection.rules import Rulebook
+from bsbc.runtime.projection.steps import MEASURES, Flow, Watch
+from bsbc.runtime.support.arrays import Floats
+from bsbc.runtime.support.progress import silent
+
+
+def kernel() -> Iterator[Row]:
+    plan = bsbc.compile_text("F_landed = 0.13 * F40 from 2025; discards current; through 2034")
+    stock, scenario = bundled.assessment("sedar76"), plan.scenarios[0]
+    one, two = (Engine(plan, stock, silent, threads) for threads in (1, 2))
+    rulebook = Rulebook(plan, stock, one.draws)
+    years = [
+        rulebook.year(rule, rulebook.choices(scenario, {})).step(one.by_column) for rule in scenario.years
+    ]
+    watch = Watch(tuple(Flow(catch, measure) for catch in CATCHES for measure in MEASURES))
+    fleets = one.fleets(years[0].layout, watch)
+    state = one.first_state()
+    ours = np.array([outputs.rows for outputs in two.project(state, years, watch)[1]])
+    theirs, schedule = np.empty_like(ours), one.schedule(years)
+    numpy_version.project(one, state, years, theirs)
+    np.testing.assert_allclose(ours, theirs, rtol=1e-12)
+
+    slow, fast = in_turn(
+        timed(lambda: numpy_version.project(one, state, years, theirs)),
+        timed(lambda: two.project(state, years, watch, False)),
+        15,
+    )
+    yield (
+        "one scenario, against NumPy",
+        f"{slow / fast:.1f}x ({slow:.1f} ms / {fast:.2f} ms)",
+        "10x or more",
+        slow >= 10 * fast,
+    )
+    states = state, np.empty((0, 0))
+    slow, fast = in_turn(
+        timed(lambda: one.run(fleets, schedule, states, ours)),
+        timed(lambda: two.run(fleets, schedule, states, ours)),
+        60,
+    )
+    yield (
+        "kernel, two threads against one",
+        f"{slow / fast:.2f}x ({slow:.2f} ms / {fast:.2f} ms)",
+        "1.7x or more",
+        slow >= 1.7 * fast,
+    )
+
+    # Two threads that share nothing and never wait show what this computer's second core is worth.
+    apart = [(Engine(plan, stock, silent, 1), np.empty_like(ours)) for _ in range(2)]
+
+    def repeat(job: tuple[Engine, Floats]) -> None:
+        for _ in range(5):
+            job[0].run(fleets, schedule, states, job[1])
+
+    slow, fast = in_turn(timed(lambda: list(map(repeat, apart))), timed(lambda: two.map(repeat, apart)), 10)
+    yield "  two unrelated runs at once", f"{slow / fast:.2f}x", "for comparison", None
+
+    cache.compile_kernels()  # numba cannot show code that came from its cache.
+    hot: list[Any] = [vectors.total, population._age, mortality.step_apart, newton._measure]
+    widths = [
+        max(
+            map(int, re.findall(r"fmul[a-z ]* <(\d+) x double>", "".join(function.inspect_llvm().values()))),
+            default=1,
+        )
+        for function in hot
+    ]
+    yield (
+        "vector width of the four hot loops",
+        f"{', '.join(map(str, widths))} doubles",
+        "SIMD",
+        min(widths) > 1,
+    )
+
+
+def quotas() -> Iterator[Row]:
+    head = "use sedar76; management from 2025; through 2034; discards current\n"
+    two, one = (
+        bsbc.compile_text(head + rules)
+        for rules in ("landings 90 klb for commercial; landings 110 klb for recreational", "landings 200 klb")
+    )
+    bsbc.run(one)
+    ours, theirs = in_turn(timed(lambda: bsbc.run(two), 1), timed(lambda: bsbc.run(one), 1), 9)
+    yield ratio_row("two sector quotas, against one pooled", ours / 1000, theirs / 1000, 2.5)
