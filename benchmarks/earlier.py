@@ -33,6 +33,8 @@ def against_commit(commit: str | None, rounds: int) -> Iterator[Row]:
     Path("catches.bsb").write_text(HEAD + "".join(catches))
 
     def compare(name: str, start: list[str], memo: Path, flag: str, goal: float, turns: int) -> Row:
+        """Each side takes its own addendum, and any other memo as it is."""
+
         def ours() -> float:
             return seconds([sys.executable, *start, "compile", memo, flag], PYTHONPATH=str(ROOT))
 
@@ -48,6 +50,9 @@ def against_commit(commit: str | None, rounds: int) -> Iterator[Row]:
     plain, few = ["-m", "bsbc"], min(rounds, 3)
     yield compare("one pooled scenario, --csv", plain, Path("one.bsb"), "--csv", 1.1, rounds)
     yield compare("addendum, --csv", plain, ADDENDUM, "--csv", 1.3, rounds)
+    yield compare(
+        "  its addendum on both sides", plain, then / ADDENDUM.relative_to(ROOT), "--csv", 1.3, rounds
+    )
     yield compare("100 constant catches, --csv", plain, Path("catches.bsb"), "--csv", 0.8, few)
     if subprocess.run([sys.executable, "-c", HAS_SUBSET], capture_output=True).returncode:
         print("The PDF is not measured with HarfBuzz-Subset, which is not installed.")

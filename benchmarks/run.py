@@ -11,6 +11,7 @@ from commands import commands, families, meeting
 from earlier import against_commit
 from importing import full_size_rdat, importing
 from kernel import kernel, quotas
+from sablefish import sablefish
 from timing import ROOT
 
 import bsbc
@@ -39,7 +40,7 @@ def main() -> None:
         "earlier": against_commit(options.against, options.rounds),
         "kernel": kernel(),
         "quotas": quotas(),
-        "sablefish": iter(()),
+        "sablefish": sablefish(options.sablefish.resolve()),
         "importing": importing(full_size_rdat(options.rdat) if "importing" in wanted else None),
     }
     machine = f"Python {platform.python_version()}, {platform.machine()}, {os.cpu_count()} cores"

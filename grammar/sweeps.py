@@ -63,6 +63,7 @@ def choices(tokens: list[Token], context: str, build: Build) -> Choices:
         for part, found in zip(parts, ranges, strict=True)
         for filled in _filled(part, found)
     ]
+    spelled = _with_units(spelled, len(head), context)
     tails = [_tail(statement, context) for statement in spelled]
     shared = (
         tails[-1]
@@ -111,6 +112,17 @@ def _head_size(first: list[Token], last: list[Token], context: str) -> int:
         and _parses(first[:2] + last, context)
         else 1
     )
+
+
+def _with_units(statements: list[list[Token]], head: int, context: str) -> list[list[Token]]:
+    """`40 or 50 klb`: a number that is no statement without a unit takes the last choice's."""
+    unit = [token for token in statements[-1][head + 1 : head + 2] if _unit(token) not in (None, "%")]
+    return [
+        own + unit
+        if own[-1].kind == "number" and not _parses(own, context) and _parses(own + unit, context)
+        else own
+        for own in statements
+    ]
 
 
 def _tail(statement: list[Token], context: str) -> list[Token]:

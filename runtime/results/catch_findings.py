@@ -62,20 +62,26 @@ def overfishing(
 
 
 def rates_past_the_benchmark(plan: p.Plan, outcomes: Sequence[Outcome]) -> Iterator[Finding]:
-    """A solved landings F above the benchmark reads as overfishing, which lighter discards can keep it from."""
+    """A landings rate above the benchmark, where lighter discards keep the warning of overfishing away."""
     found = {}
     for outcome in outcomes:
-        risks = [year.probabilities.get("pr_overfishing", 1) for year in outcome.managed]
-        for solved in outcome.solutions:
-            is_pooled_rate = solved.rule.variable == "F_landed" and not solved.rule.sector
-            if is_pooled_rate and solved.value > 1 and max(risks, default=1) <= 0.5:
-                name = outcome.scenario.name
-                found[name] = f"`{name}` ({solved.value:.2f} times, with Pr(overfishing) {max(risks):.3f})"
+        name, limit = outcome.scenario.name, float(outcome.benchmarks.target.F[0])
+        years = [
+            year
+            for year, rule in zip(outcome.managed, outcome.scenario.managed, strict=True)
+            if year.of("F_landed")[0] > limit * MARGIN > 0
+            and not any(p.catch_of(entry.rule) for entry in rule.landings_rules)
+        ]
+        if years and not any(map(_overfishes, outcome.managed)):
+            most = max(year.of("F_landed")[0] for year in years) / limit
+            risks = [y.probabilities["pr_overfishing"] for y in years if "pr_overfishing" in y.probabilities]
+            risk = f", with Pr(overfishing) {max(risks):.3f}" if risks else ""
+            found[name] = f"`{name}` ({most:.2f} times{risk})"
     if found:
         yield Finding(
             "Landings F above the benchmark",
-            f"Landings F is above {plan.stock.benchmark} in {join(found.values(), most=6)}. Overfishing is judged on "
-            "landings and dead discards together, so it stays less likely than not only if discards stay as set.",
+            f"The base run's landings F is above {plan.stock.benchmark} in {join(found.values(), most=6)}. The risk of "
+            "overfishing counts landings and dead discards together, so it holds only if discards stay as set.",
             tuple(found),
         )
 

@@ -30,6 +30,8 @@ def test_cases_are_named_in_the_order_of_the_manual_whatever_the_order_of_the_st
             ["landings 5 klb for commercial", "landings 10 klb for commercial"],
         ),
         ("F_landed 0 from 2025 to 2026 step 1", ["F_landed 0 from 2025", "F_landed 0 from 2026"]),
+        ("landings = 40 or 50 klb from 2026", ["landings 40 klb from 2026", "landings 50 klb from 2026"]),
+        ("size_limit 11 or 12in", ["size_limit 11in", "size_limit 12in"]),
         ("interim F = 0.2 or 0.4", ["interim F = 0.2", "interim F = 0.4"]),
         ("through 2026 or 2028", ["through 2026", "through 2028"]),
         (

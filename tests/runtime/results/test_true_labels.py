@@ -146,6 +146,7 @@ def test_overfishing_is_warned_of_under_management_alone():
 def test_a_landings_f_past_the_benchmark_is_set_beside_its_risk_of_overfishing():
     june = run(SEA_BASS + "F_landed solve pr_rebuild(2034) = 0.5; discards current", 20_000)
     assert "above F40 in `main` (1.77 times, with Pr(overfishing) 0.425)" in warning(june, "overfishing")
+    assert "(1.50 times" in warning(run(SEA_BASS + "F_landed = 1.5 * F40; F_discard = 0"), "overfishing")
 
 
 def test_a_closure_that_cuts_no_landings_says_so():
