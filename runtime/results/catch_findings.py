@@ -10,6 +10,7 @@ from bsbc.runtime.results.finding import Finding, names
 from bsbc.runtime.support.formatting import exact, join, percent, year_runs
 
 _PSTAR_ROOM = 0.02
+_CLEARLY = 1.05
 _AMOUNTS = {"landings": "the landings", "total_yield": "the total yield", "discards": "the dead discards"}
 
 
@@ -69,7 +70,7 @@ def rates_past_the_benchmark(plan: p.Plan, outcomes: Sequence[Outcome]) -> Itera
         years = [
             year
             for year, rule in zip(outcome.managed, outcome.scenario.managed, strict=True)
-            if year.of("F_landed")[0] > limit * MARGIN > 0
+            if year.of("F_landed")[0] > limit * _CLEARLY > 0
             and not any(p.catch_of(entry.rule) for entry in rule.landings_rules)
         ]
         if years and not any(map(_overfishes, outcome.managed)):
