@@ -1,6 +1,6 @@
 """Mutation fuzzers. The only outcomes allowed are a result or a diagnostic.
 
-For a long run: python tests/fuzz.py requests 600, or rdat 600 (seconds).
+For a long run: python tests/fuzz.py requests 600, or rdat 600, or sso 600 (seconds).
 """
 
 import itertools
@@ -13,7 +13,9 @@ import traceback
 import warnings
 from pathlib import Path
 
+import ss3_report
 import synthetic
+from ss3_twin import Model
 from support import EXAMPLES, ROOT
 
 import bsbc
@@ -87,6 +89,28 @@ LINES = [line for text in REQUESTS for line in text.splitlines()] + [
     keyword.example for keyword in STATEMENTS.values()
 ]
 RDATS = [synthetic.rdat(synthetic.fit(curve=curve)) for curve in (True, False)]
+MODELS = [
+    (Model(), ss3_report.USUAL),
+    (Model(pope=True, bycatch=False), ss3_report.OLD),
+    (
+        Model(sexes=1, spawn_month=4, settlements=((0, 0.5), (1, 0.1)), varying=True, research=True),
+        ss3_report.NEWEST,
+    ),
+]
+SSO_WORDS = [
+    *NUMBERS,
+    *"_-#\n\t\x00\xff234",
+    *("NA", "nan", "-nan(ind)", "inf", "1.#QNAN", "-1", "1e308", "1e99", "1e-300", "1e+006", "", "999999"),
+    *("B", "TIME", "FORE", "VIRG", "Asel2", "Fecund", "2008", "2020", "Pope", "Fleet", "Yr", "Area"),
+]
+SSO_RULES = [
+    "F = forecast; recruitment forecast",
+    "F = 0.3; recruitment geomean(2013..2020)",
+    "F = B40; ramp catch 10% to 40% of unfished; msst 25% of unfished",
+    "landings mean(2015..2020); recruitment deviations(2015..2020)",
+    "F = Fmsy; split total_yield trawl 40%, 2_hook 10%, rec 50%",
+    "F solve pr_rebuild(2023) = 0.5; rebuilt 30% of unfished; closure by_age { rec 10% }",
+]
 
 
 def mutated(text, words, draw):
@@ -175,9 +199,45 @@ def rdat(seed, folder):
     return runs(plan)
 
 
+def sso(seed, folder):
+    draw = random.Random(seed)
+    lines = ss3_report.report(*draw.choice(MODELS)).split("\n")
+    # Most lines are numbers at age, so aim half of the changes at the start of a table.
+    starts = [place + 1 for place, line in enumerate(lines[:-1]) if not line]
+    for _ in range(draw.choice([1, 1, 1, 2, 4])):
+        at = draw.choice([draw.randrange(len(lines)), draw.choice([0, *starts]) + draw.randrange(6)]) % len(
+            lines
+        )
+        change, cells = draw.random(), lines[at].split() or [""]
+        if change < 0.55:
+            cells[draw.randrange(len(cells))] = draw.choice(SSO_WORDS)
+            lines[at] = " ".join(cells)
+        elif change < 0.8:
+            lines[at] = mutated(lines[at], SSO_WORDS, draw)
+        elif change < 0.95:
+            lines[at : at + draw.choice([1, 1, 3, 40])] = draw.choice(
+                [[""], [draw.choice(lines)], [lines[at]] * 2]
+            )
+        else:
+            lines[at:] = [lines[at][: draw.randrange(40)]]
+    (path := folder / "Report.sso").write_bytes(draw.choice(["\n", "\r\n"]).join(lines).encode("latin-1"))
+    try:
+        load_assessment(path)
+    except DataError as error:
+        assert error.file and error.hint
+        return False
+    try:
+        text = f'assessment "Report.sso"; through 2023; {draw.choice(SSO_RULES)}'
+        plan = bsbc.compile_text(text, path=folder / "m.bsb", replicates=5)
+    except bsbc.BsbcError:
+        return False
+    return runs(plan)
+
+
 if __name__ == "__main__":
     warnings.simplefilter("error", RuntimeWarning)
-    target, deadline = {"requests": requests, "rdat": rdat}[sys.argv[1]], time.time() + float(sys.argv[2])
+    target = {"requests": requests, "rdat": rdat, "sso": sso}[sys.argv[1]]
+    deadline = time.time() + float(sys.argv[2])
     first, sound, faults = int(sys.argv[3]) if sys.argv[3:] else 0, 0, {}
     with tempfile.TemporaryDirectory() as scratch:
         for seed in itertools.takewhile(lambda _: time.time() < deadline, itertools.count(first)):

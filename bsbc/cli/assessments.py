@@ -6,7 +6,7 @@ from pathlib import Path
 from bsbc.cli.console import progress_bar, say, table, wrapped
 from bsbc.runtime.assessment.bundle import bundle_bytes
 from bsbc.runtime.assessment.load import load_assessment
-from bsbc.runtime.assessment.model import Assessment, Catch
+from bsbc.runtime.assessment.model import CATCHES, Assessment, Catch
 from bsbc.runtime.assessment.window import last_years
 from bsbc.runtime.fishery.benchmarks import Benchmarks, past_ssb
 from bsbc.runtime.plan.model import AssessmentName, Stock
@@ -38,8 +38,52 @@ def import_assessment(base: Path, ensemble: Path | None, output: Path, notice: s
 
 def describe(assessment: Assessment, stock: Stock | None = None) -> None:
     """`stock` has the conventions of a stock file, where the assessment came by one."""
-    layout = assessment.layout
     _identity(assessment)
+    (_own_fleets if assessment.has_own_gear else _fleets)(assessment)
+    _benchmarks(assessment.rows(slice(0, 1)), stock)
+    _self_check(assessment)
+    _members(assessment)
+    say(f"Content hash: {assessment.sha256}")
+
+
+def _own_fleets(assessment: Assessment) -> None:
+    layout, last = assessment.layout, assessment.in_year(assessment.layout.last_forecast_year)
+    rows = [["Fleet", "Catch", "Share of F: projections", "benchmarks", "Release mortality"]]
+    for fleet in layout.fleets:
+        catches = [catch for catch in CATCHES if fleet in assessment.active_fleets(catch)]
+        if fleet in layout.fixed_fleets:
+            shares = [f"fixed at {rounded(own[f'fixed_F/{fleet}'][0])}" for own in (last, assessment)]
+        else:
+            shares = [f"{own.fleet_F('landings', fleet)[0]:.2%}" for own in (last, assessment)]
+        mortality = assessment.columns.get(f"release_mortality/{fleet}")
+        unknown = "varies by age" if "discards" in catches else "none given"
+        rows.append(
+            [
+                fleet,
+                join(catches) or "none now",
+                *shares,
+                unknown if mortality is None else exact(mortality[0]),
+            ]
+        )
+    level = assessment["forecast_recruitment"][0]
+    recruitment = (
+        "its curve" if assessment["forecast_on_curve"][0] else f"{rounded(level[0])} recruits a year"
+    )
+    if assessment["forecast_on_curve"][0] and (level != assessment["R0"][0]).any():
+        recruitment = "a multiple of its curve"
+    method = " F is a harvest rate, by Pope's approximation." * layout.harvest_rates
+    morphs = f" It follows these fish apart: {'; '.join(layout.morphs)}." * (len(layout.morphs) > 1)
+    years = year_runs(range(layout.terminal_year + 1, layout.last_forecast_year + 1))
+    say(
+        table(rows, 2),
+        "",
+        wrapped(f"The file's own forecast covers {years}, with {recruitment}.{method}{morphs}"),
+        "",
+    )
+
+
+def _fleets(assessment: Assessment) -> None:
+    layout = assessment.layout
     rows = [["Fleet", "Kind", "Selectivity blocks", "Share of F", "Release mortality"]]
     catch: Catch
     total = float(assessment.summed_F("landings", "discards")[0]) or 1.0
@@ -67,16 +111,15 @@ def describe(assessment: Assessment, stock: Stock | None = None) -> None:
         f" Not projectable: {join(layout.unprojectable_surveys)}." if layout.unprojectable_surveys else ""
     )
     say(wrapped(f"Surveys: {join(layout.surveys) or 'none'}.{others}"), "")
-    _benchmarks(assessment.rows(slice(0, 1)), stock)
-    _self_check(assessment)
-    _members(assessment)
-    say(f"Content hash: {assessment.sha256}")
 
 
 def _benchmarks(base: Assessment, stock: Stock | None) -> None:
     layout, whose = base.layout, "the stock file's" if stock else "the default"
     stock = stock or Stock(
-        assessment=AssessmentName(sha256=base.sha256, file=""), weight_unit=layout.weight_unit
+        assessment=AssessmentName(sha256=base.sha256, file=""),
+        weight_unit=layout.weight_unit,
+        benchmark=layout.benchmark,
+        msy=layout.msy,
     )
     benchmarks, measure = Benchmarks(base, stock), stock.spawning_stock
     rows = [["Benchmark", "F", f"SSB ({base.ssb_unit(measure)})", f"Landings ({layout.weight_unit})"]]
@@ -91,7 +134,8 @@ def _benchmarks(base: Assessment, stock: Stock | None) -> None:
     )
     say(
         table([*rows, ["current", *map(rounded, now), landed]]),
-        f"Any F<percent> may be named. `current` is the assessment's {last_years(base.current_years)}.",
+        f"Any F<percent> or B<percent> may be named. `current` is the assessment's {last_years(base.current_years)}.",
+        *["Each F here is the sum of the fleets', less any that is fixed."] * base.has_own_gear,
         wrapped(f"These follow {whose} conventions: {conventions}."),
         "",
     )
@@ -100,12 +144,18 @@ def _benchmarks(base: Assessment, stock: Stock | None) -> None:
 def _identity(assessment: Assessment) -> None:
     layout, provenance = assessment.layout, assessment.provenance
     model = "Beverton-Holt" if layout.recruitment_model == "beverton_holt" else "mean"
+    stated = (
+        f'the file says "{provenance.stated_ssb_unit}"'
+        if provenance.stated_ssb_unit
+        else "the file names none"
+    )
+    origin = f"{provenance.base_file}, from {provenance.model}"
     say(
-        f'{provenance.species or "Unnamed species"}: "{provenance.title}" ({provenance.base_file})',
+        f'{provenance.species or "Unnamed species"}: "{provenance.title}" ({origin})',
         f"Years {layout.first_year}..{layout.terminal_year}, ages {layout.ages[0]}..{layout.ages[-1]}, {model} "
         f"recruitment. Projections start in {layout.terminal_year + 1}.",
         f"Catches are in {f'{layout.weight_unit} {layout.weight_basis}'.strip()}, and SSB in {layout.ssb_unit} "
-        f'(the file says "{provenance.stated_ssb_unit}").',
+        f"({stated}).",
         *([wrapped(provenance.notice, "note: ")] if provenance.notice else []),
         "",
     )
@@ -118,6 +168,8 @@ def _self_check(assessment: Assessment) -> None:
     ]
     say(
         "Self-check passed: the file's own figures are reproduced.",
+        *["Of its forecast, every year and fleet was checked, and these are the furthest off."]
+        * assessment.has_own_gear,
         table([["", "File", "Recomputed", "Allowed"], *rows], 1, "  "),
         "",
     )

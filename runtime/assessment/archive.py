@@ -15,7 +15,14 @@ from bsbc.runtime.assessment.compression import DAMAGED_STREAM, too_large
 from bsbc.runtime.support.errors import DataError, unreadable
 from bsbc.runtime.support.limits import MAX_ARCHIVE_BYTES, MAX_ARCHIVE_ENTRIES, MAX_FILE_BYTES, MAX_MEMBERS
 
-FIT_SUFFIX = re.compile(r"\.(rdat|rdata|rda|rds)(\.(gz|bz2|xz))?$", re.IGNORECASE)
+FIT_SUFFIX = re.compile(r"\.(rdat|rdata|rda|rds|sso)(\.(gz|bz2|xz))?$", re.IGNORECASE)
+R_FILE = re.compile(r".*\.(rdat|rdata|rda|rds)(\.(gz|bz2|xz))?", re.IGNORECASE | re.DOTALL)
+REPORT_FILE = re.compile(
+    # Stock Synthesis gives its other output the same ending.
+    r"(?!comp_?report|cumreport|forecast-report|covar|warning|echoinput|(derived_)?posterior|ss_summary|parmtrace"
+    r"|sis_?table|checkup|rebuild(er)?\.|suggested_tuning).*\.sso(\.(gz|bz2|xz))?",
+    re.IGNORECASE | re.DOTALL,
+)
 ARCHIVE_SUFFIX = re.compile(r"\.(zip|tar|tgz|txz|tbz2?|tar\.(gz|bz2|xz))$", re.IGNORECASE)
 _MOST_COMPRESSION = 100  # BAM's output packs to about a fifth.
 _DAMAGED = (*DAMAGED_STREAM, tarfile.TarError, zipfile.BadZipFile, RuntimeError, ValueError)
@@ -51,8 +58,10 @@ def _refuse(error: DataError) -> bytes:
 class Listing:
     """Iterates over the fits in a folder or archive, and counts the other files."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, fits: re.Pattern[str] = R_FILE) -> None:
+        """`fits` matches the names of the files that are wanted."""
         self.path = path
+        self.pattern = fits
         self.total: int | None = None
         self.other_files = 0
         self._fits = 0
@@ -74,7 +83,7 @@ class Listing:
             else:
                 raise DataError(
                     "this is neither a folder nor a zip or tar archive",
-                    "give the folder or archive that holds the ensemble's .rdat files",
+                    "give the folder or archive that holds the ensemble's .rdat files or reports",
                 )
         except PermissionError as error:
             raise unreadable(error, str(error.filename or self.path)) from error
@@ -89,7 +98,7 @@ class Listing:
         path = PurePosixPath(name)
         # macOS leaves `._name` twins, and editors and notebooks leave hidden copies.
         hidden = any(part.startswith((".", "~$", "__MACOSX")) and part != ".." for part in path.parts)
-        wanted = bool(FIT_SUFFIX.search(path.name)) and not hidden
+        wanted = bool(self.pattern.fullmatch(path.name)) and not hidden
         self._fits += wanted
         self.other_files += not wanted
         self._bytes += size
@@ -101,7 +110,7 @@ class Listing:
         if self._bytes > MAX_ARCHIVE_BYTES:
             raise DataError(
                 f"this archive unpacks to more than {MAX_ARCHIVE_BYTES >> 30} GB, the limit",
-                "give an archive with only the ensemble's .rdat files in it",
+                "give an archive with only the ensemble's fits in it",
             )
         return wanted
 

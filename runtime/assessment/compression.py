@@ -56,6 +56,17 @@ def unpacked(data: bytes) -> bytes:
     return data
 
 
+def unpacked_start(data: bytes) -> bytes:
+    """The first few hundred bytes of the content, or none if they are damaged."""
+    for magic, decoder in _DECODERS.items():
+        if data.startswith(magic.partition(b"?")[0]):
+            try:
+                return decoder().decompress(data[: 2**20], 512)
+            except DAMAGED_STREAM:
+                return b""
+    return data[:512]
+
+
 def _every_stream(packed: io.BytesIO, new_decoder: Callable[[], _Decoder]) -> bytes:
     content, decoder, pending = io.BytesIO(), None, b""
     while pending := pending or packed.read(2**16):

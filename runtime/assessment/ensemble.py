@@ -13,11 +13,8 @@ from typing import TypeVar
 import numpy as np
 
 from bsbc.runtime.assessment.archive import FIT_SUFFIX, Entry, Listing
-from bsbc.runtime.assessment.bam.conventions import Conventions
-from bsbc.runtime.assessment.bam.fit import Fit, check_numbers, check_same_stock, read_fit, unconverged
-from bsbc.runtime.assessment.bam.rfile import read_r_file
 from bsbc.runtime.assessment.compression import DamagedFileError
-from bsbc.runtime.assessment.model import LeftOut
+from bsbc.runtime.assessment.model import Assessment, Fit, LeftOut
 from bsbc.runtime.support.errors import DataError
 from bsbc.runtime.support.progress import Progress
 
@@ -26,12 +23,16 @@ T = TypeVar("T")
 
 @dataclass(frozen=True)
 class BaseRun:
-    name: str
-    sha256: str
-    species: str
-    conventions: Conventions
+    """A model's base run, and how to read its ensemble."""
+
+    assessment: Assessment
     fit: Fit
-    current_years: int
+    read_member: Callable[[str, bytes], Fit]
+    """From a file's name and content. Raises `DataError` for a fit that is to be left out."""
+    stack: Callable[[list[Fit]], Fit]
+    cautions: Callable[[Assessment], tuple[str, ...]]
+    """For the base run with its members."""
+    members_hint: str
 
 
 @dataclass(frozen=True)
@@ -64,21 +65,19 @@ def in_parallel(work: Callable[[Entry], T], entries: Iterable[Entry]) -> Iterato
             yield waiting.popleft().result()
 
 
-def read_ensemble(listing: Listing, base: BaseRun, progress: Progress) -> Ensemble:
+def read_ensemble(listing: Listing, base: BaseRun, name: str, sha256: str, progress: Progress) -> Ensemble:
+    """`name` and `sha256` are those of the base run's file, which an ensemble's folder often holds too."""
     members = []
-    for member in in_parallel(lambda entry: _read_member(entry, base, listing.path), listing):
+    for member in in_parallel(lambda entry: _read_member(entry, base, name, listing.path), listing):
         members.append(member)
         progress("Reading the ensemble", len(members), listing.total)
     members = sorted(
-        (m for m in members if not _is_base(m, base)), key=lambda m: (m.behind_link, len(m.name), m.name)
+        (m for m in members if not _is_base(m, name, sha256)),
+        key=lambda m: (m.behind_link, len(m.name), m.name),
     )
     where = str(listing.path)
     if not members:
-        raise DataError(
-            "there are no ensemble members here",
-            "members are .rdat, .rdat.gz, .RData or .rds files, named with their numbers, like 0001-bam.rdat",
-            file=where,
-        )
+        raise DataError("there are no ensemble members here", base.members_hint, file=where)
     kept: dict[int, _Member] = {}
     left_out = []
     for member, number in zip(members, member_numbers([m.name for m in members]), strict=True):
@@ -134,10 +133,9 @@ def looks_like_base(name: str) -> bool:
     )
 
 
-def _is_base(member: _Member, base: BaseRun) -> bool:
-    """An ensemble's folder often holds the base run too."""
+def _is_base(member: _Member, base_name: str, base_sha256: str) -> bool:
     name = PurePosixPath(member.name).name
-    same = member.sha256 == base.sha256 and (name == base.name or not re.search("[0-9]", name))
+    same = member.sha256 == base_sha256 and (name == base_name or not re.search("[0-9]", name))
     return same or looks_like_base(name)
 
 
@@ -147,23 +145,15 @@ def _same(one: Fit, other: Fit | None) -> bool:
     return all(np.array_equal(one[name], other[name], equal_nan=True) for name in one)
 
 
-def _read_member(entry: Entry, base: BaseRun, within: Path) -> _Member:
+def _read_member(entry: Entry, base: BaseRun, base_name: str, within: Path) -> _Member:
     digest = ""
     try:
         data = entry.read()
         name = PurePosixPath(entry.name).name
-        if name == base.name or not re.search("[0-9]", name):
+        if name == base_name or not re.search("[0-9]", name):
             digest = hashlib.sha256(data).hexdigest()
-        top = read_r_file(data)
         with np.errstate(all="ignore"):
-            check_same_stock(top, base.conventions, base.species)
-            if reason := unconverged(top):
-                return _Member(entry.name, digest, None, reason)
-            fit = read_fit(top, base.conventions)
-            # A member stays in without what was only matched; a statement that needs that says so.
-            matched = base.conventions.matched
-            named = {name: values for name, values in base.fit.items() if not matched.covers(name)}
-            check_numbers(fit, base.conventions.layout.age_count, base.current_years, named)
+            fit = base.read_member(name, data)
     except DamagedFileError as error:
         place = str(within / entry.name) if within.is_dir() else f"{within} ({entry.name})"
         raise DataError(error.message, "copy it again, or take it out of the ensemble", file=place) from error

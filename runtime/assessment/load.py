@@ -1,23 +1,32 @@
-"""Open an assessment from whatever the user has: a bundle, or BAM output with its ensemble."""
+"""Open an assessment from whatever the user has: a bundle, or a model's output with its ensemble."""
 
 import hashlib
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path, PurePosixPath
+from typing import NamedTuple
 
 import numpy as np
 
-from bsbc.runtime.assessment.archive import ARCHIVE_SUFFIX, FIT_SUFFIX, Entry, Listing, read_file
-from bsbc.runtime.assessment.bam.conventions import detect
-from bsbc.runtime.assessment.bam.current import with_window
-from bsbc.runtime.assessment.bam.fit import check_numbers, read_fit, stack, unconverged
-from bsbc.runtime.assessment.bam.rfile import read_r_file
-from bsbc.runtime.assessment.bam.selfcheck import cautions, check_base
+from bsbc.runtime.assessment.archive import (
+    ARCHIVE_SUFFIX,
+    FIT_SUFFIX,
+    R_FILE,
+    REPORT_FILE,
+    Entry,
+    Listing,
+    read_file,
+)
+from bsbc.runtime.assessment.bam.base_run import bam_base
 from bsbc.runtime.assessment.bundle import BUNDLE_VERSION, bundle_bytes, read_bundle
-from bsbc.runtime.assessment.ensemble import BaseRun, Ensemble, in_parallel, looks_like_base, read_ensemble
-from bsbc.runtime.assessment.model import USUAL_CURRENT_YEARS, Assessment, Provenance
+from bsbc.runtime.assessment.compression import unpacked_start
+from bsbc.runtime.assessment.ensemble import Ensemble, in_parallel, looks_like_base, read_ensemble
+from bsbc.runtime.assessment.model import Assessment
+from bsbc.runtime.assessment.ss3.base_run import DRAW, ss3_base
+from bsbc.runtime.assessment.ss3.tables import is_report
 from bsbc.runtime.support.cache import cache_folder, is_private, make_private, mark_used, trim
 from bsbc.runtime.support.errors import DataError, unreadable
+from bsbc.runtime.support.formatting import count
 from bsbc.runtime.support.limits import MAX_CACHE_BYTES
 from bsbc.runtime.support.progress import Progress, silent
 from bsbc.runtime.support.storage import write_files
@@ -26,30 +35,43 @@ from bsbc.runtime.support.storage import write_files
 def load_assessment(
     path: Path, ensemble: Path | None = None, *, cache: bool = True, progress: Progress = silent
 ) -> Assessment:
-    """`path` is a bundle, a BAM file, or a folder or archive that holds `base.rdat` and its ensemble."""
+    """`path` is a bundle, a model's output, or a folder or archive that holds a base run and any ensemble."""
     if _is_bundle(path):
         if ensemble is not None:
             raise DataError(
                 "a bundle already holds its ensemble, so it cannot take another",
-                "leave the ensemble out, or give the base run's .rdat file",
+                "leave the ensemble out, or give the base run's own file",
                 file=str(path),
             )
         return read_bundle(path)
+    unused = 0
     if path.is_dir() or ARCHIVE_SUFFIX.search(path.name):
-        entry = _base_within(path)
-        name, data, ensemble = PurePosixPath(entry.name).name, entry.read(), ensemble or path
+        within = _base_within(path)
+        name, data = PurePosixPath(within.base.name).name, within.base.read()
+        if ensemble is None:
+            ensemble, unused = path if within.holds_ensemble else None, within.unused
     else:
         name, data = path.name, read_file(path)
-    stored = _cache_file(name, data, ensemble, progress) if cache and ensemble else None
+    listing = Listing(ensemble, REPORT_FILE if _is_report(name, data) else R_FILE) if ensemble else None
+    stored = _cache_file(name, data, listing, progress) if cache and listing else None
     if stored and is_private(stored):
         mark_used(stored)
         with suppress(DataError):  # Damaged, or just dropped by another run: read the files again.
             return read_bundle(stored)
     try:
         with np.errstate(all="ignore"):  # Odd numbers are caught by the checks, which say what is wrong.
-            assessment = _import(name, data, ensemble, progress)
+            assessment = _import(name, data, listing, progress)
     except DataError as error:
         raise error.in_file(str(path)) from error
+    if unused:
+        caution = (
+            f"Beside {_printable(name)}, bsbc passed over {count(unused, 'other report')}. If they are bootstrap "
+            "refits or MCMC draws, name their folder as the ensemble."
+        )
+        cautions = (*assessment.provenance.cautions, caution)
+        assessment = replace(
+            assessment, provenance=assessment.provenance.model_copy(update={"cautions": cautions})
+        )
     if stored:
         with suppress(DataError, OSError):  # A read-only cache only costs time.
             stored.unlink(missing_ok=True)
@@ -63,51 +85,39 @@ def is_assessment(path: Path) -> bool:
     """Whether this is for `load_assessment`, by its name or else by how it starts."""
     if path.is_dir() or FIT_SUFFIX.search(path.name) or ARCHIVE_SUFFIX.search(path.name) or _is_bundle(path):
         return True
-    return _start(path).startswith(
+    return is_report(start := _start(path)) or start.startswith(
         (b"### This file written with ADMB2R", b"structure(list(", b"list(", b"\x1f\x8b")
     )
 
 
-def _import(name: str, data: bytes, ensemble: Path | None, progress: Progress) -> Assessment:
-    top = read_r_file(data)
-    conventions, info = detect(top), top.table("info")
-    layout = conventions.layout
-    fit = read_fit(top, conventions)
-    check_numbers(fit, layout.age_count, USUAL_CURRENT_YEARS)
-    assessment = Assessment(layout, (), stack([fit]), Provenance(), matched=conventions.matched)
-    assessment, about_window = with_window(top, assessment, conventions)
+def _is_report(name: str, data: bytes) -> bool:
+    """By how the file starts, or else by its name."""
+    start = unpacked_start(data)
+    return is_report(start) or (".sso" in name.lower() and b"list(" not in start)
+
+
+def _import(name: str, data: bytes, listing: Listing | None, progress: Progress) -> Assessment:
+    base = (ss3_base if _is_report(name, data) else bam_base)(name, data)
     sha256 = hashlib.sha256(data).hexdigest()
-    base = BaseRun(name, sha256, info.text("species"), conventions, fit, assessment.current_years)
-    checks = check_base(top, assessment, conventions)
-    listing = Listing(ensemble) if ensemble else None
-    found = read_ensemble(listing, base, progress) if listing else Ensemble()
+    found = read_ensemble(listing, base, name, sha256, progress) if listing else Ensemble()
 
     def with_members(members: tuple[int, ...]) -> Assessment:
-        return replace(
-            assessment, members=members, columns=stack([fit, *map(found.fits.__getitem__, members)])
-        )
+        columns = base.stack([base.fit, *map(found.fits.__getitem__, members)])
+        return replace(base.assessment, members=members, columns=columns)
 
     assessment = with_members(tuple(found.fits))
     # The first release passed over a linked folder, and gave a hash to the rest.
     direct = tuple(number for number in found.fits if number not in found.behind_links)
-    doubt = unconverged(top)
-    provenance = Provenance(
-        title=info.text("title"),
-        species=base.species,
-        fitted=info.text("date"),
-        stated_ssb_unit=info.text("units.ssb"),
-        base_file=_printable(name),
-        base_sha256=base.sha256,
-        ensemble=_printable(ensemble.resolve().name) if ensemble else "",
-        left_out=tuple(item.model_copy(update={"file": _printable(item.file)}) for item in found.left_out),
-        other_files=listing.other_files if listing else 0,
-        checks=checks,
-        earlier_hashes=(with_members(direct).sha256,) if direct and found.behind_links else (),
-        cautions=((f"Check the base run: {doubt}.",) if doubt else ())
-        + about_window
-        + cautions(top, assessment, conventions),
-    )
-    return replace(assessment, provenance=provenance)
+    changes = {
+        "base_file": _printable(name),
+        "base_sha256": sha256,
+        "ensemble": _printable(listing.path.resolve().name) if listing else "",
+        "left_out": tuple(item.model_copy(update={"file": _printable(item.file)}) for item in found.left_out),
+        "other_files": listing.other_files if listing else 0,
+        "earlier_hashes": (with_members(direct).sha256,) if direct and found.behind_links else (),
+        "cautions": assessment.provenance.cautions + base.cautions(assessment),
+    }
+    return replace(assessment, provenance=assessment.provenance.model_copy(update=changes))
 
 
 def _printable(name: str) -> str:
@@ -126,21 +136,55 @@ def _start(path: Path) -> bytes:
     return b""
 
 
-def _base_within(path: Path) -> Entry:
+class _Within(NamedTuple):
+    base: Entry
+    holds_ensemble: bool
+    unused: int = 0
+    """The other reports in a model's folder."""
+
+
+def _base_within(path: Path) -> _Within:
+    """A model's folder can hold retrospective runs, jitters and profiles, so only MCMC draws join its report."""
     found = [entry for entry in Listing(path) if looks_like_base(entry.name)]
-    if len(found) != 1:
+    if len(found) == 1:
+        return _Within(found[0], True)
+    names, draws, reports = list[str](), 0, list[Entry]()
+    for entry in () if found else Listing(path, REPORT_FILE):
+        names.append(entry.name)
+        draws += bool(DRAW.search(PurePosixPath(entry.name).name))
+        if (
+            looks_like_base(entry.name)
+            or FIT_SUFFIX.sub("", PurePosixPath(entry.name).name).lower() == "report"
+        ):
+            reports = _foremost([*reports, entry])
+    if len(names) == 1 and not reports:
+        reports = list(Listing(path, REPORT_FILE))
+    if len(reports) != 1:
         raise DataError(
-            f"this holds {'several files' if found else 'no file'} named as the base run, like base.rdat",
+            f"this holds {'several files' if found or reports else 'no file'} named as the base run, "
+            "like base.rdat or Report.sso",
             "name the base run's own file, and give this as its ensemble",
             file=str(path),
         )
-    return found[0]
+    others = len(names) - 1
+    whole = others > 0 and (looks_like_base(reports[0].name) or draws == others)
+    return _Within(reports[0], whole, 0 if whole else others)
 
 
-def _cache_file(name: str, data: bytes, ensemble: Path, progress: Progress) -> Path | None:
+def _foremost(reports: list[Entry]) -> list[Entry]:
+    """Those named as the base run, or else those in the outermost folder."""
+
+    def rank(entry: Entry) -> tuple[bool, int]:
+        return not looks_like_base(entry.name), len(PurePosixPath(entry.name).parts)
+
+    return [entry for entry in reports if rank(entry) == min(map(rank, reports))][:2]
+
+
+def _cache_file(name: str, data: bytes, listing: Listing, progress: Progress) -> Path | None:
     """A name made from every byte that the import would read, and from the code that reads them."""
     if (folder := cache_folder("assessments")) is None:
         return None
+    ensemble = listing.path
     key = hashlib.sha256(repr((BUNDLE_VERSION, name, ensemble.resolve().name, len(data))).encode() + data)
     for source in sorted(Path(__file__).parent.rglob("*.py")):
         key.update(source.read_bytes())
@@ -151,7 +195,6 @@ def _cache_file(name: str, data: bytes, ensemble: Path, progress: Progress) -> P
         except OSError as error:
             raise unreadable(error, str(ensemble)) from error
     else:
-        listing = Listing(ensemble)
         for done, digest in enumerate(in_parallel(_digest, listing), 1):
             key.update(digest)
             progress("Checking the ensemble", done, listing.total)

@@ -13,9 +13,16 @@ from bsbc.runtime.support.arrays import Floats, Ints, geomean
 from bsbc.runtime.support.errors import DataError
 
 USUAL_CURRENT_YEARS = 3
+PAST_YEARS = 15
+MAX_GRADIENT = 0.1
 SUPERSEDED = "superseded/"
 """Starts the name of a column that its usual name gave wrongly, and that is kept for the content hash alone."""
 
+FROM = "from/"
+"""Starts the name of a column that takes another's place from a projection year on: `from/2027/M`."""
+
+Fit = dict[str, Floats]
+"""One fit's row of each column."""
 Catch = Literal["landings", "discards"]
 CATCHES: tuple[Catch, ...] = ("landings", "discards")
 KG_PER_UNIT = {"lb": 0.45359237, "klb": 453.59237, "kg": 1.0, "mt": 1000.0, "1000 mt": 1e6}
@@ -42,6 +49,41 @@ class Layout(Frozen):
     discard_fleets: tuple[str, ...]
     surveys: tuple[str, ...]
     unprojectable_surveys: tuple[str, ...]
+    # The rest enter the content hash only where they differ from these defaults.
+    morphs: tuple[str, ...] = ("all",)
+    """Fish that age apart: each sex, by its time of settlement. An array at age holds each morph in turn."""
+    harvest_rates: bool = False
+    """Pope's approximation: F is the share of the fish alive at mid-year that is taken then."""
+    same_year_recruits: bool = False
+    """Whether recruits come from their own year's spawners, and not from those of the year before."""
+    curve_gives_mean: bool = False
+    """Whether R0 and the curve give the mean of recruitment, and not its median."""
+    forecast_years: int = 0
+    """The length of the file's own forecast. With one, each fleet has its own curves and a stated share of F."""
+    fixed_fleets: tuple[str, ...] = ()
+    """Bycatch fleets that keep their F whatever the rate."""
+    unshared_fleets: tuple[str, ...] = ()
+    """Those that fish early in the file's forecast, and have no share of its last F."""
+    benchmark: str = "Fmsy"
+    msy: Literal["landings", "total_yield"] = "landings"
+
+    @property
+    def cells(self) -> int:
+        """The length of an array at age."""
+        return len(self.morphs) * self.age_count
+
+    @property
+    def rate_unit(self) -> str:
+        return "harvest rate" if self.harvest_rates else "per year"
+
+    @property
+    def last_forecast_year(self) -> int:
+        return self.terminal_year + self.forecast_years
+
+    @property
+    def apart_fleets(self) -> tuple[str, ...]:
+        """Those with no part of a pooled rate. A rate for one of them is its own F."""
+        return self.fixed_fleets + self.unshared_fleets
 
     @property
     def fleets(self) -> tuple[str, ...]:
@@ -77,6 +119,8 @@ class Check(Frozen):
 class Provenance(Frozen):
     """Where the numbers came from. None of it moves a number, so the content hash leaves it out."""
 
+    model: str = "BAM"
+    """The program that made the fit, as a reader should see it."""
     title: str = ""
     species: str = ""
     fitted: str = ""
@@ -107,6 +151,7 @@ class Matched(Frozen):
     """The indices that a q and a curve of their own name do not give, in the file's order."""
 
     def covers(self, column: str) -> bool:
+        column = column.split("/", 2)[2] if column.startswith(FROM) else column
         return column in self.columns or column.rpartition("/")[0] in self.columns
 
 
@@ -128,6 +173,28 @@ class Assessment:
     def __getitem__(self, name: str) -> Floats:
         return self.columns[name]
 
+    def in_year(self, year: int) -> "Assessment":
+        """With the biology, curves and shares of a projection year. The columns themselves are the benchmarks'."""
+        return next((period for first, period in reversed(self._periods.items()) if first <= year), self)
+
+    @cached_property
+    def _periods(self) -> dict[int, "Assessment"]:
+        changes: dict[int, dict[str, Floats]] = {}
+        for name, values in self.columns.items():
+            if name.startswith(FROM):
+                year, _, column = name.removeprefix(FROM).partition("/")
+                changes.setdefault(int(year), {})[column] = values
+        periods, held = {}, {name: self[name] for name in self.columns if not name.startswith(FROM)}
+        for first in sorted(changes):
+            held = held | changes[first]
+            periods[first] = replace(self, columns=held)
+        return periods
+
+    @property
+    def has_own_gear(self) -> bool:
+        """Whether each fleet has its own curves and weights, which with its share add up to the pooled ones."""
+        return self.layout.forecast_years > 0
+
     def has(self, name: str) -> bool:
         """Whether every fit gives this column in full."""
         return name in self.columns and bool(np.isfinite(self.columns[name]).all())
@@ -143,7 +210,33 @@ class Assessment:
 
     @property
     def has_discards(self) -> bool:
+        if self.has_own_gear:
+            return bool(self.active_fleets("discards"))
         return bool(self["discard_selectivity"][0].any())
+
+    @property
+    def median_share(self) -> Floats:
+        """The median of recruitment over what R0 and the curve give."""
+        return 1 / self["bias_correction"] if self.layout.curve_gives_mean else np.ones(self.fit_count)
+
+    def forecast(self, name: str, year: int) -> Floats:
+        """A column of the file's own forecast. Its last year holds from then on."""
+        return self[name][:, min(year, self.layout.last_forecast_year) - self.layout.terminal_year - 1]
+
+    def first_numbers(self) -> Floats:
+        """(fit, age) on 1 January of the first projection year, before its recruits."""
+        if "first_numbers" in self.columns:
+            return self["first_numbers"]
+        survivors = self.past("past_numbers")[:, -1] * np.exp(-self.past("past_Z")[:, -1])
+        numbers = np.zeros_like(survivors)
+        numbers[:, 1:] = survivors[:, :-1]
+        numbers[:, -1] += survivors[:, -1]
+        return numbers
+
+    @cached_property
+    def entry(self) -> Floats:
+        """(fit, age): the fish that one recruit puts at each morph's first age."""
+        return self.columns.get("entry", np.tile(np.eye(1, self.layout.cells), (self.fit_count, 1)))
 
     @cached_property
     def sha256(self) -> str:
@@ -156,7 +249,8 @@ class Assessment:
             for name, values in self.columns.items()
             if not self.matched.covers(name)
         }
-        return digest_of(layout.model_dump_json().encode() + np.array(self.members, "<i8").tobytes(), columns)
+        heading = layout.model_dump_json(exclude_defaults=True).encode()
+        return digest_of(heading + np.array(self.members, "<i8").tobytes(), columns)
 
     def answers_to(self, recorded: str) -> bool:
         """Whether this release or an earlier one gave this hash to these files."""
@@ -187,6 +281,9 @@ class Assessment:
         return geomean(self.current("F"))
 
     def fleet_F(self, catch: Catch, fleet: str) -> Floats:
+        """What the fleet counts for in the pooled curves: its stated share, or else its current F."""
+        if self.has_own_gear:
+            return self.columns.get(f"share/{fleet}", np.zeros(self.fit_count))
         return geomean(self.current(f"{catch}_F/{fleet}"))
 
     def summed_F(self, *catches: Catch) -> Floats:
@@ -197,7 +294,9 @@ class Assessment:
         return total
 
     def active_fleets(self, catch: Catch) -> tuple[str, ...]:
-        """The fleets that still fished in the last years."""
+        """The fleets that still fished in the last years, or that fish in the file's forecast."""
+        if self.has_own_gear:
+            return tuple(f for f in self.layout.fleets_of(catch) if f"share/{f}" in self.columns)
         return tuple(fleet for fleet in self.layout.fleets_of(catch) if self.fleet_F(catch, fleet).any())
 
     def block_starts(self, catch: Catch, fleet: str) -> list[int]:
@@ -222,6 +321,8 @@ class Assessment:
         if survey in self.layout.surveys:
             whole = self.has(f"survey_q/{survey}") and self.has(f"survey_selectivity/{survey}")
             return "" if whole else "some of the ensemble's files lack its q, its curve or its weights"
+        if self.has_own_gear:
+            return f"bsbc reads no index from a {self.provenance.model} fit"
         if self.provenance.read_by_name_only:
             return "this bundle is from an earlier bsbc, which found fewer indices; import its BAM file again"
         return "mid-year numbers do not give back its fitted values"
@@ -235,6 +336,13 @@ class Assessment:
 
     def ssb_unit(self, measure: str) -> str:
         return self.layout.ssb_unit if measure == "assessed" else "klb"
+
+
+def why_unconverged(gradient: float | None) -> str:
+    """Why a fit does not count as converged, or nothing if it does. Older files give no gradient."""
+    if gradient is None or abs(gradient) <= MAX_GRADIENT:
+        return ""
+    return f"it did not converge (maximum gradient {gradient:.3g}; the limit is {MAX_GRADIENT})"
 
 
 def digest_of(heading: bytes, columns: Mapping[str, Floats]) -> str:

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bsbc.runtime.assessment.equilibrium import Equilibrium, Yield
-from bsbc.runtime.assessment.model import Assessment
+from bsbc.runtime.assessment.equilibrium import Equilibrium, Gear, Yield
+from bsbc.runtime.assessment.model import PAST_YEARS, Assessment
 from bsbc.runtime.fishery.selectivity import Fishery
-from bsbc.runtime.plan import Fleets, Stock
+from bsbc.runtime.plan import Fleets, Stock, Threshold
 from bsbc.runtime.support.arrays import Floats, ratio
 
 # SPR is tabled at these rates, close enough together that F reads back from it to about one part in 10⁹.
@@ -35,7 +35,8 @@ class Benchmarks:
         self.stock = stock
         self.fishery = fishery or Fishery(assessment)
         self.reallocation = reallocation
-        self.model = Equilibrium(assessment, stock.spawning_stock, self.fishery.steady(reallocation))
+        self._periods: dict[Assessment, Period] = {}
+        self.model = self.during(assessment).model
         self._known: dict[str, Benchmark] = {}
         self._pstars: dict[tuple[str, float], Pstar] = {}
 
@@ -44,51 +45,84 @@ class Benchmarks:
             if name == "Fmsy":
                 F = self.model.F_at_msy(self.stock.msy, self.stock.max_F)
             else:
-                F = self.model.F_at_spr(float(name[1:]) / 100, self.stock.max_F)
-            self._known[name] = Benchmark(F, self.model.at(F), F * self.model.selectivity.max(axis=1))
+                search = self.model.F_at_depletion if name.startswith("B") else self.model.F_at_spr
+                F = search(float(name[1:]) / 100, self.stock.max_F)
+            highest = 1.0 if self.assessment.layout.harvest_rates else np.inf
+            F_full = np.minimum(self.model.F_at_age(F).max(axis=1), highest)
+            self._known[name] = Benchmark(F, self.model.at(F), F_full)
         return self._known[name]
 
     @property
     def target(self) -> Benchmark:
-        """The one that `rebuilt` is measured against."""
+        """The stock's own, which overfishing is measured against."""
         return self[self.stock.benchmark]
+
+    @property
+    def rebuilt(self) -> Floats:
+        """The SSB at which the stock counts as rebuilt."""
+        rule = self.stock.rebuilt
+        return self._level(rule, self.stock.benchmark) if rule else self.target.equilibrium.ssb
+
+    def _level(self, rule: Threshold, name: str) -> Floats:
+        return rule.share * (self.model.unfished_ssb if rule.of == "unfished" else self[name].equilibrium.ssb)
+
+    def during(self, period: Assessment) -> "Period":
+        """`period` is an `Assessment.in_year`."""
+        if period not in self._periods:
+            self._periods[period] = Period(
+                self, self.fishery if period is self.assessment else self.fishery.during(period)
+            )
+        return self._periods[period]
 
     def pstar(self, name: str, probability: float) -> "Pstar":
         if (name, probability) not in self._pstars:
             self._pstars[name, probability] = pstar(self[name].F[self.assessment.ensemble], probability)
         return self._pstars[name, probability]
 
+    def msst(self, name: str) -> Floats:
+        """NaN where the file has no threshold of its own in the memo's measure of spawning stock."""
+        rule, ssb = self.stock.msst, self[name].equilibrium.ssb
+        if rule == "1 - M":
+            return (1 - self.assessment["constant_M"]) * ssb
+        if isinstance(rule, Threshold):
+            return self._level(rule, name)
+        if isinstance(rule, float):
+            return rule * ssb
+        own = self.stock.spawning_stock == "assessed" and "msst" in self.assessment.columns
+        return self.assessment["msst"] if own else np.full_like(ssb, np.nan)
+
+
+class Period:
+    """The benchmarks as they apply in some projection years: their F, on those years' biology, curves and shares."""
+
+    def __init__(self, benchmarks: Benchmarks, fishery: Fishery) -> None:
+        self.benchmarks = benchmarks
+        self.fishery = fishery
+        gear = fishery.steady(benchmarks.reallocation)
+        self.model = Equilibrium(fishery.assessment, benchmarks.stock.spawning_stock, gear, fishery.fixed())
+
     def ofl_per_fish(self, catch: str, fleets: Fleets) -> Floats:
         """(fit, age): what a fish on 1 January adds to these fleets' catch, in weight, at the benchmark."""
-        gear = self.fishery.steady(self.reallocation, fleets)
+        F, driven = self.benchmarks.target.F, self.fishery.steady(self.benchmarks.reallocation, fleets)
+        gear = Gear.summed([driven.times(F), self.fishery.fixed(fleets)], driven.landed)
         weight = gear.landed_weight * (catch != "discards") + gear.discarded_weight * (catch != "landings")
-        return np.asarray(self.model.caught(self.target.F) * weight)
+        return np.asarray(self.model.exposed(F) * weight)
 
     def status_per_fish(self, of: str) -> Floats:
         """(fit, age): what a fish on 1 January adds to spawning output over its `benchmark` or `unfished` level."""
-        level = self.model.new_year_output(self.target.F * (of == "benchmark"))
+        level = self.benchmarks.model.new_year_output(self.benchmarks.target.F if of == "benchmark" else None)
         # Where the benchmark leaves no stock, any stock is above it.
         return np.asarray(self.model.output / np.maximum(level, 1e-100)[:, None])
 
     @cached_property
     def spr_curves(self) -> tuple[Floats, Floats, Floats]:
         """Each fit's F against -log(SPR), as the kernel's `equivalent_F` takes it."""
-        spr = [self.model.spr(np.full(self.assessment.fit_count, F)) for F in _CURVE_F]
+        spr = [self.model.spr(np.full(self.fishery.assessment.fit_count, F)) for F in _CURVE_F]
         knots = np.maximum.accumulate(-np.log(np.maximum(np.column_stack(spr), 1e-300)), axis=1)
         runs, differences = _CURVE_F.size + 1 - _CURVE_ORDER, [np.broadcast_to(_CURVE_F, knots.shape)]
         for order in range(1, _CURVE_ORDER):
             differences.append(ratio(np.diff(differences[-1]), knots[:, order:] - knots[:, :-order]))
         return knots, np.stack([terms[:, :runs] for terms in differences], axis=2), _CURVE_F
-
-    def msst(self, name: str) -> Floats:
-        """NaN where the file has no threshold of its own in the memo's measure of spawning stock."""
-        rule, ssb = self.stock.msst, self[name].equilibrium.ssb
-        if rule == "1 - M":
-            return (1 - self.assessment["constant_M"]) * ssb
-        if isinstance(rule, float):
-            return rule * ssb
-        own = self.stock.spawning_stock == "assessed" and "msst" in self.assessment.columns
-        return self.assessment["msst"] if own else np.full_like(ssb, np.nan)
 
 
 def has_threshold(assessment: Assessment, stock: Stock) -> bool:
@@ -134,9 +168,9 @@ def pstar(benchmark_F: Floats, probability: float) -> Pstar:
 
 def past_ssb(assessment: Assessment, measure: str) -> Floats:
     """Spawning stock in the assessment's last years, shaped (fit, year)."""
-    numbers, Z = assessment.past("past_numbers"), assessment.past("past_Z")
     if measure == "assessed":  # Biology can vary by year, so the file's own series is the only true one.
-        return assessment["ssb"][:, -numbers.shape[1] :]
+        return assessment["ssb"][:, -PAST_YEARS:]
+    numbers, Z = assessment.past("past_numbers"), assessment.past("past_Z")
     spawners = numbers * np.exp(-Z * assessment["spawn_time"][:, None, None])
     return np.asarray((spawners * assessment.spawning_output(measure)[:, None]).sum(axis=2))
 
@@ -151,8 +185,12 @@ def quantities(benchmarks: Benchmarks, name: str) -> list[tuple[str, str, Floats
     )
     full, lighter = benchmark.equilibrium, benchmarks.model.at(0.75 * benchmark.F)
     msst, terminal = benchmarks.msst(name), past_ssb(assessment, measure)[:, -1]
+    stock, rate = benchmarks.stock, assessment.layout.rate_unit
+    refers_to_unfished = name.startswith("B") or any(
+        isinstance(rule, Threshold) and rule.of == "unfished" for rule in (stock.msst, stock.rebuilt)
+    )
     return [
-        ("F", "per year", benchmark.F),
+        ("F", rate, benchmark.F),
         ("biomass", assessment.layout.biomass_unit, full.biomass),
         ("ssb", ssb_unit, full.ssb),
         ("msst", ssb_unit, msst),
@@ -170,7 +208,9 @@ def quantities(benchmarks: Benchmarks, name: str) -> list[tuple[str, str, Floats
         ("F_current_ratio", "", ratio(assessment.current_F, benchmark.F, np.nan)),
         ("ssb_ratio", "", ratio(terminal, full.ssb, np.nan)),
         ("msst_ratio", "", ratio(terminal, msst, np.nan)),
-        ("F_full", "per year", benchmark.F_full),
+        ("F_full", rate, benchmark.F_full),
+        *[("unfished_ssb", ssb_unit, benchmarks.model.unfished_ssb)] * refers_to_unfished,
+        *[("rebuilt_ssb", ssb_unit, benchmarks.rebuilt)] * bool(stock.rebuilt and name == stock.benchmark),
     ]
 
 
@@ -183,7 +223,7 @@ def current_quantities(assessment: Assessment, measure: str) -> list[tuple[str, 
         ("discards_number", "1000 fish", "discards_number"),
     )
     return [
-        ("F", "per year", assessment.current_F),
+        ("F", assessment.layout.rate_unit, assessment.current_F),
         ("ssb", assessment.ssb_unit(measure), past_ssb(assessment, measure)[:, -1]),
         *(
             (quantity, unit, assessment.current(column).mean(axis=1))

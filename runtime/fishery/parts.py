@@ -16,17 +16,32 @@ def fishing_fleets(assessment: Assessment) -> p.Fleets:
     return tuple(sorted({fleet for catch in CATCHES for fleet in assessment.active_fleets(catch)}))
 
 
+def pooled_fleets(assessment: Assessment) -> p.Fleets:
+    """Those that have a part of the pooled curves. Any other that fishes has a rate that is its own F."""
+    fleets = fishing_fleets(assessment)
+    return tuple(f for f in fleets if assessment[f"share/{f}"].any()) if assessment.has_own_gear else fleets
+
+
+def managed_fleets(assessment: Assessment) -> p.Fleets:
+    """Those that a rule with no `for` reaches."""
+    return tuple(fleet for fleet in fishing_fleets(assessment) if fleet not in assessment.layout.fixed_fleets)
+
+
 def pooled_selectivity(assessment: Assessment, catch: Catch) -> Floats:
     return assessment["landings_selectivity" if catch == "landings" else "discard_selectivity"]
 
 
 def has_curve(assessment: Assessment, catch: Catch, fleet: str) -> bool:
+    if assessment.has_own_gear:
+        return True
     starts = assessment.block_starts(catch, fleet)
     return bool(starts) and all(assessment.has(f"{catch}_selectivity/{fleet}/{start}") for start in starts)
 
 
 def fleets_add_up(assessment: Assessment) -> bool:
     """Whether the fleets that were found account for all of the fishing in the last years."""
+    if assessment.has_own_gear:
+        return True
     rates = [
         assessment.current(f"{c}_F/{fleet}") for c in CATCHES for fleet in assessment.layout.fleets_of(c)
     ]
@@ -91,10 +106,8 @@ def reported_groups(plan: p.Plan, scenario: p.Scenario, assessment: Assessment) 
 
 def weights(assessment: Assessment, catch: Catch, groups: Sequence[p.Fleets], within: p.Fleets) -> Floats:
     """(group, fit): what each group's rate counts for in the mean rate of the fleets `within`."""
-    for kinds in (
-        (catch,),
-        CATCHES,
-    ):  # A sector with no discards still has a discard F, which follows its landings.
+    # A sector with no discards still has a discard F, which follows its landings.
+    for kinds in ((catch,), CATCHES):
         found = np.zeros((len(groups), assessment.fit_count))
         for kind in kinds:
             for fleet in assessment.active_fleets(kind):
@@ -102,4 +115,9 @@ def weights(assessment: Assessment, catch: Catch, groups: Sequence[p.Fleets], wi
                     found[[fleet in group for group in groups]] += assessment.fleet_F(kind, fleet)
         if found.any():
             break
-    return ratio(found, found.sum(axis=0))
+    # A fleet with no share adds its own F, though a fixed one counts only among others like it.
+    layout, total = assessment.layout, found.sum(axis=0)
+    for fleet in layout.unshared_fleets if total.any() else layout.apart_fleets:
+        if not within or fleet in within:
+            found[[fleet in group for group in groups]] += 1
+    return ratio(found, total if total.any() or not layout.apart_fleets else total + 1)

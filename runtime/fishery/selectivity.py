@@ -1,13 +1,13 @@
 """What size limits, closures and release mortality do to each fleet's part. `docs/method.md` has the rules."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import fields
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
 from bsbc.runtime import plan as p
-from bsbc.runtime.assessment.equilibrium import Gear
+from bsbc.runtime.assessment.equilibrium import Gear, fixed_gear
 from bsbc.runtime.assessment.model import CATCHES, Assessment, Catch
 from bsbc.runtime.fishery import growth, parts
 from bsbc.runtime.support.arrays import Floats, geomean, ratio
@@ -26,15 +26,20 @@ class Fishery:
         self.assessment = assessment
         self.regulations = regulations or p.Regulations()
         self.sectors = sectors
-        self._fleets = parts.fishing_fleets(assessment)
-        chosen = next((m.fleets for m in mortalities if m.name == self.regulations.release_mortality), ())
+        self._fleets, self._pooled_fleets = parts.fishing_fleets(assessment), parts.pooled_fleets(assessment)
+        self._mortalities = [m for m in mortalities if m.name == self.regulations.release_mortality]
+        chosen = self._mortalities[0].fleets if self._mortalities else ()
         self._new_mortality = {entry.fleet: member_mortality(assessment, entry) for entry in chosen}
+
+    def during(self, period: Assessment) -> "Fishery":
+        """The same regulations, with the curves and shares of another `Assessment.in_year`."""
+        return Fishery(period, self.regulations, self._mortalities, self.sectors)
 
     @cached_property
     def gear(self) -> Gear:
         """The whole fishery's."""
         if self.regulations.model_copy(update={"borrowed_limit": None}) != p.Regulations():
-            return self.gear_of(self._fleets)
+            return self.gear_of(self._pooled_fleets)
         return self._weighed(*self._pooled)
 
     def gear_of(self, fleets: p.Fleets) -> Gear:
@@ -61,24 +66,29 @@ class Fishery:
 
     def steady(self, reallocation: float = 1.0, fleets: p.Fleets = ()) -> Gear:
         """What one F does where it drives landings, times `reallocation`, and discards alike."""
-        none = np.zeros_like(self.assessment["M"])
-        return self._summed(
-            [
-                Gear(
-                    reallocation * piece.landed,
-                    reallocation * piece.landed_weight,
-                    np.maximum(piece.discarded + reallocation * piece.released, 0),
-                    np.maximum(piece.discarded_weight + reallocation * piece.released_weight, 0),
-                    none,
-                    none,
-                )
-                for piece in self.pieces(fleets)
-            ]
+        if fleets and not (fleets := tuple(f for f in fleets if f in self._pooled_fleets)):
+            return self._summed([])
+        return self._summed([_at_one_rate(piece, reallocation) for piece in self.pieces(fleets)])
+
+    def fixed(self, fleets: p.Fleets = ()) -> Gear:
+        """What the fixed fleets among these take, at their own F."""
+        return fixed_gear(
+            self.assessment,
+            lambda f: _at_one_rate(self._by_fleet[f], 1.0) if not fleets or f in fleets else self._summed([]),
         )
+
+    def rate_for(self, full_F: float) -> Floats:
+        """The pooled rate that makes this the F at the most selected age, with any fixed fleets' F in it."""
+        stock = self.assessment
+        if not stock.has_own_gear:
+            return np.full(stock.fit_count, full_F)  # The pooled curves peak at 1 already.
+        fixed, selectivity = fixed_gear(stock), stock["landings_selectivity"] + stock["discard_selectivity"]
+        room = ratio(full_F - fixed.landed - fixed.discarded, selectivity, np.inf)
+        return np.asarray(np.maximum(room.min(axis=1), 0))
 
     def peak(self, fleets: p.Fleets, effort: float, F_discard: float) -> Floats:
         """The fleets' own F at their most selected age, at these rates, before any fish is let go."""
-        if not fleets or set(fleets) >= set(self._fleets):
+        if not fleets or set(fleets) >= set(self._pooled_fleets):
             return np.full(self.assessment.fit_count, max(effort, F_discard))  # The pooled scale itself.
         F = np.zeros_like(self.assessment["M"])
         for rate, by_fleet in zip((effort, F_discard), self._parts, strict=True):
@@ -86,8 +96,7 @@ class Fishery:
         return np.asarray(F.max(axis=1))
 
     def _summed(self, gears: Sequence[Gear]) -> Gear:
-        none = np.zeros_like(self.assessment["M"])
-        return Gear(*(sum((getattr(gear, field.name) for gear in gears), none) for field in fields(Gear)))
+        return Gear.summed(gears, self.assessment["M"])
 
     def _weighed(self, landed: Floats, discarded: Floats) -> Gear:
         stock, none = self.assessment, np.zeros_like(landed)
@@ -123,6 +132,11 @@ class Fishery:
     def _parts(self) -> list[dict[str, Floats]]:
         """Each fleet's part of the landings and the discard selectivity. All fleets share a borrowed curve."""
         stock, found = self.assessment, []
+        if stock.has_own_gear:
+            return [
+                {fleet: self._own_gear(fleet).landed for fleet in stock.active_fleets("landings")},
+                {fleet: self._own_gear(fleet).discarded for fleet in stock.active_fleets("discards")},
+            ]
         for catch, pooled in zip(CATCHES, self._pooled, strict=True):
             if self.regulations.borrowed_limit:
                 shares = {fleet: share[:, None] for fleet, share in parts.shares_of_F(stock, catch).items()}
@@ -133,11 +147,26 @@ class Fishery:
 
     @cached_property
     def _by_fleet(self) -> dict[str, Gear]:
+        if self.assessment.has_own_gear:
+            return {fleet: self._released(fleet, self._with_mortality(fleet)) for fleet in self._fleets}
         none, (landed, _), discarded = np.zeros_like(self.assessment["M"]), self._parts, self._discarded()
         return {
             fleet: self._released(fleet, self._weighed(landed.get(fleet, none), discarded.get(fleet, none)))
             for fleet in self._fleets
         }
+
+    def _own_gear(self, fleet: str) -> Gear:
+        """For a unit of the pooled rate or, where the fleet has no share of that, of its own F."""
+        gear, share = Gear.of_fleet(self.assessment, fleet), self.assessment[f"share/{fleet}"]
+        return gear.times(share) if share.any() else gear
+
+    def _with_mortality(self, fleet: str) -> Gear:
+        """A fleet's own gear, whose dead discards follow its own release mortality."""
+        gear = self._own_gear(fleet)
+        if fleet not in self._new_mortality or fleet not in self._parts[1]:
+            return gear
+        changed = gear.times(self._mortality(fleet) / self.assessment[f"release_mortality/{fleet}"])
+        return replace(gear, discarded=changed.discarded, discarded_weight=changed.discarded_weight)
 
     def _mortality(self, fleet: str) -> Floats:
         new = self._new_mortality.get(fleet)
@@ -189,6 +218,18 @@ class Fishery:
             dies * (gear.landed - (1 - closed) * legal),
             dies * let_go,
         )
+
+
+def _at_one_rate(gear: Gear, reallocation: float) -> Gear:
+    none = np.zeros_like(gear.landed)
+    return Gear(
+        reallocation * gear.landed,
+        reallocation * gear.landed_weight,
+        np.maximum(gear.discarded + reallocation * gear.released, 0),
+        np.maximum(gear.discarded_weight + reallocation * gear.released_weight, 0),
+        none,
+        none,
+    )
 
 
 def member_mortality(assessment: Assessment, entry: p.FleetMortality) -> Floats:

@@ -133,6 +133,13 @@ class AssessmentName(Frozen):
     ensemble: str = ""
 
 
+class Threshold(Frozen):
+    """A level of spawning stock, as a share of its equilibrium at the benchmark or with no fishing."""
+
+    share: Share
+    of: Literal["benchmark", "unfished"]
+
+
 class Stock(Frozen):
     assessment: AssessmentName
     weight_unit: str
@@ -141,7 +148,10 @@ class Stock(Frozen):
     spawning_stock: Literal["assessed", "mature_weight"] = "assessed"
     benchmark: Benchmark = "Fmsy"
     msy: Literal["landings", "total_yield"] = "landings"
-    msst: Share | Literal["1 - M", "assessed"] = "assessed"
+    msst: Share | Threshold | Literal["1 - M", "assessed"] = "assessed"
+    """A bare share is of the benchmark's SSB."""
+    rebuilt: Threshold | None = None
+    """None for the benchmark's SSB."""
     bias_correction: bool = True
     random_recruitment_from: int | None = None
     max_F: Annotated[float, Field(gt=0, le=MAX_RATE)] = 10.0

@@ -26,7 +26,7 @@ def length(millimetres: float) -> str:
 def rate(rule: p.Rate) -> str:
     if rule.kind == "fixed":
         return exact(rule.multiple)
-    reference = rule.benchmark or (f"geomean({years(rule.years)})" if rule.years else "current")
+    reference = rule.benchmark or (f"geomean({years(rule.years)})" if rule.years else rule.kind)
     return reference if rule.multiple == 1 else f"{exact(rule.multiple)} * {reference}"
 
 
@@ -118,6 +118,12 @@ def split(rule: p.Split | None) -> str:
 
 def ramp(rule: p.Ramp | None) -> str:
     return f"ramp {rule.straight} {percent(rule.low)} to {percent(rule.high)} of {rule.of}" if rule else ""
+
+
+def threshold(rule: p.Threshold | float | str) -> str:
+    if isinstance(rule, p.Threshold):
+        return f"{percent(rule.share)} of {rule.of}"
+    return rule if isinstance(rule, str) else percent(rule)
 
 
 def advice(table: p.Advice) -> str:

@@ -14,7 +14,7 @@ Fleets = tuple[str, ...]
 """In order of name. None at all stands for the whole fishery."""
 Share = Annotated[float, Field(ge=0, le=1)]
 Amount = Annotated[float, Field(ge=0)]
-Benchmark = Annotated[str, Field(pattern=r"^F(msy|[1-9][0-9]?(\.[0-9]+)?)$")]
+Benchmark = Annotated[str, Field(pattern=r"^(Fmsy|[FB][1-9][0-9]?(\.[0-9]+)?)$")]
 Variable = Literal["F", "F_landed", "F_discard", "landings", "total_yield", "reallocate"]
 Catch = Literal["landings", "total_yield", "discards"]
 Goal = Literal["pr_rebuild", "pr_overfishing", "pr_overfished"]
@@ -23,9 +23,11 @@ OTHER = "(other)"
 
 
 class Rate(Frozen):
-    """`multiple` times a reference: 1, `current` F, the geometric mean F of `years`, or a benchmark."""
+    """`multiple` times a reference: 1, `current` F, the geometric mean F of `years`, a benchmark, or each
+    fleet's F in the file's own forecast.
+    """
 
-    kind: Literal["fixed", "current", "geomean", "benchmark"]
+    kind: Literal["fixed", "current", "geomean", "benchmark", "forecast"]
     multiple: Amount = 1.0
     years: Years | None = None
     benchmark: Benchmark | None = None
@@ -140,7 +142,7 @@ class Overage(Frozen):
 
 
 class Recruitment(Frozen):
-    kind: Literal["longterm", "mean", "geomean", "deviations", "resample"] = "longterm"
+    kind: Literal["longterm", "mean", "geomean", "deviations", "resample", "forecast"] = "longterm"
     years: Years | None = None
 
 

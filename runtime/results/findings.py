@@ -47,6 +47,7 @@ def findings(
     yield from solve_findings.odd_solves(outcomes)
     yield from (finding for finding in known if finding.topic not in NOTES)
     yield from _bias_correction(plan, assessment)
+    yield from _forecast_recruitment(plan, assessment)
     yield from _fleets(plan, assessment)
     yield from _benchmarks(plan, assessment, benchmark_sets, outcomes)
     if stuck := [name for time in rebuilding if time.no_fishing is None for name in time.scenarios]:
@@ -79,7 +80,8 @@ def stock_findings(plan: p.Plan, assessment: Assessment) -> Iterator[Finding]:
 
 def _bias_correction(plan: p.Plan, assessment: Assessment) -> Iterator[Finding]:
     """What `bias_correction off` did depends on each scenario's recruitment. Resampling needs no correction."""
-    correction, R0 = float(assessment["bias_correction"][0]), float(assessment["R0"][0])
+    correction = float(assessment["bias_correction"][0])
+    R0 = float(assessment["R0"][0] * assessment.median_share[0])
     if plan.stock.bias_correction or correction == 1:
         return
 
@@ -87,7 +89,7 @@ def _bias_correction(plan: p.Plan, assessment: Assessment) -> Iterator[Finding]:
         return [s.name for s in plan.scenarios if any(rule.recruitment.kind in kinds for rule in s.years)]
 
     said = []
-    if using("longterm", "deviations"):
+    if using("longterm", "deviations", "forecast"):
         said.append(
             f"The base run has no bias correction, but its benchmarks have one of {correction:.3f}: R0 is "
             f"{_fish(R0)} recruits in the base run and {_fish(R0 * correction)} in its benchmarks, so the base run "
@@ -105,6 +107,25 @@ def _bias_correction(plan: p.Plan, assessment: Assessment) -> Iterator[Finding]:
         )
     if said:
         yield Finding("No bias correction", " ".join(said))
+
+
+def _forecast_recruitment(plan: p.Plan, assessment: Assessment) -> Iterator[Finding]:
+    """The curve is the default, even where the assessment's authors chose another level for their forecast."""
+    if not assessment.layout.forecast_years:
+        return
+    level, R0 = assessment["forecast_recruitment"][0], assessment["R0"][0]
+    on_curve = assessment["forecast_on_curve"][0]
+    named = [s.name for s in plan.scenarios if any(rule.recruitment.kind == "longterm" for rule in s.years)]
+    if named and (not on_curve or (level != R0).any()):
+        theirs = (
+            f"{level.mean() / R0:.3g} times the curve" if on_curve else f"{_fish(level[0])} recruits a year"
+        )
+        yield Finding(
+            "Recruitment differs from the file's forecast",
+            f"In {names(named)} recruitment follows the stock-recruit curve, and the file's own forecast took "
+            f"{theirs}. `recruitment forecast` follows the file.",
+            tuple(named),
+        )
 
 
 def _fleets(plan: p.Plan, assessment: Assessment) -> Iterator[Finding]:
@@ -168,14 +189,17 @@ def _benchmarks(
             + " P* leaves those members out." * uses_pstar,
         )
     for name, scenario, benchmarks in benchmark_sets:
-        if name == plan.stock.benchmark and (who := _fits(benchmarks[name].equilibrium.ssb <= 0)):
+        if name == plan.stock.benchmark and (who := _fits(benchmarks.rebuilt <= 0)):
             yield Finding(
                 "No stock at the benchmark",
                 f"Fishing at {name}{f' in `{scenario}`' * bool(scenario)} leaves no spawning stock at equilibrium "
                 f"for {who}. Any stock then counts as rebuilt, so the probability of rebuilding is overstated.",
             )
     on_landings = plan.stock.msy == "landings" and any(name == "Fmsy" for name, _, _ in benchmark_sets)
-    if on_landings and any(check.name == "Fmsy on total yield" for check in assessment.provenance.checks):
+    on_total_yield = any(check.name == "Fmsy on total yield" for check in assessment.provenance.checks)
+    if on_landings and (
+        on_total_yield or (assessment.layout.msy == "total_yield" and assessment.has_discards)
+    ):
         yield Finding(
             "Fmsy differs from the file's",
             "The file's own Fmsy maximises total yield, and this memo's maximises landings. "

@@ -48,7 +48,7 @@ class Run:
         weight = self.assessment.layout.weight_unit
         return {
             "recruits": "fish",
-            **dict.fromkeys(("F", "F_landed", "F_discard"), "per year"),
+            **dict.fromkeys(("F", "F_landed", "F_discard"), self.assessment.layout.rate_unit),
             "ssb": self.assessment.ssb_unit(self.plan.stock.spawning_stock),
             "landings_number": "1000 fish",
             "landings_weight": weight,

@@ -29,6 +29,9 @@ def history(assessment: Assessment, stock: Stock, years: int) -> dict[str, Float
     series = {
         quantity: assessment[column] for quantity, column in _COLUMNS.items() if column in assessment.columns
     }
+    series["F"] = assessment.columns.get(
+        "F_full", series["F"]
+    )  # A projection's F is that at the most selected age.
     series["ssb"] = past_ssb(assessment, stock.spawning_stock)
     if stock.survey:
         midyear = assessment.past("past_numbers") * np.exp(-assessment.past("past_Z") / 2)

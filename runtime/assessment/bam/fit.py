@@ -19,15 +19,18 @@ from bsbc.runtime.assessment.bam.conventions import (
 from bsbc.runtime.assessment.bam.fleet_curves import named_curve
 from bsbc.runtime.assessment.bam.past import Past
 from bsbc.runtime.assessment.bam.rvalues import RList
-from bsbc.runtime.assessment.model import KG_PER_UNIT, SUPERSEDED, USUAL_CURRENT_YEARS
+from bsbc.runtime.assessment.model import (
+    KG_PER_UNIT,
+    PAST_YEARS,
+    SUPERSEDED,
+    USUAL_CURRENT_YEARS,
+    Fit,
+    why_unconverged,
+)
 from bsbc.runtime.support.arrays import Floats
 from bsbc.runtime.support.errors import DataError
 from bsbc.runtime.support.formatting import exact
 
-Fit = dict[str, Floats]
-
-MAX_GRADIENT = 0.1
-PAST_YEARS = 15
 _HUGE = 1e30
 _UNFINISHED = "check that this fit ran to its end"
 
@@ -99,11 +102,7 @@ def _allowed(low: float, high: float) -> str:
 
 
 def unconverged(top: RList) -> str:
-    """Why the fit does not count as converged, or nothing if it does. Older files give no gradient."""
-    gradient = top.table("like").number("gradient.max")
-    if gradient is None or abs(gradient) <= MAX_GRADIENT:
-        return ""
-    return f"it did not converge (maximum gradient {gradient:.3g}; the limit is {MAX_GRADIENT})"
+    return why_unconverged(top.table("like").number("gradient.max"))
 
 
 def check_same_stock(top: RList, conventions: Conventions, species: str) -> None:

@@ -1,0 +1,1 @@
+"""Read the `Report.sso` of a Stock Synthesis (SS3) fit."""

@@ -1,0 +1,103 @@
+"""A report's yearly series: F and catches by fleet, spawning stock and recruitment."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from bsbc.runtime.assessment.model import Fit
+from bsbc.runtime.assessment.ss3.at_age import THOUSAND
+from bsbc.runtime.assessment.ss3.structure import Fleet, Structure
+from bsbc.runtime.assessment.ss3.tables import Row
+from bsbc.runtime.support.arrays import Floats, ratio
+
+_PRINTED = 2e-5
+"""How far apart two printed numbers can be that stand for one."""
+
+
+@dataclass(frozen=True)
+class ByYear:
+    """Each array runs from the first year to the forecast's last."""
+
+    structure: Structure
+
+    @property
+    def past(self) -> slice:
+        return slice(len(self.structure.years))
+
+    @property
+    def ahead(self) -> slice:
+        return slice(len(self.structure.years), None)
+
+    def _series(self, *names: str) -> Floats:
+        return _amounts(self.structure.yearly, self.structure.series.column(*names), names[0])
+
+    @cached_property
+    def F(self) -> dict[Fleet, Floats]:
+        return {f: self._series(f"F:_{f.number}", f"Hrate:_{f.number}") for f in self.structure.fleets}
+
+    def catch(self, name: str, fleet: Fleet) -> Floats:
+        """`name` is a heading like `dead(B)`."""
+        return self._series(f"{name}:_{fleet.number}")
+
+    @cached_property
+    def ssb(self) -> Floats:
+        return self._series("SpawnBio")
+
+    @cached_property
+    def _recruit_rows(self) -> list[Row]:
+        table, structure = self.structure.recruitment, self.structure
+        rows = {row.whole(0): row for row in table.rows()}
+        years = range(structure.years.start, structure.forecast.stop)
+        if lacking := [year for year in years if year not in rows]:
+            raise table.header.fault(f"the SPAWN_RECRUIT table lacks {lacking[0]}")
+        return [rows[year] for year in years]
+
+    def _recruitment(self, *names: str) -> Floats:
+        return THOUSAND * _amounts(self._recruit_rows, self.structure.recruitment.column(*names), names[0])
+
+    @cached_property
+    def recruits(self) -> Floats:
+        """In fish, in the year that they were spawned."""
+        return self._recruitment("pred_recr")
+
+    def history(self) -> Fit:
+        deviation, past = self.structure.recruitment.column("dev"), self.past
+        found = {
+            "ssb": self.ssb[past],
+            "recruits": self.recruits[past],
+            "recruit_deviation": np.array([row.number(deviation, 0.0) for row in self._recruit_rows[past]]),
+        }
+        for suffix, kind in (("", "B"), ("_number", "N")):
+            landed, dead = (
+                np.sum(
+                    [self.catch(f"{name}({kind})", fleet)[past] for fleet in self.structure.fleets], axis=0
+                )
+                for name in ("retain", "dead")
+            )
+            found |= {f"landings{suffix}": landed, f"discards{suffix}": np.maximum(dead - landed, 0)}
+        return found
+
+    def forecast_recruitment(self, R0: float) -> Fit:
+        """Each forecast year's level: recruits where a mean replaced the curve, and else R0 times any multiplier.
+
+        `forecast_deviation` is the factor that the forecast's own deviation and bias adjustment put on that.
+        """
+        curve, level = (
+            self._recruitment(*names)[self.ahead] for names in (["exp_recr"], ["with_regime", "with_env"])
+        )
+        multiplier, deviation = ratio(level, curve, 1.0), ratio(self.recruits[self.ahead], level, 1.0)
+        differs = np.abs(multiplier - 1) > _PRINTED
+        replaced = differs.any() and np.ptp(level) <= _PRINTED * level.max()
+        return {
+            "forecast_recruitment": level if replaced else R0 * np.where(differs, multiplier, 1.0),
+            "forecast_on_curve": np.array(float(not replaced)),
+            "forecast_deviation": np.where(np.abs(deviation - 1) > _PRINTED, deviation, 1.0),
+        }
+
+
+def _amounts(rows: list[Row], place: int, name: str) -> Floats:
+    values = np.array([row.number(place) for row in rows])
+    if values.min() < -1e-6:
+        raise rows[int(values.argmin())].fault(f"`{name}` has the impossible value {values.min():g}")
+    return np.maximum(values, 0)

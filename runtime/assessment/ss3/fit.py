@@ -1,0 +1,255 @@
+"""Take the numbers that a projection needs out of one report."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from bsbc.runtime.assessment.equilibrium import OWN_GEAR, Equilibrium, Gear, mortality
+from bsbc.runtime.assessment.model import FROM, PAST_YEARS, Assessment, Fit, Layout, Matched, Provenance
+from bsbc.runtime.assessment.ss3 import shares
+from bsbc.runtime.assessment.ss3.at_age import THOUSAND, AtAge
+from bsbc.runtime.assessment.ss3.by_year import ByYear
+from bsbc.runtime.assessment.ss3.structure import Fleet, Structure
+from bsbc.runtime.assessment.ss3.tables import AS_WRITTEN
+from bsbc.runtime.support.arrays import Floats, ratio
+from bsbc.runtime.support.errors import DataError
+
+SSB_UNIT = "model units"
+_WORKED_OUT = Matched(
+    columns=(
+        *("entry", "bias_correction", "F_full", "share", "fixed_F"),
+        *("landings_selectivity", "landings_weight", "discard_selectivity", "discard_weight"),
+    )
+)
+"""These rest on `exp` or on a search, whose last digit differs between computers, so the hash leaves them out."""
+_BENCHMARK_FIGURES = (
+    ("SSB_SPR", "SSB_SPRtgt"),
+    ("Dead_Catch_SPR", "TotYield_SPRtgt"),
+    ("SSB_MSY",),
+    ("Dead_Catch_MSY", "TotYield_MSY"),
+)
+_SPAWNERS_ADDED = 0.1
+"""What the model adds to SSB before its curve, so that it never divides by 0."""
+
+
+@dataclass(frozen=True)
+class Reading:
+    """One report, as a fit. A member of an ensemble is read with its `base` run's fleets."""
+
+    structure: Structure
+    base: "Reading | None" = None
+
+    @cached_property
+    def at_age(self) -> AtAge:
+        return AtAge(self.structure)
+
+    @cached_property
+    def series(self) -> ByYear:
+        return ByYear(self.structure)
+
+    @cached_property
+    def _profile(self) -> shares.Profile | None:
+        """One fleet needs none, and a member can do without, as the reports of an MCMC run have none."""
+        structure = self.structure
+        if len(structure.fleets) == 1:
+            return None
+        if self.base and self.base.window and not structure.report.has(shares.PROFILE):
+            return None
+        return shares.read_profile(structure)
+
+    @cached_property
+    def fixed(self) -> tuple[Fleet, ...]:
+        return self._profile.fixed if self._profile else self.base.fixed if self.base else ()
+
+    def _forecast_F(self, fleet: Fleet) -> Floats:
+        return self.series.F[fleet][self.series.ahead]
+
+    @cached_property
+    def fleets(self) -> list[Fleet]:
+        """Those that fish in the forecast or in the benchmarks."""
+        if self.base:
+            return self.base.fleets
+        found = [
+            fleet
+            for fleet in self.structure.fleets
+            if self._forecast_F(fleet).any() or not self._profile or self._profile.per_recruit[fleet]
+        ]
+        if not set(found) - set(self.fixed):
+            raise DataError("no fleet but bycatch fishes in this run's benchmarks or forecast", AS_WRITTEN)
+        return found
+
+    @cached_property
+    def _driven(self) -> list[Fleet]:
+        return [fleet for fleet in self.fleets if fleet not in self.fixed]
+
+    @cached_property
+    def _benchmark_F(self) -> dict[Fleet, float]:
+        """Each driven fleet's share, and each fixed fleet's F."""
+        if self._profile:
+            F = dict(zip(self.fleets, self._profile_F(self._profile).tolist(), strict=True))
+        elif len(self.structure.fleets) > 1 and self.base and (window := self.base.window):
+            F = dict(zip(self._driven, window.shares(self.series, self._driven).tolist(), strict=True))
+            F |= {fleet: window.fixed[fleet.name] * self._forecast_F(fleet)[-1] for fleet in self.fixed}
+        else:
+            F = {self.fleets[0]: 1.0}
+        if not (total := sum(F[fleet] for fleet in self._driven)) > 0:
+            raise DataError("no fleet but bycatch fishes in this run's benchmarks", AS_WRITTEN)
+        return {fleet: F[fleet] / (1 if fleet in self.fixed else total) for fleet in self.fleets}
+
+    def _profile_F(self, profile: shares.Profile) -> Floats:
+        stock = self._as_assessment(self._parameters | self._in_year(self.at_age.benchmark_year, {}))
+        model, gears = Equilibrium(stock), [Gear.of_fleet(stock, fleet.name) for fleet in self.fleets]
+        dying = np.concatenate([gear.landed + gear.discarded for gear in gears])
+        weights = np.concatenate([gear.landed_weight + gear.discarded_weight for gear in gears])
+
+        def per_unit_F(F: Floats) -> Floats:
+            at_age = (F @ dying)[None]
+            exposed = mortality(stock["M"], at_age, self.structure.harvest_rates)[1]
+            return np.asarray(weights @ (model.survivors(at_age)[0] * exposed)[0])
+
+        return shares.fleet_rates(profile, self.fleets, per_unit_F)
+
+    @cached_property
+    def window(self) -> shares.Window | None:
+        F = self._benchmark_F
+        years = shares.matching_years(self.series, {fleet: F[fleet] for fleet in self._driven})
+        last = {fleet: self._forecast_F(fleet)[-1] for fleet in self.fixed}
+        if years is None or not all(last.values()):
+            return None
+        return shares.Window(years, {fleet.name: F[fleet] / last[fleet] for fleet in self.fixed})
+
+    @cached_property
+    def _forecast_shares(self) -> dict[Fleet, float]:
+        """Those of the last forecast year with any fishing, or else the benchmarks'."""
+        F = np.array([self._forecast_F(fleet) for fleet in self._driven])
+        if not F.any():
+            return {fleet: self._benchmark_F[fleet] for fleet in self._driven}
+        last = F[:, np.flatnonzero(F.any(axis=0))[-1]]
+        return dict(zip(self._driven, (last / last.sum()).tolist(), strict=True))
+
+    @cached_property
+    def _parameters(self) -> Fit:
+        parameters, derived = self.structure.parameters, self.structure.derived
+        sigma = parameters.need("SR_sigmaR", high=10)
+        autocorrelated = parameters.get("SR_autocorr") is not None
+        values = {
+            "spawn_time": self.structure.spawn_time,
+            "R0": THOUSAND * derived.need("Recr_Virgin", low=1e-30),
+            "steepness": parameters.need("SR_BH_steep", low=0.2, high=1),
+            "spawners_added": _SPAWNERS_ADDED,
+            "recruitment_sd": sigma,
+            "bias_correction": np.exp(sigma**2 / 2),
+            "autocorrelation": parameters.need("SR_autocorr", low=-1, high=1) if autocorrelated else 0.0,
+        }
+        return {name: np.array(value) for name, value in values.items()}
+
+    def _in_year(self, year: int, F: dict[Fleet, float]) -> Fit:
+        """`F` has each driven fleet's share, and each fixed fleet's own F."""
+        found = self.at_age.biology(year)
+        pooled = dict.fromkeys(OWN_GEAR, np.zeros_like(found["M"]))
+        for fleet in self.fleets:
+            gear, share = self.at_age.gear(fleet, year), 0.0 if fleet in self.fixed else F.get(fleet, 0.0)
+            pooled = {name: pooled[name] + share * gear[name] for name in OWN_GEAR}
+            found |= {f"{name}/{fleet.name}": gear[name] for name in OWN_GEAR}
+            found[f"share/{fleet.name}"] = np.array(share)
+        return found | {
+            **{f"fixed_F/{fleet.name}": np.array(F.get(fleet, 0.0)) for fleet in self.fixed},
+            "landings_selectivity": pooled["landed"],
+            "landings_weight": ratio(pooled["landed_weight"], pooled["landed"]),
+            "discard_selectivity": pooled["discarded"],
+            "discard_weight": ratio(pooled["discarded_weight"], pooled["discarded"]),
+        }
+
+    @cached_property
+    def columns(self) -> Fit:
+        at_age, series, structure = self.at_age, self.series, self.structure
+        held = self._in_year(at_age.benchmark_year, self._benchmark_F)
+        found = self._parameters | held | series.history()
+        for place, year in enumerate(structure.forecast):
+            fixed = {fleet: float(self._forecast_F(fleet)[place]) for fleet in self.fixed}
+            before, held = held, self._in_year(year, self._forecast_shares | fixed)
+            found |= {f"{FROM}{year}/{n}": v for n, v in held.items() if not np.array_equal(v, before[n])}
+        first_numbers = at_age.numbers(structure.forecast[0])
+        first_numbers[:: at_age.ages] = 0
+        found |= series.forecast_recruitment(float(found["R0"])) | {
+            "first_numbers": first_numbers,
+            "stated_settlement": at_age.settlement,
+            "stated_benchmarks": np.array(
+                [structure.derived.need(*n, low=-1e-6) for n in _BENCHMARK_FIGURES]
+            ),
+            "F": np.sum([F[series.past] for fleet, F in series.F.items() if fleet not in self.fixed], axis=0),
+            "F_full": np.array([at_age.full_F(year) for year in structure.years[-PAST_YEARS:]]),
+        }
+        for fleet in self.fleets:
+            found[f"forecast_F/{fleet.name}"] = self._forecast_F(fleet)
+            found[f"past_F/{fleet.name}"] = series.F[fleet][series.past]
+            if (dying := at_age.release_mortality(fleet)) is not None:
+                found[f"release_mortality/{fleet.name}"] = np.array(dying)
+        if np.ptp(M := at_age.M(at_age.benchmark_year)) == 0:
+            found["constant_M"] = np.array(M[0])
+        if not (found["spawning_output"].any() and found["landings_selectivity"].any()):
+            raise DataError("its spawning output or its landings selectivity is 0 at every age", AS_WRITTEN)
+        return found
+
+    def _as_assessment(self, columns: Fit) -> Assessment:
+        structure = self.structure
+        layout = Layout(
+            first_year=structure.years[0],
+            terminal_year=structure.years[-1],
+            first_age=0,
+            age_count=self.at_age.ages,
+            recruitment_model="beverton_holt",
+            weight_unit="mt",
+            weight_basis="",
+            ssb_unit=SSB_UNIT,
+            biomass_unit="mt",
+            landings_fleets=self._catching("landed", columns),
+            discard_fleets=self._catching("discarded", columns),
+            surveys=(),
+            unprojectable_surveys=structure.surveys,
+            morphs=structure.morph_names,
+            harvest_rates=structure.harvest_rates,
+            same_year_recruits=True,
+            curve_gives_mean=True,
+            forecast_years=len(structure.forecast),
+            fixed_fleets=tuple(fleet.name for fleet in self.fixed),
+            msy="total_yield",
+        )
+        rows = {name: values[None] for name, values in columns.items()}
+        return Assessment(layout, (), rows, Provenance(), matched=_WORKED_OUT)
+
+    def _catching(self, gear: str, columns: Fit) -> tuple[str, ...]:
+        """A fleet that no longer fishes is listed among the landings fleets, so that a sector can name it."""
+
+        def catches(fleet: Fleet) -> bool:
+            if fleet not in self.fleets:
+                return gear == "landed"
+            return any(v.any() for n, v in columns.items() if f"/{n}".endswith(f"/{gear}/{fleet.name}"))
+
+        return tuple(fleet.name for fleet in self.structure.fleets if catches(fleet))
+
+    @cached_property
+    def assessment(self) -> Assessment:
+        stock = self._as_assessment(self.columns)
+        unshared = tuple(fleet.name for fleet, share in self._forecast_shares.items() if not share)
+        return replace(stock, layout=stock.layout.model_copy(update={"unshared_fleets": unshared}))
+
+
+def stack(fits: list[Fit]) -> Fit:
+    """Fit with one row for each fit. A change in any fit starts a period, through which the others hold."""
+    found: Fit = {}
+    for name, first in fits[0].items():
+        if not name.startswith(FROM):
+            found[name] = np.stack([fit.get(name, np.full(first.shape, np.nan)) for fit in fits])
+    latest = dict(found)
+    for name in sorted({n for fit in fits for n in fit if n.startswith(FROM)}, key=_period):
+        column = _period(name)[1]
+        held = zip(fits, latest[column], strict=True)
+        found[name] = latest[column] = np.stack([fit.get(name, before) for fit, before in held])
+    return found
+
+
+def _period(name: str) -> tuple[int, str]:
+    year, _, column = name.removeprefix(FROM).partition("/")
+    return int(year), column
