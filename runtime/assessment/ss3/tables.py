@@ -14,6 +14,8 @@ from bsbc.runtime.support.errors import DataError
 AS_WRITTEN = "use the Report.sso that the model wrote, unedited; if this is it, run the model again"
 _SIGNATURE = re.compile(rb"\s*(?:#?V3\.\d|#?SS-V3\.\d)")
 _VERSION = re.compile(r"V(3\.\d+(?:\.\d+)*[A-Za-z]?)")
+_AFTER_TABLE = re.compile(r"\s*($|#|[A-Z][A-Za-z]*_\S+( report:.*|\s*)$)")
+"""An empty line, a comment, or another table's heading."""
 _LONGEST_PREAMBLE = 200
 _NOT_GIVEN = ("_", "-", "NA")
 
@@ -163,7 +165,7 @@ class Report:
             raise DataError(f"the {name} table has no row of column names", AS_WRITTEN, line=start + 1)
         # The last line may be only part of one, so it never counts as the end of a table.
         for end in range(index + 1, len(self.lines) - 1):
-            if self.lines[end].lstrip()[:1] in ("", "#"):
+            if _AFTER_TABLE.match(self.lines[end]):
                 preamble = "\n".join(self.lines[start:index])
                 return Table(name, preamble, Row(index + 1, cells), self.lines[index + 1 : end])
         raise self._cut_short(name)
