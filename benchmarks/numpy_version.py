@@ -16,7 +16,7 @@ from bsbc.runtime.support.arrays import Floats
 
 def project(engine: Engine, state: Floats, years: Sequence[Step], out: Floats) -> None:
     ages, fit = engine.stock.ages, engine.draws.fit
-    M, measure, _, survey = engine.stock.biology[:, :, :ages].transpose(1, 0, 2)
+    M, measure, _, survey = engine.stock.biology[:, : at.ENTRY, :ages].transpose(1, 0, 2)
     spawn_time = engine.stock.constants[:, at.SPAWN_TIME, None]
     numbers = np.ascontiguousarray(state[:-1].T)
     noise = engine.draws.recruitment_factors(years[0].year, years[-1].year)

@@ -14,7 +14,7 @@ from bsbc.grammar import syntax as s
 from bsbc.grammar.keywords import STATEMENTS
 from bsbc.runtime import plan as p
 from bsbc.runtime.plan import notation
-from bsbc.runtime.support.formatting import exact, percent
+from bsbc.runtime.support.formatting import exact
 
 S = TypeVar("S", bound=s.Statement)
 
@@ -112,7 +112,8 @@ def memo_aspects(side: Side, renamed: Mapping[str, str] | None = None) -> dict[s
             setting("spawning_stock", stock.spawning_stock),
             setting("benchmark", stock.benchmark),
             setting("msy", stock.msy),
-            setting("msst", stock.msst, percent(stock.msst) if isinstance(stock.msst, float) else stock.msst),
+            setting("msst", stock.msst, notation.threshold(stock.msst)),
+            setting("rebuilt", stock.rebuilt, notation.threshold(stock.rebuilt or "")),
             setting("bias_correction", "on" if stock.bias_correction else "off"),
             setting(
                 "random_recruitment", stock.random_recruitment_from, f"from {stock.random_recruitment_from}"

@@ -20,7 +20,7 @@ _DEFINED_BY = {
     "REQUEST_NAME": "request",
     "MORTALITY_NAME": "define",
 }
-_BENCHMARKS = ("Fmsy", "F30", "F40")
+_BENCHMARKS = ("Fmsy", "F30", "F40", "B40")
 
 
 class Suggestion(NamedTuple):
@@ -97,7 +97,9 @@ def _of_role(role: str, known: Compilation) -> Iterator[Suggestion]:
 def _benchmark_help(name: str) -> str:
     if name.casefold() == "fmsy":
         return "The F that gives the most yield at equilibrium."
-    return f"The F that leaves {name[1:]}% of the unfished spawning stock per recruit."
+    return (
+        f"The F that leaves {name[1:]}% of the unfished spawning stock{' per recruit' * (name[0] in 'Ff')}."
+    )
 
 
 def _definitions(role: str, known: Compilation) -> list[s.Definition]:

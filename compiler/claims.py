@@ -4,8 +4,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from bsbc.compiler.bycatch import is_for_bycatch
 from bsbc.compiler.fishing import FishingRules
-from bsbc.compiler.scope import bounded, share
+from bsbc.compiler.scope import SIZE_LIMIT_HINT, bounded, share
 from bsbc.compiler.shares import split
 from bsbc.compiler.stock import Definitions, find, lower_recruitment
 from bsbc.grammar import syntax as s
@@ -75,9 +76,10 @@ class Lowering:
         self.scope.need_parts(
             [group.fleets], statement.target.span, "`for` needs each fleet's part of the fishery"
         )
-        return [
-            replace(claim, group=group, of_sector=bool(defined)) for claim in self._claims(statement, group)
-        ]
+        claims = self._claims(statement, group)
+        if is_for_bycatch(statement, group, self.definitions):  # All of its F is its discard rule.
+            claims = [replace(claim, slot="discards") for claim in claims[-1:]]
+        return [replace(claim, group=group, of_sector=bool(defined)) for claim in claims]
 
     def _claims(self, statement: s.Timed, group: p.Group | None) -> list[Claim]:
         match statement:
@@ -92,6 +94,8 @@ class Lowering:
                     Claim("discards", p.Proportional() if proportional else p.Rate(kind="current"), statement)
                 ]
             case s.SizeLimit():
+                purpose = "a size limit needs growth, or the retention of past years"
+                self.scope.need_beyond_gear(statement.span, purpose, SIZE_LIMIT_HINT)
                 return self._modelled(statement) if statement.modelled else self._borrowed(statement)
             case s.Closure():
                 return [Claim("closure", self._closure(statement), statement)]
@@ -226,6 +230,11 @@ class Lowering:
         fleets = scope.fleets((entry.name for entry in statement.shares), "landings")
         shares = [share(entry.value, "the closed share of landings") for entry in statement.shares]
         scope.need_fleet_shares(statement.span)
+        if not statement.by_age and scope.assessment.has_own_gear:
+            message = "this closure works from each fleet's discard F, and this fit has one F for a fleet"
+            raise fault(
+                message, statement.span, "write `closure by_age { … }`, which releases the landed ages"
+            )
         if not statement.by_age and not scope.assessment.has_discards:
             message = "this closure adds to the assessment's discards, and this stock has none"
             raise fault(

@@ -6,7 +6,9 @@ from bsbc.compiler.scope import Scope, bounded, share
 from bsbc.grammar import syntax as s
 from bsbc.grammar.diagnostics import fault
 from bsbc.runtime import plan as p
+from bsbc.runtime.assessment.equilibrium import fixed_gear
 from bsbc.runtime.assessment.model import KG_PER_UNIT
+from bsbc.runtime.support.formatting import rounded
 from bsbc.runtime.support.limits import MAX_RATE
 
 Rule = p.Rate | p.Pstar | p.Copied | p.Solve | p.Quota
@@ -57,6 +59,18 @@ class FishingRules:
 
     def _need_catch(self, statement: s.Fishing, group: p.Group | None) -> None:
         stock, discards = self.scope.assessment, statement.variable == "discards"
+        if (
+            discards
+            and not group
+            and set(stock.active_fleets("discards")) <= set(stock.layout.fixed_fleets)
+            and stock.layout.fixed_fleets
+        ):
+            hint = f"name the fleet, like `{statement.span.text} for {stock.layout.fixed_fleets[0]}`"
+            raise fault(
+                "this stock's only discards are fixed bycatch, which no pooled rule moves",
+                statement.span,
+                hint,
+            )
         if discards and not stock.has_discards:
             raise fault(
                 "this stock has no discards, so no discard F can take these", statement.span, "remove it"
@@ -70,13 +84,37 @@ class FishingRules:
 
     def rate(self, written: s.Number | s.NamedRate) -> p.Rate:
         if isinstance(written, s.Number):
-            return p.Rate(kind="fixed", multiple=bounded(written, "a fishing rate", 0, MAX_RATE))
+            rate = p.Rate(kind="fixed", multiple=bounded(written, "a fishing rate", 0, MAX_RATE))
+            self._check_reachable(written)
+            return rate
         multiple = bounded(written.multiple, "a multiplier", 0, 1000) if written.multiple else 1.0
+        if written.forecast:
+            self.scope.need_forecast(written.span, "write another rate, like `current`")
+            return p.Rate(kind="forecast", multiple=multiple)
         if written.benchmark:
             return p.Rate(kind="benchmark", multiple=multiple, benchmark=written.benchmark.text)
         if written.years:
             return p.Rate(kind="geomean", multiple=multiple, years=self.scope.past(written.years, "F"))
         return p.Rate(kind="current", multiple=multiple)
+
+    def _check_reachable(self, written: s.Number) -> None:
+        """A number is the F at the most selected age, so some cannot be had."""
+        stock, layout = self.scope.assessment, self.scope.layout
+        if layout.harvest_rates and written.value > 1:
+            message = "in this assessment F is a harvest rate, the share of the fish that is taken, so it cannot pass 1"
+            raise fault(message, written.span, "write a number up to 1, or a multiple like `2 * current`")
+        years = range(layout.terminal_year + 1, layout.last_forecast_year + 1) if layout.fixed_fleets else ()
+        gears = (fixed_gear(stock.in_year(year)) for year in years)
+        if (
+            0
+            < written.value
+            <= (most := max((float((g.landed + g.discarded).max()) for g in gears), default=0.0))
+        ):
+            raise fault(
+                f"this is an F at the most selected age, and fixed bycatch alone gives {rounded(most, 3)}",
+                written.span,
+                "write a multiple, like `0.25 * current`, which moves the other fleets alone",
+            )
 
     def _quota(
         self,
@@ -167,6 +205,9 @@ class FishingRules:
                 goal.span,
                 "solve for `landings`, or state the uncertainty, like `F = pstar(30%, sigma 0.5) * F40`",
             )
+        if isinstance(written.limit, s.NamedRate) and written.limit.forecast:
+            hint = "bound it with one rate, like `max current`"
+            raise fault("the forecast has an F for each fleet, so it is no bound", written.limit.span, hint)
         first, last = (
             self.scope.projected(year, goal.years.span) for year in (goal.years.first, goal.years.last)
         )

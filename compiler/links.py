@@ -90,7 +90,7 @@ def _check_solves(lowered: Lowered, has_threshold: bool) -> None:
     for solve, _ in solves:
         if solve.goal == "pr_overfished" and not has_threshold:
             message = "the stock has no overfished threshold, so there is no `pr_overfished`"
-            raise fault(message, place(solve), "add `msst 75%` or `msst 1 - M`")
+            raise fault(message, place(solve), "add one, like `msst 75%` or `msst 25% of unfished`")
     for rule in scenario.years:
         if isinstance(rule.reallocation, p.Solve) and all(
             p.catch_of(entry.rule) for entry in rule.landings_rules

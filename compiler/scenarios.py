@@ -15,7 +15,6 @@ from bsbc.grammar import syntax as s
 from bsbc.grammar.diagnostics import BsbcError, Span, fault
 from bsbc.grammar.keywords import STATEMENTS
 from bsbc.runtime import plan as p
-from bsbc.runtime.fishery.parts import fishing_fleets
 
 DEFAULT_YEARS = 10
 MAX_ANCESTORS = 100
@@ -111,7 +110,7 @@ def lower_scenario(
         lowered = lowering.claims(statement) if isinstance(statement, s.Timed) else []
         whole &= lowered is not None and not isinstance(statement, s.Broken)
         claims += [(level, claim) for claim in lowered or ()]
-    claims = by_fleet(claims, fishing_fleets(scope.assessment)) if any(c.group for _, c in claims) else claims
+    claims = by_fleet(claims, scope.assessment) if any(c.group for _, c in claims) else claims
     undated = [(level, st) for level, st in ranked if not isinstance(st, s.Timed | s.Broken | s.Answers)]
     settings = nearest_of_each(undated, lambda statement: statement.keyword, problems)
     values: dict[str, Any] = {"name": case.name, "title": syntax.title.value if syntax.title else ""}
@@ -208,9 +207,12 @@ def _calendar(
             (claim in live, claim.value.year) for _, claim in claims if isinstance(claim.value, p.Solve)
         ]
         # A scenario that replaces an inherited solve, with `as` for one, keeps that solve's horizon.
-        last = max(solves)[1] if solves else min(start + DEFAULT_YEARS, scope.last_year)
+        own = scope.layout.last_forecast_year
+        usual = min(own if own >= start else start + DEFAULT_YEARS, scope.last_year)
+        last = max(solves)[1] if solves else usual
         if solves and not max(solves)[0] and last < start:
-            last = min(start + DEFAULT_YEARS, scope.last_year)
+            last = usual
+        last = max(last, usual) if own >= start else last
     elif "management" in settings and last < start:
         message = f"the projection ends in {last}, before management starts in {start}"
         other = settings["management"].span, "management starts here"

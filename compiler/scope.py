@@ -23,6 +23,9 @@ _SERIES = {
 }
 
 
+SIZE_LIMIT_HINT = "set its retention in the model's own forecast, or try `closure by_age` for a share let go"
+
+
 def share(number: s.Number, what: str) -> float:
     """A number from 0 to 1."""
     if number.value > 1:
@@ -127,6 +130,17 @@ class Scope:
         if lacking := [f"`{name}`" for column, name in columns.items() if not self.assessment.has(column)]:
             raise fault(f"{purpose}, and the assessment's file has no {join(lacking, 'or')}", span, hint)
 
+    def need_forecast(self, span: Span, hint: str) -> None:
+        if not self.layout.forecast_years:
+            model = self.assessment.provenance.model
+            raise fault(f"`forecast` is the assessment's own, and a {model} file holds none", span, hint)
+
+    def need_beyond_gear(self, span: Span, purpose: str, hint: str) -> None:
+        """For what a fit that gives each fleet's own gear does not bring with it."""
+        if self.assessment.has_own_gear:
+            model = self.assessment.provenance.model
+            raise fault(f"{purpose}, which bsbc does not read from a {model} fit", span, hint)
+
     def need_curves(self, catch: Catch, fleets: Iterable[str], span: Span, purpose: str) -> None:
         for fleet in fleets:
             if not parts.has_curve(self.assessment, catch, fleet):
@@ -142,6 +156,8 @@ class Scope:
 
     def need_landings_curves(self, span: Span, purpose: str) -> None:
         stock = self.assessment
+        if stock.has_own_gear:
+            return
         self.need_curves("landings", stock.active_fleets("landings"), span, purpose)
         rebuilt = fleet_sum(stock, "landings") * landings_scale(stock)
         if not np.allclose(rebuilt, stock["landings_selectivity"], rtol=0, atol=1e-4):

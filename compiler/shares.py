@@ -55,7 +55,13 @@ def split(statement: s.Split, definitions: Definitions) -> p.Split:
         statement.span,
         "`split` needs each fleet's part of the fishery",
     )
-    landing = scope.assessment.active_fleets("landings")
+    # Fixed bycatch is in no share, and a fleet with no share of the rate cannot take one.
+    layout = scope.layout
+    sectors = tuple(
+        sector.model_copy(update={"fleets": tuple(f for f in sector.fleets if f not in layout.fixed_fleets)})
+        for sector in sectors
+    )
+    landing = [f for f in scope.assessment.active_fleets("landings") if f not in layout.apart_fleets]
     if outside := [fleet for fleet in landing if not any(fleet in sector.fleets for sector in sectors)]:
         message = f"these shares leave out the landings of {join(outside)}"
         raise fault(message, statement.span, "add each fleet to its `sector`, or give it a share of its own")

@@ -9,7 +9,7 @@ import numpy as np
 
 from bsbc.compiler import bundled
 from bsbc.compiler.member_table import read_member_table
-from bsbc.compiler.scope import Scope, bounded, once_each, share
+from bsbc.compiler.scope import SIZE_LIMIT_HINT, Scope, bounded, once_each, share
 from bsbc.compiler.sources import Sources, nearest_of_each
 from bsbc.grammar import syntax as s
 from bsbc.grammar.diagnostics import BsbcError, Diagnostic, did_you_mean, fault
@@ -58,12 +58,23 @@ def lower_stock(sources: Sources, settings: Settings, scope: Scope) -> p.Stock:
         ),
         "weight_unit": assessment.layout.weight_unit,
         "species": assessment.provenance.species,
+        "benchmark": assessment.layout.benchmark,
+        "msy": assessment.layout.msy,
         "notices": tuple(sorted(notices - {""})),
     }
     for statement in settings.values():
         with sources.problems.collecting():
             values |= _stock_setting(statement, scope)
     stock = p.Stock(**values)
+    levels = [
+        rule.share
+        for rule in (stock.msst, stock.rebuilt)
+        if isinstance(rule, p.Threshold) and rule.of == "unfished"
+    ]
+    if len(levels) == 2 and levels[0] > levels[1]:
+        other = settings["rebuilt"].span, "this is the rebuilt level"
+        message = "a stock could be rebuilt and overfished at once, as this is above the rebuilt level"
+        sources.problems.warn(message, settings["msst"].span, "check that the two are not swapped", other)
     if stock.spawning_stock == "mature_weight" and stock.msst == "assessed" and not sources.is_broken("msst"):
         message = "the assessment's own MSST is not in mature weight, so the report will give none"
         sources.problems.warn(message, settings["spawning_stock"].span, "add `msst 75%` or `msst 1 - M`")
@@ -79,15 +90,27 @@ def _stock_setting(statement: s.Statement, scope: Scope) -> dict[str, Any]:
             return {"bias_correction": choice.text == "on"}
         case s.ChoiceSetting(keyword="spawning_stock" | "benchmark" | "msy" as keyword, choice=choice):
             if choice.text == "mature_weight":
+                scope.need_beyond_gear(span, "mature weight needs weight and maturity at age", "remove this")
                 purpose, hint = (
                     "mature weight needs weight and maturity at age",
                     "write `spawning_stock assessed`",
                 )
                 scope.need(span, purpose, hint, weight_klb="wgt.klb", maturity="mat.female")
             return {keyword: choice.text}
-        case s.Msst(share=s.Number() as number):
-            return {"msst": share(number, "the overfished threshold")}
+        case s.Msst(share=s.Number() as number, of=of):
+            level = share(number, "the overfished threshold")
+            return {
+                "msst": p.Threshold(share=level, of="unfished") if of and of.text == "unfished" else level
+            }
+        case s.Rebuilt(share=number, of=of):
+            rule = p.Threshold.model_validate({"share": share(number, "the rebuilt level"), "of": of.text})
+            if not rule.share:
+                raise fault("any stock would be rebuilt at 0", number.span, "write it like `40% of unfished`")
+            return {"rebuilt": None if rule == p.Threshold(share=1, of="benchmark") else rule}
         case s.Msst():
+            if scope.assessment.has_own_gear and not scope.assessment.has("constant_M"):
+                message = "`1 - M` needs one value of M, and this assessment's varies by age or sex"
+                raise fault(message, span, "write a share, like `msst 75%`")
             scope.need(
                 span,
                 "`1 - M` needs one value of M",
@@ -137,6 +160,8 @@ def _survey(name: s.Name, scope: Scope) -> str:
 
 
 def lower_recruitment(level: s.RecruitmentLevel, scope: Scope) -> p.Recruitment:
+    if level.kind == "forecast":
+        scope.need_forecast(level.span, "write `recruitment longterm`, or a mean of past years")
     series = "recruit_deviation" if level.kind == "deviations" else "recruits"
     return p.Recruitment.model_validate(
         {"kind": level.kind, "years": level.years and scope.past(level.years, series)}
@@ -228,7 +253,10 @@ class Definitions:
             hint = did_you_mean(name.text, [*sectors, *layout.fleets], listed)
             raise fault(f"there is no sector or fleet `{name.text}`", name.span, hint)
         if not set(found[0].fleets) & set(fishing_fleets(self.scope.assessment)):
-            message = f"`{name.text}` has not fished in the assessment's last years, so it has no part to set"
+            when = (
+                "in the assessment's forecast" if layout.forecast_years else "in the assessment's last years"
+            )
+            message = f"`{name.text}` has not fished {when}, so it has no part to set"
             raise fault(message, name.span, "remove this statement")
         return found
 
@@ -261,6 +289,9 @@ class Definitions:
 
     def _borrowed(self, limit: s.DefineLimit) -> p.BorrowedLimit:
         scope, stock = self.scope, self.scope.assessment
+        scope.need_beyond_gear(
+            limit.span, "a size limit borrows the retention of past years", SIZE_LIMIT_HINT
+        )
         blocks: dict[str, list[p.FleetBlock]] = {"landings": [], "discards": []}
         problems: list[Diagnostic] = []
         for part in limit.parts:
@@ -296,7 +327,8 @@ class Definitions:
             old = f"release_mortality/{fleet}"
             if fleet in stock.active_fleets("discards") and not (stock.has(old) and stock[old].all()):
                 message = (
-                    f"the assessment gives no release mortality for `{fleet}`, so there is none to scale from"
+                    f"the assessment gives no {'one ' * stock.has_own_gear}release mortality for `{fleet}`, "
+                    "so there is none to scale from"
                 )
                 raise fault(
                     message, entry.name.span, "leave this fleet out; its dead discards then stay as they are"

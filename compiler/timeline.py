@@ -7,6 +7,8 @@ from dataclasses import dataclass, replace
 from bsbc.compiler.claims import SIZE_LIMIT, Claim
 from bsbc.compiler.sources import Problems
 from bsbc.grammar import syntax as s
+from bsbc.runtime.assessment.model import Assessment
+from bsbc.runtime.fishery.parts import managed_fleets
 from bsbc.runtime.support.formatting import join
 
 Timeline = dict[str, dict[int, Claim]]
@@ -49,12 +51,20 @@ def kind_of(slot: str) -> str:
     return slot.partition("/")[0]
 
 
-def by_fleet(ranked: list[tuple[int, Claim]], fleets: Sequence[str]) -> list[tuple[int, Claim]]:
-    """Once any statement has a `for`, each fleet has its own slots for its rates, amounts and overage."""
+def by_fleet(ranked: list[tuple[int, Claim]], assessment: Assessment) -> list[tuple[int, Claim]]:
+    """Once any statement has a `for`, each fleet has its own slots for its rates, amounts and overage.
+
+    A fixed fleet has one only for a statement that is for no other kind of fleet.
+    """
+    managed, fixed = managed_fleets(assessment), assessment.layout.fixed_fleets
+
+    def reached(claim: Claim) -> Sequence[str]:
+        return fixed if claim.group and not set(claim.group.fleets) & set(managed) else managed
+
     return [
         (level, replace(claim, slot=slot_for(claim.slot, fleet)))
         for level, claim in ranked
-        for fleet in (fleets if claim.slot in (*_SLOT_WORDS, "overage") else [""])
+        for fleet in (reached(claim) if claim.slot in (*_SLOT_WORDS, "overage") else [""])
         if not claim.group or fleet in claim.group.fleets
     ]
 

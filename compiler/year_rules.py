@@ -9,7 +9,7 @@ from bsbc.compiler.scope import Scope
 from bsbc.compiler.timeline import Calendar, Timeline, slot_for
 from bsbc.grammar.diagnostics import Span, fault
 from bsbc.runtime import plan as p
-from bsbc.runtime.fishery.parts import fishing_fleets
+from bsbc.runtime.fishery.parts import fishing_fleets, managed_fleets
 from bsbc.runtime.support.formatting import join, year_runs
 
 _UNSAID = {"landings": p.Rate(kind="current"), "discards": p.Proportional(), "overage": None}
@@ -25,12 +25,17 @@ class _Held(NamedTuple):
 
 def _fleets(timeline: Timeline, scope: Scope) -> p.Fleets:
     """The fleets that have slots of their own, or else one with no name that stands for all."""
-    fleets = fishing_fleets(scope.assessment)
-    apart = any(slot_for(kind, fleet) in timeline for kind in (*_UNSAID, "interim") for fleet in fleets)
+    fleets = managed_fleets(scope.assessment)
+    slots = (
+        slot_for(kind, fleet) for kind in (*_UNSAID, "interim") for fleet in fishing_fleets(scope.assessment)
+    )
+    apart = any(slot in timeline for slot in slots)
     return fleets if apart else ("",)
 
 
 def check_discards(timeline: Timeline, calendar: Calendar, scope: Scope) -> None:
+    if scope.assessment.has_own_gear:  # Its discards follow each fleet's one F, so that needs no saying.
+        return
     unsaid: dict[Span, set[int]] = {}
     discarding = ("", *scope.assessment.active_fleets("discards")) * scope.assessment.has_discards
     for fleet in (fleet for fleet in _fleets(timeline, scope) if fleet in discarding):
@@ -54,6 +59,8 @@ def year_rules(timeline: Timeline, calendar: Calendar, scope: Scope) -> tuple[p.
     fleets = _fleets(timeline, scope)
     for year in range(calendar.first, calendar.last + 1):
         holders = {slot: held[year] for slot, held in timeline.items() if year in held}
+        if year > scope.layout.last_forecast_year:
+            _check_forecast(holders, year, scope)
         if holders == before:
             rules.append(rules[-1].model_copy(update={"year": year}))
             continue
@@ -71,11 +78,29 @@ def year_rules(timeline: Timeline, calendar: Calendar, scope: Scope) -> tuple[p.
         for kind in _UNSAID:
             held = {fleet: own[kind] for fleet, own in by_fleet.items()}
             _check_amounts(held, year, scope)
-            rule |= _entries(kind, held)
+            rule |= _entries(kind, held | _bycatch(holders, scope) if kind == "discards" else held)
         if split := holders.get("split"):
             _check_split(split, {fleet: own["landings"] for fleet, own in by_fleet.items()}, year, scope)
         rules.append(p.YearRule.model_validate(rule))
     return tuple(rules)
+
+
+def _check_forecast(holders: Mapping[str, Claim], year: int, scope: Scope) -> None:
+    for slot, claim in holders.items() if scope.layout.forecast_years else ():
+        displaced = slot.startswith("interim") and slot.replace("interim", "landings", 1) in holders
+        if isinstance(claim.value, p.Rate) and claim.value.kind == "forecast" and not displaced:
+            last = scope.layout.last_forecast_year
+            raise fault(
+                f"the assessment's own forecast ends in {last}, so it has no F for {year}",
+                claim.statement.span,
+                f"end the projection with `through {last}`, or give the later years a rule of their own",
+            )
+
+
+def _bycatch(holders: Mapping[str, Claim], scope: Scope) -> dict[str, _Held]:
+    """The fixed fleets that a statement names. The others are in no rule, and keep their F."""
+    claims = {fleet: holders.get(slot_for("discards", fleet)) for fleet in scope.layout.fixed_fleets}
+    return {fleet: _Held(claim.group, claim.value, claim) for fleet, claim in claims.items() if claim}
 
 
 def _held(holders: Mapping[str, Claim], fleet: str) -> dict[str, _Held]:

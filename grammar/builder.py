@@ -87,15 +87,15 @@ class Builder:
         return s.Quantity(span, float(_decimal(number)), CATCH_UNITS[unit.value.casefold()])
 
     def benchmark(self, span: Span, _: list[str], token: Token) -> s.Name:
-        level = token.value[1:].lower()
+        letter, level = token.value[0].upper(), token.value[1:].lower()
         if level != "msy" and not re.fullmatch(r"[1-9][0-9]?(\.[0-9]{0,2}[1-9])?", level):
-            swapped = f"did you mean `F{level[::-1]}`? " if re.fullmatch("0[1-9]", level) else ""
+            swapped = f"did you mean `{letter}{level[::-1]}`? " if re.fullmatch("0[1-9]", level) else ""
             raise fault(
                 f"`{token.value}` is not a benchmark",
                 span,
-                f"{swapped}A benchmark is `Fmsy`, or F and a percentage from 1 to 99, like `F40`",
+                f"{swapped}A benchmark is `Fmsy`, or F or B and a percentage from 1 to 99, like `F40`",
             )
-        return s.Name(span, f"F{level}")
+        return s.Name(span, letter + level)
 
     def choice(self, span: Span, words: list[str]) -> s.Name:
         return s.Name(span, words[0])
@@ -121,6 +121,9 @@ class Builder:
 
     def current_rate(self, span: Span, _: list[str]) -> s.NamedRate:
         return s.NamedRate(span)
+
+    def forecast_rate(self, span: Span, _: list[str]) -> s.NamedRate:
+        return s.NamedRate(span, forecast=True)
 
     def mean_rate(self, span: Span, _: list[str], years: s.Years) -> s.NamedRate:
         return s.NamedRate(span, years=years)
@@ -201,8 +204,11 @@ class Builder:
     def recent(self, span: Span, words: list[str], level: s.RecruitmentLevel) -> s.Statement:
         return s.Recent(span, words[0], level)
 
-    def msst(self, span: Span, words: list[str], share: s.Number) -> s.Statement:
-        return s.Msst(span, words[0], share)
+    def msst(self, span: Span, words: list[str], share: s.Number, of: s.Name | None = None) -> s.Statement:
+        return s.Msst(span, words[0], share, of)
+
+    def rebuilt(self, span: Span, words: list[str], share: s.Number, of: s.Name) -> s.Statement:
+        return s.Rebuilt(span, words[0], share, of)
 
     def msst_from_m(self, span: Span, words: list[str], one: Token) -> s.Statement:
         if _decimal(one) != 1:

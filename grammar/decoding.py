@@ -32,9 +32,14 @@ _NOT_TEXT = (
     (
         rb"\x1f\x8b|\xfd7zXZ",
         "a compressed file",
-        'unpack it, or if it is BAM output write `assessment "FILE"`',
+        'unpack it, or if it is an assessment write `assessment "FILE"`',
     ),
     (rb"### This file written with ADMB2R", "BAM output", 'name it in a request, as `assessment "FILE"`'),
+    (
+        rb"#V3\.[0-9]+[.A-Za-z][^\n]*\s[^\n]*(Stock_Synthesis|Stock Synthesis)",
+        "Stock Synthesis output",
+        'name its Report.sso in a request, as `assessment "FILE"`',
+    ),
     (rb"(?i)\s*<(!doctype html|html|\?xml)", "a web page or XML document", _AS_TEXT),
 )
 

@@ -13,7 +13,7 @@ def textmate_grammar() -> str:
     patterns = [
         {"name": "comment.line.number-sign.bsb", "match": "#.*"},
         {
-            "match": rf'(?i)(?<!\w){number}(%|["”″]|\s*(?:{"|".join(spaced)})\b|in\b)?',
+            "match": rf'(?i)(?<!\w)(?![0-9]+_){number}(%|["”″]|\s*(?:{"|".join(spaced)})\b|in\b)?',
             "captures": {"1": {"name": "constant.numeric.bsb"}, "2": {"name": "keyword.other.unit.bsb"}},
         },
         {"name": "string.quoted.triple.bsb", "begin": '["“”]{3}', "end": '["“”]{3}(?!")'},
@@ -22,7 +22,7 @@ def textmate_grammar() -> str:
             "match": r"(?i)\b(scenario|extends|as)\s+([\w.]+)",
             "captures": {"1": {"name": "keyword.control.bsb"}, "2": {"name": "entity.name.type.bsb"}},
         },
-        {"name": "constant.language.bsb", "match": r"(?i)\bF(msy|[0-9]+)\b"},
+        {"name": "constant.language.bsb", "match": r"(?i)\b(Fmsy|[FB][0-9]+(\.[0-9]+)?)\b"},
         {"name": "keyword.control.bsb", "match": rf"(?i)\b({'|'.join(STATEMENTS)})\b"},
         {"name": "support.function.bsb", "match": rf"(?i)\b({'|'.join([*OTHER_WORDS, *SPELLINGS])})\b"},
         {"name": "keyword.operator.bsb", "match": r"[=*×]|\.\."},

@@ -39,7 +39,7 @@ STATEMENTS = {
         ),
         (
             'assessment "base.rdat" ensemble "sim/"',
-            "The fitted model: BAM output, or a bundle from `bsbc import`.",
+            "The fitted model: BAM output, a Stock Synthesis report, or a bundle from `bsbc import`.",
         ),
         ('species "black sea bass"', "The name of the stock in the report.", PROSE),
         (
@@ -51,9 +51,19 @@ STATEMENTS = {
             "spawning_stock mature_weight",
             "Measure spawning stock as `assessed`, or as `mature_weight` in klb.",
         ),
-        ("benchmark F40", "What `rebuilt` is measured against: `Fmsy`, or any F<percent>."),
+        (
+            "benchmark F40",
+            "What overfishing and, by default, `rebuilt` are measured against: `Fmsy`, F<percent> or B<percent>.",
+        ),
         ("msy total_yield", "What Fmsy maximises: `landings`, or `total_yield` with dead discards."),
-        ("msst 75%", "Where `overfished` begins: benchmark SSB times a percentage, or times `1 - M`."),
+        (
+            "msst 75%",
+            "Where `overfished` begins: a share of benchmark SSB, `1 - M` times it, or a share `of unfished`.",
+        ),
+        (
+            "rebuilt 40% of unfished",
+            "The SSB at which the stock counts as rebuilt, in place of the benchmark's.",
+        ),
         (
             "bias_correction off",
             "Whether the base run's recruitment is the mean (`on`) or the median (`off`).",
@@ -182,7 +192,7 @@ STATEMENTS = {
         ),
         (
             "recruitment recent",
-            "The level of recruitment: `longterm`, `recent`, `mean`, `geomean`, `deviations` or `resample`.",
+            "Its level: `longterm`, `recent`, `mean`, `geomean`, `deviations`, `resample` or `forecast`.",
         ),
         (
             "compare 2030, 2034",
@@ -215,6 +225,7 @@ OTHER_WORDS = {
     "proportional": "Discard F follows landings F.",
     "recomputed": "Recompute benchmarks under the scenario's final selectivity and release mortality.",
     "longterm": "The stock-recruit curve, or mean recruitment where there is none.",
+    "forecast": "As in the assessment's own forecast: each fleet's F in that year, or its level of recruitment.",
     "mean": "The arithmetic mean over these assessment years.",
     "geomean": "The geometric mean over these assessment years.",
     "deviations": "Long-term recruitment times the mean log deviation of these years.",
@@ -222,7 +233,7 @@ OTHER_WORDS = {
     "as": "Reuse another scenario's rate, or the probability that it reached.",
     "solve": "Find the largest value that meets the goal.",
     "max": "The highest F that the solve may give.",
-    "pr_rebuild": "The probability that the stock is at or above its benchmark SSB in that year.",
+    "pr_rebuild": "The probability that the stock is at or above its `rebuilt` SSB in that year.",
     "pr_overfishing": "The probability that F passes its benchmark. A goal holds in each of these years.",
     "pr_overfished": "The probability that the stock is under its MSST in that year. The goal is met at or below it.",
     "or": "Another choice for this statement. A scenario with choices runs one case for each combination.",
@@ -233,7 +244,7 @@ OTHER_WORDS = {
     "ABC": "The scenario whose median catch is the acceptable biological catch.",
     "sigma": "The standard deviation of the logarithm of the overfishing limit.",
     "catch": "The catch falls in a straight line, as in the 40-10 rule.",
-    "of": "What status is measured against: the stock at the `benchmark`, or `unfished`.",
+    "of": "What a status or a threshold is measured against: the stock at the `benchmark`, or `unfished`.",
     "unfished": "Spawning output at equilibrium with no fishing.",
     "random": "Each replicate draws its member and its recruitment independently. This is the agency's way.",
     "balanced": "Members get equal numbers of replicates, and each year's recruitment is stratified.",

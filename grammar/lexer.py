@@ -35,6 +35,7 @@ _LOOKALIKES = {
 }
 _TOKEN = re.compile(
     r"(?P<space>[^\S\n]+)|(?P<newline>\n)|(?P<comment>#.*)"
+    r"|(?P<numbered>[0-9]+_[0-9_]*[^\W\d_]\w*(?:\.\w+)*)"  # A fleet's name, like 1_TRAWL.
     r"|(?P<number>(?:[0-9]+(?:[,.'’][0-9]+)*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)"
     r"|(?P<word>[^\W\d][\w\u0300-\u036f]*(?:\.\w+)*)"
     r"|(?P<range>\.{2,3}|…)|(?P<symbol>[-=*%(),;{}])"
@@ -101,7 +102,7 @@ class _Lexer:
             elif kind == "text":
                 token, at = self.quoted(start)
                 yield token
-            elif kind == "word":
+            elif kind in ("word", "numbered"):
                 yield Token("word", unicodedata.normalize("NFC", value), self.span(start, at))
             elif kind in ("symbol", "range"):
                 yield Token("symbol", ".." if kind == "range" else value, self.span(start, at))

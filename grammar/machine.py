@@ -66,7 +66,7 @@ def _roles(token: Token) -> Iterator[str]:
     if token.kind == "word":
         if key in CATCH_UNITS:
             yield "CATCH_UNIT"
-        if re.fullmatch(r"f(msy|[0-9.]+)", key):
+        if re.fullmatch(r"fmsy|[fb][0-9.]+", key):
             yield "BENCHMARK_NAME"
         yield from NAME_ROLES
         if key == "x":

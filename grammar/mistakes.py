@@ -177,12 +177,12 @@ def _common_slip(tokens: list[Token], index: int, expected: set[str], keyword: s
             )
     elif END in expected and word in (name.casefold() for name in STATEMENTS):
         return f"`{found.value}` starts a new statement", "put it on its own line, or put `;` before it"
-    elif found.is_symbol("*") and before.role in ("BENCHMARK_NAME", "CURRENT", "RPAR"):
+    elif found.is_symbol("*") and before.role in ("BENCHMARK_NAME", "CURRENT", "FORECAST", "RPAR"):
         return "a rate takes one multiplier, which comes first", "write it like `0.75 * F40`"
     elif (
         before.role in ("NUMBER", "PERCENT")
         and "STAR" in expected
-        and re.fullmatch(r"of|current|f[\dm].*", word)
+        and re.fullmatch(r"of|current|forecast|f[\dm].*|b\d.*", word)
     ):
         return "a `*` is missing before the rate", "write it like `75% * Fmsy`"
     return None

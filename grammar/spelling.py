@@ -37,7 +37,7 @@ def _word(token: Token, previous: Token) -> str:
     if token.role == "TEXT":
         return _quoted(token)
     if token.role == "BENCHMARK_NAME":
-        return "F" + token.value[1:].lower()
+        return token.value.capitalize()
     if token.role.endswith("_UNIT"):
         return token.value.lower()
     if token.is_symbol("-") and previous.role == "YEAR":

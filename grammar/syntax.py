@@ -57,11 +57,12 @@ class Period(Node):
 
 @dataclass(frozen=True)
 class NamedRate(Node):
-    """`current` where there is neither a benchmark nor years."""
+    """`current` where it is not the forecast's, and there is neither a benchmark nor years."""
 
     benchmark: Name | None = None
     years: Years | None = None
     multiple: Number | None = None
+    forecast: bool = False
 
 
 @dataclass(frozen=True)
@@ -114,7 +115,7 @@ class OflShare(Node):
 
 @dataclass(frozen=True)
 class RecruitmentLevel(Node):
-    kind: Literal["longterm", "recent", "mean", "geomean", "deviations", "resample"]
+    kind: Literal["longterm", "recent", "mean", "geomean", "deviations", "resample", "forecast"]
     years: Years | None
 
 
@@ -174,6 +175,13 @@ class AssessmentFile(Statement):
 class Msst(Statement):
     share: Number | None
     """None for `1 - M`."""
+    of: Name | None = None
+
+
+@dataclass(frozen=True)
+class Rebuilt(Statement):
+    share: Number
+    of: Name
 
 
 @dataclass(frozen=True)

@@ -177,6 +177,11 @@ class Assessment:
         """With the biology, curves and shares of a projection year. The columns themselves are the benchmarks'."""
         return next((period for first, period in reversed(self._periods.items()) if first <= year), self)
 
+    @property
+    def period_count(self) -> int:
+        """How many assessments `in_year` can give."""
+        return len(self._periods) + 1
+
     @cached_property
     def _periods(self) -> dict[int, "Assessment"]:
         changes: dict[int, dict[str, Floats]] = {}

@@ -69,9 +69,7 @@ class Benchmarks:
     def during(self, period: Assessment) -> "Period":
         """`period` is an `Assessment.in_year`."""
         if period not in self._periods:
-            self._periods[period] = Period(
-                self, self.fishery if period is self.assessment else self.fishery.during(period)
-            )
+            self._periods[period] = Period(self, self.fishery.during(period))
         return self._periods[period]
 
     def pstar(self, name: str, probability: float) -> "Pstar":

@@ -26,6 +26,7 @@ class Fishery:
         self.assessment = assessment
         self.regulations = regulations or p.Regulations()
         self.sectors = sectors
+        self._periods: dict[Assessment, Fishery] = {}
         self._fleets, self._pooled_fleets = parts.fishing_fleets(assessment), parts.pooled_fleets(assessment)
         self._mortalities = [m for m in mortalities if m.name == self.regulations.release_mortality]
         chosen = self._mortalities[0].fleets if self._mortalities else ()
@@ -33,7 +34,9 @@ class Fishery:
 
     def during(self, period: Assessment) -> "Fishery":
         """The same regulations, with the curves and shares of another `Assessment.in_year`."""
-        return Fishery(period, self.regulations, self._mortalities, self.sectors)
+        if period is not self.assessment and period not in self._periods:
+            self._periods[period] = Fishery(period, self.regulations, self._mortalities, self.sectors)
+        return self._periods.get(period, self)
 
     @cached_property
     def gear(self) -> Gear:
@@ -63,6 +66,11 @@ class Fishery:
     @cached_property
     def has_floors(self) -> bool:
         return any(limit.minimum < limit.current for limit in self.regulations.modelled_limits)
+
+    @property
+    def catches_recruits(self) -> bool:
+        gear = self.gear_of(self._fleets)
+        return bool((gear.landed + gear.discarded)[:, :: self.assessment.layout.age_count].any())
 
     def steady(self, reallocation: float = 1.0, fleets: p.Fleets = ()) -> Gear:
         """What one F does where it drives landings, times `reallocation`, and discards alike."""

@@ -23,9 +23,12 @@ def signatures() -> tuple[Any, ...]:
     floats, ints = (
         {n: types.Array(kind, n, "C") for n in range(1, 5)} for kind in (types.float64, types.int64)
     )
+    whole, flag = types.int64, types.boolean
     project = (
-        types.NamedTuple((floats[3], floats[2], types.int64, types.boolean), at.Stock),
-        types.NamedTuple((floats[4], ints[1], ints[1], floats[2], floats[3], types.float64), at.Fleets),
+        types.NamedTuple((floats[3], floats[2], whole, flag, whole, flag, whole), at.Stock),
+        types.NamedTuple(
+            (floats[4], ints[1], ints[1], floats[2], floats[3], floats[1], ints[1], types.float64), at.Fleets
+        ),
         types.NamedTuple((floats[3], ints[2], floats[2], floats[2], ints[1], floats[2]), at.Schedule),
         ints[2],
         types.UniTuple(floats[2], 2),

@@ -2,6 +2,8 @@
 
 With F the DYING flow and Z = M + F at each age: a flow's catch is Σ N·(its rate / Z)·(1 - exp(-Z)),
 SSB is Σ N·exp(-Z·spawn_time)·output, and SPR is the same for one recruit under that Z for ever.
+Where F is a harvest rate, exp(-M)·(1 - F) survive and a catch is Σ N·exp(-M/2)·(its rate), with every rate
+cut alike at an age where F would pass 1. Such a stock spawns on 1 January.
 """
 
 import math
@@ -9,7 +11,7 @@ import math
 from bsbc.runtime.kernel import offsets as at
 from bsbc.runtime.kernel.jit import inner
 from bsbc.runtime.kernel.offsets import Fleets, Scratch, Stock
-from bsbc.runtime.kernel.vectors import copy, fill, survival
+from bsbc.runtime.kernel.vectors import fill, survival
 from bsbc.runtime.support.arrays import Floats
 
 
@@ -28,19 +30,23 @@ def per_fish_at(
 ) -> tuple[float, float]:
     """What one fish of each age gives to each output, where a block shares its rates. Returns full F and SPR."""
     biology, constants = stock.biology[fit], stock.constants[fit]
-    first_flow, full_F, per_recruit = at.FIXED_ROWS + fleets.tallies.shape[1] - 1, 0.0, 0.0
+    first_flow, full_F, per_recruit, spr = at.FIXED_ROWS + fleets.tallies.shape[1] - 1, 0.0, 0.0, 0.0
     for a in range(stock.ages - 1, -1, -1):
         F = _shared_rate(fleets, fit, at.DYING, a, rates)
-        Z = biology[at.NATURAL_MORTALITY, a] + F
-        alive, spawning, full_F = survival(Z), survival(Z * constants[at.SPAWN_TIME]), max(full_F, F)
+        M, oldest = biology[at.NATURAL_MORTALITY, a], a % stock.span == stock.span - 1
+        alive, spawning = survival(M + F), survival((M + F) * constants[at.SPAWN_TIME])
+        dead = (1.0 - alive) / (M + F)
+        if stock.harvest_rates:
+            alive, dead, F = survival(M) * max(1.0 - F, 0.0), survival(M / 2) / max(F, 1.0), min(F, 1.0)
         per_fish[at.SSB, a] = spawned = spawning * biology[at.MEASURE, a]
-        per_recruit = spawned / (1.0 - alive) if a == stock.ages - 1 else spawned + alive * per_recruit
+        per_recruit = spawned / (1.0 - alive) if oldest else spawned + alive * per_recruit
+        full_F, spr = max(full_F, F), spr + biology[at.ENTRY, a] * per_recruit
         per_fish[at.INDEX, a] = math.sqrt(alive) * biology[at.SURVEY, a]
         for flow in range(1, len(fleets.flows) - 1):
-            per_fish[first_flow + flow, a] = _shared_rate(fleets, fit, flow, a, rates) * (1.0 - alive) / Z
+            per_fish[first_flow + flow, a] = _shared_rate(fleets, fit, flow, a, rates) * dead
         per_fish[-2, a] = spawning * biology[at.SPAWNING_OUTPUT, a]
         per_fish[-1, a] = alive
-    return full_F, per_recruit / constants[at.UNFISHED_PER_RECRUIT]
+    return full_F, spr / constants[at.UNFISHED_PER_RECRUIT]
 
 
 @inner
@@ -58,6 +64,20 @@ def own_F(fleets: Fleets, fit: int, age: int, rates: Floats, F: Floats) -> None:
 
 
 @inner
+def spawn_apart(stock: Stock, fleets: Fleets, fit: int, scratch: Scratch, count: int) -> None:
+    """Each replicate's spawning output, after the part of its own year's deaths that comes first."""
+    biology, spawn_time = stock.biology[fit], stock.constants[fit, at.SPAWN_TIME]
+    F, output = scratch.work[0, :count], scratch.numbers[-1, :count]
+    fill(output, 0.0)
+    for a in range(stock.ages):
+        N, M, assessed = scratch.numbers[a], biology[at.NATURAL_MORTALITY, a], biology[at.SPAWNING_OUTPUT, a]
+        if assessed > 0.0:
+            own_F(fleets, fit, a, scratch.settings, F)
+            for r in range(count):
+                output[r] += N[r] * survival((M + F[r]) * spawn_time) * assessed
+
+
+@inner
 def step_apart(
     stock: Stock, fleets: Fleets, fit: int, scratch: Scratch, count: int, everything: bool
 ) -> None:
@@ -69,32 +89,46 @@ def step_apart(
     F, alive, spawning, dead = scratch.work[0, :count], scratch.work[1], scratch.work[2], scratch.work[3]
     sums, output, spawn_time = scratch.work[at.WORK_ROWS :], numbers[-1, :count], constants[at.SPAWN_TIME]
     ssb, spr, full_F, index = sums[at.SSB], sums[at.SPR], sums[at.FULL_F], sums[at.INDEX]
-    first_output = 1 + len(fleets.drives)
+    per_recruit, spawns, first_output = scratch.work[4], False, 1 + len(fleets.drives)
     first_row = at.FIXED_ROWS + 2 * len(fleets.drives) + fleets.tallies.shape[1] - first_output
     fill(output, 0.0)
+    fill(spawning[:count], 1.0)
     for row in range(len(sums) if everything else 1):
         fill(sums[row, :count], 0.0)
     for a in range(stock.ages - 1, -1, -1):
-        N, M = numbers[a], biology[at.NATURAL_MORTALITY, a]
+        N, M, younger = numbers[a], biology[at.NATURAL_MORTALITY, a], stock.span - 1 - a % stock.span
         measure, assessed = biology[at.MEASURE, a], biology[at.SPAWNING_OUTPUT, a]
+        spawns = measure > 0.0 or assessed > 0.0 or (spawns and younger > 0)  # At this age or an older one.
         own_F(fleets, fit, a, scratch.settings, F)
-        for r in range(count):
-            alive[r] = survival(M + F[r])
-        for r in range(count):
-            spawning[r] = survival((M + F[r]) * spawn_time)
-        for r in range(count):
-            ssb[r] += N[r] * spawning[r] * measure
-            output[r] += N[r] * spawning[r] * assessed
-        if everything:
-            if a == stock.ages - 1:
-                for r in range(count):
-                    spr[r] = spawning[r] * measure / (1.0 - alive[r])
-            else:
-                for r in range(count):
-                    spr[r] = spawning[r] * measure + alive[r] * spr[r]
+        if stock.harvest_rates:
+            half = survival(M / 2)
             for r in range(count):
+                taken = min(F[r], 1.0)
+                alive[r], full_F[r] = half * half * (1.0 - taken), max(full_F[r], taken)
+                dead[r] = N[r] * half / max(F[r], 1.0)
+        else:
+            for r in range(count):
+                alive[r] = survival(M + F[r])
+            for r in range(count if everything else 0):
                 full_F[r] = max(full_F[r], F[r])
                 dead[r] = N[r] * (1.0 - alive[r]) / (M + F[r])
+        if spawns:
+            for r in range(count if spawn_time > 0.0 else 0):
+                spawning[r] = survival((M + F[r]) * spawn_time)
+            for r in range(count):
+                ssb[r] += N[r] * spawning[r] * measure
+                output[r] += N[r] * spawning[r] * assessed
+        if everything:
+            if younger == 0:
+                for r in range(count):
+                    per_recruit[r] = spawning[r] * measure / (1.0 - alive[r])
+            elif spawns:
+                for r in range(count):
+                    per_recruit[r] = spawning[r] * measure + alive[r] * per_recruit[r]
+            if younger == stock.span - 1:
+                entry, unfished = biology[at.ENTRY, a], constants[at.UNFISHED_PER_RECRUIT]
+                for r in range(count):
+                    spr[r] += entry * per_recruit[r] / unfished
             seen = biology[at.SURVEY, a]
             if seen > 0.0:
                 for r in range(count):
@@ -107,14 +141,10 @@ def step_apart(
                     by_effort, by_discards = fleets.pieces[fit, piece, 0, a], fleets.pieces[fit, piece, 1, a]
                     for r in range(count):
                         catch[r] += dead[r] * max(effort[r] * by_effort + F_discard[r] * by_discards, 0.0)
-        if a == stock.ages - 1:
+        if younger == 0:
             for r in range(count):
                 N[r] *= alive[r]
         else:
-            older, stays = numbers[a + 1], 1.0 if a == stock.ages - 2 else 0.0
+            older, stays = numbers[a + 1], 1.0 if younger == 1 else 0.0
             for r in range(count):
                 older[r] = older[r] * stays + N[r] * alive[r]
-    if everything:
-        for r in range(count):
-            F[r] = spr[r] / constants[at.UNFISHED_PER_RECRUIT]
-        copy(spr[:count], F)

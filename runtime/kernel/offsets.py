@@ -9,12 +9,17 @@ BLOCK = 256
 
 
 class Stock(NamedTuple):
-    """The biology that holds through the years of one call."""
+    """The biology that holds through the years of one call. An axis of ages holds each morph's in turn."""
 
     biology: Floats  # (fit, row, age), the ages padded to a multiple of four
     constants: Floats  # (fit, constant)
     ages: int
     has_curve: bool
+    span: int  # The ages of one morph.
+    harvest_rates: bool  # Whether F is the share taken at mid-year (Pope's approximation).
+    # 0 where recruits come from last year's spawners. Otherwise they come from this year's, and this is how
+    # often to solve a quota that catches them, as its F changes the spawners and so the recruits.
+    passes: int
 
 
 class Fleets(NamedTuple):
@@ -30,6 +35,8 @@ class Fleets(NamedTuple):
     flows: Ints  # (flow + 1): the first piece of each. DYING comes first, then each quota's, then the outputs
     drives: Floats  # (quota, rate): what a unit of the quota's F adds to each rate
     tallies: Floats  # (fit, tally, age): what a fish adds to an output on 1 January, whatever the fishing
+    ramp: Floats  # Empty, or LOW, HIGH and STRAIGHT_CATCH. Its status is the last tally
+    ramped: Ints  # The settings that the ramp multiplies
     tolerance: float  # The relative step at which a quota's F counts as found.
 
 
@@ -47,7 +54,7 @@ class Schedule(NamedTuple):
 class Scratch(NamedTuple):
     """One thread's own. All but the last are (row, replicate of the block)."""
 
-    numbers: Floats  # Each age, and last of all spawning output.
+    numbers: Floats  # Each age; then the year's recruits, and last of all spawning output.
     settings: Floats
     work: Floats  # WORK_ROWS, then a row for each output.
     newton: Floats  # For each quota: its F, status, catch and step; then their square of slopes.
@@ -65,10 +72,12 @@ MET, SHORT, OVER = 0.0, 1.0, 2.0
 
 AMOUNT, BOUND, START, QUOTA_SETTINGS = range(4)
 
-# Rows of each fit's biology at age.
-NATURAL_MORTALITY, MEASURE, SPAWNING_OUTPUT, SURVEY = range(4)
+LOW, HIGH, STRAIGHT_CATCH = range(3)
 
-# Each fit's constants. The stock-recruit curve is slope · S / (offset + bend · S).
-SPAWN_TIME, CURVE_SLOPE, CURVE_OFFSET, CURVE_BEND, UNFISHED_PER_RECRUIT = range(5)
+# Rows of each fit's biology at age. ENTRY is what one recruit puts at a morph's first age.
+NATURAL_MORTALITY, MEASURE, SPAWNING_OUTPUT, SURVEY, ENTRY = range(5)
+
+# Each fit's constants. The stock-recruit curve is slope · S / (offset + bend · S), with S the output plus a shift.
+SPAWN_TIME, CURVE_SLOPE, CURVE_OFFSET, CURVE_BEND, CURVE_SHIFT, UNFISHED_PER_RECRUIT = range(6)
 
 WORK_ROWS = 5

@@ -7,7 +7,7 @@ depends on the threads. Nothing here allocates or checks: Python validates the a
 
 from bsbc.runtime.kernel import offsets as at
 from bsbc.runtime.kernel.jit import inner
-from bsbc.runtime.kernel.mortality import per_fish_at, step_apart
+from bsbc.runtime.kernel.mortality import per_fish_at, spawn_apart, step_apart
 from bsbc.runtime.kernel.offsets import Fleets, Schedule, Scratch, Stock
 from bsbc.runtime.kernel.quotas import meet
 from bsbc.runtime.kernel.vectors import copy, fill, total
@@ -30,15 +30,20 @@ def _age(numbers: Floats, count: int, alive: Floats) -> None:
 @inner
 def _recruit(stock: Stock, schedule: Schedule, year: int, block: Ints, numbers: Floats) -> None:
     fit, first, count = block[0], block[1], block[2]
-    recruits, output, constants = numbers[0], numbers[-1], stock.constants[fit]
+    recruits, output, constants = numbers[-2 if stock.passes else 0], numbers[-1], stock.constants[fit]
     level, noise = schedule.level[year, fit], schedule.noise[year, first:]
     for r in range(count):
         recruits[r] = level * noise[r]
     if schedule.on_curve[year]:
         slope, offset, bend = constants[at.CURVE_SLOPE], constants[at.CURVE_OFFSET], constants[at.CURVE_BEND]
+        shift = constants[at.CURVE_SHIFT]
         for r in range(count):
-            crowding = offset + bend * output[r]
-            recruits[r] *= slope * output[r] / crowding if crowding > 0.0 else 0.0
+            crowding = offset + bend * (output[r] + shift)
+            recruits[r] *= slope * (output[r] + shift) / crowding if crowding > 0.0 else 0.0
+    for a in range(0, stock.ages if stock.passes else 0, stock.span):
+        youngest, entry = numbers[a], stock.biology[fit, at.ENTRY, a]
+        for r in range(count):
+            youngest[r] = recruits[r] * entry
 
 
 @inner
@@ -52,6 +57,21 @@ def _own_settings(schedule: Schedule, year: int, block: Ints, settings: Floats, 
         else:
             copy(settings[setting, :count], schedule.varying[row, first:])
         fill(settings[setting, count:width], 0.0)
+
+
+@inner
+def _ramp(fleets: Fleets, fit: int, scratch: Scratch, width: int) -> None:
+    """Cut each replicate's ramped settings by its own status."""
+    low, high, cut = fleets.ramp[at.LOW], fleets.ramp[at.HIGH], scratch.work[1, :width]
+    lifted = high * fleets.ramp[at.STRAIGHT_CATCH]
+    total(cut, scratch.numbers, fleets.tallies[fit, -1], scratch.work[0, :width])
+    for r in range(width):
+        share = min(max((cut[r] - low) / (high - low), 0.0), 1.0)
+        cut[r] = min(share * max(lifted / max(cut[r], 1e-100), 1.0), 1.0)
+    for place in range(len(fleets.ramped)):
+        setting = scratch.settings[fleets.ramped[place]]
+        for r in range(width):
+            setting[r] *= cut[r]
 
 
 def project(
@@ -85,21 +105,37 @@ def project(
             copy(numbers[a, :count], start[a, first:])
         copy(output, start[-1, first:])
         shared_year, full_F, spr = -1, 0.0, 0.0
+        spawns_later = stock.passes > 0 and stock.constants[fit, at.SPAWN_TIME] > 0.0
         for year in range(years):
             here, rates = out[year if everything else 0], schedule.settings[year, fit]
-            _recruit(stock, schedule, year, block, numbers)
-            if everything:
-                copy(here[at.RECRUITS, first:last], numbers[0])
-                for row in range(first_tally, first_flow):
-                    total(here[row, first:last], numbers, fleets.tallies[fit, row - first_tally], sums)
-            apart, changed = quotas > 0, shared_year < 0
+            apart, changed = quotas > 0 or len(fleets.ramp) > 0, shared_year < 0
             for setting in range(len(rates)):
                 apart |= schedule.rows[year, setting] >= 0
                 changed |= rates[setting] != schedule.settings[shared_year, fit, setting]
-            if apart:
+            if changed and not apart:
+                shared_year = year
+                full_F, spr = per_fish_at(stock, fleets, fit, rates, per_fish)
+            if (
+                stock.passes
+            ):  # Where the replicates differ in F, this is right on 1 January, and else a start.
+                total(
+                    output, numbers, stock.biology[fit, at.SPAWNING_OUTPUT] if apart else per_fish[-2], sums
+                )
+            _recruit(stock, schedule, year, block, numbers)
+            for _ in range(0 if not apart else stock.passes if quotas and spawns_later else 1):
                 _own_settings(schedule, year, block, scratch.settings, width)
+                if len(fleets.ramp):
+                    _ramp(fleets, fit, scratch, width)
                 if quotas:
                     meet(stock, fleets, fit, scratch, width)
+                if spawns_later:
+                    spawn_apart(stock, fleets, fit, scratch, width)
+                    _recruit(stock, schedule, year, block, numbers)
+            if everything:
+                copy(here[at.RECRUITS, first:last], numbers[-2 if stock.passes else 0])
+                for row in range(first_tally, first_flow):
+                    total(here[row, first:last], numbers, fleets.tallies[fit, row - first_tally], sums)
+            if apart:
                 step_apart(stock, fleets, fit, scratch, width, everything)
                 for row in range(len(here)):
                     if at.FIXED_ROWS <= row < first_tally:
@@ -107,9 +143,6 @@ def project(
                     elif row != at.RECRUITS and not first_tally <= row < first_flow:
                         copy(here[row, first:last], scratch.work[at.WORK_ROWS + row])
                 continue
-            if changed:
-                shared_year = year
-                full_F, spr = per_fish_at(stock, fleets, fit, rates, per_fish)
             if everything or year == years - 1:
                 total(here[at.SSB, first:last], numbers, per_fish[at.SSB], sums)
             if everything:
@@ -118,9 +151,10 @@ def project(
                 total(here[at.INDEX, first:last], numbers, per_fish[at.INDEX], sums)
                 for row in range(first_flow, len(here)):
                     total(here[row, first:last], numbers, per_fish[row], sums)
-            if stock.has_curve:
+            if stock.has_curve and not stock.passes:
                 total(output, numbers, per_fish[-2], sums)
-            _age(numbers, width, per_fish[-1, : stock.ages])
+            for a in range(0, stock.ages, stock.span):
+                _age(numbers[a:], width, per_fish[-1, a : a + stock.span])
         if len(end):
             for a in range(stock.ages):
                 copy(end[a, first:last], numbers[a])

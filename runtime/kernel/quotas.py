@@ -66,6 +66,8 @@ def _guess(stock: Stock, fleets: Fleets, fit: int, scratch: Scratch, count: int,
             gain * dead,
             gain * (dead - survival(Z)) / Z * _flow_gain(fleets, fit, at.DYING, a, quota),
         )
+        if stock.harvest_rates:
+            first, second = gain * survival(stock.biology[fit, at.NATURAL_MORTALITY, a] / 2), 0.0
         for r in range(count):
             first_order[r] += N[r] * first
             second_order[r] += N[r] * second
@@ -89,12 +91,19 @@ def _measure(stock: Stock, fleets: Fleets, fit: int, scratch: Scratch, count: in
     for a in range(stock.ages):
         N, M = scratch.numbers[a], stock.biology[fit, at.NATURAL_MORTALITY, a]
         own_F(fleets, fit, a, scratch.settings, F)
-        for r in range(count):
-            fall[r] = survival(M + F[r])
-        for r in range(count):
-            inverse = 1.0 / (M + F[r])
-            dead[r] = share = N[r] * (1.0 - fall[r]) * inverse
-            fall[r] = (N[r] * fall[r] - share) * inverse
+        if stock.harvest_rates:
+            half = survival(M / 2)
+            for r in range(count):
+                inverse = 1.0 / max(F[r], 1.0)
+                dead[r] = share = N[r] * half * inverse
+                fall[r] = -share * inverse if F[r] > 1.0 else 0.0
+        else:
+            for r in range(count):
+                fall[r] = survival(M + F[r])
+            for r in range(count):
+                inverse = 1.0 / (M + F[r])
+                dead[r] = share = N[r] * (1.0 - fall[r]) * inverse
+                fall[r] = (N[r] * fall[r] - share) * inverse
         for quota in range(quotas):
             catch, taken = newton[_CATCH * quotas + quota], F
             for piece in range(fleets.flows[quota + 1], fleets.flows[quota + 2]):

@@ -2,7 +2,7 @@
 
 from bsbc.runtime import plan as p
 from bsbc.runtime.assessment.model import Assessment
-from bsbc.runtime.fishery.parts import fishing_fleets
+from bsbc.runtime.fishery.parts import managed_fleets
 
 
 def adopted_name(advice: p.Advice) -> str:
@@ -14,7 +14,7 @@ def adopted_scenario(advice: p.Advice, plan: p.Plan, assessment: Assessment) -> 
     fixed = p.Quota(kind="median", scenario=abc.name)
 
     def adopted(rule: p.YearRule) -> p.YearRule:
-        groups = _landings_groups(plan, abc, rule.year, fishing_fleets(assessment))
+        groups = _landings_groups(plan, abc, rule.year, managed_fleets(assessment))
         entries = tuple(
             # Fleets that land nothing have no quota, so their discards follow the rate that they had.
             p.LandingsFor(

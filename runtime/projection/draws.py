@@ -134,7 +134,10 @@ class Draws:
         while (year := self.first_random_year + self._years_drawn) <= last:
             if self._years_drawn == len(self._noise):  # Only the search for a rebuilding time goes so far.
                 self._noise = np.concatenate([self._noise, np.empty((10, self.fit.size))])
-            self._deviation = rho * self._deviation + sigma * self._normal(_RECRUITMENT, year)
+            # Where the curve gives the mean, σ is the spread of each year's deviation, and not of what it adds.
+            steady = self.assessment.layout.curve_gives_mean and self._years_drawn
+            fresh = sigma * np.sqrt(1 - rho**2) if steady else sigma
+            self._deviation = rho * self._deviation + fresh * self._normal(_RECRUITMENT, year)
             factors = np.exp(self._deviation, out=self._noise[self._years_drawn])
             if self.plan.stock.bias_correction and year >= self.first_year:
                 factors[0] = self.assessment["bias_correction"][0]

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import TypeVar
 
 import numba
@@ -11,6 +11,7 @@ import numpy as np
 from bsbc.runtime.assessment.equilibrium import Equilibrium
 from bsbc.runtime.assessment.model import Assessment
 from bsbc.runtime.fishery.benchmarks import Benchmarks
+from bsbc.runtime.fishery.selectivity import Fishery
 from bsbc.runtime.kernel import offsets as at
 from bsbc.runtime.kernel.cache import load_kernels
 from bsbc.runtime.kernel.quotas import newton_rows
@@ -33,6 +34,8 @@ from bsbc.runtime.support.progress import Progress
 
 T = TypeVar("T")
 NO_STATE = np.empty((0, 0))
+_PASSES = 6
+"""Recruits are a small part of any catch, so each pass gains about two digits."""
 
 
 class Engine:
@@ -42,7 +45,8 @@ class Engine:
         self.assessment = assessment
         self.draws = Draws(plan, assessment)
         self.columns = self.draws.fit.size
-        self.stock = _kernel_stock(plan, assessment)
+        self._stocks = lru_cache(None)(partial(_kernel_stock, plan, assessment))
+        self.stock = self._stocks(assessment.in_year(self.draws.first_year))
         self.kernels = load_kernels(progress)
         self.checkpoint: Callable[[], None] = lambda: None
         """Called before each use of the kernel. It may raise, to cancel the run."""
@@ -52,7 +56,8 @@ class Engine:
         self.shares = np.split(blocks, cuts)
         self._pool = ThreadPoolExecutor(self.threads)
         self._buffer = np.empty(0)
-        self._flows, self._tallies = lru_cache(12)(pack_flows), lru_cache(12)(pack_tallies)
+        kept = 12 * assessment.period_count
+        self._flows, self._tallies = lru_cache(kept)(pack_flows), lru_cache(kept)(pack_tallies)
         self._scratch = lru_cache(12)(self._new_scratch)
         self._ranking = [
             (np.empty((2, self.columns), dtype=np.int64), np.empty((3, BINS), dtype=np.int64))
@@ -75,27 +80,30 @@ class Engine:
     def first_state(self) -> Floats:
         """The terminal year's survivors, with noise on the year classes that the assessment did not estimate."""
         stock, draws = self.assessment, self.draws
-        survivors = stock.past("past_numbers")[:, -1] * np.exp(-stock.past("past_Z")[:, -1])
-        state = np.zeros((stock.layout.age_count + 1, stock.fit_count))
-        state[1:-1] = survivors.T[:-1]
-        state[-2] += survivors[:, -1]
-        state[-1] = stock["ssb"][:, -1]
-        state = state.take(draws.fit, axis=1)
+        state = np.vstack([stock.first_numbers().T, stock["ssb"][:, -1]]).take(draws.fit, axis=1)
         for year in range(draws.first_random_year, draws.first_year):
-            state[draws.first_year - year] *= draws.recruitment_factors(year, year)[0]
+            factors = (
+                draws.recruitment_factors(year, year)[0] * np.r_[1, stock.median_share[draws.sample.fit]]
+            )
+            state[draws.first_year - year : -1 : stock.layout.age_count] *= factors
         return state
 
     def project(
         self, state: Floats, steps: Sequence[Step], watch: Watch, keep_state: bool = True
     ) -> tuple[Floats, list[Outputs]]:
         """The next state, and each year's outputs, which the next call overwrites. The steps share a layout."""
-        quotas = len(steps[0].layout.quotas)
-        shape = len(steps), at.FIXED_ROWS + 2 * quotas + len(watch.flows) + len(watch.tallies), self.columns
+        layout = steps[0].layout
+        quotas, counted = len(layout.quotas), layout.counting(watch)
+        shape = (
+            len(steps),
+            at.FIXED_ROWS + 2 * quotas + len(counted.flows) + len(counted.tallies),
+            self.columns,
+        )
         if self._buffer.size < (size := shape[0] * shape[1] * shape[2]):
             self._buffer = np.empty(size)
         out, end = self._buffer[:size].reshape(shape), np.empty_like(state) if keep_state else NO_STATE
-        self.run(self.fleets(steps[0].layout, watch), self.schedule(steps), (state, end), out)
-        return end, [Outputs(rows, quotas, watch) for rows in out]
+        self.run(layout, watch, self.schedule(steps), (state, end), out)
+        return end, [Outputs(rows, quotas, counted) for rows in out]
 
     def trial(self, state: Floats, step: Step, watch: Watch) -> Outputs:
         """What one year would give."""
@@ -104,16 +112,17 @@ class Engine:
     def advance(self, state: Floats, steps: Sequence[Step], keep_state: bool = True) -> tuple[Floats, Floats]:
         """The next state and the last year's SSB, which is all that most solves need."""
         out, end = np.empty((1, 1, self.columns)), np.empty_like(state) if keep_state else NO_STATE
-        self.run(self.fleets(steps[0].layout, Watch()), self.schedule(steps), (state, end), out)
+        self.run(steps[0].layout, Watch(), self.schedule(steps), (state, end), out)
         return end, out[0, 0]
 
     def run(
-        self, fleets: at.Fleets, schedule: at.Schedule, states: tuple[Floats, Floats], out: Floats
+        self, layout: Layout, watch: Watch, schedule: at.Schedule, states: tuple[Floats, Floats], out: Floats
     ) -> None:
+        stock, fleets = self._stocks(layout.period), self.fleets(layout, watch)
         self.checkpoint()
         scratch = self._scratch(*fleets.drives.shape, out.shape[1])
         self.map(
-            lambda share: self.kernels.project(self.stock, fleets, schedule, share[0], states, out, share[1]),
+            lambda share: self.kernels.project(stock, fleets, schedule, share[0], states, out, share[1]),
             list(zip(self.shares, scratch, strict=True)),
         )
 
@@ -121,7 +130,7 @@ class Engine:
         # The odd width keeps rows from falling on the same lines of the processor's cache.
         ages, width, outputs = self.stock.biology.shape[2], at.BLOCK + 8, max(outputs, at.FIXED_ROWS)
         rows = (
-            ages + 1,
+            ages + 2,
             rates + at.QUOTA_SETTINGS * quotas,
             at.WORK_ROWS + outputs,
             newton_rows(quotas, rates),
@@ -149,7 +158,8 @@ class Engine:
 
     def equivalent_F(self, step: Step, outputs: Outputs, benchmarks: Benchmarks) -> Value:
         """The pooled F, at the benchmarks' selectivity, that gives the year's SPR."""
-        spr, fit, curves = outputs.rows[at.SPR], self.draws.fit, benchmarks.spr_curves
+        spr, fit = outputs.rows[at.SPR], self.draws.fit
+        curves = benchmarks.during(step.layout.period).spr_curves
         if step.is_shared:
             found = np.empty(self.assessment.fit_count)
             self.kernels.equivalent_F(spr[self.draws.a_column_of], np.arange(found.size), *curves, found)
@@ -163,10 +173,13 @@ class Engine:
 
     def fleets(self, layout: Layout, watch: Watch) -> at.Fleets:
         flows = *(flow for flow, _ in layout.quotas), *watch.flows
+        ramp = layout.ramp.rule if layout.ramp else None
         return at.Fleets(
             *self._flows(layout.fishery, layout.groups, flows),
             np.array([drives for _, drives in layout.quotas]).reshape(-1, 2 * len(layout.groups)),
-            self._tallies(watch.tallies, self.assessment["M"].shape),
+            self._tallies(layout.counting(watch).tallies, layout.period),
+            np.array([ramp.low, ramp.high, ramp.straight == "catch"] if ramp else []),
+            np.array(layout.ramped, dtype=np.int64),
             # The error after a step of Newton's is about its square, unless a floor bends the slopes.
             1e-12 if layout.fishery.has_floors else 1e-6,
         )
@@ -214,11 +227,29 @@ def _blocks(fit: Ints) -> Ints:
     return np.array(blocks, dtype=np.int64)
 
 
-def _kernel_stock(plan: Plan, assessment: Assessment) -> at.Stock:
-    model, survey = Equilibrium(assessment, plan.stock.spawning_stock), plan.stock.survey
-    seen = assessment.survey_factor(survey) if survey else np.zeros_like(model.output)
-    biology = np.stack([assessment["M"], model.output, assessment["spawning_output"], seen], axis=1)
-    h, unfished = assessment["steepness"], assessment["R0"] * model.unfished_per_recruit
-    constants = [assessment["spawn_time"], 4 * h, unfished * (1 - h), 5 * h - 1, model.unfished_measure]
-    has_curve = assessment.layout.recruitment_model == "beverton_holt"
-    return at.Stock(padded(biology), np.stack(constants, axis=1), assessment.layout.age_count, has_curve)
+def _kernel_stock(plan: Plan, assessment: Assessment, period: Assessment) -> at.Stock:
+    """The curve is the assessment's own, whatever the biology of the period."""
+    model, survey, layout = Equilibrium(period, plan.stock.spawning_stock), plan.stock.survey, period.layout
+    seen = period.survey_factor(survey) if survey else np.zeros_like(model.output)
+    biology = np.stack([period["M"], model.output, period["spawning_output"], seen, period.entry], axis=1)
+    curve = model if period is assessment else Equilibrium(assessment)
+    h, unfished = assessment["steepness"], assessment["R0"] * curve.unfished_per_recruit
+    shift = assessment.columns.get("spawners_added", np.zeros_like(h))
+    constants = [
+        assessment["spawn_time"],
+        4 * h,
+        unfished * (1 - h),
+        5 * h - 1,
+        shift,
+        model.unfished_measure,
+    ]
+    caught = layout.same_year_recruits and Fishery(period).catches_recruits
+    return at.Stock(
+        padded(biology),
+        np.stack(constants, axis=1),
+        layout.cells,
+        layout.recruitment_model == "beverton_holt",
+        layout.age_count,
+        layout.harvest_rates,
+        _PASSES if caught else int(layout.same_year_recruits),
+    )

@@ -10,7 +10,7 @@ from bsbc.runtime.kernel import offsets as at
 from bsbc.runtime.projection.engine import Engine
 from bsbc.runtime.projection.splitting import find_total
 from bsbc.runtime.projection.steps import ByReplicate, Flow, Outputs, Step, Watch
-from bsbc.runtime.projection.years import Group, Quota, Year
+from bsbc.runtime.projection.years import ByColumn, Group, Quota, Year
 from bsbc.runtime.support.arrays import Floats, ratio
 
 
@@ -35,9 +35,11 @@ class Managed:
     statuses: list[Status] = field(default_factory=list)
 
 
-def rates_found(year: Year, outputs: Outputs) -> tuple[Group, ...]:
-    """The year's groups, with the F that each quota took."""
+def rates_found(year: Year, outputs: Outputs, by_column: ByColumn) -> tuple[Group, ...]:
+    """The year's groups, with the F that its ramp left and that each quota took."""
     groups = list(year.groups)
+    if year.ramp:
+        groups = list(_cut(year.groups, ramp_factor(year.ramp.rule, outputs.of(year.ramp.status)), by_column))
     for index, quota in enumerate(year.quotas):
         F = ByReplicate(outputs.solved(index))
         for place in quota.groups:
@@ -55,6 +57,12 @@ def ramp_factor(rule: p.Ramp, status: Floats) -> Floats:
     if rule.straight == "F":
         return share
     return np.minimum(share * np.maximum(ratio(np.array(rule.high), status), 1), 1)
+
+
+def _cut(groups: tuple[Group, ...], factor: Floats | float, by_column: ByColumn) -> tuple[Group, ...]:
+    return tuple(
+        g if g.fixed else replace(g, landings=ByReplicate(by_column(g.landings) * factor)) for g in groups
+    )
 
 
 class Manager:
@@ -100,9 +108,7 @@ class Manager:
             else q
             for q in year.quotas
         )
-        groups = year.groups
-        if year.ramp:
-            groups = tuple(replace(g, landings=ByReplicate(by_column(g.landings) * factor)) for g in groups)
+        groups = _cut(year.groups, factor, by_column) if year.ramp else year.groups
         return replace(year, groups=groups, quotas=quotas, ramp=None)
 
     def _split(self, year: Year) -> tuple[Year, list[Status]]:
@@ -113,7 +119,11 @@ class Manager:
         kept = tuple(quota for quota in year.quotas if quota is not pooled)
         flows = (Flow(catch, "weight"), *([pooled.flow] if pooled else []))
         outputs = self._try(year, *flows)
-        found, guess, spr = rates_found(year, outputs), outputs.of(flows[0]), outputs.rows[at.SPR].copy()
+        found, guess, spr = (
+            rates_found(year, outputs, by_column),
+            outputs.of(flows[0]),
+            outputs.rows[at.SPR].copy(),
+        )
         over = [s._replace(values=s.values * (s.values == at.OVER)) for s in statuses(year, outputs)]
         # Fleets outside the split land nothing. Their discards go on as under the pooled rule.
         groups = tuple(
@@ -144,7 +154,9 @@ class Manager:
 
         # A sector that cannot take its share of an amount leaves it in the water.
         most = amount if amount is not None and flows[1][:2] == flows[0][:2] else None
-        total = most if most is not None and catch == "landings" else find_total(excess, guess, most)
+        layout = self.engine.assessment.layout
+        all_shared = catch == "landings" and not set(layout.apart_fleets) & set(layout.landings_fleets)
+        total = most if most is not None and all_shared else find_total(excess, guess, most)
         return shared_out(total), over
 
     def _with_errors(self, year: Year, by_amount: set[int], wanted: tuple[Flow, ...]) -> Managed:
@@ -158,7 +170,7 @@ class Manager:
         if year.quotas or wanted:
             outputs = self._try(year, *dict.fromkeys((*own, *wanted)))
             as_set, intended = (
-                rates_found(year, outputs),
+                rates_found(year, outputs, by_column),
                 {flow: outputs.of(flow) for flow in (*own, *wanted)},
             )
             redone = {(part.name, part.flow.catch) for part, whole in parts if whole}

@@ -129,7 +129,7 @@ class Judge:
 
     @cached_property
     def _rebuilt_at(self) -> Floats:
-        return self.benchmarks.target.equilibrium.ssb[self.fit]
+        return self.benchmarks.rebuilt[self.fit]
 
     @cached_property
     def _overfished_under(self) -> Floats | None:

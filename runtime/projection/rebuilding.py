@@ -3,6 +3,7 @@
 import numpy as np
 
 from bsbc.runtime import plan as p
+from bsbc.runtime.fishery.parts import managed_fleets
 from bsbc.runtime.projection.outcome import RebuildingTime
 from bsbc.runtime.projection.projector import Projector
 from bsbc.runtime.projection.rules import Choices
@@ -15,16 +16,22 @@ def rebuilding_time(case: p.RebuildingCase, projector: Projector) -> RebuildingT
     outcome = projector.outcomes[case.scenarios[0]]
     start = outcome.scenario.management_from
     first_state = projector.interim(outcome.scenario, Choices(outcome.benchmarks, outcome.solved)).state
-    assessed = Choices(rulebook.assessed, {})
-    threshold = rulebook.assessed.target.equilibrium.ssb[engine.draws.fit]
+    assessed, fixed = Choices(rulebook.assessed, {}), engine.assessment.layout.fixed_fleets
+    threshold = rulebook.assessed.rebuilt[engine.draws.fit]
 
     def years_to_rebuild(share_of_limit: float) -> int | None:
         state = first_state
+        # Tmin is with no fishing at all, so even fixed bycatch stops.
+        stopped = (
+            p.DiscardsFor(fleets=managed_fleets(engine.assessment), rule=p.Proportional()),
+            p.DiscardsFor(fleets=fixed, rule=p.Rate(kind="fixed", multiple=0)),
+        )
         for year in range(start, engine.draws.first_year + MAX_YEARS):
             rule = p.YearRule(
                 year=year,
                 landings=p.Rate(kind="benchmark", multiple=share_of_limit, benchmark=plan.stock.benchmark),
                 discards=p.Proportional(),
+                discards_for=stopped if fixed and not share_of_limit else (),
                 recruitment=next(level for first, level in reversed(case.recruitment) if first <= year),
                 regulations=p.Regulations(),
             )

@@ -30,7 +30,7 @@ def memory_needed(plan: Plan, assessment: Assessment) -> int:
     copied = {rate for scenario in plan.scenarios for rate in scenario.copied_rates()}
     goals = [len(solve.goal_years) for scenario in plan.scenarios for solve in scenario.solves()]
     arrays = (
-        7 * (assessment.layout.age_count + 1)  # States: the first, the shared ones, a solve's, and the next.
+        7 * (assessment.layout.cells + 1)  # States: the first, the shared ones, a solve's, and the next.
         + 2 * years  # Recruitment noise, and rates solved for each replicate.
         + 18 * groups  # A year's outputs, and the trials that settle it.
         + len({(rule.year, entry) for rule in rules for entry in rule.overages if entry.rule})

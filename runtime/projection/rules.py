@@ -13,8 +13,8 @@ from bsbc.runtime.fishery.parts import fishing_fleets
 from bsbc.runtime.fishery.selectivity import Fishery
 from bsbc.runtime.projection.draws import Draws
 from bsbc.runtime.projection.outcome import Outcome
-from bsbc.runtime.projection.steps import Flow, Recruits, Tally, Value
-from bsbc.runtime.projection.years import Group, Quota, Ramp, Year
+from bsbc.runtime.projection.steps import Flow, Ramp, Recruits, Tally, Value
+from bsbc.runtime.projection.years import Group, Quota, Year
 from bsbc.runtime.support.arrays import Floats, geomean, ratio
 from bsbc.runtime.support.errors import DataError
 
@@ -38,7 +38,7 @@ class Rulebook:
         """Each group's rates as they were set, for the scenarios and years that `as` copies."""
         self.fishery = lru_cache(16)(self._fishery)
         self.assessed = Benchmarks(assessment, plan.stock, self.fishery(p.Regulations()))
-        self._fleets = fishing_fleets(assessment)
+        self._fleets, self._layout = fishing_fleets(assessment), assessment.layout
         self._recomputed = lru_cache(16)(self._recompute)
         self._level = lru_cache(64)(self._recruitment_level)
         self._resampled = lru_cache(max(len(scenario.years) for scenario in plan.scenarios))(draws.resampled)
@@ -58,6 +58,9 @@ class Rulebook:
             self.assessment, regulations, self.plan.release_mortalities, self.plan.stock.sectors or ()
         )
 
+    def _fishery_in(self, rule: p.YearRule) -> Fishery:
+        return self.fishery(rule.regulations).during(self.assessment.in_year(rule.year))
+
     def _recompute(self, regulations: p.Regulations, reallocation: float) -> Benchmarks:
         return Benchmarks(self.assessment, self.plan.stock, self.fishery(regulations), reallocation)
 
@@ -76,10 +79,11 @@ class Rulebook:
         """Most years repeat the one before, and a solve asks for them again and again."""
         found, before = list[Year](), None
         for rule in rules:
-            same = vars(rule) | {"year": None}
+            same = vars(rule) | {"year": self.assessment.in_year(rule.year)}
             found.append(found[-1].again(rule.year) if same == before else self.year(rule, choices))
             reads_others = any(getattr(setting, "scenario", None) for setting in rule.settings)
-            before = None if reads_others or rule.has_overage or rule.recruitment.kind == "resample" else same
+            kinds = {getattr(setting, "kind", "") for setting in (*rule.settings, rule.recruitment)}
+            before = None if reads_others or rule.has_overage or kinds & {"resample", "forecast"} else same
         return found
 
     def year(self, rule: p.YearRule, choices: Choices) -> Year:
@@ -87,8 +91,12 @@ class Rulebook:
         groups = tuple(self._group(fleets, rule, choices) for fleets in partition)
 
         def covered(fleets: p.Fleets) -> tuple[int, ...]:
+            """A fleet with no share of the pooled rate has none of an amount either, unless that is for it alone."""
             return tuple(
-                place for place, own in enumerate(partition) if not (fleets and own) or own[0] in fleets
+                place
+                for place, own in enumerate(partition)
+                if not (fleets and own) or own[0] in fleets
+                if own == fleets or not set(own) & set(self._layout.apart_fleets)
             )
 
         quotas, split = [], []
@@ -112,7 +120,7 @@ class Rulebook:
         return Year(
             rule.year,
             self._recruits(rule),
-            self.fishery(rule.regulations),
+            self._fishery_in(rule),
             groups,
             tuple(quotas),
             choices.solved[factor] if isinstance(factor, p.Solve) else factor,
@@ -122,16 +130,22 @@ class Rulebook:
 
     def _partition(self, rule: p.YearRule) -> list[p.Fleets]:
         """The fewest groups whose fleets share all their rules. A pooled year has one, with no fleet named."""
-        if not (rule.named or rule.split or any(isinstance(s, p.Copied) for s in rule.settings)):
+        by_fleet = any(getattr(setting, "kind", "") in ("as", "forecast") for setting in rule.settings)
+        if not (rule.named or rule.split or by_fleet or self._layout.apart_fleets):
             return [()]
 
         def kind(entry: Entry, fleet: str) -> Hashable:
             if isinstance(entry.rule, p.Copied):
                 return entry.rule, self._copied(entry.rule, rule.year, fleet).fleets
+            if isinstance(entry.rule, p.Rate) and entry.rule.kind == "forecast":
+                return fleet
             return entry.rule if isinstance(entry.rule, p.Rate | p.Proportional) else entry
 
         groups: dict[Hashable, list[str]] = {}
         for fleet in self._fleets:
+            if fleet in self._layout.apart_fleets:
+                groups[fleet] = [fleet]
+                continue
             landings, discards, overage = _entries(rule, fleet)
             sector = [fleet in sector.fleets for sector in rule.split.sectors] if rule.split else []
             key = kind(landings, fleet), kind(discards, fleet), overage.rule and overage, *sector
@@ -145,6 +159,8 @@ class Rulebook:
 
     def _group(self, fleets: p.Fleets, rule: p.YearRule, choices: Choices) -> Group:
         fleet = (fleets or self._fleets or ("",))[0]
+        if fleet in self._layout.fixed_fleets:
+            return self._fixed_group(fleet, rule, choices)
         landings, discards, overage = _entries(rule, fleet)
         F_landed, by_benchmark = self._rate(landings, fleet, rule, choices)
         follows = isinstance(discards.rule, p.Proportional)
@@ -153,14 +169,33 @@ class Rulebook:
         )
         cap = None
         if isinstance(rule.reallocation, p.Solve):
-            peak = self.fishery(rule.regulations).peak(fleets, 1.0, 0.0)
-            cap = self._highest(peak, rule.reallocation.limit, choices)
+            peak = self._fishery_in(rule).peak(fleets, 1.0, 0.0)
+            cap = self._highest(peak, rule.reallocation.limit, rule.year, choices)
         error = (
             self._overage(rule.year, overage.rule, overage.fleets * bool(overage.name))
             if overage.rule
             else None
         )
         return Group(fleets, F_landed, F_discard, error, cap, (by_benchmark, discards_by_benchmark))
+
+    def _fixed_group(self, fleet: str, rule: p.YearRule, choices: Choices) -> Group:
+        """Only a discard rule that lists it moves its F. Any fish that it lands follow, unless that is an amount."""
+        F = self.assessment.in_year(rule.year)[f"fixed_F/{fleet}"]
+        landed: Value = F
+        own: Value = F
+        if entry := next((entry for entry in rule.discard_rules if fleet in entry.fleets), None):
+            own = self._rate(entry, fleet, rule, choices)[0]
+            landed = F if p.catch_of(entry.rule) else own
+        lands = fleet in self._layout.landings_fleets
+        return Group((fleet,), landed if lands else self._constant(0.0), own, fixed=True)
+
+    def solved_from(self, entry: Entry, year: int, choices: Choices, fleet: str = "") -> Floats:
+        """What a solved rate multiplies: the benchmark, in which a fixed fleet's part is its own F."""
+        rate = p.Rate(kind="benchmark", benchmark=self.plan.stock.benchmark)
+        return self._plain_rate(rate, year, choices, fleet or self._fixed_in(entry))
+
+    def _fixed_in(self, entry: Entry) -> str:
+        return next((fleet for fleet in entry.fleets if fleet in self._layout.fixed_fleets), "")
 
     def bound(self, entry: Entry, rule: p.YearRule, choices: Choices, limited: bool = True) -> Floats:
         """The highest rate that a solve or an amount may give each fit: `max_F` is for the F that it drives."""
@@ -170,13 +205,14 @@ class Rulebook:
             following = (other for other in rule.discard_rules if isinstance(other.rule, p.Proportional))
             F_discard = any(not other.fleets or any(map(entry.covers, other.fleets)) for other in following)
         limit = entry.rule.limit if limited and isinstance(entry.rule, p.Solve) else None
-        return self._highest(
-            self.fishery(rule.regulations).peak(entry.fleets, effort, F_discard), limit, choices
-        )
+        peak = self._fishery_in(rule).peak(entry.fleets, effort, F_discard)
+        return self._highest(peak, limit, rule.year, choices, self._fixed_in(entry))
 
-    def _highest(self, peak: Floats, limit: p.Rate | None, choices: Choices) -> Floats:
+    def _highest(
+        self, peak: Floats, limit: p.Rate | None, year: int, choices: Choices, fleet: str = ""
+    ) -> Floats:
         most = self.plan.stock.max_F * ratio(np.ones(1), peak, 1.0)
-        return np.minimum(most, self._plain_rate(limit, choices)) if limit else most
+        return np.minimum(most, self._plain_rate(limit, year, choices, fleet)) if limit else most
 
     def _constant(self, value: float) -> Floats:
         return np.full(self.assessment.fit_count, value)
@@ -210,39 +246,60 @@ class Rulebook:
             source, landing = self._copied(rate, rule.year, fleet), isinstance(entry, p.LandingsFor)
             return source.landings if landing else source.discard_F, source.from_benchmark[not landing]
         if isinstance(rate, p.Rate):
-            return self._plain_rate(rate, choices), rate.benchmark is not None
+            return self._plain_rate(rate, rule.year, choices, fleet), rate.benchmark is not None
         if isinstance(rate, p.Solve) and not p.catch_of(rate):
-            return np.minimum(
-                choices.solved[rate] * benchmarks.target.F, self.bound(entry, rule, choices)
-            ), True
+            F = choices.solved[rate] * self.solved_from(entry, rule.year, choices, fleet)
+            return np.minimum(F, self.bound(entry, rule, choices)), True
         if isinstance(rate, p.Pstar) and rate.benchmark:
-            return pstar_multiplier(rate, benchmarks)[0] * benchmarks[rate.benchmark].F, True
+            F = self._plain_rate(
+                p.Rate(kind="benchmark", benchmark=rate.benchmark), rule.year, choices, fleet
+            )
+            return pstar_multiplier(rate, benchmarks)[0] * F, True
         return self._constant(0.0), p.uses_benchmark(rate)
 
-    def _plain_rate(self, rate: p.Rate, choices: Choices) -> Floats:
+    def _plain_rate(self, rate: p.Rate, year: int, choices: Choices, fleet: str = "") -> Floats:
+        stock, period = self.assessment, self.assessment.in_year(year)
+        if rate.kind == "forecast":
+            scale = 1.0 if fleet in self._layout.apart_fleets else period[f"share/{fleet}"]
+            return np.asarray(rate.multiple * stock.forecast(f"forecast_F/{fleet}", year) / scale)
+        if fleet in self._layout.unshared_fleets:
+            return self._constant(0.0)
+        if fleet in self._layout.fixed_fleets:
+            past = geomean(stock.series(f"past_F/{fleet}", *rate.years)) if rate.years else None
+            return rate.multiple * (period[f"fixed_F/{fleet}"] if past is None else past)
         if rate.benchmark:
             return rate.multiple * choices.benchmarks[rate.benchmark].F
         if rate.years:
             return rate.multiple * geomean(self.assessment.series("F", *rate.years))
-        current = self.assessment.current_F
-        return rate.multiple * (current if rate.kind == "current" else np.ones_like(current))
+        if rate.kind == "current":
+            return rate.multiple * stock.current_F
+        return self.assessed.fishery.during(period).rate_for(rate.multiple)
 
     def _recruits(self, rule: p.YearRule) -> Recruits:
         level = rule.recruitment
         if level.kind == "resample" and level.years:
             return Recruits(self._constant(1.0), False, self._resampled(rule.year, level.years))
+        if level.kind == "forecast":
+            return self._forecast_recruits(rule.year)
         curve = self.assessment.layout.recruitment_model == "beverton_holt"
         return Recruits(self._level(level), curve and level.kind in ("longterm", "deviations"))
 
-    def _recruitment_level(self, rule: p.Recruitment) -> Floats:
-        """Where there is a stock-recruit curve, the kernel multiplies R0 by it."""
+    def _forecast_recruits(self, year: int) -> Recruits:
+        """A member's own deviations in its forecast are a draw of the noise that its replicates draw afresh."""
         stock = self.assessment
+        level = stock.forecast("forecast_recruitment", year) * stock.median_share
+        if year <= self._layout.last_forecast_year:
+            level[0] *= stock.forecast("forecast_deviation", year)[0]
+        return Recruits(level, bool(stock["forecast_on_curve"][0]))
+
+    def _recruitment_level(self, rule: p.Recruitment) -> Floats:
+        """The median. Where there is a stock-recruit curve, the kernel multiplies R0 by it."""
+        stock = self.assessment
+        R0 = stock["R0"] * stock.median_share
         if rule.years is None:
-            return stock["R0"]
+            return R0
         if rule.kind == "deviations":
-            return np.asarray(
-                stock["R0"] * np.exp(stock.series("recruit_deviation", *rule.years).mean(axis=1))
-            )
+            return np.asarray(R0 * np.exp(stock.series("recruit_deviation", *rule.years).mean(axis=1)))
         recruits = stock.series("recruits", *rule.years)
         if rule.kind == "geomean":
             return geomean(recruits)

@@ -178,7 +178,8 @@ class Solver:
             most, name, hint = min(ends), "landings F", "give the scenario a landings F above 0"
         else:
             bound = max(float(rulebook.bound(entry, rule, choices)[0]) for entry, rule in entries)
-            most = bound / F if (F := float(choices.benchmarks.target.F[0])) > 0 else math.inf
+            F = max(float(rulebook.solved_from(entry, rule.year, choices)[0]) for entry, rule in entries)
+            most = bound / F if F > 0 else math.inf
             name, hint = rulebook.plan.stock.benchmark, "choose another `benchmark`"
         if most == math.inf:
             raise DataError(

@@ -47,7 +47,7 @@ class Stepper:
             steps, more = [managed.step for managed in settled], keep_state or run[-1] is not years[-1]
             state, outputs = self.engine.project(state, steps, watch, more)
             for managed, out in zip(settled, outputs, strict=True):
-                groups = managed.as_set or rates_found(managed.year, out)
+                groups = managed.as_set or rates_found(managed.year, out, self.engine.by_column)
                 receive(
                     Fished(
                         managed.step,

@@ -8,6 +8,7 @@ import numpy as np
 
 from bsbc.runtime import plan as p
 from bsbc.runtime.assessment.equilibrium import Gear
+from bsbc.runtime.assessment.model import Assessment
 from bsbc.runtime.fishery.benchmarks import Benchmarks
 from bsbc.runtime.fishery.selectivity import Fishery
 from bsbc.runtime.kernel import offsets as at
@@ -47,10 +48,15 @@ class Tally(NamedTuple):
     of: p.Catch | Literal["benchmark", "unfished"]
     fleets: p.Fleets = ()
 
-    def per_fish(self) -> Floats:
+    def per_fish(self, period: Assessment) -> Floats:
         if self.of in ("benchmark", "unfished"):
-            return self.benchmarks.status_per_fish(self.of)
-        return self.benchmarks.ofl_per_fish(self.of, self.fleets)
+            return self.benchmarks.during(period).status_per_fish(self.of)
+        return self.benchmarks.during(period).ofl_per_fish(self.of, self.fleets)
+
+
+class Ramp(NamedTuple):
+    rule: p.Ramp
+    status: Tally
 
 
 class Watch(NamedTuple):
@@ -74,6 +80,18 @@ class Layout(NamedTuple):
     groups: tuple[p.Fleets, ...]
     quotas: tuple[tuple[Flow, tuple[float, ...]], ...] = ()
     """Each quota's catch, and what a unit of its F adds to each group's effort and discard F."""
+    ramp: Ramp | None = None
+    ramped: tuple[int, ...] = ()
+    """The places of the settings that the ramp multiplies."""
+
+    @property
+    def period(self) -> Assessment:
+        """The assessment as it stands in these years."""
+        return self.fishery.assessment
+
+    def counting(self, watch: Watch) -> Watch:
+        """With the ramp's status as the last tally, where the kernel looks for it."""
+        return watch._replace(tallies=(*watch.tallies, self.ramp.status)) if self.ramp else watch
 
 
 class Step(NamedTuple):
@@ -86,7 +104,8 @@ class Step(NamedTuple):
     @property
     def is_shared(self) -> bool:
         """Whether all the replicates of a member have the same F."""
-        return not (self.layout.quotas or any(isinstance(value, ByReplicate) for value in self.settings))
+        varying = any(isinstance(value, ByReplicate) for value in self.settings)
+        return not (self.layout.quotas or self.layout.ramp or varying)
 
 
 class Outputs(NamedTuple):
@@ -119,8 +138,9 @@ def padded(values: Floats) -> Floats:
     return out
 
 
-def pack_tallies(tallies: tuple[Tally, ...], shape: tuple[int, ...]) -> Floats:
-    return padded(np.array([tally.per_fish() for tally in tallies]).reshape(-1, *shape).transpose(1, 0, 2))
+def pack_tallies(tallies: tuple[Tally, ...], period: Assessment) -> Floats:
+    rows = np.array([tally.per_fish(period) for tally in tallies]).reshape(-1, *period["M"].shape)
+    return padded(rows.transpose(1, 0, 2))
 
 
 def pack_flows(

@@ -53,11 +53,17 @@ class Summariser:
         self.engine = engine
         self.wanted = wanted
         self.goals = goals
+        self._watch = wanted.watch
         self.judge = Judge(wanted.benchmarks, engine.draws)
         self._weights: dict[tuple[object, ...], Floats] = {}
 
     def summary(self, fished: Fished) -> YearSummary:
-        engine, benchmarks, (rows, _, watch) = self.engine, self.wanted.benchmarks, fished.outputs
+        engine, benchmarks, rows, watch = (
+            self.engine,
+            self.wanted.benchmarks,
+            fished.outputs.rows,
+            self._watch,
+        )
         equivalent = engine.equivalent_F(fished.step, fished.outputs, benchmarks)
         counted: dict[Key, int] = {
             ("ssb", ()): at.SSB,
@@ -102,7 +108,7 @@ class Summariser:
                 for name, found in zip(self.wanted.against, overfishing, strict=True)
                 if found
             },
-            bool(rows[at.SSB, 0] >= benchmarks.target.equilibrium.ssb[0]),
+            bool(rows[at.SSB, 0] >= benchmarks.rebuilt[0]),
             _shortfalls(fished),
             {goal: found for goal in goals if (goal, year) in self.goals and (found := odds[goal])},
         )
@@ -123,8 +129,8 @@ class Summariser:
                 if len({id(rates[i]) for i in within}) == 1:
                     found[quantity, fleets] = rates[within[0]]
                     continue
-                if (key := (catch, groups, fleets)) not in self._weights:
-                    self._weights[key] = parts.weights(self.engine.assessment, catch, groups, fleets)
+                if (key := (fished.step.layout.period, catch, groups, fleets)) not in self._weights:
+                    self._weights[key] = parts.weights(*key)
                 terms = [(self._weights[key][i], rates[i]) for i in within]
                 by_fit = [weight * rate for weight, rate in terms if not isinstance(rate, ByReplicate)]
                 if len(by_fit) == len(terms):

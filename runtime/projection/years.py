@@ -4,13 +4,13 @@ from collections.abc import Callable, Sequence
 from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
 from bsbc.runtime import plan as p
 from bsbc.runtime.fishery.selectivity import Fishery
-from bsbc.runtime.projection.steps import ByReplicate, Flow, Layout, Recruits, Step, Tally, Value
+from bsbc.runtime.kernel.offsets import AMOUNT, QUOTA_SETTINGS
+from bsbc.runtime.projection.steps import ByReplicate, Flow, Layout, Ramp, Recruits, Step, Tally, Value
 from bsbc.runtime.support.arrays import Floats
 
 ByColumn = Callable[[Value], Floats]
@@ -30,6 +30,8 @@ class Group:
     """The highest landings F after a solved reallocation."""
     from_benchmark: tuple[bool, bool] = (False, False)
     """Whether the landings rule and the discard rule use each member's own benchmark."""
+    fixed: bool = False
+    """Whether it is bycatch, which no ramp or reallocation reaches."""
 
     @property
     def discard_F(self) -> Value:
@@ -54,11 +56,6 @@ class Quota:
         return self.flow.catch != "discards"
 
 
-class Ramp(NamedTuple):
-    rule: p.Ramp
-    status: Tally
-
-
 @dataclass(frozen=True)
 class Year:
     year: int
@@ -78,7 +75,8 @@ class Year:
     @property
     def looks_at_stock(self) -> bool:
         """Whether the year's step depends on a trial from its own state."""
-        return bool(self.ramp or self.split or self.has_overage or any(quota.per for quota in self.quotas))
+        capped = self.ramp and any(group.effort_cap is not None for group in self.groups)
+        return bool(capped or self.split or self.has_overage or any(quota.per for quota in self.quotas))
 
     def again(self, year: int) -> "Year":
         """The same rules in another year."""
@@ -89,14 +87,24 @@ class Year:
     @cached_property
     def layout(self) -> Layout:
         quotas = tuple((quota.flow, self._drives(quota)) for quota in self.quotas)
-        return Layout(self.fishery, tuple(group.fleets for group in self.groups), quotas)
+        groups = tuple(group.fleets for group in self.groups)
+        return Layout(self.fishery, groups, quotas, self.ramp, self._ramped() if self.ramp else ())
+
+    def _ramped(self) -> tuple[int, ...]:
+        """Landings rates with the discards that follow them, and amounts to land."""
+        places = []
+        for place, group in enumerate(self.groups):
+            places += [] if group.fixed else [2 * place, *[2 * place + 1] * (group.discards is None)]
+        for place, quota in enumerate(self.quotas):
+            places += [2 * len(self.groups) + QUOTA_SETTINGS * place + AMOUNT] * quota.sets_landings
+        return tuple(places)
 
     def step(self, by_column: ByColumn, errors: Sequence[Floats | None] = ()) -> Step:
         """`errors` multiply each group's landings F, and the discards that follow it."""
         settings: list[Value] = []
         for group, error in zip(self.groups, errors or [None] * len(self.groups), strict=True):
             landings, effort = group.landings, group.landings
-            if self.reallocation != 1 or group.effort_cap is not None:
+            if not group.fixed and (self.reallocation != 1 or group.effort_cap is not None):
                 effort = self._effort(group, by_column)
             if error is not None:  # A cap bounds what is intended, so it grows with the error.
                 landings, effort = (ByReplicate(by_column(rate) * error) for rate in (landings, effort))

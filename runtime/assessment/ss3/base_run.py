@@ -43,6 +43,8 @@ def ss3_base(name: str, data: bytes) -> BaseRun:
             layout.unshared_fleets,
         ):
             raise DataError("the fleets that share its forecast's F are not the base run's")
+        if member.columns["forecast_on_curve"] != reading.columns["forecast_on_curve"]:
+            raise DataError("its forecast takes recruitment in another way than the base run's")
         SelfCheck(member).passed()
         return member.columns
 

@@ -240,6 +240,6 @@ class Structure:
 def _as_names(written: list[str]) -> list[str]:
     """Names that a request can spell: `A-SHOP` becomes `A_SHOP`, and `2CA` becomes `_2CA`."""
     names = [re.sub(r"[^\w.]|\.(?!\w)|^\.", "_", name[:80]) for name in written]
-    names = [name if re.match(r"[^\W\d]|[0-9]+_", name) else f"_{name}" for name in names]
+    names = [name if re.match(r"[^\W\d]|[0-9]+_[0-9_]*[^\W\d_]", name) else f"_{name}" for name in names]
     keys = [name.casefold() for name in names]
     return [f"{name}_{i + 1}" if keys.count(keys[i]) > 1 else name for i, name in enumerate(names)]

@@ -42,5 +42,7 @@ def test_f_reads_back_from_its_spr(name):
     benchmarks, found = Benchmarks(stock, bsbc.compile_text(f"use {name}").stock), np.empty(stock.fit_count)
     for F in (0, *np.geomspace(1e-4, 10, 37)):
         spr = benchmarks.model.spr(np.full(stock.fit_count, F))
-        load_kernels(silent).equivalent_F(spr, np.arange(stock.fit_count), *benchmarks.spr_curves, found)
+        load_kernels(silent).equivalent_F(
+            spr, np.arange(stock.fit_count), *benchmarks.during(stock).spr_curves, found
+        )
         assert found == pytest.approx(F, rel=3e-8)
