@@ -3,7 +3,7 @@
 With F the DYING flow and Z = M + F at each age: a flow's catch is Σ N·(its rate / Z)·(1 - exp(-Z)),
 SSB is Σ N·exp(-Z·spawn_time)·output, and SPR is the same for one recruit under that Z for ever.
 Where F is a harvest rate, exp(-M)·(1 - F) survive and a catch is Σ N·exp(-M/2)·(its rate), with every rate
-cut alike at an age where F would pass 1. Such a stock spawns on 1 January.
+cut alike at an age where F would pass 1.
 """
 
 import math
@@ -16,7 +16,7 @@ from bsbc.runtime.support.arrays import Floats
 
 
 @inner
-def _shared_rate(fleets: Fleets, fit: int, flow: int, age: int, rates: Floats) -> float:
+def shared_rate(fleets: Fleets, fit: int, flow: int, age: int, rates: Floats) -> float:
     rate = 0.0
     for piece in range(fleets.flows[flow], fleets.flows[flow + 1]):
         curves, first = fleets.pieces[fit, piece], 2 * fleets.group[piece]
@@ -32,18 +32,19 @@ def per_fish_at(
     biology, constants = stock.biology[fit], stock.constants[fit]
     first_flow, full_F, per_recruit, spr = at.FIXED_ROWS + fleets.tallies.shape[1] - 1, 0.0, 0.0, 0.0
     for a in range(stock.ages - 1, -1, -1):
-        F = _shared_rate(fleets, fit, at.DYING, a, rates)
+        F = shared_rate(fleets, fit, at.DYING, a, rates)
         M, oldest = biology[at.NATURAL_MORTALITY, a], a % stock.span == stock.span - 1
         alive, spawning = survival(M + F), survival((M + F) * constants[at.SPAWN_TIME])
         dead = (1.0 - alive) / (M + F)
         if stock.harvest_rates:
-            alive, dead, F = survival(M) * max(1.0 - F, 0.0), survival(M / 2) / max(F, 1.0), min(F, 1.0)
+            half = biology[at.HALF_SURVIVAL, a]
+            alive, dead, F = half * half * max(1.0 - F, 0.0), half / max(F, 1.0), min(F, 1.0)
         per_fish[at.SSB, a] = spawned = spawning * biology[at.MEASURE, a]
         per_recruit = spawned / (1.0 - alive) if oldest else spawned + alive * per_recruit
         full_F, spr = max(full_F, F), spr + biology[at.ENTRY, a] * per_recruit
         per_fish[at.INDEX, a] = math.sqrt(alive) * biology[at.SURVEY, a]
         for flow in range(1, len(fleets.flows) - 1):
-            per_fish[first_flow + flow, a] = _shared_rate(fleets, fit, flow, a, rates) * dead
+            per_fish[first_flow + flow, a] = shared_rate(fleets, fit, flow, a, rates) * dead
         per_fish[-2, a] = spawning * biology[at.SPAWNING_OUTPUT, a]
         per_fish[-1, a] = alive
     return full_F, spr / constants[at.UNFISHED_PER_RECRUIT]
@@ -100,18 +101,8 @@ def step_apart(
         measure, assessed = biology[at.MEASURE, a], biology[at.SPAWNING_OUTPUT, a]
         spawns = measure > 0.0 or assessed > 0.0 or (spawns and younger > 0)  # At this age or an older one.
         own_F(fleets, fit, a, scratch.settings, F)
-        if stock.harvest_rates:
-            half = survival(M / 2)
-            for r in range(count):
-                taken = min(F[r], 1.0)
-                alive[r], full_F[r] = half * half * (1.0 - taken), max(full_F[r], taken)
-                dead[r] = N[r] * half / max(F[r], 1.0)
-        else:
-            for r in range(count):
-                alive[r] = survival(M + F[r])
-            for r in range(count if everything else 0):
-                full_F[r] = max(full_F[r], F[r])
-                dead[r] = N[r] * (1.0 - alive[r]) / (M + F[r])
+        for r in range(count):
+            alive[r] = survival(M + F[r])
         if spawns:
             for r in range(count if spawn_time > 0.0 else 0):
                 spawning[r] = survival((M + F[r]) * spawn_time)
@@ -129,6 +120,9 @@ def step_apart(
                 entry, unfished = biology[at.ENTRY, a], constants[at.UNFISHED_PER_RECRUIT]
                 for r in range(count):
                     spr[r] += entry * per_recruit[r] / unfished
+            for r in range(count):
+                full_F[r] = max(full_F[r], F[r])
+                dead[r] = N[r] * (1.0 - alive[r]) / (M + F[r])
             seen = biology[at.SURVEY, a]
             if seen > 0.0:
                 for r in range(count):

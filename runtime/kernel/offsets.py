@@ -30,7 +30,7 @@ class Fleets(NamedTuple):
     run of pieces that add up to one catch. A quota moves rates until one flow comes to its amount.
     """
 
-    pieces: Floats  # (fit, piece, which rate, age)
+    pieces: Floats  # (fit, piece, which rate, age), padded likewise
     group: Ints  # (piece)
     flows: Ints  # (flow + 1): the first piece of each. DYING comes first, then each quota's, then the outputs
     drives: Floats  # (quota, rate): what a unit of the quota's F adds to each rate
@@ -74,8 +74,9 @@ AMOUNT, BOUND, START, QUOTA_SETTINGS = range(4)
 
 LOW, HIGH, STRAIGHT_CATCH = range(3)
 
-# Rows of each fit's biology at age. ENTRY is what one recruit puts at a morph's first age.
-NATURAL_MORTALITY, MEASURE, SPAWNING_OUTPUT, SURVEY, ENTRY = range(5)
+# Rows of each fit's biology at age. ENTRY is what one recruit puts at a morph's first age, and HALF_SURVIVAL
+# is exp(-M/2).
+NATURAL_MORTALITY, MEASURE, SPAWNING_OUTPUT, SURVEY, ENTRY, HALF_SURVIVAL = range(6)
 
 # Each fit's constants. The stock-recruit curve is slope · S / (offset + bend · S), with S the output plus a shift.
 SPAWN_TIME, CURVE_SLOPE, CURVE_OFFSET, CURVE_BEND, CURVE_SHIFT, UNFISHED_PER_RECRUIT = range(6)

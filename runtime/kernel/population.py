@@ -6,6 +6,7 @@ depends on the threads. Nothing here allocates or checks: Python validates the a
 """
 
 from bsbc.runtime.kernel import offsets as at
+from bsbc.runtime.kernel.harvest import harvest_apart
 from bsbc.runtime.kernel.jit import inner
 from bsbc.runtime.kernel.mortality import per_fish_at, spawn_apart, step_apart
 from bsbc.runtime.kernel.offsets import Fleets, Schedule, Scratch, Stock
@@ -136,7 +137,10 @@ def project(
                 for row in range(first_tally, first_flow):
                     total(here[row, first:last], numbers, fleets.tallies[fit, row - first_tally], sums)
             if apart:
-                step_apart(stock, fleets, fit, scratch, width, everything)
+                if stock.harvest_rates:
+                    harvest_apart(stock, fleets, fit, scratch, width, everything)
+                else:
+                    step_apart(stock, fleets, fit, scratch, width, everything)
                 for row in range(len(here)):
                     if at.FIXED_ROWS <= row < first_tally:
                         copy(here[row, first:last], scratch.newton[row - at.FIXED_ROWS])

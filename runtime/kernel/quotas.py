@@ -67,7 +67,7 @@ def _guess(stock: Stock, fleets: Fleets, fit: int, scratch: Scratch, count: int,
             gain * (dead - survival(Z)) / Z * _flow_gain(fleets, fit, at.DYING, a, quota),
         )
         if stock.harvest_rates:
-            first, second = gain * survival(stock.biology[fit, at.NATURAL_MORTALITY, a] / 2), 0.0
+            first, second = gain * stock.biology[fit, at.HALF_SURVIVAL, a], 0.0
         for r in range(count):
             first_order[r] += N[r] * first
             second_order[r] += N[r] * second
@@ -92,7 +92,7 @@ def _measure(stock: Stock, fleets: Fleets, fit: int, scratch: Scratch, count: in
         N, M = scratch.numbers[a], stock.biology[fit, at.NATURAL_MORTALITY, a]
         own_F(fleets, fit, a, scratch.settings, F)
         if stock.harvest_rates:
-            half = survival(M / 2)
+            half = stock.biology[fit, at.HALF_SURVIVAL, a]
             for r in range(count):
                 inverse = 1.0 / max(F[r], 1.0)
                 dead[r] = share = N[r] * half * inverse

@@ -65,7 +65,7 @@ def total(out: Floats, numbers: Floats, per_fish: Floats, sums: Floats) -> None:
             for r in range(len(sums)):
                 sums[r] = (n0[r] * c0 + n1[r] * c1) + (n2[r] * c2 + n3[r] * c3)
         elif a < last:
-            for r in range(len(sums)):
+            for r in range(len(sums) if c0 or c1 or c2 or c3 else 0):
                 sums[r] += (n0[r] * c0 + n1[r] * c1) + (n2[r] * c2 + n3[r] * c3)
         else:
             for r in range(len(out)):

@@ -102,7 +102,7 @@ class Engine:
         if self._buffer.size < (size := shape[0] * shape[1] * shape[2]):
             self._buffer = np.empty(size)
         out, end = self._buffer[:size].reshape(shape), np.empty_like(state) if keep_state else NO_STATE
-        self.run(layout, watch, self.schedule(steps), (state, end), out)
+        self._step(steps, watch, (state, end), out)
         return end, [Outputs(rows, quotas, counted) for rows in out]
 
     def trial(self, state: Floats, step: Step, watch: Watch) -> Outputs:
@@ -112,17 +112,28 @@ class Engine:
     def advance(self, state: Floats, steps: Sequence[Step], keep_state: bool = True) -> tuple[Floats, Floats]:
         """The next state and the last year's SSB, which is all that most solves need."""
         out, end = np.empty((1, 1, self.columns)), np.empty_like(state) if keep_state else NO_STATE
-        self.run(steps[0].layout, Watch(), self.schedule(steps), (state, end), out)
+        self._step(steps, Watch(), (state, end), out)
         return end, out[0, 0]
 
+    def _step(self, steps: Sequence[Step], watch: Watch, states: tuple[Floats, Floats], out: Floats) -> None:
+        layout = steps[0].layout
+        self.run(self.fleets(layout, watch), self.schedule(steps), states, out, self._stocks(layout.period))
+
     def run(
-        self, layout: Layout, watch: Watch, schedule: at.Schedule, states: tuple[Floats, Floats], out: Floats
+        self,
+        fleets: at.Fleets,
+        schedule: at.Schedule,
+        states: tuple[Floats, Floats],
+        out: Floats,
+        stock: at.Stock | None = None,
     ) -> None:
-        stock, fleets = self._stocks(layout.period), self.fleets(layout, watch)
+        """With no `stock`, the biology is that of the first year."""
         self.checkpoint()
         scratch = self._scratch(*fleets.drives.shape, out.shape[1])
         self.map(
-            lambda share: self.kernels.project(stock, fleets, schedule, share[0], states, out, share[1]),
+            lambda share: self.kernels.project(
+                stock or self.stock, fleets, schedule, share[0], states, out, share[1]
+            ),
             list(zip(self.shares, scratch, strict=True)),
         )
 
@@ -231,7 +242,14 @@ def _kernel_stock(plan: Plan, assessment: Assessment, period: Assessment) -> at.
     """The curve is the assessment's own, whatever the biology of the period."""
     model, survey, layout = Equilibrium(period, plan.stock.spawning_stock), plan.stock.survey, period.layout
     seen = period.survey_factor(survey) if survey else np.zeros_like(model.output)
-    biology = np.stack([period["M"], model.output, period["spawning_output"], seen, period.entry], axis=1)
+    rows = [
+        period["M"],
+        model.output,
+        period["spawning_output"],
+        seen,
+        period.entry,
+        np.exp(-period["M"] / 2),
+    ]
     curve = model if period is assessment else Equilibrium(assessment)
     h, unfished = assessment["steepness"], assessment["R0"] * curve.unfished_per_recruit
     shift = assessment.columns.get("spawners_added", np.zeros_like(h))
@@ -245,7 +263,7 @@ def _kernel_stock(plan: Plan, assessment: Assessment, period: Assessment) -> at.
     ]
     caught = layout.same_year_recruits and Fishery(period).catches_recruits
     return at.Stock(
-        padded(biology),
+        padded(np.stack(rows, axis=1)),
         np.stack(constants, axis=1),
         layout.cells,
         layout.recruitment_model == "beverton_holt",

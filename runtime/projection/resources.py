@@ -15,10 +15,13 @@ _CELLS_AT_ONCE = 2_000_000
 _WORTH_CHECKING = 200 * 2**20
 
 
-def years_at_once(columns: int, watch: Watch | None = None) -> int:
-    """With a `watch`, few enough that their outputs are still in the processor's cache when they are summarised."""
+def years_at_once(columns: int, ages: int, watch: Watch | None = None) -> int:
+    """With a `watch`, few enough that their outputs are still in the processor's cache when they are summarised.
+
+    But each call reads and writes the whole state, so a stock with many ages takes more years at a time.
+    """
     rows = FIXED_ROWS + len(watch.flows) + len(watch.tallies) if watch else 2
-    return max(1, _CELLS_AT_ONCE // (columns * rows))
+    return max(1, max(_CELLS_AT_ONCE // columns, 2 * ages) // rows)
 
 
 def memory_needed(plan: Plan, assessment: Assessment) -> int:
@@ -30,7 +33,10 @@ def memory_needed(plan: Plan, assessment: Assessment) -> int:
     copied = {rate for scenario in plan.scenarios for rate in scenario.copied_rates()}
     goals = [len(solve.goal_years) for scenario in plan.scenarios for solve in scenario.solves()]
     arrays = (
-        7 * (assessment.layout.cells + 1)  # States: the first, the shared ones, a solve's, and the next.
+        9
+        * (
+            assessment.layout.cells + 1
+        )  # States: first, shared, a solve's and the next; and a call's outputs.
         + 2 * years  # Recruitment noise, and rates solved for each replicate.
         + 18 * groups  # A year's outputs, and the trials that settle it.
         + len({(rule.year, entry) for rule in rules for entry in rule.overages if entry.rule})

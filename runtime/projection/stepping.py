@@ -42,7 +42,7 @@ class Stepper:
         keep_state: bool = True,
     ) -> Floats:
         """Hand over each year, and return the state after the last."""
-        for run in self._runs(years, years_at_once(self.engine.columns, watch)):
+        for run in self._runs(years, years_at_once(self.engine.columns, self.engine.stock.ages, watch)):
             settled = self._settled(state, run, intended)
             steps, more = [managed.step for managed in settled], keep_state or run[-1] is not years[-1]
             state, outputs = self.engine.project(state, steps, watch, more)
@@ -62,7 +62,7 @@ class Stepper:
     def advance(self, state: Floats, years: Sequence[Year], keep_state: bool = True) -> tuple[Floats, Floats]:
         """The state after the years, and the last one's SSB."""
         ssb = state[-1]
-        for run in self._runs(years, years_at_once(self.engine.columns)):
+        for run in self._runs(years, years_at_once(self.engine.columns, self.engine.stock.ages)):
             steps = [managed.step for managed in self._settled(state, run, ())]
             state, ssb = self.engine.advance(state, steps, keep_state or run[-1] is not years[-1])
         return state, ssb

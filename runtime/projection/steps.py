@@ -159,7 +159,7 @@ def pack_flows(
                 found = _curves(known[fleets], flow, fishery.has_floors)
                 pieces, owners = pieces + found, owners + [place] * len(found)
         starts.append(len(pieces))
-    packed = np.ascontiguousarray(np.array(pieces).transpose(2, 0, 1, 3))
+    packed = padded(np.array(pieces).transpose(2, 0, 1, 3))
     if not np.isfinite(packed).all():
         raise DataError("selectivity cannot be worked out", "check the assessment's fleets and growth")
     return packed, np.array(owners, dtype=np.int64), np.array(starts, dtype=np.int64)

@@ -100,4 +100,4 @@ def _amounts(rows: list[Row], place: int, name: str) -> Floats:
     values = np.array([row.number(place) for row in rows])
     if values.min() < -1e-6:
         raise rows[int(values.argmin())].fault(f"`{name}` has the impossible value {values.min():g}")
-    return np.maximum(values, 0)
+    return np.asarray(np.maximum(values, 0))

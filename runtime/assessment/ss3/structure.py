@@ -9,6 +9,7 @@ from typing import NamedTuple
 from bsbc.runtime.assessment.ss3.tables import AS_WRITTEN, Labelled, Report, Row, Table
 from bsbc.runtime.support.errors import DataError
 from bsbc.runtime.support.formatting import join
+from bsbc.runtime.support.limits import MAX_FLEETS
 
 _ITSELF = "project this model in Stock Synthesis itself"
 _CURVES = {
@@ -144,6 +145,8 @@ class Structure:
             int(m[1]) for c in self.series.header.cells if (m := re.fullmatch(r"dead\(B\):_(\d{1,4})", c))
         ]
         found = [fleet for fleet in self._all_fleets if fleet.number in numbers and fleet.kind != _SURVEY]
+        if len(found) > MAX_FLEETS:
+            raise unsupported([f"more than {MAX_FLEETS} fishing fleets"])
         if not found or not set(numbers) <= {fleet.number for fleet in self._all_fleets}:
             raise self.series.header.fault("the fleets of the TIME_SERIES table are not those of DEFINITIONS")
         return found
