@@ -49,7 +49,7 @@ def load_plan(text: str | bytes) -> Plan:
 
 
 def run(plan: Plan, *, assessment: PathName | None = None) -> Results:
-    """Project every scenario. A loaded plan needs its `assessment` (a bundle or BAM file) unless it is bundled."""
+    """Project every scenario. A loaded plan needs its `assessment` (or its bundle) unless it is bundled."""
     from bsbc.runtime.run import run_plan
 
     with diagnosed():

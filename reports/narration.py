@@ -33,7 +33,11 @@ def benchmark(name: str) -> str:
 def rate(rule: p.Rate) -> str:
     if rule.kind == "fixed":
         return exact(rule.multiple)
-    name = benchmark(rule.benchmark) if rule.benchmark else "current F"
+    name = (
+        benchmark(rule.benchmark)
+        if rule.benchmark
+        else {"forecast": "the forecast’s F"}.get(rule.kind, "current F")
+    )
     name = f"the geometric mean F of {years(rule.years)}" if rule.years else name
     return name if rule.multiple == 1 else f"{exact(rule.multiple)}\xa0×\xa0{name}"
 
@@ -67,6 +71,7 @@ def ramp(rule: p.Ramp) -> str:
 def recruitment(level: p.Recruitment) -> str:
     return {
         "longterm": "long-term",
+        "forecast": "as in the assessment’s own forecast",
         "mean": f"the mean of {years(level.years)}",
         "geomean": f"the geometric mean of {years(level.years)}",
         "deviations": f"long-term, scaled by the mean deviation of {years(level.years)}",

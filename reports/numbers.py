@@ -54,7 +54,7 @@ def format_for(
 ) -> Format:
     """At most `widest` digits, with three or more for the largest value and two for the smallest if they fit."""
     sizes = [abs(value) for value in values if value and math.isfinite(value)] or [100.0]
-    if unit in ("per year", ""):
+    if unit in ("per year", "harvest rate", ""):
         return Format(1.0, 3 if max(sizes) < 100 else 1, unit)
     if scale is None:
         scale, most = 1.0, 10 ** (4 if unit == "fish" else widest)

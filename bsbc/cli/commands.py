@@ -200,7 +200,7 @@ def _verify(
 
 @app.command("import")
 def _import(
-    base: Annotated[Path, _file("BASE", "The base run: .rdat, .rdat.gz, .RData or .rds.")],
+    base: Annotated[Path, _file("BASE", "The base run: BAM's .rdat, .RData or .rds, or a Report.sso.")],
     output: Annotated[
         Path, typer.Option("-o", "--output", metavar="FILE", help="The bundle to write, a .parquet file.")
     ],
@@ -210,7 +210,7 @@ def _import(
     ] = "",
     cache: Annotated[bool, typer.Option(help="Reuse an earlier reading of the same files.")] = True,
 ) -> None:
-    """Check BAM output, and store it with its ensemble as one bundle."""
+    """Check a model's output, and store it with its ensemble as one bundle."""
     from bsbc.cli.assessments import import_assessment
 
     with _faults(base):

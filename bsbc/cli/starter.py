@@ -22,7 +22,7 @@ title "Projections for {species}"
 {stock}
 sampling balanced
 
-# These hold for every scenario. Until management starts, the stock is fished at its current F.
+# These hold for every scenario. Until management starts, the stock is fished at {interim}
 management from {start}
 through {end}
 compare {middle}, {end}
@@ -46,7 +46,7 @@ advice "75% of {benchmark}" in {start}..{advised} {{
 }}
 
 # `F` moves landings and discards together. To move landings alone, write `F_landed`,
-# and add `discards current` or `discards proportional`.
+# {discards}
 scenario rebuild "The highest F with a 70% chance of rebuilding" {{
   answers council
   F solve pr_rebuild({end}) = 0.7
@@ -62,6 +62,10 @@ section "Discussion" """
 Your own reading of the results goes here. *Emphasis* and lists follow Markdown.
 """
 '''
+_OWN_FORECAST = """the F of the file's own forecast.
+interim F = forecast
+recruitment forecast"""
+_DISCARDS = "and add `discards current` or `discards proportional`."
 
 
 def new_memo(folder: Path, stock: str, ensemble: Path | None) -> None:
@@ -79,9 +83,12 @@ def new_memo(folder: Path, stock: str, ensemble: Path | None) -> None:
     plan, definitions = compilation.sound_plan(), compilation.definitions
     first = plan.scenarios[0].years[0].year
     estimated = (definitions.scope.estimated_years if definitions else []) or [first - 3, first - 1]
+    forecast_years = definitions.scope.layout.forecast_years if definitions else 0
     text = _STARTER.format(
         species=plan.stock.species.replace('"', "") or "the stock",
         stock=_statement(stock, ensemble, folder),
+        interim=_OWN_FORECAST if forecast_years >= 3 else "its current F.",
+        discards="and add `discards current` if they stay as they are." if forecast_years else _DISCARDS,
         benchmark=plan.stock.benchmark,
         start=first + 3,
         middle=first + 7,

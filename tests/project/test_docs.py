@@ -5,6 +5,7 @@ import shlex
 import shutil
 
 import pytest
+import ss3_report
 from support import EXAMPLES, ROOT, cli, needs_pdf
 
 import bsbc
@@ -27,6 +28,7 @@ def case(page):
 def test_a_pages_examples(page, here, stock):
     shutil.copytree(stock, here, dirs_exist_ok=True)
     shutil.copy(ROOT / "docs" / "pages.png", "logo.png")
+    (here / "Report.sso").write_text(ss3_report.report(), encoding="utf-8")
     (here / "agency.css").write_text("".join(text for language, _, text in blocks(page) if language == "css"))
     for language, label, text in blocks(page):
         if label.endswith(".bsb"):
