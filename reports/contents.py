@@ -10,8 +10,12 @@ from bsbc.reports.plot import Figure
 from bsbc.reports.summary import Summary, cautions, summary_of
 from bsbc.reports.table import Table
 from bsbc.reports.tables import Tables
+from bsbc.runtime.projection.outcome import Outcome
 from bsbc.runtime.results.frames import Results, run_of
 from bsbc.runtime.support.formatting import sentence
+
+_LONG = 18
+"""A projection of more years leaves room on its page for the small figure, and not for another table."""
 
 
 @dataclass(frozen=True)
@@ -79,6 +83,18 @@ class _Numbering:
         return self.all[start:]
 
 
+def _of_scenario(outcome: Outcome, tables: Tables, figures: Figures) -> list[Table | Figure | None]:
+    run, (*large, small) = tables.run, figures.of_scenario(outcome)
+    others = (
+        advice_tables.risks(run, outcome),
+        advice_tables.sectors(run, outcome),
+        *advice_tables.allocation(run, outcome),
+    )
+    if len(outcome.years) > _LONG:
+        return [tables.scenario(outcome), small, *others, *large]
+    return [tables.scenario(outcome), *others, *large, small]
+
+
 def contents_of(results: Results) -> Contents:
     run = run_of(results)
     summary, tables, figures, number = summary_of(run), Tables(results), Figures(run), _Numbering()
@@ -113,13 +129,7 @@ def contents_of(results: Results) -> Contents:
                 tables.narrator.in_full(outcome.scenario),
                 " ".join([*tables.solved(outcome), sentence(recovery(outcome))])
                 + " Benchmarks are recomputed for this scenario." * outcome.scenario.recompute_benchmarks,
-                number(
-                    tables.scenario(outcome),
-                    advice_tables.risks(run, outcome),
-                    advice_tables.sectors(run, outcome),
-                    *advice_tables.allocation(run, outcome),
-                    *figures.of_scenario(outcome),
-                ),
+                number(*_of_scenario(outcome, tables, figures)),
             )
             for outcome in plain(run)
         ],

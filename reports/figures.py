@@ -165,7 +165,7 @@ class Figures:
             [self._series(outcome, quantity) for quantity in ("ssb", "recruits", "F")],
             [*_SPREAD, *((names[pen], pen) for _, pen in levels), *_TIMES],
             3,
-            128,
+            122,
         )
 
     def _catches(self, outcome: Outcome) -> Figure:
@@ -181,7 +181,7 @@ class Figures:
             [self._series(outcome, quantity) for quantity in quantities],
             _SPREAD + _TIMES,
             2,
-            112,
+            108,
         )
 
     def _rebuilding(self, outcome: Outcome) -> Figure:
@@ -215,7 +215,7 @@ class Figures:
             list(panels),
             legend + _TIMES[not survey :],
             len(panels),
-            118,
+            112 if survey else 96,
         )
 
     def _reused_goals(self, outcome: Outcome) -> set[float]:

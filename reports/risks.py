@@ -36,7 +36,11 @@ def riskiest(years: Sequence[YearSummary]) -> YearSummary:
 def rebuilding_year(scenario: p.Scenario) -> int:
     """The year that the scenario is judged in: its last goal's, its last `compare` year, or its end."""
     goals = [solve.year for solve in scenario.solves() if solve.goal == "pr_rebuild"]
-    return max(goals or [y for y in scenario.compare if y <= scenario.last_year] or [scenario.last_year])
+    return max(
+        goals
+        or [y for y in scenario.compare if scenario.management_from <= y <= scenario.last_year]
+        or [scenario.last_year]
+    )
 
 
 def holds_a_rate(rules: Sequence[p.YearRule]) -> bool:

@@ -38,6 +38,7 @@ _BRIEF = {
     "Goal not reached": "The goal is missed even with the solved rate or catch at 0.",
     "Risk above P*": "The risk of overfishing passes P*, which allows neither for a fixed catch nor for other rules.",
     "Overfishing": "In at least one year of management, overfishing is more likely than not.",
+    "Landings F above the benchmark": "The risk of overfishing holds only if discards stay as they are set.",
     "Simulation error": "The solved catch moves by over 5% with the seed. More replicates would cure that.",
     "Uncertain solve": "The probability hardly moves with the catch, so the solved catch cannot be told from zero.",
     "Capped replicates": "In some replicates the stock cannot give this catch, even at the highest F allowed.",
@@ -113,14 +114,14 @@ def chief(run: Run, options: Sequence[Option]) -> list[Caution]:
         if caution.topic == "Uncertain solve":
             reach |= set(resting_on(reach, run.outcomes))
         # An advice's risks are its ABC's. The scenario of its OFL fishes at the limit by design.
-        if caution.topic in ("Overfishing", "Risk above P*", *_QUOTAS):
+        if caution.topic in ("Overfishing", "Risk above P*", "Landings F above the benchmark", *_QUOTAS):
             reach &= _missing(run, options) if caution.topic in _QUOTAS else chosen or reach
             if not reach:
                 continue
         brief = Caution(caution.topic, _BRIEF.get(caution.topic, caution.text), reach)
         if not options or any(map(brief.bears_on, options)):
             found.append(brief)
-    return found[:_MOST_BRIEF]
+    return [*_dependence(run), *found[:_MOST_BRIEF]]
 
 
 def recruitment(outcome: Outcome) -> tuple[p.Recruitment, ...]:
@@ -132,7 +133,7 @@ def described(levels: Sequence[p.Recruitment]) -> str:
     return ", then ".join(narration.recruitment(level) for level in levels)
 
 
-def _dependence(run: Run) -> str:
+def _dependence(run: Run) -> list[Caution]:
     """Where two scenarios differ in recruitment alone, and that parts them in a year that all reach."""
     year = min(outcome.scenario.last_year for outcome in run.outcomes)
 
@@ -148,12 +149,13 @@ def _dependence(run: Run) -> str:
         (a, b) for a, b in pairs if recruitment(a) != recruitment(b) and rebuilt(b) - rebuilt(a) >= _APART
     ]
     if not pairs:
-        return ""
+        return []
     said = []
     for levels in map(recruitment, pairs[0]):
         own = sorted(risk(o, o.in_year(year), "pr_rebuild") for o in run.outcomes if recruitment(o) == levels)
-        said.append(f"{'–'.join(dict.fromkeys((own[0], own[-1])))} where it is {described(levels)}")
-    return f"Rebuilding depends on recruitment: the probability of being rebuilt in {year} is {join(said)}."
+        span = "–".join(dict.fromkeys((own[0], own[-1])))
+        said.append(f"{span} where {'it' if said else 'recruitment'} is {described(levels)}")
+    return [Caution("Rebuilding depends on recruitment", f"Its probability in {year} is {join(said)}.")]
 
 
 def _resolved(plan: p.Plan, scenario: p.Scenario, year: int) -> p.YearRule:
@@ -185,8 +187,8 @@ def assumptions(run: Run, options: Sequence[Option]) -> str:
     ]
     if run.assessment.has_discards:
         assumed += f", and that discard F {join(dict.fromkeys(map(_discarding, rules)), 'or')}"
-    said = [f"The catches to set assume that {assumed}.", _dependence(run)]
+    said = [f"The catches to set assume that {assumed}."]
     terminal, start = run.assessment.layout.terminal_year, min(o.scenario.management_from for o in outcomes)
     if start > terminal + 1:
         said.append(f"The assessment ends in {terminal}, so the years up to management are projected.")
-    return " ".join(filter(None, said))
+    return " ".join(said)

@@ -79,7 +79,7 @@ def _by_year(run: Run, values: dict[int, float]) -> str:
         span = narration.years((years[0], years[-1]))
         return f"{number.with_unit(values[years[0]])} {'a year ' * (len(years) > 1)}in {span}"
     each = [f"{number.with_unit(value)} in {year}" for year, value in values.items()]
-    return join(each) if len(each) <= _MOST_YEARS else f"{each[0]}, going by yearly steps to {each[-1]}"
+    return join(each[:_MOST_YEARS] + [f"other amounts up to {years[-1]}"] * (len(each) > _MOST_YEARS))
 
 
 def _catch(run: Run, option: Option) -> str:
@@ -92,8 +92,14 @@ def _catch(run: Run, option: Option) -> str:
     if all(len(set(own)) == 1 for own in series.values()):
         each = join(f"{own[0]}{unit} for {name}" for name, own in series.items())
         return f"{each} in {'each year of ' * (len(years) > 1)}{option.span}"
-    each = ", and ".join(f"{join(own[:_MOST_YEARS])}{unit} for {name}" for name, own in series.items())
-    return f"{each}, in {join(years)}" + f", and others up to {option.years[-1]}" * (years != option.years)
+    each = ", and ".join(
+        (f"{join(own[:_MOST_YEARS])}{unit}" if len(set(own)) > 1 else f"{own[0]}{unit} a year")
+        + f" for {name}"
+        for name, own in series.items()
+    )
+    return f"{each}, in {join(years)}" + f", and other amounts up to {option.years[-1]}" * (
+        years != option.years
+    )
 
 
 def _overfishing(run: Run, option: Option) -> str:
@@ -113,7 +119,8 @@ def _overfishing(run: Run, option: Option) -> str:
         and option.worst.year in found.rule.goal_years
     ]
     passed = [f", above {goal}" for level, goal in goals if float(shown) > level + 1e-9][:1]
-    return f"the risk of overfishing is {'at most ' * (len(option.years) > 1)}{shown}{''.join(passed)}"
+    verb = "in those years is at most" if len(option.years) > 1 else "in that year is"
+    return f"the risk of overfishing {verb} {shown}{''.join(passed)}"
 
 
 def _rebuilding(option: Option) -> str:
@@ -181,12 +188,10 @@ def _together(run: Run, options: Sequence[Option]) -> str:
     kind = "options" if options[0].advice else "scenarios"
     condition = "if F is held" if any(option.is_held for option in options) else "if they are fixed"
     risks = _range([option.overfishing for option in options])
+    early = "" if options[0].advice else " in their first years"
     return (
-        f"Across {len(options):,} {kind}, landings to set in {shared or 'the first year'} run from {low} to {high}"
-        + f", and the highest risks of overfishing from {risks} {condition}" * (" to " in risks)
-        + f", each at a risk of overfishing of at most {risks} {condition}"
-        * (bool(risks) and " to " not in risks)
-        + "."
+        f"Across {len(options):,} {kind}, landings to set in {shared or 'the first year'} run from {low} to {high}."
+        + f" Their highest risks of overfishing{early} are {risks} {condition}." * bool(risks)
     )
 
 

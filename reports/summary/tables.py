@@ -69,18 +69,15 @@ def to_vote_on(run: Run, options: Sequence[Option], cautions: Sequence[Caution],
             [str(year) for year in years],
             scales.limit.unit + f", {scales.basis}" * (not scales.unstated),
         ),
-        Group(
-            "Overfishing",
-            [f"Highest risk{if_held}"],
-            f"against {narration.benchmark(run.plan.stock.benchmark)}",
-        ),
+        Group("Overfishing", ["Highest risk"], if_held.strip()),
         Group("Rebuilt", ["Probability", "In"], later_held.strip()),
         *[Group("", ["Cautions"])] * keyed,
     ]
-    detail = "Medians, rounded down. " + (
-        "Each is the landings of an acceptable biological catch (ABC), with the risks of fixing it in advance."
+    limit = narration.benchmark(run.plan.stock.benchmark)
+    detail = (
+        f"Each ABC’s median landings, rounded down, and the risks of fixing them, against {limit}."
         if shown[0].advice
-        else "The risk of overfishing is the highest in each scenario’s first years of management."
+        else f"Medians, rounded down, and the risk of overfishing against {limit} in the first years."
     )
     blank = (why_no_overfishing(option.outcome, [option.worst]) for option in shown)
     notes = [
@@ -93,9 +90,10 @@ def to_vote_on(run: Run, options: Sequence[Option], cautions: Sequence[Caution],
         * (len(shown) < len(options)),
         *list(dict.fromkeys(note for found in blank for note in found))[:2],
         *scales.unstated,
-        *["klb is 1000 lb."] * ("klb" in scales.limit.unit),
+        *["ABC is acceptable biological catch, and OFL overfishing limit."] * bool(shown[0].advice),
+        *["A klb is 1000 lb."] * ("klb" in scales.limit.unit),
     ]
-    return Table("The catch to set, and its risk.", detail, groups, rows, "vote", 1, notes)
+    return Table("The catch to set.", detail, groups, rows, "vote", 1, notes)
 
 
 def _sector_rows(run: Run, option: Option, years: Sequence[int]) -> list[list[str]]:
@@ -118,7 +116,7 @@ def _limit_row(run: Run, option: Option, years: Sequence[int]) -> list[list[str]
     limits = (
         number(table.catch("OFL", year, "landings_weight")) if year in option.years else "" for year in years
     )
-    return [["overfishing limit (OFL)", *limits]]
+    return [["landings at the OFL", *limits]]
 
 
 def _shown_years(outcome: Outcome) -> list[int]:

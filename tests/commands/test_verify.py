@@ -103,25 +103,26 @@ def test_pages_that_do_not_show_the_numbers_fail(folder, here):
     )
 
 
-@pytest.mark.parametrize(
-    ("pattern", "said"),
-    [
-        (r"(sets landings of [\d,]*)\d", "sets landings of"),
-        (r"(the risk of overfishing is at most 0\.\d\d)\d", "risk of overfishing is at most"),
-        (r'(?s)(Advice: Rebuilding.*?<td class="text">recreational</td><td>[\d,]*)\d', "recreational"),
-    ],
-)
-def test_one_digit_changed_on_the_summarys_pages_fails(here, monkeypatch, pattern, said):
+def test_each_digit_changed_on_the_summarys_pages_is_found(here, monkeypatch):
+    changes = {
+        "sets landings of": r"(sets landings of [\d,]*)\d",
+        "in those years is at most": r"(in those years is at most 0\.\d\d)\d",
+        "recreational": r'(?s)(Advice: Rebuilding.*?<td class="text">recreational</td><td>[\d,]*)\d',
+    }
+
     def forged(results, medium):
         page = assembly.report_html(results, medium)
-        return re.sub(pattern, lambda found: f"{found[1]}{(int(found[0][-1]) + 1) % 10}", page, count=1)
+        for pattern in changes.values():
+            page = re.sub(pattern, lambda found: f"{found[1]}{(int(found[0][-1]) + 1) % 10}", page, count=1)
+        return page
 
     monkeypatch.setattr(pdf, "report_html", forged)
     text = 'use sedar73; F = 0.5 * F30; through 2021; advice "Rebuilding" { ABC main }'
     bsbc.render(bsbc.run(bsbc.compile_text(text, replicates=50)), "pdf")
     done = cli("verify", "report.pdf")
-    [fault] = done.stdout.splitlines()[1:]
-    assert done.exit_code == 1 and "the Summary's pages do not show" in fault and said in fault
+    assert done.exit_code == 1
+    for fault, said in zip(done.stdout.splitlines()[1:], changes, strict=True):
+        assert "the Summary's pages do not show" in fault and said in fault
 
 
 @pytest.mark.parametrize(

@@ -33,7 +33,7 @@ def snapper():
 
 def items(contents, scenario):
     [part] = [part for part in contents.scenarios if part.name == scenario]
-    return [item.body for item in part.items]
+    return [item.body for kind in ("Table", "Figure") for item in part.items if item.kind == kind]
 
 
 def test_the_addendums_words(addendum):
@@ -97,7 +97,7 @@ def test_a_quantity_has_one_unit_and_one_precision(snapper):
     assert len({tuple(len(cell.partition(".")[2]) for cell in cells) for cells in rows}) == 1
     units = {(group.heading.replace("SSB", "Spawning stock"), group.unit) for group in tables[0].groups}
     drawn = {
-        (p.title, p.unit) for part in found.scenarios for item in part.items[-3:-1] for p in item.body.panels
+        (p.title, p.unit) for part in found.scenarios for item in part.items[-2:] for p in item.body.panels
     }
     assert drawn - units == {("Fishing mortality", "per year")}
     assert ["Spawning stock, SSB", tables[0].groups[3].unit] in [

@@ -50,7 +50,10 @@ def test_an_advice_gives_the_risk_of_fixing_its_catch_and_not_that_of_its_rate()
     )
     found, fixed = summary(results), max(advice(results, role="adopted", quantity="pr_overfishing"))
     assert fixed > values(results, "target")[2024, "pr_overfishing", "probability"] + 0.05
-    assert f"With these landings fixed, the risk of overfishing is at most {fixed:.3f}" in found.risk
+    assert (
+        f"With these landings fixed, the risk of overfishing in those years is at most {fixed:.3f}"
+        in found.risk
+    )
     assert "if F is held in the other years" in found.risk
     catches = re.findall(r"([\d.,]+) klb in 202[234]", spaced(found.catch))
     assert rounded_down(catches, advice(results, role="ABC", quantity="landings_weight"))
@@ -66,7 +69,7 @@ def test_with_no_advice_a_rates_risk_says_that_f_is_held_and_a_quotas_does_not()
     assert "* This holds if F is held." in both.vote.notes
     assert [row.cells[-1].endswith("*") for row in both.scenarios.rows] == [True] * 3 + [False] * 3
     rate = summary(run(SNAPPER + "F = F30", 100))
-    assert "Highest risk if F is held" in rate.vote.columns
+    assert [group.unit for group in rate.vote.groups[2:]] == ["if F is held"] * 2
     assert rate.scenarios.groups[-1].heading == "Risk if F is held"
     assert "held" not in " ".join(summary(run(QUOTAS + "landings 200 klb", 100)).lines())
 
@@ -124,9 +127,9 @@ def test_a_short_scenario_has_its_last_probability_and_recruitment_is_named_as_t
     found, last = summary(results), values(results, "short")[2026, "pr_rebuild", "probability"]
     assert found.scenarios.rows[-1].cells[1] == "2026"
     assert number(found.scenarios.rows[-1].cells[-1]) == pytest.approx(1 - last, abs=5.1e-4)
-    assert f"in 2026 is {last:.3f} where it is the mean of 2014–2019" in found.assumptions
+    assert f"in 2026 is {last:.3f} where recruitment is the mean of 2014–2019" in found.chief_cautions[0].text
     other = run(text + "scenario short { F = 3; recruitment recent; through 2026 }", 200)
-    assert "depends on recruitment" not in summary(other).assumptions
+    assert "depends on recruitment" not in prose(other)
 
 
 def test_a_caution_is_keyed_to_its_options_and_the_models_workings_come_later():
