@@ -19,7 +19,7 @@ from bsbc.runtime.support.formatting import join
 _MOST_BARS, _MOST_CURVES = 40, 20
 _COINCIDE = 0.02
 """Curves that are never further apart than this are labelled once."""
-_LABEL_LETTERS = 52
+_LABEL_LETTERS = 60
 
 
 def shortened(text: str, most: int) -> str:
@@ -106,15 +106,17 @@ def rebuilding(run: Run) -> Figure | None:
     for place, group in enumerate(_coinciding(shown)):
         ends = sorted(map(end, group))
         title = shortened(scenario_title(run.plan, group[0].scenario.name), 80)
-        label = f"{'–'.join(dict.fromkeys((ends[0], ends[-1])))} {title}" + f", and {len(group) - 1} more" * (
-            len(group) > 1
+        label = (
+            f"{'–'.join(dict.fromkeys((ends[0], ends[-1])))}: {title}"
+            + f", and {len(group) - 1} more" * (len(group) > 1)
         )
         for outcome in group:
             own = "\n".join(textwrap.wrap(label, _LABEL_LETTERS)) * (outcome is group[0])
             lines.append(Line([y.year for y in outcome.years], rebuilt(outcome), plot.nth_pen(place), own))
         if len(group) > 1:
             together.append(join(f"`{outcome.scenario.name}`" for outcome in group))
-    goals = sorted({goal for outcome in shown for goal in outcome.targets("pr_rebuild")})[:4]
+    solves = (solve for outcome in shown for solve in outcome.scenario.solves() if solve.goal == "pr_rebuild")
+    goals = sorted({solve.probability for solve in solves if not isinstance(solve.probability, str)})[:4]
     panel = Panel("Probability of rebuilding", "", lines, levels=[(goal, plot.GOAL) for goal in goals], top=1)
     ranked = sorted(shown, key=lambda outcome: outcome.years[-1].rebuilt)
     ends = [f"{end(o)} for {o.scenario.name} in {o.years[-1].year}" for o in (ranked[0], ranked[-1])]

@@ -176,7 +176,7 @@ class Figures:
         return Figure(
             f"Landings{' and dead discards' * self.run.has_discards}: {named(self.run, outcome.scenario.name)}.",
             f"In {self.scales.basis} and in numbers. "
-            "The axes fit the years of management, so the rest may run off the top.",
+            "The axes fit the medians under management, so a band or an earlier year may run off the top.",
             f"In scenario {outcome.scenario.name}, the median takes {trends}.",
             [self._series(outcome, quantity) for quantity in quantities],
             _SPREAD + _TIMES,

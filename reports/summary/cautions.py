@@ -150,7 +150,7 @@ def _dependence(run: Run) -> list[Caution]:
     ]
     if not pairs:
         return []
-    said = []
+    said: list[str] = []
     for levels in map(recruitment, pairs[0]):
         own = sorted(risk(o, o.in_year(year), "pr_rebuild") for o in run.outcomes if recruitment(o) == levels)
         span = "–".join(dict.fromkeys((own[0], own[-1])))

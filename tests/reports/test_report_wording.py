@@ -137,7 +137,7 @@ def test_rebuilding_curves_are_all_drawn_and_labelled_where_they_end(contents):
     labelled = [line for line in panel.lines if line.label]
     assert len(panel.lines) == 19 and len(labelled) < 10 and panel.levels == [(0.7, plot.GOAL)]
     for line in labelled:
-        ends = [float(end) for end in line.label.split()[0].split("–")]
+        ends = [float(end) for end in line.label.partition(":")[0].split("–")]
         assert ends[0] - 1e-3 <= line.y[-1] <= ends[-1] + 1e-3
     drawing = plot.draw(panel, figure.width, figure.panel_height)
     assert "2034" in [text for *_, text in drawing.texts]
