@@ -289,7 +289,12 @@ class Assessment:
         """What the fleet counts for in the pooled curves: its stated share, or else its current F."""
         if self.has_own_gear:
             return self.columns.get(f"share/{fleet}", np.zeros(self.fit_count))
-        return geomean(self.current(f"{catch}_F/{fleet}"))
+        return self._current_rates[f"{catch}_F/{fleet}"]
+
+    @cached_property
+    def _current_rates(self) -> dict[str, Floats]:
+        names = (f"{catch}_F/{fleet}" for catch in CATCHES for fleet in self.layout.fleets_of(catch))
+        return {name: geomean(self.current(name)) for name in names}
 
     def summed_F(self, *catches: Catch) -> Floats:
         total = np.zeros(self.fit_count)

@@ -79,6 +79,27 @@ def spawn_apart(stock: Stock, fleets: Fleets, fit: int, scratch: Scratch, count:
 
 
 @inner
+def _survive(M: float, F: Floats, spawn_time: float, work: Floats) -> None:
+    """The shares that live through the year, until spawning and until mid-year, in rows 1, 2 and 3 of `work`.
+
+    Where a stock spawns at the turn of a month, all three are powers of one month's survival.
+    """
+    alive, spawning, half, months = work[1], work[2], work[3], int(12 * spawn_time + 0.5)
+    for r in range(len(F)):
+        spawning[r] = survival((M + F[r]) * (1 / 12))
+    for r in range(len(F)):
+        one = spawning[r]
+        two = one * one
+        four = two * two
+        early = (one if months & 1 else 1.0) * (two if months & 2 else 1.0)
+        spawning[r] = early * (four if months & 4 else 1.0) * (four * four if months & 8 else 1.0)
+        half[r] = mid = four * two
+        alive[r] = mid * mid
+    for r in range(len(F) if abs(12 * spawn_time - months) > 1e-14 else 0):
+        spawning[r] = survival((M + F[r]) * spawn_time)
+
+
+@inner
 def step_apart(
     stock: Stock, fleets: Fleets, fit: int, scratch: Scratch, count: int, everything: bool
 ) -> None:
@@ -93,7 +114,7 @@ def step_apart(
     per_recruit, spawns, first_output = scratch.work[4], False, 1 + len(fleets.drives)
     first_row = at.FIXED_ROWS + 2 * len(fleets.drives) + fleets.tallies.shape[1] - first_output
     fill(output, 0.0)
-    fill(spawning[:count], 1.0)
+    half = dead  # The index is summed before the row is needed for the dead.
     for row in range(len(sums) if everything else 1):
         fill(sums[row, :count], 0.0)
     for a in range(stock.ages - 1, -1, -1):
@@ -101,15 +122,15 @@ def step_apart(
         measure, assessed = biology[at.MEASURE, a], biology[at.SPAWNING_OUTPUT, a]
         spawns = measure > 0.0 or assessed > 0.0 or (spawns and younger > 0)  # At this age or an older one.
         own_F(fleets, fit, a, scratch.settings, F)
-        for r in range(count):
-            alive[r] = survival(M + F[r])
+        _survive(M, F, spawn_time if spawns else 0.0, scratch.work)
         if spawns:
-            for r in range(count if spawn_time > 0.0 else 0):
-                spawning[r] = survival((M + F[r]) * spawn_time)
             for r in range(count):
                 ssb[r] += N[r] * spawning[r] * measure
                 output[r] += N[r] * spawning[r] * assessed
         if everything:
+            seen = biology[at.SURVEY, a]
+            for r in range(count if seen > 0.0 else 0):
+                index[r] += N[r] * half[r] * seen
             if younger == 0:
                 for r in range(count):
                     per_recruit[r] = spawning[r] * measure / (1.0 - alive[r])
@@ -123,10 +144,6 @@ def step_apart(
             for r in range(count):
                 full_F[r] = max(full_F[r], F[r])
                 dead[r] = N[r] * (1.0 - alive[r]) / (M + F[r])
-            seen = biology[at.SURVEY, a]
-            if seen > 0.0:
-                for r in range(count):
-                    index[r] += N[r] * math.sqrt(alive[r]) * seen
             for flow in range(first_output, len(fleets.flows) - 1):
                 catch = sums[first_row + flow]
                 for piece in range(fleets.flows[flow], fleets.flows[flow + 1]):

@@ -52,13 +52,14 @@ class Schedule(NamedTuple):
 
 
 class Scratch(NamedTuple):
-    """One thread's own. All but the last are (row, replicate of the block)."""
+    """One thread's own. All but the last two are (row, replicate of the block)."""
 
     numbers: Floats  # Each age; then the year's recruits, and last of all spawning output.
     settings: Floats
     work: Floats  # WORK_ROWS, then a row for each output.
     newton: Floats  # For each quota: its F, status, catch and step; then their square of slopes.
     per_fish: Floats  # (row, age): each output, then spawning output and survival.
+    series: Floats  # (term, age): what a fish gives to a quota's catch, as a power series in its F.
 
 
 DYING = 0
@@ -82,3 +83,4 @@ NATURAL_MORTALITY, MEASURE, SPAWNING_OUTPUT, SURVEY, ENTRY, HALF_SURVIVAL = rang
 SPAWN_TIME, CURVE_SLOPE, CURVE_OFFSET, CURVE_BEND, CURVE_SHIFT, UNFISHED_PER_RECRUIT = range(6)
 
 WORK_ROWS = 5
+TERMS = 8

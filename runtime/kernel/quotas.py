@@ -9,12 +9,14 @@ from bsbc.runtime.kernel import offsets as at
 from bsbc.runtime.kernel.jit import inner
 from bsbc.runtime.kernel.mortality import own_F
 from bsbc.runtime.kernel.offsets import Fleets, Scratch, Stock
+from bsbc.runtime.kernel.series import sharpen
 from bsbc.runtime.kernel.vectors import copy, fill, survival
 from bsbc.runtime.support.arrays import Floats
 
 # Blocks of `Scratch.newton`, each with a row for every quota. The slopes take as many blocks as there are quotas.
 SOLVED_F, STATUS, _CATCH, _STEP, _SLOPES = range(5)
 _PATIENCE, _MOST_STEPS = 40, 400
+_WORTH_A_SERIES = 32
 _PAIR = 2 * at.BLOCK  # Packs two places in a block into one number.
 
 
@@ -225,6 +227,8 @@ def meet(stock: Stock, fleets: Fleets, fit: int, scratch: Scratch, count: int) -
         copy(newton[quotas * (_SLOPES + quotas) + rate, :count], scratch.settings[rate])
     for quota in range(quotas):
         _guess(stock, fleets, fit, scratch, count, quota)
+    if quotas == 1 and count >= _WORTH_A_SERIES and not stock.harvest_rates:
+        sharpen(stock, fleets, fit, scratch, newton[SOLVED_F, :count])
     fill(moving[:count], 1.0)
     active, swapped = count, 0
     for attempt in range(_MOST_STEPS):

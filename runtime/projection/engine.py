@@ -143,12 +143,13 @@ class Engine:
         rows = (
             ages + 2,
             rates + at.QUOTA_SETTINGS * quotas,
-            at.WORK_ROWS + outputs,
+            max(at.WORK_ROWS + outputs, 2 + at.TERMS),
             newton_rows(quotas, rates),
         )
         return [
             at.Scratch._make(
-                [*(_aligned_zeros(count, width) for count in rows), _aligned_zeros(outputs + 2, ages)]
+                [_aligned_zeros(count, width) for count in rows]
+                + [_aligned_zeros(count, ages) for count in (outputs + 2, at.TERMS)]
             )
             for _ in self.shares
         ]

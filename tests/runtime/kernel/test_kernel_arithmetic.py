@@ -4,10 +4,12 @@ import math
 
 import numpy as np
 import pytest
+from support import run, values
 
 import bsbc
 from bsbc.compiler import bundled
 from bsbc.runtime.fishery.benchmarks import Benchmarks
+from bsbc.runtime.kernel import offsets
 from bsbc.runtime.kernel.cache import load_kernels
 from bsbc.runtime.kernel.vectors import survival
 from bsbc.runtime.projection.engine import Engine
@@ -46,3 +48,22 @@ def test_f_reads_back_from_its_spr(name):
             spr, np.arange(stock.fit_count), *benchmarks.during(stock).spr_curves, found
         )
         assert found == pytest.approx(F, rel=3e-8)
+
+
+@pytest.mark.parametrize(
+    "rule",
+    [
+        "landings 0 lb; discards current",
+        "landings 20 klb; discards current",
+        "landings 900 klb; discards proportional",
+        "total_yield 1500 klb; discards current; size_limit 10in modelled",
+        "landings 300 klb; discards current; overage 30% cv 1",
+    ],
+)
+def test_a_quota_has_the_same_root_in_a_block_that_is_too_small_for_a_series(rule, monkeypatch):
+    text = f"use sedar76; through 2026; {rule}"
+    large = run(text, 6000)
+    monkeypatch.setattr(offsets, "BLOCK", 16)
+    small = run(text, 6000)
+    assert values(large) == pytest.approx(values(small), rel=1e-10, abs=1e-9)
+    assert large.warnings == small.warnings
