@@ -86,9 +86,11 @@ class Solver:
         )
         # The delta method, with the slope taken across one standard error of the probability on each side.
         spread = ensemble_error(own, member)
-        error = search.slope(share, spread, 1e-4) * (
+        error: float | None = search.slope(share, spread, 1e-4) * (
             ensemble_error(own.less(other), member) if other else spread
         )
+        if other and not spread:  # Every replicate is on one side, so the delta method has nothing to go on.
+            error = None
         cancelled = self._cancelling(scenario, request, other)
         noise = draws.sample.error_of_mean(own.less(cancelled).scores if cancelled else own.scores)
         # However well the errors cancel, the value falls between two replicates.
