@@ -129,6 +129,7 @@ def memo_aspects(side: Side, renamed: Mapping[str, str] | None = None) -> dict[s
             text("species", stock.species),
             text("notice", '" "'.join(stock.notices)),
             ("survey label", Aspect(label, label and f'survey label "{label}"', "", False)),
+            setting("weights", stock.weights),
             setting("paper", document.paper),
             asset("style", document.style),
             asset("logo", document.logo),

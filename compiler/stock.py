@@ -86,6 +86,11 @@ def _stock_setting(statement: s.Statement, scope: Scope) -> dict[str, Any]:
     match statement:
         case s.TextSetting(keyword="species", text=text):
             return {"species": " ".join(text.value.split())}
+        case s.ChoiceSetting(keyword="weights", choice=choice):
+            if (stated := scope.layout.weight_basis) not in ("", choice.text):
+                message = f"the assessment's file gives its catches in {stated} weight"
+                raise fault(message, choice.span, "remove this: it names the weights, and converts none")
+            return {"weights": choice.text}
         case s.ChoiceSetting(keyword="bias_correction", choice=choice):
             return {"bias_correction": choice.text == "on"}
         case s.ChoiceSetting(keyword="spawning_stock" | "benchmark" | "msy" as keyword, choice=choice):

@@ -52,6 +52,11 @@ STATEMENTS = {
             "Measure spawning stock as `assessed`, or as `mature_weight` in klb.",
         ),
         (
+            "weights whole",
+            "Whether catches are in `whole` or `gutted` weight, where the file does not say.",
+            PROSE,
+        ),
+        (
             "benchmark F40",
             "What overfishing and, by default, `rebuilt` are measured against: `Fmsy`, F<percent> or B<percent>.",
         ),
@@ -208,6 +213,8 @@ OTHER_WORDS = {
     "ensemble": "A folder, or a zip or tar archive, of the ensemble's fits.",
     "assessed": "As in the assessment.",
     "mature_weight": "Weight times maturity, in klb, with no sex ratio.",
+    "whole": "The weight of the fish as it is caught.",
+    "gutted": "The weight of the fish after gutting.",
     "on": "The base run takes mean recruitment.",
     "off": "The base run takes median recruitment, while the benchmarks keep the mean.",
     "M": "The assessment's constant natural mortality.",

@@ -40,10 +40,9 @@ class Scales:
                 self._formats[quantity] = format_for(ends, unit, scale=scale)
         self.limit = replace(self["landings_weight"], down=True)
         """For landings that may be set as a limit."""
-        layout = run.assessment.layout
-        self.basis = f"{layout.weight_basis} weight".strip()
+        self.basis = f"{run.weight_basis} weight".strip()
         self.unstated = ["The assessment does not say if weights are whole or gutted."] * (
-            not layout.weight_basis
+            not run.weight_basis
         )
         """A note for the tables that limits are set from."""
         self.weights = " ".join(self.unstated) or f"Catches are in {self.basis}."

@@ -22,7 +22,7 @@ from bsbc.runtime.support.errors import DataError
 from bsbc.runtime.support.progress import Progress, silent
 
 # Whatever is not listed here counts as moving numbers, so a new field can only cause a needless run.
-_STOCK_PROSE = {"assessment", "species", "notices", "survey_label", "fleet_names"}
+_STOCK_PROSE = {"assessment", "species", "weights", "notices", "survey_label", "fleet_names"}
 _SCENARIO_PROSE = {"title", "answers", "compare"}
 
 

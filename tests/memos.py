@@ -79,6 +79,7 @@ MEMO_SETTINGS = [
     [("msst 75%", "msst .75"), ("msst 1 - M", "msst 1−m")],
     [("recent = mean(2010..2019)",)],
     [("current size_limit 12in for recreational",)],
+    [("weights whole", "Weights = WHOLE"), ("weights gutted",)],
     [("paper A4", "paper a4")],
     [("rebuilding_time",)],
     [("sampling balanced", "Sampling = Balanced"), ("sampling random",)],

@@ -144,6 +144,8 @@ class Stock(Frozen):
     assessment: AssessmentName
     weight_unit: str
     species: str = ""
+    weights: Literal["whole", "gutted"] | None = None
+    """What the request says that they are, where the assessment's file does not."""
     notices: tuple[str, ...] = ()
     spawning_stock: Literal["assessed", "mature_weight"] = "assessed"
     benchmark: Benchmark = "Fmsy"

@@ -59,6 +59,11 @@ class Run:
             **dict.fromkeys(("ofl_landings_weight", "ofl_discards_weight", _INTENDED), weight),
         }
 
+    @property
+    def weight_basis(self) -> str:
+        """`whole` or `gutted`, or nothing where neither the assessment nor the request says."""
+        return self.plan.stock.weights or self.assessment.layout.weight_basis
+
     def quantities(self, outcome: Outcome) -> list[str]:
         """Intended landings are given only where an overage can make them differ."""
         return [quantity for quantity in self.units if quantity != _INTENDED or outcome.scenario.has_overage]

@@ -222,3 +222,10 @@ def test_risks_that_cannot_be_known_are_absent_and_the_report_says_why(stock, he
     assert (2023, "pr_overfishing", "probability") in values(run(head + "F = 0.2"))
     page = summary(here, head + "F = pstar(40%, sigma 0.5) * F40")[1]
     assert "no ensemble" in page and "overfished threshold" in page and "σ" in page
+
+
+def test_the_basis_of_the_weights_is_the_requests_where_the_file_gives_none(here):
+    assert "does not say if weights are whole or gutted" in summary(here, "use sedar76; through 2023")[1]
+    page = summary(here, "use sedar76; through 2023; weights gutted")[1]
+    assert "in gutted weight" in page and "whole or gutted" not in page
+    assert "gives its catches in whole weight" in errors("use sedar73; weights gutted")
