@@ -175,7 +175,10 @@ class Assessment:
 
     def in_year(self, year: int) -> "Assessment":
         """With the biology, curves and shares of a projection year. The columns themselves are the benchmarks'."""
-        return next((period for first, period in reversed(self._periods.items()) if first <= year), self)
+        for first in reversed(self._periods):
+            if first <= year:
+                return self._periods[first]
+        return self
 
     @property
     def period_count(self) -> int:

@@ -25,22 +25,30 @@ def shared_rate(fleets: Fleets, fit: int, flow: int, age: int, rates: Floats) ->
 
 
 @inner
+def below_oldest(stock: Stock, before: int) -> int:
+    """Going down through the ages, by how many each is younger than its morph's plus group."""
+    return before + 1 if before + 1 < stock.span else 0
+
+
+@inner
 def per_fish_at(
     stock: Stock, fleets: Fleets, fit: int, rates: Floats, per_fish: Floats
 ) -> tuple[float, float]:
     """What one fish of each age gives to each output, where a block shares its rates. Returns full F and SPR."""
     biology, constants = stock.biology[fit], stock.constants[fit]
     first_flow, full_F, per_recruit, spr = at.FIXED_ROWS + fleets.tallies.shape[1] - 1, 0.0, 0.0, 0.0
+    younger = -1
     for a in range(stock.ages - 1, -1, -1):
+        younger = below_oldest(stock, younger)
         F = shared_rate(fleets, fit, at.DYING, a, rates)
-        M, oldest = biology[at.NATURAL_MORTALITY, a], a % stock.span == stock.span - 1
+        M = biology[at.NATURAL_MORTALITY, a]
         alive, spawning = survival(M + F), survival((M + F) * constants[at.SPAWN_TIME])
         dead = (1.0 - alive) / (M + F)
         if stock.harvest_rates:
             half = biology[at.HALF_SURVIVAL, a]
             alive, dead, F = half * half * max(1.0 - F, 0.0), half / max(F, 1.0), min(F, 1.0)
         per_fish[at.SSB, a] = spawned = spawning * biology[at.MEASURE, a]
-        per_recruit = spawned / (1.0 - alive) if oldest else spawned + alive * per_recruit
+        per_recruit = spawned / (1.0 - alive) if younger == 0 else spawned + alive * per_recruit
         full_F, spr = max(full_F, F), spr + biology[at.ENTRY, a] * per_recruit
         per_fish[at.INDEX, a] = math.sqrt(alive) * biology[at.SURVEY, a]
         for flow in range(1, len(fleets.flows) - 1):
@@ -117,8 +125,9 @@ def step_apart(
     half = dead  # The index is summed before the row is needed for the dead.
     for row in range(len(sums) if everything else 1):
         fill(sums[row, :count], 0.0)
+    younger = -1
     for a in range(stock.ages - 1, -1, -1):
-        N, M, younger = numbers[a], biology[at.NATURAL_MORTALITY, a], stock.span - 1 - a % stock.span
+        N, M, younger = numbers[a], biology[at.NATURAL_MORTALITY, a], below_oldest(stock, younger)
         measure, assessed = biology[at.MEASURE, a], biology[at.SPAWNING_OUTPUT, a]
         spawns = measure > 0.0 or assessed > 0.0 or (spawns and younger > 0)  # At this age or an older one.
         own_F(fleets, fit, a, scratch.settings, F)

@@ -80,7 +80,10 @@ class Rulebook:
         found, before = list[Year](), None
         for rule in rules:
             same = vars(rule) | {"year": self.assessment.in_year(rule.year)}
-            found.append(found[-1].again(rule.year) if same == before else self.year(rule, choices))
+            if same == before:
+                found.append(found[-1].again(rule.year))
+                continue
+            found.append(self.year(rule, choices))
             reads_others = any(getattr(setting, "scenario", None) for setting in rule.settings)
             kinds = {getattr(setting, "kind", "") for setting in (*rule.settings, rule.recruitment)}
             before = None if reads_others or rule.has_overage or kinds & {"resample", "forecast"} else same
