@@ -48,6 +48,7 @@ def findings(
     yield from (finding for finding in known if finding.topic not in NOTES)
     yield from _bias_correction(plan, assessment)
     yield from _forecast_recruitment(plan, assessment)
+    yield from _ramp_status(plan, assessment)
     yield from _fleets(plan, assessment)
     yield from _benchmarks(plan, assessment, benchmark_sets, outcomes)
     if stuck := [name for time in rebuilding if time.no_fishing is None for name in time.scenarios]:
@@ -124,6 +125,19 @@ def _forecast_recruitment(plan: p.Plan, assessment: Assessment) -> Iterator[Find
             "Recruitment differs from the file's forecast",
             f"In {names(named)} recruitment follows the stock-recruit curve, and the file's own forecast took "
             f"{theirs}. `recruitment forecast` follows the file.",
+            tuple(named),
+        )
+
+
+def _ramp_status(plan: p.Plan, assessment: Assessment) -> Iterator[Finding]:
+    """A file's own forecast has a control rule too, which a reader will hold ours against."""
+    named = [s.name for s in plan.scenarios if any(rule.ramp for rule in s.years)]
+    if named and assessment.layout.forecast_years and assessment["spawn_time"].any():
+        yield Finding(
+            "Ramp differs from the file's forecast",
+            f"In {names(named)} the ramp takes the stock's status on 1 January. The assessment's own control rule "
+            "takes it at spawning, after months of fishing at the full target F, so within the ramp its catches can be "
+            "much lower than these.",
             tuple(named),
         )
 

@@ -196,6 +196,9 @@ def test_every_statistic(stocks, name, statement, rule):
     alone = follow(base, statement, rule, None)
     replicates = [follow(model, statement, rule, own) for model, own in zip(drawn, scores, strict=True)]
     ours = {row[1:3] + row[4:5]: row[5] for row in results.projections.iter_rows()}
+    assert any("status on 1 January" in text for text in results.warnings) == (
+        name == "late" and rule is forty_ten
+    )
     for year in YEARS:
         for quantity, value in alone[year].items():
             spread = np.percentile([own[year][quantity] for own in replicates], [50, 5, 95])
