@@ -141,6 +141,8 @@ def rendered(
         elif kind == "csv":
             mark = codecs.BOM_UTF8 * csv_bom  # Without it, Excel on Windows garbles accents.
             files.update((ending, mark + data) for ending, data in exports.csv_files(results).values())
+            if cautions := exports.cautions_file(results):
+                files["-cautions.csv"] = mark + cautions
         elif kind == "json":
             files[".json"] = exports.json_file(results)
         else:

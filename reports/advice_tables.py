@@ -133,7 +133,7 @@ def risks(run: Run, outcome: Outcome) -> Table:
             scales.limit.unit,
             {_CATCH_NAMES[c]: medians(f"ofl_{c}_weight", c == "landings") for c in _catches(run)},
         ),
-        ("F", "per year", rates),
+        ("F", run.units["F"], rates),
         ("All fishing", "", {"SPR": medians("spr"), f"F\xa0/\xa0{limit}": medians("F_ratio")}),
         (
             "Risk if F is held" if held else "Risk of this catch",

@@ -45,8 +45,6 @@ def report_html(
     """For Word, each table and figure is left as an empty element, to be built from `contents`."""
     run, contents = run_of(results), contents or contents_of(results)
     plan, inputs = run.plan, p.inputs_of(run.plan)
-    if run.assessment.has_own_gear or "unfished_ssb" in results.benchmarks["quantity"] or plan.stock.rebuilt:
-        raise DataError("the report cannot yet describe this stock's methods", "use --csv, --json or --xlsx")
     sections = plan.document.sections
     style, logo = _asset(plan.document.style, inputs), _asset(plan.document.logo, inputs)
     template = environment().get_template("report.html")

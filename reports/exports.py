@@ -6,7 +6,7 @@ from datetime import UTC, datetime
 
 import polars as pl
 
-from bsbc.runtime.results.frames import Results
+from bsbc.runtime.results.frames import Results, run_of
 from bsbc.version import VERSION
 
 JSON_VERSION = 1
@@ -24,6 +24,13 @@ def csv_files(results: Results) -> dict[str, tuple[str, bytes]]:
         for name in FRAMES
         if (frame := getattr(results, name)).height or name in FRAMES[:3]
     }
+
+
+def cautions_file(results: Results) -> bytes | None:
+    """A table of numbers cannot say that its bands leave out the assessment's uncertainty, so this goes beside it."""
+    if run_of(results).assessment.members:
+        return None
+    return pl.DataFrame({"caution": results.warnings}).write_csv().encode()
 
 
 def json_file(results: Results) -> bytes:

@@ -105,6 +105,8 @@ class Figures:
         found = [(median, plot.SECOND_REFERENCE), (base, plot.REFERENCE)][not self.run.assessment.members :]
         if quantity == "ssb" and np.isfinite(msst := outcome.benchmarks.msst(self.stock.benchmark)[0]):
             found.append((msst, plot.THRESHOLD))
+        if quantity == "ssb" and self.stock.rebuilt:
+            found.append((outcome.benchmarks.rebuilt[0], plot.GOAL))
         return found
 
     def _top(self, outcome: Outcome, quantity: str) -> float:
@@ -155,6 +157,7 @@ class Figures:
             plot.REFERENCE: f"{name}, base",
             plot.SECOND_REFERENCE: f"{name}, median",
             plot.THRESHOLD: "MSST, base",
+            plot.GOAL: "Rebuilt, base",
         }
         recomputed = ", recomputed for this scenario" * outcome.scenario.recompute_benchmarks
         return Figure(
@@ -209,8 +212,7 @@ class Figures:
             )
         return Figure(
             f"Probability of rebuilding{' and the survey index' * bool(survey)}: {named(self.run, scenario.name)}.",
-            "A replicate is rebuilt at or above its own spawning stock at "
-            f"{narration.benchmark(self.stock.benchmark)}.",
+            f"A replicate is rebuilt at or above {narration.rebuilt(self.stock, 'its own spawning stock')}.",
             alt,
             list(panels),
             legend + _TIMES[not survey :],

@@ -27,7 +27,15 @@ def length(millimetres: float) -> str:
 
 
 def benchmark(name: str) -> str:
-    return name if name == "Fmsy" else f"{name}%"
+    """B40 names an F, though it reads as a biomass."""
+    return name if name == "Fmsy" else f"F(B{name[1:]}%)" if name.startswith("B") else f"{name}%"
+
+
+def rebuilt(stock: p.Stock, ssb: str) -> str:
+    """The level at which a stock is rebuilt. `ssb` names the spawning stock."""
+    rule = stock.rebuilt
+    when = "with no fishing" if rule and rule.of == "unfished" else f"at {benchmark(stock.benchmark)}"
+    return f"{percent(rule.share)} of {ssb} {when}" if rule else f"{ssb} {when}"
 
 
 def rate(rule: p.Rate) -> str:
@@ -103,6 +111,7 @@ class Narrator:
     def __init__(self, assessment: Assessment) -> None:
         self.unit = assessment.layout.weight_unit
         self.has_discards = assessment.has_discards
+        self.fixed = assessment.layout.fixed_fleets
 
     def _amount(self, quota: p.Quota) -> str:
         """As it was written, and in the report's unit if that is another."""
@@ -154,7 +163,9 @@ class Narrator:
         ):
             discards = [self._discards(rule.discard_rules[0])]
         clauses = landings + discards * self.has_discards
-        return ", and ".join(clauses) if len(landings + discards) == 2 else "; ".join(clauses)
+        text = ", and ".join(clauses) if len(landings + discards) == 2 else "; ".join(clauses)
+        kept = [fleet for fleet in self.fixed if not any(fleet in e.fleets for e in rule.discard_rules)]
+        return text + f"; the bycatch F of {join(kept)} stays fixed" * bool(kept)
 
     def in_full(self, scenario: p.Scenario) -> list[tuple[str, str]]:
         """Each rule, with the years in which it holds."""
@@ -221,7 +232,7 @@ class Narrator:
             lambda rule: (
                 f"recruits {'resampled ' * (rule.recruitment.kind == 'resample')}{years(rule.recruitment.years)}"
                 if rule.recruitment.years
-                else ""
+                else "recruits as forecast" * (rule.recruitment.kind == "forecast")
             ),
         ]
         parts = [_in_turn([text for text, _ in notation.runs(rules, aspect) if text]) for aspect in aspects]
@@ -253,7 +264,9 @@ class Narrator:
                 return f"{name} as {other}"
             case fixed:
                 text = f"{name} = {rate(fixed).replace('the geometric mean F of', 'mean')}"
-                return "current F" if text == "F = current F" else text
+                return (
+                    text.removeprefix("F = ") if text in ("F = current F", "F = the forecast’s F") else text
+                )
 
     def _brief_discards(self, rule: p.YearRule) -> str:
         def brief(entry: p.DiscardsFor) -> str:

@@ -16,6 +16,7 @@ _ALIKE = (
     ("landings_weight", "discards_weight"),
 )
 """Those in a group are compared with each other, so they share a unit."""
+_RATES = ("F_full", "F_landed", "F_discard")
 
 
 class Scales:
@@ -56,7 +57,7 @@ class Scales:
     @staticmethod
     def _kind(quantity: str) -> str:
         kind = quantity.removeprefix("ofl_").removeprefix("intended_").removesuffix("_75")
-        return {"msst": "ssb", "F_full": "F", "F_landed": "F", "F_discard": "F"}.get(kind, kind)
+        return "ssb" if kind in ("msst", "unfished_ssb", "rebuilt_ssb") else "F" if kind in _RATES else kind
 
 
 _KNOWN: WeakKeyDictionary[Run, Scales] = WeakKeyDictionary()

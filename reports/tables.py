@@ -13,6 +13,7 @@ from bsbc.reports.scales import scales_of
 from bsbc.reports.table import Group, Row, Table
 from bsbc.reports.wording import in_words, literal
 from bsbc.runtime import plan as p
+from bsbc.runtime.fishery.parts import managed_fleets
 from bsbc.runtime.plan import notation
 from bsbc.runtime.projection.outcome import Outcome, SolvedValue
 from bsbc.runtime.results.frames import Results, run_of
@@ -37,6 +38,8 @@ _BENCHMARK_ROWS = {
     "F_full": "F at the most selected age, as projections give it",
     "biomass": "Total biomass",
     "ssb": "Spawning stock, SSB",
+    "unfished_ssb": "SSB with no fishing",
+    "rebuilt_ssb": "SSB at which the stock is rebuilt",
     "msst": "Overfished threshold, MSST",
     "recruits": "Recruits",
     **{
@@ -122,17 +125,25 @@ class Tables:
         }
         return [note for status, note in notes.items() if status in statuses]
 
+    def _multiplied(self, rule: p.Solve | p.Pstar, benchmark: str) -> str:
+        """What a rate's multiplier multiplies."""
+        fleets = next(
+            (s.fleets for s in self.run.plan.stock.sectors or () if s.name == rule.sector), (rule.sector,)
+        )
+        is_bycatch = self.narrator.fixed and not set(fleets) & set(managed_fleets(self.run.assessment))
+        return "its fixed F" if rule.sector and is_bycatch else narration.benchmark(benchmark)
+
     def solved_for(self, solution: SolvedValue) -> str:
         rule, stock = solution.rule, self.run.plan.stock
         variable = in_words(notation.variable(rule))
         if isinstance(rule, p.Pstar):
-            return f"{variable} / {narration.benchmark(rule.benchmark) if rule.benchmark else 'OFL'}"
+            return f"{variable} / {self._multiplied(rule, rule.benchmark) if rule.benchmark else 'OFL'}"
         if p.catch_of(rule):
             return f"{variable} to set, in {stock.weight_unit}"
         return (
             "reallocation"
             if rule.variable == "reallocate"
-            else f"{variable} / {narration.benchmark(stock.benchmark)}"
+            else f"{variable} / {self._multiplied(rule, stock.benchmark)}"
         )
 
     def solved(self, outcome: Outcome) -> list[str]:
@@ -142,13 +153,13 @@ class Tables:
             rule, stock = solution.rule, self.run.plan.stock
             value = solved_value(solution, 4).rstrip("†‡")
             if isinstance(rule, p.Pstar):
-                of = narration.benchmark(rule.benchmark) if rule.benchmark else "the OFL"
+                of = self._multiplied(rule, rule.benchmark) if rule.benchmark else "the OFL"
                 found.append(f"{narration.pstar(rule)} gives {value}\xa0×\xa0{of}.")
                 continue
             unit = (
                 f"\xa0{stock.weight_unit}"
                 if p.catch_of(rule)
-                else f"\xa0×\xa0{narration.benchmark(stock.benchmark)}"
+                else f"\xa0×\xa0{self._multiplied(rule, stock.benchmark)}"
             )
             name = "factor" if rule.variable == "reallocate" else in_words(notation.variable(rule))
             status = {
@@ -243,6 +254,8 @@ class Tables:
                 number = (
                     self.scales[quantity] if quantity in self.scales else format_for(numbers, unit, widest=7)
                 )
+                if quantity == "F" and self.run.assessment.has_own_gear:
+                    label = "F, summed over the fleets" + " that are not fixed" * bool(self.narrator.fixed)
                 rows.append(Row([label.format(terminal=terminal), number.unit, *map(number, numbers)]))
         headings = ["As assessed", "Recomputed"] if scenarios else [""]
         groups = [

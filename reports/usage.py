@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from typing import TypeVar
 
 from bsbc.runtime import plan as p
+from bsbc.runtime.fishery.parts import pooled_fleets
 from bsbc.runtime.results.frames import Run
 from bsbc.runtime.support.arrays import geomean
 from bsbc.runtime.support.formatting import floored
@@ -31,6 +32,13 @@ class Usage:
         rules = [rule for scenario in plan.scenarios for rule in scenario.years]
         settings = _distinct(setting for rule in rules for setting in rule.settings)
         regulations = _distinct(rule.regulations for rule in rules)
+        layout, last = run.assessment.layout, run.assessment.in_year(run.assessment.layout.last_forecast_year)
+        self.shares = [
+            (f, float(last.fleet_F("landings", f)[0])) for f in pooled_fleets(last) if last.has_own_gear
+        ]
+        sexes, times = "females and males" * ("male" in layout.morphs[0]), "settlement" in layout.morphs[0]
+        self.morphs = (sexes or "the fish") + " of each time of settlement" * times
+        self.forecast_rates = any(isinstance(s, p.Rate) and s.kind == "forecast" for s in settings)
         self.solves = [s for s in settings if isinstance(s, p.Solve)]
         pstars = [s for s in settings if isinstance(s, p.Pstar)]
         self.pstars = _distinct((s.probability, s.benchmark) for s in pstars if s.sigma is None)

@@ -74,7 +74,7 @@ def _summary(run: Run) -> tuple[list[str], list[list[Cell]]]:
     compared = run.compared_years
     headings = ["scenario", "title", "rule", "first year of management", "multiplier", "status"]
     headings += [
-        "F_landed median\n(per year)",
+        f"F_landed median\n({run.units['F']})",
         f"landings median\n({unit})",
         f"dead discards median\n({unit})",
     ]

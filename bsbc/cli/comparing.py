@@ -10,6 +10,7 @@ from bsbc.compiler.diff import Change, Difference, Side, compare
 from bsbc.compiler.files import AssessmentMemory, Disk
 from bsbc.reports.effects import Effect, effects
 from bsbc.runtime.plan.model import inputs_of
+from bsbc.runtime.results.findings import NO_ENSEMBLE
 from bsbc.runtime.results.frames import run_of
 from bsbc.runtime.support.errors import DataError
 from bsbc.runtime.support.formatting import count, join
@@ -107,7 +108,7 @@ def _effects(difference: Difference, options: Options, progress: Progress) -> tu
     basis = (
         "Results, with both sides on the same random numbers "
         f"({count(shared['replicates'], 'replicate')}, seed {shared['seed']})."
-    )
+    ) + f" {NO_ENSEMBLE}" * any(not run.assessment.members for run in runs)
     return effects(runs[0], runs[1], [(was.name, now.name) for was, now in difference.pairs]), basis
 
 
