@@ -36,7 +36,7 @@ _NOT_TEXT = (
     ),
     (rb"### This file written with ADMB2R", "BAM output", 'name it in a request, as `assessment "FILE"`'),
     (
-        rb"#V3\.[0-9]+[.A-Za-z][^\n]*\s[^\n]*(Stock_Synthesis|Stock Synthesis)",
+        rb"#V3\.[0-9]+[.A-Za-z][^\n]*\s[^\n]*_Stock_Synthesis_by_",
         "Stock Synthesis output",
         'name its Report.sso in a request, as `assessment "FILE"`',
     ),

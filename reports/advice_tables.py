@@ -193,9 +193,14 @@ def sectors(run: Run, outcome: Outcome) -> Table | None:
         )
         for year, sector in keys
     ]
+    scale = ": a sector at current F fishes as it does today"
+    if run.assessment.has_own_gear:
+        apart = run.assessment.layout.apart_fleets
+        scale = ", of which a sector takes its share" + f". That of {join(apart)} alone is its own" * bool(
+            apart
+        )
     detail = (
-        f"Medians, in {scales.basis}. Each F is on the whole fishery’s scale: a sector at current F fishes as it "
-        f"does today.{_reallocated(scenario)}"
+        f"Medians, in {scales.basis}. Each F is on the whole fishery’s scale{scale}.{_reallocated(scenario)}"
     )
     title = f"Catches by sector for {named(run, scenario.name)}."
     notes = cautions(run, scenario.name)

@@ -33,9 +33,8 @@ class Usage:
         settings = _distinct(setting for rule in rules for setting in rule.settings)
         regulations = _distinct(rule.regulations for rule in rules)
         layout, last = run.assessment.layout, run.assessment.in_year(run.assessment.layout.last_forecast_year)
-        self.shares = [
-            (f, float(last.fleet_F("landings", f)[0])) for f in pooled_fleets(last) if last.has_own_gear
-        ]
+        shared = [fleet for fleet in layout.fleets if last.has_own_gear and fleet in pooled_fleets(last)]
+        self.shares = [(fleet, float(last.fleet_F("landings", fleet)[0])) for fleet in shared]
         sexes, times = "females and males" * ("male" in layout.morphs[0]), "settlement" in layout.morphs[0]
         self.morphs = (sexes or "the fish") + " of each time of settlement" * times
         self.forecast_rates = any(isinstance(s, p.Rate) and s.kind == "forecast" for s in settings)

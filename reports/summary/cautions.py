@@ -187,6 +187,8 @@ def assumptions(run: Run, options: Sequence[Option]) -> str:
     ]
     if run.assessment.has_discards:
         assumed += f", and that discard F {join(dict.fromkeys(map(_discarding, rules)), 'or')}"
+    if fixed := run.assessment.layout.fixed_fleets:
+        assumed += f", though the bycatch F of {join(fixed)} stays fixed unless a rule names it"
     said = [f"The catches to set assume that {assumed}."]
     terminal, start = run.assessment.layout.terminal_year, min(o.scenario.management_from for o in outcomes)
     if start > terminal + 1:

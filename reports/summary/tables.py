@@ -75,7 +75,7 @@ def to_vote_on(run: Run, options: Sequence[Option], cautions: Sequence[Caution],
     ]
     limit = narration.benchmark(run.plan.stock.benchmark)
     detail = (
-        f"Each ABC’s median landings, rounded down, and the risks of fixing them, against {limit}."
+        f"Each ABC’s median landings, rounded down, and the risks of fixing them, against {_yardsticks(run)}."
         if shown[0].advice
         else f"Medians, rounded down, and the risk of overfishing against {limit} in the first years."
     )
@@ -176,14 +176,20 @@ def every_scenario(run: Run) -> Table | None:
         *[Group("Dead discards", ["Median"], scales["discards_weight"].unit)] * run.has_discards,
         Group("Risk" + " if F is held" * (marks == {True}), ["Overfishing", "Not rebuilt"], "probability"),
     ]
-    limit = narration.benchmark(run.plan.stock.benchmark)
     detail = (
         f"The first years of management, any that are compared, and the last. Catches are medians in {scales.basis}, "
         "with the 5th and 95th percentiles of the landings to set"
         + "; those expected include the overage" * has_overage
-        + f". Both risks are measured against {limit}."
+        + f". Both risks are measured against {_yardsticks(run)}."
     )
     notes = [f"{_IF_HELD} A catch that is fixed in advance has other risks."] * (len(marks) > 1) + list(
         dict.fromkeys(notes)
     )[:2]
     return Table("Each scenario’s catch and risks.", detail, groups, rows, "scenarios", 2, notes)
+
+
+def _yardsticks(run: Run) -> str:
+    """What overfishing and rebuilding are measured against."""
+    stock = run.plan.stock
+    own = f" or, for rebuilding, {narration.rebuilt(stock, 'the SSB')}"
+    return narration.benchmark(stock.benchmark) + own * bool(stock.rebuilt)

@@ -85,7 +85,8 @@ def is_assessment(path: Path) -> bool:
     """Whether this is for `load_assessment`, by its name or else by how it starts."""
     if path.is_dir() or FIT_SUFFIX.search(path.name) or ARCHIVE_SUFFIX.search(path.name) or _is_bundle(path):
         return True
-    return is_report(start := _start(path)) or start.startswith(
+    start = _start(path)
+    return (is_report(start) and path.suffix.lower() != ".bsb") or start.startswith(
         (b"### This file written with ADMB2R", b"structure(list(", b"list(", b"\x1f\x8b")
     )
 

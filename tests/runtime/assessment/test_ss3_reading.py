@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from ss3_report import NEWEST, OLD, USUAL, report, write_ensemble
 from ss3_twin import Model
-from support import cli
+from support import ROOT, cli
 
 from bsbc.runtime.assessment.load import load_assessment
 from bsbc.runtime.support.errors import DataError
@@ -169,6 +169,17 @@ def test_mcmc_draws_are_an_ensemble_in_a_folder_an_archive_or_a_bundle(here, dra
         in cli("import", draws / "Report.sso", "--ensemble", "draws.zip", "-o", "s.parquet").output
     )
     assert {load_assessment(here / name).sha256 for name in ("draws.zip", "s.parquet")} == {whole.sha256}
+
+
+def test_a_stored_bundle_opens_and_its_reports_keep_their_hash(here):
+    (write_ensemble(here, 2) / "Report.sso").write_text(TEXT, encoding="utf-8")
+    stored, fresh = (
+        load_assessment(ROOT / "tests/stored/bundle-v2/stock-synthesis.parquet"),
+        load_assessment(here),
+    )
+    assert stored.sha256 == fresh.sha256 and stored.layout == fresh.layout
+    for name, values in fresh.columns.items():
+        np.testing.assert_allclose(stored[name], values, rtol=1e-9, err_msg=name)
 
 
 def test_a_models_folder_is_its_report_alone(here, plain):
