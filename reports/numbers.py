@@ -53,7 +53,8 @@ def format_for(
     values: Iterable[float | None], unit: str = "", widest: int = 6, scale: float | None = None
 ) -> Format:
     """At most `widest` digits, with three or more for the largest value and two for the smallest if they fit."""
-    sizes = [abs(value) for value in values if value and math.isfinite(value)] or [100.0]
+    # A quota of 100 can be met a last digit short, and must not gain a decimal for that.
+    sizes = [abs(value) * (1 + 1e-9) for value in values if value and math.isfinite(value)] or [100.0]
     if unit in ("per year", "harvest rate", ""):
         return Format(1.0, 3 if max(sizes) < 100 else 1, unit)
     if scale is None:
