@@ -67,6 +67,7 @@ def mend(pdf: PdfWriter, link_words: Mapping[str, str]) -> list[bytes]:
         elif element["/S"] in _FRAMES:
             for page, mark in _drop_marks(element):
                 decoration.setdefault(page["/StructParents"], set()).add(mark)
+    _renumber(tree)
     numbers = tree["/ParentTree"]["/Nums"]
     owners = dict(zip(numbers[::2], numbers[1::2], strict=True))
     for key, marks in decoration.items():
@@ -97,6 +98,25 @@ def _elements(parent: Any) -> Iterator[Any]:
     for kid in filter(_is_element, _kids(parent)):
         yield kid.get_object()
         yield from _elements(kid.get_object())
+
+
+def _renumber(tree: Any) -> None:
+    """A browser's names for elements vary from one print to the next. These keep their order, as the tree needs."""
+    elements = list(_elements(tree))
+    old = sorted(element["/ID"] for element in elements if "/ID" in element)
+    new = {name: TextStringObject(f"cell{place:08}") for place, name in enumerate(old)}
+    lists, branches = [], [tree["/IDTree"]] if "/IDTree" in tree else []
+    for element in elements:
+        if "/ID" in element:
+            element.update(dictionary(ID=new[element["/ID"]]))
+        attributes = element["/A"] if "/A" in element else []  # noqa: SIM401 (`get` follows no reference)
+        own = [a.get_object() for a in (attributes if isinstance(attributes, list) else [attributes])]
+        lists += [attribute["/Headers"] for attribute in own if "/Headers" in attribute]
+    for branch in branches:
+        branches += [kid.get_object() for kid in branch.get("/Kids", ())]
+        lists += [branch[key] for key in ("/Names", "/Limits") if key in branch]
+    for names in lists:
+        names[:] = [new.get(name, name) if isinstance(name, str) else name for name in names]
 
 
 def _give_body(pdf: PdfWriter, item: Any) -> None:

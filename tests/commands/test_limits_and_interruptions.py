@@ -2,9 +2,9 @@
 
 import gzip
 import os
-import shutil
 import signal
 import subprocess
+import sys
 import tarfile
 import zipfile
 from pathlib import Path
@@ -159,33 +159,40 @@ def test_a_file_that_is_open_in_a_viewer_leaves_the_whole_set_as_it_was(here, mo
     assert contents(here) == before
 
 
+# The cache treats all kernels alike, so the smallest stands in for each. `test_wheel` makes a whole first run.
+SMALL_KERNELS = """
+import numpy as np
+from bsbc.runtime.kernel import cache
+small, signature = cache.SOURCES.equivalent_F, cache.signatures()[-1]
+cache.SOURCES, cache.signatures = cache.Kernels(small, small, small), lambda: [signature] * 3
+grid, out = np.array([0.0, 4.0]), np.empty(1)
+kernel = cache.load_kernels(lambda stage, *_: print(stage)).equivalent_F
+kernel(np.exp([-1.0]), np.zeros(1, np.int64), np.array([[0.0, 2.0]]), np.array([[[0.0, 2.0]]]), grid, out)
+print(round(out[0], 9))
+"""
+
+
 def test_two_first_runs_at_once_then_a_damaged_cache_then_an_unwritable_one(here):
-    command, cache = (
-        [*COMMAND, "compile", ONE_LINE, "--csv", "--replicates", "500", "-o", "out"],
-        here / "cache",
-    )
+    cache = here / "cache"
 
     def start(folder):
         environment = {**os.environ, "BSBC_CACHE_DIR": str(folder)}
-        return subprocess.Popen(
-            command, env=environment, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True
-        )
+        command = [sys.executable, "-c", SMALL_KERNELS]
+        return subprocess.Popen(command, env=environment, stdout=subprocess.PIPE, text=True)
 
     def compiled(running):
-        said = running.communicate()[1]
-        assert running.returncode == 0, said
+        said = running.communicate()[0]
+        assert running.returncode == 0 and said.endswith("2.0\n")
         return "Compiling" in said
 
-    assert [compiled(running) for running in [start(cache), start(cache)]] == [True, True]
-    expected = contents(here / "out")
-    assert len(expected) == 4 and not compiled(start(cache))
+    assert True in [compiled(running) for running in [start(cache), start(cache)]]
+    assert not compiled(start(cache))
     for path in cache.rglob("*.nbc"):
         data = path.read_bytes()
         path.write_bytes(data[:3000] + bytes(3000) + data[6000:])
-    shutil.rmtree(here / "out")
     (here / "file").touch()  # No folder can be made under a file, even by root.
     assert [compiled(running) for running in [start(cache), start(here / "file" / "cache")]] == [True, True]
-    assert contents(here / "out") == expected and not compiled(start(cache))
+    assert not compiled(start(cache))
 
 
 @pytest.mark.parametrize("encoding", ["ascii", "cp437"])

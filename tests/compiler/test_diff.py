@@ -29,7 +29,8 @@ def test_one_edit_is_one_change_that_names_all_it_reaches(diff):
     done = diff(ADDENDUM, ADDENDUM.replace("= 0.7", "= 0.5"))
     assert done.exit_code == 1
     assert done.stdout.startswith("1 change from")
-    assert "- F_landed solve pr_rebuild(2034) = 0.7    (old.bsb:26)" in done.stdout
+    line = ADDENDUM[: ADDENDUM.index("= 0.7")].count("\n") + 1
+    assert f"- F_landed solve pr_rebuild(2034) = 0.7    (old.bsb:{line})" in done.stdout
     families = ("", "size11_", "size12_", "size13_", "closure_")
     assert reached(done) == {"phase_in", *(family + end for family in families for end in ("ofl", "abc"))}
 

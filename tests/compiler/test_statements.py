@@ -181,7 +181,7 @@ def test_explain_gives_each_rule_with_its_line():
 
 def test_explain_shows_a_closures_name_as_written(tmp_path):
     (memo := tmp_path / "memo.bsb").write_text('closure "wave `1`" { rGN 5% }')
-    assert "(wave `1`) releases" in cli("explain", memo).stdout
+    assert "(wave `1`) adds releases" in cli("explain", memo).stdout
 
 
 def test_explain_shows_bsbcs_own_statements():

@@ -23,7 +23,7 @@ def allows(name, release, computer=LINUX):
     )
 
 
-@pytest.mark.parametrize("name", ["lark", "numba", "pydyf", "pypdf", "rdata", "weasyprint"])
+@pytest.mark.parametrize("name", ["lark", "numba", "pydyf", "pypdf", "python-docx", "rdata", "weasyprint"])
 def test_a_library_whose_private_parts_we_call_is_capped(name):
     assert allows(name, version(name))
     assert not allows(name, f"{int(version(name).partition('.')[0]) + 1}.0")

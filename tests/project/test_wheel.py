@@ -45,5 +45,6 @@ def test_the_wheel_is_whole(tmp_path):
     command = [sys.executable, "-c", script, "compile", "one-line.bsb", "--pdf"]
     done = subprocess.run(command, cwd=empty, env=environment, capture_output=True, text=True)
     assert done.returncode == 0 and done.stdout.startswith(str(site)), done.stderr
+    assert "Compiling" in done.stderr
     assert (empty / "one-line.pdf").read_bytes().startswith(b"%PDF")
     assert sorted(site.rglob("*")) == before  # So a read-only installation works.

@@ -165,6 +165,7 @@ def test_without_pango_a_browser_prints_it_and_leaves_nothing_else(here, monkeyp
     monkeypatch.setenv("SOURCE_DATE_EPOCH", "1700000000")
     cli(*arguments, "--pdf-engine", "browser", "-o", "again")
     assert (here / "again" / "one-line.pdf").read_bytes() == (here / "one-line.pdf").read_bytes()
+    assert b"(node0" not in (here / "one-line.pdf").read_bytes()  # The browser's own names, which vary.
 
 
 def test_with_no_engine_the_other_outputs_are_written(here, monkeypatch):

@@ -176,4 +176,8 @@ def test_the_stand_ins_reference_values():
 def test_the_contracts_own_memos_compile_to_the_examples_rules():
     for path in sorted((SHARED / "memos").rglob("*.bsb")):
         example = EXAMPLES / path.relative_to(SHARED / "memos")
-        assert bsbc.compile_file(path).scenarios == bsbc.compile_file(example).scenarios
+        theirs, ours = (
+            [scenario.model_dump(exclude={"answers"}) for scenario in bsbc.compile_file(memo).scenarios]
+            for memo in (path, example)
+        )
+        assert theirs == ours

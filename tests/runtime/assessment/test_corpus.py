@@ -7,7 +7,7 @@ import pytest
 from support import SHARED, cli, needs_shared, run, values
 
 from bsbc.compiler import bundled
-from bsbc.runtime.assessment import load
+from bsbc.runtime.assessment.bam import base_run
 from bsbc.runtime.assessment.bam.rfile import read_r_file
 from bsbc.runtime.assessment.load import load_assessment
 from bsbc.runtime.support.arrays import ratio
@@ -45,7 +45,7 @@ parsed = cache(read_r_file)
 @pytest.fixture(autouse=True)
 def parse_each_file_once(monkeypatch):
     """R's binary format takes seconds."""
-    monkeypatch.setattr(load, "read_r_file", parsed)
+    monkeypatch.setattr(base_run, "read_r_file", parsed)
 
 
 def opened(name):

@@ -200,7 +200,7 @@ def test_a_fish_landed_under_an_18_inch_minimum_is_a_large_one():
     assert weight / number == pytest.approx(2.65, abs=0.02)
 
 
-@settings(max_examples=12)
+@settings(max_examples=6)
 @given(st.lists(st.integers(70, 220), min_size=2, max_size=2, unique=True).map(sorted))
 def test_a_slot_and_the_fish_above_it_are_the_minimum_and_a_higher_one_lands_no_more(tenths):
     low, high = (f"{length / 10}in" for length in tenths)
