@@ -49,6 +49,18 @@ def test_a_pdf_that_corrections_move_names_them_and_confirms_the_rest():
     assert not any(word in said for word in ("`solved`", "changed after", "in the new run"))
 
 
+def test_a_pdf_whose_request_is_now_refused_names_the_correction():
+    done = cli("verify", STORED / "v1-refused" / "memo.pdf")
+    assert done.exit_code == 1 and "no longer count as deviations" in " ".join(done.output.split())
+
+
+def test_a_pdf_with_sectors_advice_and_a_family_is_confirmed_and_its_plan_runs():
+    done = cli("verify", STORED / "v2" / "memo.pdf")
+    assert done.exit_code == 0, done.output
+    now = bsbc.run(bsbc.load_plan(attached("v2", "memo-plan.json")))
+    assert_holds(now.advice, pl.read_csv(io.BytesIO(attached("v2", "memo-advice.csv"))))
+
+
 def test_a_plan_gives_the_numbers_that_it_gave_where_no_correction_bears():
     plan = bsbc.load_plan((STORED / "v1" / "plan.json").read_bytes())
     now = bsbc.run(plan, assessment=STORED / "v1" / "stock.parquet").projections
