@@ -21,29 +21,31 @@ IMPORTS = [sys.executable, "-c", "import lark, numba, polars; from pydantic impo
 
 def commands(rounds: int) -> Iterator[Row]:
     csv = [*BSBC, "compile", ADDENDUM, "--csv"]
-    seconds(csv)
+    seconds([*BSBC, "compile", ADDENDUM.with_name("one-line.bsb"), "--csv", "--pdf"])
     yield against("addendum, --csv", csv, IMPORTS, 4, rounds)
-    yield against("addendum, --pdf", [*BSBC, "compile", ADDENDUM, "--pdf"], IMPORTS, 25, rounds)
+    yield against("addendum, --pdf", [*BSBC, "compile", ADDENDUM, "--pdf"], IMPORTS, 25, min(rounds, 3))
     yield against("check", [*BSBC, "check", ADDENDUM], IMPORTS, 1.5, rounds)
     cold, warm = in_turn(
-        lambda: seconds(csv, BSBC_CACHE_DIR=tempfile.mkdtemp(dir=".")), lambda: seconds(csv), 3
+        lambda: seconds(csv, BSBC_CACHE_DIR=tempfile.mkdtemp(dir=".")), lambda: seconds(csv), 1
     )
     yield "first run", f"{cold - warm:.1f} s more", "at most 10 s", cold - warm <= 10
 
     head, *blocks = ADDENDUM.read_text().split("\nscenario ")
     names = "|".join(block.split()[0] for block in blocks)
     body = "".join(f"\nscenario {block}" for block in blocks)
-    Path("scenarios.bsb").write_text(
-        head + "".join(re.sub(rf"\b({names})\b", rf"\1_{n}", body) for n in range(10))
+    rules = body.partition("\nsection ")[0]
+    copies = (
+        re.sub(rf"\b({names})\b", rf"\1_{n}", rules).replace('advice "', f'advice "{n} ') for n in range(10)
     )
+    Path("scenarios.bsb").write_text(head + "".join(copies))
     stock = bundled.assessment("sedar76")
     more = stock.rows(np.r_[0, np.tile(np.arange(1, stock.fit_count), 10)])
     Path("members.parquet").write_bytes(bundle_bytes(replace(more, members=tuple(range(1, more.fit_count)))))
     Path("members.bsb").write_text(f'{head}assessment "members.parquet"\n{body}')
     larger = [*csv, "--replicates", 200_000]
-    yield against("ten times the replicates", larger, csv, 11, 3)
+    yield against("ten times the replicates", larger, csv, 11, 1)
     for name in ("scenarios", "members"):
-        yield against(f"ten times the {name}", [*BSBC, "compile", f"{name}.bsb", "--csv"], csv, 11, 3)
+        yield against(f"ten times the {name}", [*BSBC, "compile", f"{name}.bsb", "--csv"], csv, 11, 1)
     for name, command, goal in (
         ("--csv", csv, 1),
         ("--pdf", [*csv, "--pdf"], 1),

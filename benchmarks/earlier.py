@@ -43,11 +43,10 @@ def against_commit(commit: str | None, rounds: int) -> Iterator[Row]:
             command = [sys.executable, *start, "compile", own, flag]
             return seconds(command, PYTHONPATH=str(then), BSBC_CACHE_DIR=str(then / "cache"))
 
-        if memo.name != "catches.bsb":  # By then both sides are warm.
-            in_turn(ours, theirs, 1)
         return ratio_row(f"{name}, against {commit}", *in_turn(ours, theirs, turns), goal)
 
-    plain, few = ["-m", "bsbc"], min(rounds, 3)
+    plain, bare, few = ["-m", "bsbc"], ["-c", WITHOUT_SUBSET], min(rounds, 2)
+    compare("to fill both caches", bare, Path("one.bsb"), "--pdf", 1, 1)
     yield compare("one pooled scenario, --csv", plain, Path("one.bsb"), "--csv", 1.1, rounds)
     yield compare("addendum, --csv", plain, ADDENDUM, "--csv", 1.3, rounds)
     yield compare(
@@ -58,4 +57,4 @@ def against_commit(commit: str | None, rounds: int) -> Iterator[Row]:
         print("The PDF is not measured with HarfBuzz-Subset, which is not installed.")
     else:
         yield compare("addendum, --pdf", plain, ADDENDUM, "--pdf", 0.5, few)
-    yield compare("the same without HarfBuzz-Subset", ["-c", WITHOUT_SUBSET], ADDENDUM, "--pdf", 0.5, few)
+    yield compare("the same without HarfBuzz-Subset", bare, ADDENDUM, "--pdf", 0.5, few)

@@ -1,6 +1,8 @@
 """A test that needs an absent program skips, saying that it "is not installed". In CI that is a failure."""
 
+import inspect
 import os
+import re
 import shutil
 
 import pytest
@@ -9,6 +11,20 @@ import pytest
 def needs(program, found=None):
     present = shutil.which(program) if found is None else found
     return pytest.mark.skipif(not present, reason=f"{program} is not installed")
+
+
+def pytest_collection_modifyitems(items):
+    """With BSBC_BARE set, keep the tests whose code, fixtures or cases speak of a PDF or of starting a program."""
+
+    def text(item):
+        fixtures = (found[-1].func for found in item._fixtureinfo.name2fixturedefs.values())
+        own = (function for function in fixtures if "site-packages" not in inspect.getfile(function))
+        return item.name + "".join(map(inspect.getsource, (item.function, *own)))
+
+    if os.environ.get("BSBC_BARE"):
+        items[:] = [
+            item for item in items if re.search(r"pdf|browser|soffice|\bgit\b|subprocess\.run", text(item))
+        ]
 
 
 @pytest.hookimpl(wrapper=True)

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 import synthetic
-from absent_programs import pytest_runtest_makereport  # noqa: F401
+from absent_programs import pytest_collection_modifyitems, pytest_runtest_makereport  # noqa: F401
 from hypothesis import HealthCheck, settings
 
 # One cache for the whole run, so that the kernel compiles once and the user's own cache is left alone.

@@ -88,6 +88,7 @@ REQUESTS = [
 LINES = [line for text in REQUESTS for line in text.splitlines()] + [
     keyword.example for keyword in STATEMENTS.values()
 ]
+RULES = [keyword.example for keyword in STATEMENTS.values() if keyword.place == "scenario"]
 RDATS = [synthetic.rdat(synthetic.fit(curve=curve)) for curve in (True, False)]
 MODELS = [
     (Model(), ss3_report.USUAL),
@@ -132,8 +133,9 @@ def requests(seed, folder):
     """Returns whether the request was sound."""
     draw = random.Random(seed)
     lines = draw.choice(REQUESTS).splitlines() if draw.random() < 0.4 else []
+    pool = LINES if lines or draw.random() < 0.6 else RULES  # Most LINES are from mistakes, and never run.
     for _ in range(draw.randrange(0 if lines else 1, 5)):
-        lines.insert(draw.randint(0, len(lines)), draw.choice(LINES))
+        lines.insert(draw.randint(0, len(lines)), draw.choice(pool))
     path = folder / "memo.bsb"
     path.write_bytes(
         mutated("\n".join(lines), WORDS, draw).encode(

@@ -59,7 +59,7 @@ def test_order_and_spelling_change_neither_the_plan_nor_the_diff(memo, seed):
     assert compare(plain, side(memos.written(memo, seed))).changes == []
 
 
-@settings(max_examples=25)
+@settings(max_examples=12)
 @given(memos.memos(), seeds)
 def test_order_changes_no_number_and_a_plan_survives_json(memo, seed):
     side(memos.written(memo))

@@ -47,7 +47,7 @@ def test_a_skip_for_an_absent_program_fails_in_ci_alone(tmp_path, ci, outcome):
         "@needs('no-such-program')\ndef test_program(): pass\n"
         "@pytest.mark.skip(reason='the real BAM files in ../shared are not here')\ndef test_files(): pass\n"
     )
-    environment = os.environ | {"CI": ci, "PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1"}
+    environment = os.environ | {"CI": ci, "BSBC_BARE": "", "PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1"}
     command = [sys.executable, "-m", "pytest", "-ra"]
     done = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True)
     assert outcome in done.stdout and "no-such-program is not installed" in done.stdout

@@ -232,9 +232,9 @@ def test_an_advices_risks_are_those_of_its_landings_fixed_with_no_ramp_or_split(
             lambda drawn: overfishing(drawn, 2024, True),
         ),
         (
-            "msst 60%; total_yield solve pr_overfished(2024) = 0.3; discards proportional",
+            "msst 45%; total_yield solve pr_overfished(2024) = 0.3; discards proportional",
             lambda fit, x: {"total": x},
-            lambda drawn: fmean(rows[2024]["ssb"] < 0.6 * fit.benchmark(40)[1] for fit, rows in drawn),
+            lambda drawn: fmean(rows[2024]["ssb"] < 0.45 * fit.benchmark(40)[1] for fit, rows in drawn),
         ),
     ],
 )
