@@ -23,7 +23,7 @@ def commands(rounds: int) -> Iterator[Row]:
     csv = [*BSBC, "compile", ADDENDUM, "--csv"]
     seconds([*BSBC, "compile", ADDENDUM.with_name("one-line.bsb"), "--csv", "--pdf"])
     yield against("addendum, --csv", csv, IMPORTS, 4, rounds)
-    yield against("addendum, --pdf", [*BSBC, "compile", ADDENDUM, "--pdf"], IMPORTS, 25, min(rounds, 3))
+    yield against("addendum, --pdf", [*BSBC, "compile", ADDENDUM, "--pdf"], IMPORTS, 25, max(1, rounds // 2))
     yield against("check", [*BSBC, "check", ADDENDUM], IMPORTS, 1.5, rounds)
     cold, warm = in_turn(
         lambda: seconds(csv, BSBC_CACHE_DIR=tempfile.mkdtemp(dir=".")), lambda: seconds(csv), 1

@@ -45,7 +45,7 @@ def against_commit(commit: str | None, rounds: int) -> Iterator[Row]:
 
         return ratio_row(f"{name}, against {commit}", *in_turn(ours, theirs, turns), goal)
 
-    plain, bare, few = ["-m", "bsbc"], ["-c", WITHOUT_SUBSET], min(rounds, 2)
+    plain, bare, few = ["-m", "bsbc"], ["-c", WITHOUT_SUBSET], max(1, rounds // 2)
     compare("to fill both caches", bare, Path("one.bsb"), "--pdf", 1, 1)
     yield compare("one pooled scenario, --csv", plain, Path("one.bsb"), "--csv", 1.1, rounds)
     yield compare("addendum, --csv", plain, ADDENDUM, "--csv", 1.3, rounds)

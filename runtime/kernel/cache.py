@@ -17,6 +17,9 @@ from typing import Any
 
 import llvmlite.binding
 import numba
+from numba.core.caching import FunctionCache
+from numba.core.compiler_lock import global_compiler_lock
+from numba.core.runtime import rtsys
 
 from bsbc.runtime.kernel import jit
 from bsbc.runtime.kernel.entries import SOURCES, Kernels, signatures
@@ -80,7 +83,8 @@ def _compiled(function: Callable[..., None], signature: Any, folder: Path | None
             with suppress(RuntimeError):  # numba found nowhere that it may write.
                 kernel.enable_caching()
         try:
-            kernel.compile(signature)
+            if not _restored(kernel, signature):
+                kernel.compile(signature)
         except OSError:  # The disk filled up as numba saved its work.
             kernel = jit.jit(function)
             kernel.compile(signature)
@@ -88,6 +92,17 @@ def _compiled(function: Callable[..., None], signature: Any, folder: Path | None
         numba.config.CACHE_DIR = before
     kernel.disable_compile()
     return kernel
+
+
+def _restored(kernel: Any, signature: Any) -> bool:
+    """Load a cached kernel. numba's own way first imports all that it could compile, which takes longer than a run."""
+    if not isinstance(kernel._cache, FunctionCache):
+        return False
+    with global_compiler_lock:
+        rtsys.initialize(kernel.targetctx)
+        if found := kernel._cache._load_overload(signature, kernel.targetctx):
+            kernel.add_overload(found)
+    return bool(found)
 
 
 def _build_name() -> str:
