@@ -86,7 +86,7 @@ def sablefish(report: Path) -> Iterator[Row]:
     np.testing.assert_allclose(ours, theirs, rtol=1e-11)
     slow, fast = in_turn(
         timed(lambda: in_numpy(engine.stock, fleets, schedule, state, theirs), 1),
-        timed(lambda: engine.run(fleets, schedule, (state, NO_STATE), ours), 3),
+        timed(lambda: engine.run(fleets, schedule, (state, NO_STATE), ours), 3, pause=0.3),
         15,
     )
     measured = f"{slow / fast:.1f}x ({slow:.0f} ms / {fast:.1f} ms)"

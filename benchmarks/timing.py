@@ -54,10 +54,11 @@ def against(name: str, work: Command, yardstick: Command, goal: float, rounds: i
     return ratio_row(name, *in_turn(lambda: seconds(work), lambda: seconds(yardstick), rounds), goal)
 
 
-def timed(work: Callable[[], object], repeats: int = 10) -> Callable[[], float]:
-    """In this process, in milliseconds for each repeat."""
+def timed(work: Callable[[], object], repeats: int = 10, pause: float = 0.0) -> Callable[[], float]:
+    """In this process, in milliseconds for each repeat. A `pause` lets the other side's threads stop spinning."""
 
     def measure() -> float:
+        time.sleep(pause)
         start = time.perf_counter()
         for _ in range(repeats):
             work()
