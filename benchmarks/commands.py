@@ -10,7 +10,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-from timing import ADDENDUM, BSBC, Row, against, gigabytes, in_turn, ratio_row, seconds
+from timing import ADDENDUM, BSBC, SEA_BASS, Row, against, gigabytes, in_turn, ratio_row, seconds
 from watching import save_to_page
 
 from bsbc.compiler import bundled
@@ -60,9 +60,8 @@ def commands(rounds: int) -> Iterator[Row]:
 
 
 def families() -> Iterator[Row]:
-    head = "use sedar76; management from 2025; through 2034; discards current\n"
-    Path("100.bsb").write_text(f"{head}scenario catch {{ landings 5 to 500 step 5 klb }}")
-    Path("1000.bsb").write_text(f"{head}scenario catch {{ landings 0.5 to 500 step 0.5 klb }}")
+    Path("100.bsb").write_text(f"{SEA_BASS}scenario catch {{ landings 5 to 500 step 5 klb }}")
+    Path("1000.bsb").write_text(f"{SEA_BASS}scenario catch {{ landings 0.5 to 500 step 0.5 klb }}")
     few, many = ([*BSBC, "compile", f"{cases}.bsb", "--csv"] for cases in (100, 1000))
     seconds([*few, "--replicates", 1])
     before, start = seconds(few), time.perf_counter()

@@ -7,9 +7,8 @@ import tarfile
 from collections.abc import Iterator
 from pathlib import Path
 
-from timing import ADDENDUM, ROOT, Row, in_turn, ratio_row, seconds
+from timing import ADDENDUM, ROOT, SEA_BASS, Row, in_turn, ratio_row, seconds
 
-HEAD = "use sedar76; management from 2025; through 2034; discards current\n"
 # WeasyPrint subsets fonts with fontTools where it finds no HarfBuzz-Subset.
 WITHOUT_SUBSET = """import cffi, runpy
 found = cffi.FFI.dlopen
@@ -28,9 +27,9 @@ def against_commit(commit: str | None, rounds: int) -> Iterator[Row]:
     then = Path("earlier").resolve()
     with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as tar:
         tar.extractall(then, filter="data")
-    Path("one.bsb").write_text(f"{HEAD}F_landed = 0.13 * F40")
+    Path("one.bsb").write_text(f"{SEA_BASS}F_landed = 0.13 * F40")
     catches = (f"scenario catch_{n} {{ landings {5 * n} klb }}\n" for n in range(1, 101))
-    Path("catches.bsb").write_text(HEAD + "".join(catches))
+    Path("catches.bsb").write_text(SEA_BASS + "".join(catches))
 
     def compare(name: str, start: list[str], memo: Path, flag: str, goal: float, turns: int) -> Row:
         """Each side takes its own addendum, and any other memo as it is."""

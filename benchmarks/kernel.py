@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 import numpy_version
-from timing import Row, in_turn, ratio_row, timed
+from timing import SEA_BASS, Row, in_turn, ratio_row, timed
 
 import bsbc
 from bsbc.compiler import bundled
@@ -88,9 +88,8 @@ def kernel() -> Iterator[Row]:
 
 
 def quotas() -> Iterator[Row]:
-    head = "use sedar76; management from 2025; through 2034; discards current\n"
     two, one = (
-        bsbc.compile_text(head + rules)
+        bsbc.compile_text(SEA_BASS + rules)
         for rules in ("landings 90 klb for commercial; landings 110 klb for recreational", "landings 200 klb")
     )
     bsbc.run(one)

@@ -10,6 +10,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 ADDENDUM = ROOT / "examples" / "sedar76-addendum4.bsb"
+SEA_BASS = "use sedar76; management from 2025; through 2034; discards current\n"
 BSBC = [sys.executable, "-m", "bsbc"]
 # A child's peak memory starts from its parent's, so a small parent does the measuring.
 PEAK = (

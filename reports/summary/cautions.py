@@ -9,6 +9,7 @@ from bsbc.reports.summary.options import Option
 from bsbc.reports.wording import in_words
 from bsbc.runtime import plan as p
 from bsbc.runtime.projection.outcome import Outcome
+from bsbc.runtime.results.catch_findings import PSTAR_ROOM
 from bsbc.runtime.results.finding import Finding
 from bsbc.runtime.results.findings import NOTES
 from bsbc.runtime.results.frames import Run
@@ -16,7 +17,6 @@ from bsbc.runtime.results.solve_findings import resting_on
 from bsbc.runtime.support.formatting import join
 
 _MOST_BRIEF = 6
-_PSTAR_ROOM = 0.02
 _FEW = 0.01
 """A quota that fewer of the replicates miss is no chief caution."""
 _APART = 0.1
@@ -77,7 +77,7 @@ def on_the_model(run: Run) -> list[Caution]:
 def _passes_pstar(run: Run, option: Option) -> bool:
     """Fixing a catch can take its risk past P*, though the rate that it came from stays under."""
     return option.advice is not None and any(
-        option.judged.in_year(year).probabilities.get("pr_overfishing", 0) > star.probability + _PSTAR_ROOM
+        option.judged.in_year(year).probabilities.get("pr_overfishing", 0) > star.probability + PSTAR_ROOM
         for star, years in option.outcome.scenario.pstars().items()
         if star.benchmark in (None, run.plan.stock.benchmark)
         for year in set(years) & set(option.years)

@@ -9,7 +9,8 @@ from bsbc.runtime.results.advice import AdviceTable
 from bsbc.runtime.results.finding import Finding, names
 from bsbc.runtime.support.formatting import exact, join, percent, year_runs
 
-_PSTAR_ROOM = 0.02
+PSTAR_ROOM = 0.02
+"""How far a risk may pass P* before it is warned of."""
 _CLEARLY = 1.05
 _AMOUNTS = {"landings": "the landings", "total_yield": "the total yield", "discards": "the dead discards"}
 
@@ -33,7 +34,7 @@ def overfishing(
         (outcome.scenario.name, solution.achieved, solution.target)
         for outcome in outcomes
         for solution in outcome.solutions
-        if isinstance(solution.rule, p.Pstar) and (solution.achieved or 0) > solution.target + _PSTAR_ROOM
+        if isinstance(solution.rule, p.Pstar) and (solution.achieved or 0) > solution.target + PSTAR_ROOM
     ]
     if passed:
         each = (f"`{name}` ({achieved:.3f}, against {percent(target)})" for name, achieved, target in passed)
