@@ -1,6 +1,7 @@
 """Write the made-up model of `ss3_twin.py` as Stock Synthesis writes a report, in three of its layouts."""
 
 from functools import cache
+from typing import NamedTuple
 
 from ss3_twin import AGES, BENCH, BYCATCH, END, FIRST, LAST, VIRGIN, Model
 
@@ -8,10 +9,21 @@ AGE_HEADS = " ".join(map(str, AGES))
 OLD, USUAL, NEWEST = "3.24U", "3.30.22.1", "3.30.24.2"
 
 
+class Errors(NamedTuple):
+    ssb: float = 0.3
+    virgin: float = 0.12
+    status: float = 0.22
+    ofl: float = 0.29
+    basis: str = "100%*Virgin_Biomass"
+
+
 @cache
-def report(model=None, version=USUAL, digits=6, profile=True):
-    """3.24 has no settlement table, no fixed bycatch and no M by year, so its model must need none."""
-    writer = _Writer(model or Model(), version, digits)
+def report(model=None, version=USUAL, digits=6, profile=True, errors=None):
+    """3.24 has no settlement table, no fixed bycatch and no M by year, so its model must need none.
+
+    `errors` are the CVs of the report's standard errors. Without them each is 0, as when the Hessian is skipped.
+    """
+    writer = _Writer(model or Model(), version, digits, errors or Errors(0, 0, 0, 0))
     tables = [
         writer.opening(),
         writer.parameters(),
@@ -38,7 +50,8 @@ def write_ensemble(folder, members=3, name="Report_mce_{:04}.sso", digits=6, **o
 
 
 class _Writer:
-    def __init__(self, model, version, digits):
+    def __init__(self, model, version, digits, errors):
+        self.errors = errors
         self.model, self.version, self.digits, self.old = model, version, digits, version == OLD
         self.numbered = list(enumerate(model.fleets, 1))
         self.rates = {
@@ -78,8 +91,16 @@ class _Writer:
 
     def derived(self):
         model = self.model
-        yield from (self.heading("DERIVED_QUANTITIES", 6), "SPR_report_basis:  1-SPR", "Label Value StdDev")
-        yield self.row("SPB_Virgin" if self.old else "SSB_Virgin", model.S0, 0)
+        errors, ssb = self.errors, "SPB" if self.old else "SSB"
+        yield from (self.heading("DERIVED_QUANTITIES", 6), "SPR_report_basis:  1-SPR")
+        yield from (f"B_ratio_denominator:  {errors.basis}", "Label Value StdDev")
+        yield self.row(f"{ssb}_Virgin", model.S0, errors.virgin * model.S0)
+        for year, own in model.years.items():
+            yield self.row(f"{ssb}_{year}", own["ssb"], errors.ssb * own["ssb"])
+            yield self.row(f"Bratio_{year}", own["ssb"] / model.S0, errors.status * own["ssb"] / model.S0)
+        first, limit = model.years[LAST + 1], model.at_rate(self.rates["SPR"])
+        ofl = sum(own[3] for own in model.fished(LAST + 1, first["N"], limit)[0].values())
+        yield self.row(f"OFLCatch_{LAST + 1}", ofl, errors.ofl * ofl)
         yield from (self.row("Recr_Virgin", model.R0, 0), self.row("SSB_unfished", model.S0, 0))
         for name, rate in self.rates.items():
             state = model.equilibrium(model.at_rate(rate, True))

@@ -101,3 +101,13 @@ def test_the_stocks_that_released_pdfs_name_are_still_bundled():
 def test_a_plan_from_a_newer_release_is_refused_as_such():
     with pytest.raises(bsbc.BsbcError, match="from a newer bsbc"):
         bsbc.load_plan('{"version": 99}')
+
+
+@pytest.mark.parametrize("folder", ["v2-bam", "v2-stock-synthesis"])
+def test_a_plan_bundle_and_pdf_of_version_2_give_their_numbers(folder):
+    stock = STORED / folder / "stock.parquet"
+    done = cli("verify", STORED / folder / "memo.pdf", "--assessment", stock)
+    assert done.exit_code == 0, done.output
+    now = bsbc.run(bsbc.load_plan((STORED / folder / "plan.json").read_bytes()), assessment=stock)
+    assert_holds(now.projections, pl.read_csv(io.BytesIO(attached(folder, "memo.csv"))))
+    assert_holds(now.advice, pl.read_csv(io.BytesIO(attached(folder, "memo-advice.csv"))))
