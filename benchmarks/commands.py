@@ -15,6 +15,7 @@ from watching import save_to_page
 
 from bsbc.compiler import bundled
 from bsbc.runtime.assessment.bundle import bundle_bytes
+from bsbc.runtime.assessment.columns import typed
 
 IMPORTS = [sys.executable, "-c", "import lark, numba, polars; from pydantic import BaseModel"]
 
@@ -39,8 +40,10 @@ def commands(rounds: int) -> Iterator[Row]:
     )
     Path("scenarios.bsb").write_text(head + "".join(copies))
     stock = bundled.assessment("sedar76")
-    more = stock.rows(np.r_[0, np.tile(np.arange(1, stock.fit_count), 10)])
-    Path("members.parquet").write_bytes(bundle_bytes(replace(more, members=tuple(range(1, more.fit_count)))))
+    rows = np.r_[0, np.tile(np.arange(1, stock.fit_count), 10)]
+    columns = {name: values[rows] for name, values in stock.stored.columns.items()}
+    more = replace(stock.stored, members=tuple(range(1, len(rows))), columns=columns)
+    Path("members.parquet").write_bytes(bundle_bytes(typed(more)))
     Path("members.bsb").write_text(f'{head}assessment "members.parquet"\n{body}')
     larger = [*csv, "--replicates", 200_000]
     yield against("ten times the replicates", larger, csv, 11, 1)

@@ -10,13 +10,12 @@ from timing import SEA_BASS, Row, in_turn, ratio_row, timed
 
 import bsbc
 from bsbc.compiler import bundled
-from bsbc.runtime.assessment.model import CATCHES
 from bsbc.runtime.kernel import cache, mortality, population, vectors
 from bsbc.runtime.kernel import quotas as newton
 from bsbc.runtime.projection.engine import Engine
 from bsbc.runtime.projection.rules import Rulebook
 from bsbc.runtime.projection.steps import MEASURES, Flow, Watch
-from bsbc.runtime.support.arrays import Floats
+from bsbc.runtime.stock.layout import CATCHES
 from bsbc.runtime.support.progress import silent
 
 
@@ -29,16 +28,15 @@ def kernel() -> Iterator[Row]:
         rulebook.year(rule, rulebook.choices(scenario, {})).step(one.by_column) for rule in scenario.years
     ]
     watch = Watch(tuple(Flow(catch, measure) for catch in CATCHES for measure in MEASURES))
-    fleets = one.fleets(years[0].layout, watch)
     state = one.first_state()
-    ours = np.array([outputs.rows for outputs in two.project(state, years, watch)[1]])
-    theirs, schedule = np.empty_like(ours), one.schedule(years)
+    ours = np.array([outputs.rows for outputs in two.step(state, years, watch)[1]])
+    theirs = np.empty_like(ours)
     numpy_version.project(one, state, years, theirs)
     np.testing.assert_allclose(ours, theirs, rtol=1e-12)
 
     slow, fast = in_turn(
         timed(lambda: numpy_version.project(one, state, years, theirs)),
-        timed(lambda: two.project(state, years, watch, False)),
+        timed(lambda: two.step(state, years, watch, False)),
         15,
     )
     yield (
@@ -47,10 +45,9 @@ def kernel() -> Iterator[Row]:
         "10x or more",
         slow >= 10 * fast,
     )
-    states = state, np.empty((0, 0))
     slow, fast = in_turn(
-        timed(lambda: one.run(fleets, schedule, states, ours)),
-        timed(lambda: two.run(fleets, schedule, states, ours)),
+        timed(lambda: one.step(state, years, watch, False)),
+        timed(lambda: two.step(state, years, watch, False)),
         60,
     )
     yield (
@@ -61,11 +58,11 @@ def kernel() -> Iterator[Row]:
     )
 
     # Two threads that share nothing and never wait show what this computer's second core is worth.
-    apart = [(Engine(plan, stock, silent, 1), np.empty_like(ours)) for _ in range(2)]
+    apart = [Engine(plan, stock, silent, 1) for _ in range(2)]
 
-    def repeat(job: tuple[Engine, Floats]) -> None:
+    def repeat(engine: Engine) -> None:
         for _ in range(5):
-            job[0].run(fleets, schedule, states, job[1])
+            engine.step(state, years, watch, False)
 
     slow, fast = in_turn(timed(lambda: list(map(repeat, apart))), timed(lambda: two.map(repeat, apart)), 10)
     yield "  two unrelated runs at once", f"{slow / fast:.2f}x", "for comparison", None

@@ -15,7 +15,7 @@ from bsbc.runtime.support.arrays import Floats
 
 
 def project(engine: Engine, state: Floats, years: Sequence[Step], out: Floats) -> None:
-    ages, fit = engine.stock.ages, engine.draws.fit
+    ages, fit = engine.stock.cells, engine.draws.fit
     M, measure, _, survey = engine.stock.biology[:, : at.ENTRY, :ages].transpose(1, 0, 2)
     spawn_time = engine.stock.constants[:, at.SPAWN_TIME, None]
     numbers = np.ascontiguousarray(state[:-1].T)
@@ -24,7 +24,7 @@ def project(engine: Engine, state: Floats, years: Sequence[Step], out: Floats) -
     before = np.empty(0)
     for year, factors, rows in zip(years, noise, out, strict=True):
         if not np.array_equal(before, settings := np.array(year.settings)):
-            (F_landed, F_discard), gear, before = settings[:, :, None], year.layout.fishery.gear, settings
+            (F_landed, F_discard), gear, before = settings[:, :, None], year.shape.fishery.gear, settings
             landed = F_landed * np.array([gear.landed, gear.landed_weight])
             rates = np.concatenate([landed, F_discard * np.array([gear.discarded, gear.discarded_weight])])
             alive = np.exp(-(Z := M + (F := rates[0] + rates[2])))

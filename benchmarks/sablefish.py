@@ -12,7 +12,7 @@ from timing import Row, in_turn, timed
 import bsbc
 from bsbc.runtime.kernel import offsets as at
 from bsbc.runtime.plan import inputs_of
-from bsbc.runtime.projection.engine import NO_STATE, Engine
+from bsbc.runtime.projection.engine import Engine
 from bsbc.runtime.projection.rules import Rulebook
 from bsbc.runtime.projection.summarising import Wanted
 from bsbc.runtime.support.arrays import Floats
@@ -20,22 +20,18 @@ from bsbc.runtime.support.progress import silent
 
 
 def in_numpy(stock: at.Stock, fleets: at.Fleets, schedule: at.Schedule, state: Floats, out: Floats) -> None:
-    biology, constants = stock.biology[0, :, : stock.ages], stock.constants[0]
-    tallies, half = fleets.tallies[0, :, : stock.ages], biology[at.HALF_SURVIVAL, :, None]
-    dying, *catches = fleets.pieces[0, :, :, : stock.ages]
-    caught = (np.array(catches) * half.T).reshape(-1, stock.ages)
-    (low, high, straight), numbers = fleets.ramp, state[: stock.ages].copy()
-    by_sex, first_flow = numbers.reshape(-1, stock.span, numbers.shape[1]), at.FIXED_ROWS + len(tallies)
-    measure = biology[at.MEASURE].reshape(-1, stock.span)
+    biology, constants = stock.biology[0, :, : stock.cells], stock.constants[0]
+    tallies, half = fleets.tallies[0, :, : stock.cells], biology[at.HALF_SURVIVAL, :, None]
+    dying, *catches = fleets.pieces[0, :, :, : stock.cells]
+    caught = (np.array(catches) * half.T).reshape(-1, stock.cells)
+    (low, high, straight), numbers = fleets.ramp, state[: stock.cells].copy()
+    by_sex, first_flow = numbers.reshape(-1, stock.ages, numbers.shape[1]), at.FIXED_ROWS + len(tallies)
+    measure = biology[at.MEASURE].reshape(-1, stock.ages)
     for year, rows in enumerate(out):
-        output = biology[at.SPAWNING_OUTPUT] @ numbers + constants[at.CURVE_SHIFT]
-        curve = (
-            constants[at.CURVE_SLOPE]
-            * output
-            / (constants[at.CURVE_OFFSET] + constants[at.CURVE_BEND] * output)
-        )
+        output = biology[at.SPAWNING_OUTPUT] @ numbers + constants[at.SPAWNERS_ADDED]
+        curve = constants[at.CURVE] * output / (constants[at.CURVE + 1] + constants[at.CURVE + 2] * output)
         rows[at.RECRUITS] = schedule.level[year, 0] * schedule.noise[year] * curve
-        by_sex[:, 0] = biology[at.ENTRY, :: stock.span, None] * rows[at.RECRUITS]
+        by_sex[:, 0] = biology[at.ENTRY, :: stock.ages, None] * rows[at.RECRUITS]
         rows[at.SSB], rows[at.INDEX] = biology[at.MEASURE] @ numbers, 0
         status = np.matmul(tallies, numbers, out=rows[at.FIXED_ROWS : first_flow])[-1]
         cut = np.minimum(
@@ -52,11 +48,11 @@ def in_numpy(stock: at.Stock, fleets: at.Fleets, schedule: at.Schedule, state: F
         rows[at.SPR] = 0
         for sex in np.flatnonzero(measure.any(axis=1)):
             per_recruit = measure[sex, -1] / (1 - alive[sex, -1])
-            for age in range(stock.span - 2, -1, -1):
+            for age in range(stock.ages - 2, -1, -1):
                 per_recruit *= alive[sex, age]
                 per_recruit += measure[sex, age]
             rows[at.SPR] += per_recruit * (
-                biology[at.ENTRY, sex * stock.span] / constants[at.UNFISHED_PER_RECRUIT]
+                biology[at.ENTRY, sex * stock.ages] / constants[at.UNFISHED_PER_RECRUIT]
             )
         alive *= by_sex
         by_sex[:, 1:] = alive[:, :-1]
@@ -76,17 +72,17 @@ def sablefish(report: Path) -> Iterator[Row]:
         year.step(engine.by_column) for year in rulebook.years(scenario.years, rulebook.choices(scenario, {}))
     ]
     watch, state = Wanted(rulebook.assessed, (), (), False, ()).watch, engine.first_state()
-    ours = np.array([outputs.rows for outputs in engine.project(state, steps, watch)[1]])
+    ours = np.array([outputs.rows for outputs in engine.step(state, steps, watch)[1]])
     theirs, fleets, schedule = (
         np.empty_like(ours),
-        engine.fleets(steps[0].layout, watch),
+        engine.fleets(steps[0].shape, steps[0].shape.counting(watch)),
         engine.schedule(steps),
     )
     in_numpy(engine.stock, fleets, schedule, state, theirs)
     np.testing.assert_allclose(ours, theirs, rtol=1e-11)
     slow, fast = in_turn(
         timed(lambda: in_numpy(engine.stock, fleets, schedule, state, theirs), 1),
-        timed(lambda: engine.run(fleets, schedule, (state, NO_STATE), ours), 3, pause=0.3),
+        timed(lambda: engine.step(state, steps, watch, keep_state=False), 3, pause=0.3),
         15,
     )
     measured = f"{slow / fast:.1f}x ({slow:.0f} ms / {fast:.1f} ms)"

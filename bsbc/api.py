@@ -13,10 +13,10 @@ from bsbc.compiler.compile import compile_request
 from bsbc.compiler.files import Disk, as_diagnostic
 from bsbc.grammar.diagnostics import BsbcError
 from bsbc.runtime.assessment.load import load_assessment
-from bsbc.runtime.assessment.model import Assessment
 from bsbc.runtime.plan.migrations import plan_from_json
 from bsbc.runtime.plan.model import Plan, inputs_of
 from bsbc.runtime.results.frames import Results
+from bsbc.runtime.stock.assessment import Assessment
 from bsbc.runtime.support.errors import DataError
 from bsbc.runtime.support.progress import Progress, silent
 from bsbc.runtime.support.storage import write_files

@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 from bsbc.grammar.diagnostics import Diagnostic
 from bsbc.runtime import plan as p
-from bsbc.runtime.assessment.model import USUAL_CURRENT_YEARS, Assessment
+from bsbc.runtime.stock.assessment import Assessment
+from bsbc.runtime.stock.history import USUAL_CURRENT_YEARS
 
 Row = dict[str, str]
 ADDED_TABLES = ("sectors", "advice")
@@ -31,10 +32,8 @@ class Correction(NamedTuple):
 def corrections(plan: p.Plan, assessment: Assessment) -> Iterator[Correction]:
     """Those that can touch this plan."""
     everything = frozenset(("", *(scenario.name for scenario in plan.scenarios)))
-    if assessment.current_years != USUAL_CURRENT_YEARS:
-        text = (
-            f"`current` and the fleets' shares now follow the file's own years, {assessment.current_period}"
-        )
+    if assessment.history.current_years != USUAL_CURRENT_YEARS:
+        text = f"`current` and the fleets' shares now follow the file's own years, {assessment.history.current_period}"
         yield Correction(text, everything)
     if assessment.sha256 != plan.stock.assessment.sha256:
         yield Correction("the members in an ensemble's linked folders are no longer skipped", everything)

@@ -158,6 +158,6 @@ def help_for(line: Line, token: Token, compilation: Compilation) -> str | None:
         return f"A fleet of the assessment, with {' and '.join(kinds)}." if kinds else None
     if token.role == "CURRENT" and token is not line.tokens[0]:
         known = compilation.definitions
-        years = last_years(known.scope.assessment.current_years) if known else "last years"
+        years = last_years(known.scope.assessment.history.current_years) if known else "last years"
         return f"The geometric mean F of the assessment's {years}."
     return describe(token.value) if token.kind == "word" and token.role in spellings() else None

@@ -5,7 +5,7 @@ from importlib.resources import files
 from pathlib import Path
 
 from bsbc.runtime.assessment.bundle import read_bundle, stated_hash
-from bsbc.runtime.assessment.model import Assessment
+from bsbc.runtime.stock.assessment import Assessment
 
 DEFAULT_STOCK = "sedar76"
 

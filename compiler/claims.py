@@ -6,7 +6,7 @@ import numpy as np
 
 from bsbc.compiler.bycatch import is_for_bycatch
 from bsbc.compiler.fishing import FishingRules
-from bsbc.compiler.scope import SIZE_LIMIT_HINT, bounded, share
+from bsbc.compiler.scope import bounded, share
 from bsbc.compiler.shares import split
 from bsbc.compiler.stock import Definitions, find, lower_recruitment
 from bsbc.grammar import syntax as s
@@ -95,7 +95,7 @@ class Lowering:
                 ]
             case s.SizeLimit():
                 purpose = "a size limit needs growth, or the retention of past years"
-                self.scope.need_beyond_gear(statement.span, purpose, SIZE_LIMIT_HINT)
+                self.scope.need_size_selectivity(statement.span, purpose)
                 return self._modelled(statement) if statement.modelled else self._borrowed(statement)
             case s.Closure():
                 return [Claim("closure", self._closure(statement), statement)]
@@ -187,8 +187,9 @@ class Lowering:
                 "widen it" if same else hint,
             )
         purpose, hint = "a modelled limit works from growth", "borrow a past limit with `define size_limit`"
-        scope.need(span, purpose, hint, length="length")
-        length = scope.assessment["length"]
+        length = scope.assessment.biology.length
+        scope.need(span, purpose, hint, length_at_age=length)
+        assert length is not None
         if (np.diff(length, prepend=0) <= 0).any():
             raise fault(f"{purpose}, and in this assessment length does not rise at every age", span, hint)
         fleets = self.definitions.landings_fleets(statement.sector)
@@ -230,7 +231,7 @@ class Lowering:
         fleets = scope.fleets((entry.name for entry in statement.shares), "landings")
         shares = [share(entry.value, "the closed share of landings") for entry in statement.shares]
         scope.need_fleet_shares(statement.span)
-        if not statement.by_age and scope.assessment.has_own_gear:
+        if not statement.by_age and not scope.assessment.fishing.discards_have_own_F:
             message = "this closure works from each fleet's discard F, and this fit has one F for a fleet"
             raise fault(
                 message, statement.span, "write `closure by_age { … }`, which releases the landed ages"

@@ -9,8 +9,8 @@ from pathlib import Path
 from bsbc.compiler import bundled
 from bsbc.grammar.diagnostics import BsbcError, Diagnostic, did_you_mean
 from bsbc.runtime.assessment.load import load_assessment
-from bsbc.runtime.assessment.model import Assessment
 from bsbc.runtime.plan.model import InputFile
+from bsbc.runtime.stock.assessment import Assessment
 from bsbc.runtime.support.errors import DataError
 from bsbc.runtime.support.progress import Progress, silent
 from bsbc.runtime.support.storage import read_input, unique_name

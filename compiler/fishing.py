@@ -6,8 +6,7 @@ from bsbc.compiler.scope import Scope, bounded, share
 from bsbc.grammar import syntax as s
 from bsbc.grammar.diagnostics import fault
 from bsbc.runtime import plan as p
-from bsbc.runtime.assessment.equilibrium import fixed_gear
-from bsbc.runtime.assessment.model import KG_PER_UNIT
+from bsbc.runtime.stock.layout import KG_PER_UNIT
 from bsbc.runtime.support.formatting import rounded
 from bsbc.runtime.support.limits import MAX_RATE
 
@@ -62,7 +61,7 @@ class FishingRules:
         if (
             discards
             and not group
-            and set(stock.active_fleets("discards")) <= set(stock.layout.fixed_fleets)
+            and set(stock.fishing.active("discards")) <= set(stock.layout.fixed_fleets)
             and stock.layout.fixed_fleets
         ):
             hint = f"name the fleet, like `{statement.span.text} for {stock.layout.fixed_fleets[0]}`"
@@ -75,7 +74,9 @@ class FishingRules:
             raise fault(
                 "this stock has no discards, so no discard F can take these", statement.span, "remove it"
             )
-        if group and not set(group.fleets) & set(stock.active_fleets("discards" if discards else "landings")):
+        if group and not set(group.fleets) & set(
+            stock.fishing.active("discards" if discards else "landings")
+        ):
             what = "discarded" if discards else "landed"
             hint = f"give it a rate, like `F = 0.5 * current for {group.name}`"
             raise fault(
@@ -94,7 +95,11 @@ class FishingRules:
         if written.benchmark:
             return p.Rate(kind="benchmark", multiple=multiple, benchmark=written.benchmark.text)
         if written.years:
-            return p.Rate(kind="geomean", multiple=multiple, years=self.scope.past(written.years, "F"))
+            return p.Rate(
+                kind="geomean",
+                multiple=multiple,
+                years=self.scope.past(written.years, self.scope.assessment.history.F, "fishing mortality"),
+            )
         return p.Rate(kind="current", multiple=multiple)
 
     def _check_reachable(self, written: s.Number) -> None:
@@ -103,8 +108,8 @@ class FishingRules:
         if layout.harvest_rates and written.value > 1:
             message = "in this assessment F is a harvest rate, the share of the fish that is taken, so it cannot pass 1"
             raise fault(message, written.span, "write a number up to 1, or a multiple like `2 * current`")
-        years = range(layout.terminal_year + 1, layout.last_forecast_year + 1) if layout.fixed_fleets else ()
-        gears = (fixed_gear(stock.in_year(year)) for year in years)
+        years = range(layout.terminal_year + 1, stock.last_forecast_year + 1) if layout.fixed_fleets else ()
+        gears = (stock.in_year(year).fishing.fixed_gear for year in years)
         if (
             0
             < written.value
@@ -135,10 +140,10 @@ class FishingRules:
                 raise fault(message, written.span, "write the amount, like `100 klb`")
             case s.MeanCatch(years=years):
                 if catch == "total_yield" and scope.assessment.has_discards:
-                    scope.past(years, "discards")
+                    scope.past_catch(years, "discards")
                 return p.Quota(
                     kind="mean",
-                    years=scope.past(years, "discards" if catch == "discards" else "landings"),
+                    years=scope.past_catch(years, "discards" if catch == "discards" else "landings"),
                     catch=catch,
                 )
             case s.MedianCatch(scenario=name, years=span):
@@ -194,7 +199,7 @@ class FishingRules:
                 f"write it like {like}",
             )
         discarding = stock.has_discards and (
-            not group or set(group.fleets) & set(stock.active_fleets("discards"))
+            not group or set(group.fleets) & set(stock.fishing.active("discards"))
         )
         if variable == "F_discard" and not discarding:
             whose = group.name if group else "this stock"

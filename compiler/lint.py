@@ -9,8 +9,7 @@ from bsbc.compiler.sources import Sources
 from bsbc.compiler.timeline import kind_of
 from bsbc.grammar import syntax as s
 from bsbc.runtime import plan as p
-from bsbc.runtime.assessment.model import CATCHES
-from bsbc.runtime.fishery import parts
+from bsbc.runtime.stock.layout import CATCHES
 from bsbc.runtime.support.formatting import join, rounded, year_runs
 
 # A slip between lb and klb is a factor of 1000, on top of whatever change was meant.
@@ -113,13 +112,14 @@ def _check_amounts(scenarios: list[Lowered], sources: Sources, scope: Scope) -> 
             or not amount.amount
         ):
             continue
-        suffix, scale = ("", 1) if amount.kind == "weight" else ("_number", 1000)
+        history = stock.history
+        series_of, scale = (history.weight_of, 1) if amount.kind == "weight" else (history.number_of, 1000)
         catches = [catch for catch in CATCHES if amount.catch in (catch, "total_yield")]
-        columns = [catch + suffix for catch in catches if catch + suffix in stock.columns]
-        if not (recent := scale * sum(float(stock.current(column)[0].mean()) for column in columns)) > 0:
+        known = [series for series in map(series_of, catches) if series is not None]
+        if not (recent := scale * sum(float(history.current(series)[0].mean()) for series in known)) > 0:
             continue
         # A sector's catch is about its share of F, which is near enough to catch a factor of 1000.
-        shares = parts.shares_of_F(stock, catches[0]) if claim.group else {}
+        shares = stock.fishing.shares_of_F(catches[0]) if claim.group else {}
         own = sum(
             float(share[0]) for fleet, share in shares.items() if claim.group and fleet in claim.group.fleets
         )
@@ -142,13 +142,13 @@ def _check_mortalities(scenarios: list[Lowered], sources: Sources, scope: Scope)
         for rule in lowered.scenario.years:
             for claim in lowered.holders("release_mortality", rule.year):
                 regulations = rule.regulations
-                fleets = acting.setdefault(claim, set(scope.assessment.active_fleets("discards")))
+                fleets = acting.setdefault(claim, set(scope.assessment.fishing.active("discards")))
                 fleets.update(fleet for limit in regulations.modelled_limits for fleet in limit.fleets)
                 fleets.update(dict(regulations.closure.shares) if regulations.closure else ())
     for claim, fleets in acting.items():
         entries = claim.value.fleets if isinstance(claim.value, p.ReleaseMortality) else ()
         if idle := [entry.fleet for entry in entries if entry.fleet not in fleets]:
-            discarding = join(scope.assessment.active_fleets("discards")) or "none"
+            discarding = join(scope.assessment.fishing.active("discards")) or "none"
             message = f"the release mortality of {join(idle)} changes nothing, as no discards go by that name"
             sources.problems.warn(
                 message, claim.statement.span, f"the assessment's discard fleets are {discarding}"
@@ -156,7 +156,7 @@ def _check_mortalities(scenarios: list[Lowered], sources: Sources, scope: Scope)
 
 
 def _check_gaps(lowered: Lowered, sources: Sources, scope: Scope) -> None:
-    scenario, landing = lowered.scenario, scope.assessment.active_fleets("landings")
+    scenario, landing = lowered.scenario, scope.assessment.fishing.active("landings")
     rules = [
         c
         for slot, held in lowered.timeline.items()

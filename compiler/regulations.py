@@ -6,6 +6,7 @@ from bsbc.compiler.claims import Claim
 from bsbc.compiler.scope import Scope
 from bsbc.grammar.diagnostics import Span, fault
 from bsbc.runtime import plan as p
+from bsbc.runtime.support.arrays import is_whole
 from bsbc.runtime.support.formatting import join
 
 
@@ -27,7 +28,7 @@ def regulations(holders: Mapping[str, Claim], scope: Scope) -> p.Regulations:
                 modelled.setdefault(limit.model_copy(update={"fleets": ()}), []).append(fleet)
                 releases[fleet] = span
             case p.Closure() as closure:
-                active = scope.assessment.active_fleets("landings")
+                active = scope.assessment.fishing.active("landings")
                 releases |= {fleet: span for fleet, _ in closure.shares if fleet in active}
     if borrowed and modelled:
         raise fault(
@@ -39,7 +40,8 @@ def regulations(holders: Mapping[str, Claim], scope: Scope) -> p.Regulations:
     if closure and closure.by_age and not borrowed:
         scope.need_landings_curves(spans[p.Closure], "a closure by age takes a share of each fleet's curve")
     given = {entry.fleet for entry in mortality.fleets} if mortality else set()
-    lacking = [f for f in releases if f not in given and not scope.assessment.has(f"release_mortality/{f}")]
+    fleets = scope.assessment.fishing.fleets
+    lacking = [f for f in releases if f not in given and not is_whole(fleets[f].release_mortality)]
     if lacking:
         values = "; ".join(f"{fleet} 20%" for fleet in lacking)
         raise fault(

@@ -207,7 +207,7 @@ def _calendar(
             (claim in live, claim.value.year) for _, claim in claims if isinstance(claim.value, p.Solve)
         ]
         # A scenario that replaces an inherited solve, with `as` for one, keeps that solve's horizon.
-        own = scope.layout.last_forecast_year
+        own = scope.assessment.last_forecast_year
         usual = min(own if own >= start else start + DEFAULT_YEARS, scope.last_year)
         last = max(solves)[1] if solves else usual
         if solves and not max(solves)[0] and last < start:
@@ -242,7 +242,7 @@ def _check_solves_fit(
         if (
             solve.year == first
             and solve.goal != "pr_overfishing"
-            and not scope.assessment["spawn_time"].any()
+            and not scope.assessment.biology.spawn_time.any()
         ):
             message = f"this stock spawns on 1 January, so the catch of {first} cannot change that year's SSB"
             raise fault(

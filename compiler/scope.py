@@ -8,22 +8,15 @@ import numpy as np
 from bsbc.grammar import syntax as s
 from bsbc.grammar.diagnostics import BsbcError, Diagnostic, Span, did_you_mean, fault
 from bsbc.runtime import plan as p
-from bsbc.runtime.assessment.model import Assessment, Catch
 from bsbc.runtime.fishery import parts
 from bsbc.runtime.fishery.selectivity import fleet_sum, landings_scale
+from bsbc.runtime.stock.assessment import Assessment
+from bsbc.runtime.stock.layout import Catch
+from bsbc.runtime.support.arrays import Floats, is_whole
 from bsbc.runtime.support.formatting import exact, join, year_runs
 from bsbc.runtime.support.limits import MAX_YEARS
 
-_SERIES = {
-    "F": "fishing mortality",
-    "recruits": "recruitment",
-    "recruit_deviation": "recruitment deviation",
-    "landings": "total landings",
-    "discards": "total dead discards",
-}
-
-
-SIZE_LIMIT_HINT = "set its retention in the model's own forecast, or try `closure by_age` for a share let go"
+_SIZE_LIMIT_HINT = "set its retention in the model's own forecast, or try `closure by_age` for a share let go"
 
 
 def share(number: s.Number, what: str) -> float:
@@ -93,8 +86,8 @@ class Scope:
         once_each(names)
         return found
 
-    def past(self, years: s.Years, series: str) -> p.Years:
-        """Years of the assessment, in each of which every fit gives this series."""
+    def past(self, years: s.Years, series: Floats | None, what: str, signed: bool = False) -> p.Years:
+        """Years of the assessment, in each of which every fit gives this series. `what` names it in a message."""
         first, last = self.layout.first_year, self.layout.terminal_year
         if years.first < first or years.last > last:
             outside = year_runs(
@@ -103,18 +96,18 @@ class Scope:
             raise fault(
                 f"the assessment does not cover {outside}", years.span, f"choose years in {first}..{last}"
             )
-        what = _SERIES.get(series, f"F for `{series.partition('/')[2]}`")
-        if series not in self.assessment.columns:
+        if series is None:
             raise fault(f"the assessment's file gives no {what}", years.span, "write the value as a number")
-        values = self.assessment[series]
-        known = np.ravel(
-            (np.isfinite(values) & ((values >= 0) | (series == "recruit_deviation"))).all(axis=0)
-        )
+        known = np.ravel((np.isfinite(series) & ((series >= 0) | signed)).all(axis=0))
         if gaps := [year for year in range(years.first, years.last + 1) if not known[year - first]]:
             given = year_runs((first + np.flatnonzero(known)).tolist())
             hint = f"choose years in {given}" if given else "some of the ensemble's files leave it out"
             raise fault(f"the assessment has no {what} for {year_runs(gaps)}", years.span, hint)
         return years.first, years.last
+
+    def past_catch(self, years: s.Years, catch: Catch) -> p.Years:
+        what = "total landings" if catch == "landings" else "total dead discards"
+        return self.past(years, self.assessment.history.weight_of(catch), what)
 
     def projected(self, year: int, span: Span) -> int:
         if year < self.first_year:
@@ -125,25 +118,30 @@ class Scope:
             raise fault(message, span, f"choose a year from {self.first_year} to {self.last_year}")
         return year
 
-    def need(self, span: Span, purpose: str, hint: str, **columns: str) -> None:
-        """`columns` gives BAM's name for each column that `purpose` needs."""
-        if lacking := [f"`{name}`" for column, name in columns.items() if not self.assessment.has(column)]:
-            raise fault(f"{purpose}, and the assessment's file has no {join(lacking, 'or')}", span, hint)
+    def need(self, span: Span, purpose: str, hint: str, **arrays: Floats | None) -> None:
+        """`arrays` are what `purpose` needs, each under the name that a message should give it."""
+        if lacking := [name.replace("_", " ") for name, values in arrays.items() if not is_whole(values)]:
+            model = self.assessment.provenance.model
+            raise fault(f"{purpose}, and bsbc finds no {join(lacking, 'or')} in this {model} fit", span, hint)
 
     def need_forecast(self, span: Span, hint: str) -> None:
-        if not self.layout.forecast_years:
+        if self.assessment.forecast is None:
             model = self.assessment.provenance.model
             raise fault(f"`forecast` is the assessment's own, and a {model} file holds none", span, hint)
 
-    def need_beyond_gear(self, span: Span, purpose: str, hint: str) -> None:
-        """For what a fit that gives each fleet's own gear does not bring with it."""
-        if self.assessment.has_own_gear:
-            model = self.assessment.provenance.model
-            raise fault(f"{purpose}, which bsbc does not read from a {model} fit", span, hint)
+    def need_size_selectivity(self, span: Span, purpose: str) -> None:
+        """A size limit works from growth, or from the curves that the fleets had in the past."""
+        stock = self.assessment
+        has_blocks = any(
+            own.blocks for fleet in stock.fishing.fleets.values() for own in fleet.catches.values()
+        )
+        if stock.biology.length is None and not has_blocks:
+            message = f"{purpose}, which bsbc does not read from this {stock.provenance.model} fit"
+            raise fault(message, span, _SIZE_LIMIT_HINT)
 
     def need_curves(self, catch: Catch, fleets: Iterable[str], span: Span, purpose: str) -> None:
         for fleet in fleets:
-            if not parts.has_curve(self.assessment, catch, fleet):
+            if not self.assessment.fishing.fleets[fleet].catches[catch].has_curve:
                 message = f"{purpose}, and `{fleet}` has no selectivity for {catch} of its own in the assessment's file"
                 raise fault(
                     message, span, self._hint("write the file again with a `sel.m` matrix for that fleet")
@@ -156,11 +154,11 @@ class Scope:
 
     def need_landings_curves(self, span: Span, purpose: str) -> None:
         stock = self.assessment
-        if stock.has_own_gear:
+        if stock.fishing.rate_is_summed:  # The pooled curve is then the sum of the fleets' by its making.
             return
-        self.need_curves("landings", stock.active_fleets("landings"), span, purpose)
+        self.need_curves("landings", stock.fishing.active("landings"), span, purpose)
         rebuilt = fleet_sum(stock, "landings") * landings_scale(stock)
-        if not np.allclose(rebuilt, stock["landings_selectivity"], rtol=0, atol=1e-4):
+        if not np.allclose(rebuilt, stock.fishing.pooled.landings_selectivity, rtol=0, atol=1e-4):
             message = f"{purpose}, and the fleets' curves do not add up to the file's `sel.v.wgted.L`"
             raise fault(message, span, "the model weights its fleets in a way that bsbc does not know")
 
@@ -178,9 +176,9 @@ class Scope:
 
     @cached_property
     def estimated_years(self) -> list[int]:
-        """Those whose recruitment was fitted. A model writes a deviation of exactly 0, or none, for the rest."""
+        """The years whose recruitment was fitted. A model writes a deviation of exactly 0, or none, for the rest."""
         years = range(self.layout.first_year, self.first_year)
-        deviations = self.assessment.columns.get("recruit_deviation")
+        deviations = self.assessment.history.recruit_deviation
         if deviations is None:
             return list(years)
         return [year for year, own in zip(years, deviations.T, strict=True) if (np.abs(own) > 0).any()]

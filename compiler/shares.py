@@ -32,7 +32,7 @@ def allocation(statement: s.Allocation, definitions: Definitions) -> tuple[p.Sec
     scope = definitions.scope
     sectors = _sectors(statement, lambda name: p.Group(name=name.key, fleets=definitions.sector(name)[1]))
     owners = {fleet: sector.name for sector in sectors for fleet in sector.fleets}
-    discarding = scope.assessment.active_fleets("discards")
+    discarding = scope.assessment.fishing.active("discards")
     if scope.assessment.has_discards:
         scope.need_fleet_shares(statement.span)
     if len({owners.get(fleet) for fleet in discarding}) > 1:
@@ -61,7 +61,7 @@ def split(statement: s.Split, definitions: Definitions) -> p.Split:
         sector.model_copy(update={"fleets": tuple(f for f in sector.fleets if f not in layout.fixed_fleets)})
         for sector in sectors
     )
-    landing = [f for f in scope.assessment.active_fleets("landings") if f not in layout.apart_fleets]
+    landing = [f for f in scope.assessment.fishing.active("landings") if f not in layout.apart_fleets]
     if outside := [fleet for fleet in landing if not any(fleet in sector.fleets for sector in sectors)]:
         message = f"these shares leave out the landings of {join(outside)}"
         raise fault(message, statement.span, "add each fleet to its `sector`, or give it a share of its own")

@@ -9,13 +9,13 @@ import numpy as np
 
 from bsbc.compiler import bundled
 from bsbc.compiler.member_table import read_member_table
-from bsbc.compiler.scope import SIZE_LIMIT_HINT, Scope, bounded, once_each, share
+from bsbc.compiler.scope import Scope, bounded, once_each, share
 from bsbc.compiler.sources import Sources, nearest_of_each
 from bsbc.grammar import syntax as s
 from bsbc.grammar.diagnostics import BsbcError, Diagnostic, did_you_mean, fault
 from bsbc.runtime import plan as p
 from bsbc.runtime.fishery.parts import fishing_fleets
-from bsbc.runtime.support.arrays import geomean
+from bsbc.runtime.support.arrays import geomean, is_whole
 from bsbc.runtime.support.formatting import join
 from bsbc.runtime.support.limits import MAX_RATE
 
@@ -95,12 +95,11 @@ def _stock_setting(statement: s.Statement, scope: Scope) -> dict[str, Any]:
             return {"bias_correction": choice.text == "on"}
         case s.ChoiceSetting(keyword="spawning_stock" | "benchmark" | "msy" as keyword, choice=choice):
             if choice.text == "mature_weight":
-                scope.need_beyond_gear(span, "mature weight needs weight and maturity at age", "remove this")
-                purpose, hint = (
-                    "mature weight needs weight and maturity at age",
-                    "write `spawning_stock assessed`",
+                purpose, biology = "mature weight needs weight and maturity at age", scope.assessment.biology
+                hint = (
+                    "write `spawning_stock assessed`; a BAM file gives the two as `wgt.klb` and `mat.female`"
                 )
-                scope.need(span, purpose, hint, weight_klb="wgt.klb", maturity="mat.female")
+                scope.need(span, purpose, hint, weight=biology.weight_klb, maturity=biology.maturity)
             return {keyword: choice.text}
         case s.Msst(share=s.Number() as number, of=of):
             level = share(number, "the overfished threshold")
@@ -113,16 +112,13 @@ def _stock_setting(statement: s.Statement, scope: Scope) -> dict[str, Any]:
                 raise fault("any stock would be rebuilt at 0", number.span, "write it like `40% of unfished`")
             return {"rebuilt": None if rule == p.Threshold(share=1, of="benchmark") else rule}
         case s.Msst():
-            if scope.assessment.has_own_gear and not scope.assessment.has("constant_M"):
-                message = "`1 - M` needs one value of M, and this assessment's varies by age or sex"
+            biology = scope.assessment.biology
+            if not is_whole(biology.constant_M):
+                varies = np.ptp(biology.natural_mortality[0]) > 0
+                why = "varies by age or sex" if varies else "file gives none as `M.constant`"
+                message = f"`1 - M` needs one value of M, and this assessment's {why}"
                 raise fault(message, span, "write a share, like `msst 75%`")
-            scope.need(
-                span,
-                "`1 - M` needs one value of M",
-                "write a share, like `msst 75%`",
-                constant_M="M.constant",
-            )
-            if not (abs(scope.assessment["constant_M"] - 0.5) < 0.5).all():
+            if not (abs(biology.constant_M - 0.5) < 0.5).all():
                 raise fault(
                     "`1 - M` needs an M between 0 and 1 in every fit", span, "write a share, like `msst 50%`"
                 )
@@ -167,10 +163,12 @@ def _survey(name: s.Name, scope: Scope) -> str:
 def lower_recruitment(level: s.RecruitmentLevel, scope: Scope) -> p.Recruitment:
     if level.kind == "forecast":
         scope.need_forecast(level.span, "write `recruitment longterm`, or a mean of past years")
-    series = "recruit_deviation" if level.kind == "deviations" else "recruits"
-    return p.Recruitment.model_validate(
-        {"kind": level.kind, "years": level.years and scope.past(level.years, series)}
-    )
+    history, years = scope.assessment.history, None
+    if level.years and level.kind == "deviations":
+        years = scope.past(level.years, history.recruit_deviation, "recruitment deviation", signed=True)
+    elif level.years:
+        years = scope.past(level.years, history.recruits, "recruitment")
+    return p.Recruitment.model_validate({"kind": level.kind, "years": years})
 
 
 def find(name: s.Name, defined: Mapping[str, T], kind: str, sources: Sources, how: str) -> T:
@@ -259,7 +257,9 @@ class Definitions:
             raise fault(f"there is no sector or fleet `{name.text}`", name.span, hint)
         if not set(found[0].fleets) & set(fishing_fleets(self.scope.assessment)):
             when = (
-                "in the assessment's forecast" if layout.forecast_years else "in the assessment's last years"
+                "in the assessment's forecast"
+                if self.scope.assessment.forecast
+                else "in the assessment's last years"
             )
             message = f"`{name.text}` has not fished {when}, so it has no part to set"
             raise fault(message, name.span, "remove this statement")
@@ -269,7 +269,7 @@ class Definitions:
         return tuple(p.Group(name=name, fleets=fleets) for name, (_, fleets) in sorted(self.sectors.items()))
 
     def landings_fleets(self, sector: s.Name | None) -> list[str]:
-        active = self.scope.assessment.active_fleets("landings")
+        active = self.scope.assessment.fishing.active("landings")
         return sorted(fleet for fleet in active if sector is None or fleet in self.sector(sector)[1])
 
     def mortality(self, name: s.Name) -> tuple[s.DefineMortality, p.ReleaseMortality]:
@@ -294,17 +294,18 @@ class Definitions:
 
     def _borrowed(self, limit: s.DefineLimit) -> p.BorrowedLimit:
         scope, stock = self.scope, self.scope.assessment
-        scope.need_beyond_gear(
-            limit.span, "a size limit borrows the retention of past years", SIZE_LIMIT_HINT
-        )
+        scope.need_size_selectivity(limit.span, "a size limit borrows the retention of past years")
         blocks: dict[str, list[p.FleetBlock]] = {"landings": [], "discards": []}
         problems: list[Diagnostic] = []
         for part in limit.parts:
             try:
                 fleets = scope.fleets(part.fleets, part.catch)
-                years = [scope.past(part.years, f"{part.catch}_F/{fleet}") for fleet in fleets]
+                rates = {fleet: stock.fishing.fleets[fleet].catches[part.catch].past_F for fleet in fleets}
+                years = [scope.past(part.years, F, f"F for `{fleet}`") for fleet, F in rates.items()]
                 scope.need_curves(part.catch, fleets, part.span, "a size limit borrows each fleet's curve")
-                weights = np.array([geomean(stock.series(f"{part.catch}_F/{f}", *years[0])) for f in fleets])
+                weights = np.array(
+                    [geomean(stock.history.between(F, *years[0])) for F in rates.values() if F is not None]
+                )
                 if not weights.any(axis=0).all():
                     message = "these fleets did not fish in every one of these years, so their curves have no weight"
                     raise fault(message, part.span, "choose other fleets or years")
@@ -329,10 +330,10 @@ class Definitions:
         stock, entries = self.scope.assessment, []
         fleets = self.scope.fleets(entry.name for entry in statement.values)
         for fleet, entry in zip(fleets, statement.values, strict=True):
-            old = f"release_mortality/{fleet}"
-            if fleet in stock.active_fleets("discards") and not (stock.has(old) and stock[old].all()):
+            old = stock.fishing.fleets[fleet].release_mortality
+            if fleet in stock.fishing.active("discards") and not (is_whole(old) and old.all()):
                 message = (
-                    f"the assessment gives no {'one ' * stock.has_own_gear}release mortality for `{fleet}`, "
+                    f"the assessment gives no one release mortality for `{fleet}`, "
                     "so there is none to scale from"
                 )
                 raise fault(

@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 from bsbc.compiler.claims import SIZE_LIMIT, Claim
 from bsbc.compiler.sources import Problems
 from bsbc.grammar import syntax as s
-from bsbc.runtime.assessment.model import Assessment
 from bsbc.runtime.fishery.parts import managed_fleets
+from bsbc.runtime.stock.assessment import Assessment
 from bsbc.runtime.support.formatting import join
 
 Timeline = dict[str, dict[int, Claim]]

@@ -34,10 +34,12 @@ def _fleets(timeline: Timeline, scope: Scope) -> p.Fleets:
 
 
 def check_discards(timeline: Timeline, calendar: Calendar, scope: Scope) -> None:
-    if scope.assessment.has_own_gear:  # Its discards follow each fleet's one F, so that needs no saying.
+    if (
+        not scope.assessment.fishing.discards_have_own_F
+    ):  # They follow each fleet's one F, which needs no saying.
         return
     unsaid: dict[Span, set[int]] = {}
-    discarding = ("", *scope.assessment.active_fleets("discards")) * scope.assessment.has_discards
+    discarding = ("", *scope.assessment.fishing.active("discards")) * scope.assessment.has_discards
     for fleet in (fleet for fleet in _fleets(timeline, scope) if fleet in discarding):
         for year, claim in timeline.get(slot_for("landings", fleet), {}).items():
             if year >= calendar.management and year not in timeline.get(slot_for("discards", fleet), {}):
@@ -59,7 +61,7 @@ def year_rules(timeline: Timeline, calendar: Calendar, scope: Scope) -> tuple[p.
     fleets = _fleets(timeline, scope)
     for year in range(calendar.first, calendar.last + 1):
         holders = {slot: held[year] for slot, held in timeline.items() if year in held}
-        if year > scope.layout.last_forecast_year:
+        if year > scope.assessment.last_forecast_year:
             _check_forecast(holders, year, scope)
         if holders == before:
             rules.append(rules[-1].model_copy(update={"year": year}))
@@ -86,10 +88,10 @@ def year_rules(timeline: Timeline, calendar: Calendar, scope: Scope) -> tuple[p.
 
 
 def _check_forecast(holders: Mapping[str, Claim], year: int, scope: Scope) -> None:
-    for slot, claim in holders.items() if scope.layout.forecast_years else ():
+    for slot, claim in holders.items() if scope.assessment.forecast else ():
         displaced = slot.startswith("interim") and slot.replace("interim", "landings", 1) in holders
         if isinstance(claim.value, p.Rate) and claim.value.kind == "forecast" and not displaced:
-            last = scope.layout.last_forecast_year
+            last = scope.assessment.last_forecast_year
             raise fault(
                 f"the assessment's own forecast ends in {last}, so it has no F for {year}",
                 claim.statement.span,
@@ -145,7 +147,7 @@ def _check_amounts(held: Mapping[str, _Held], year: int, scope: Scope) -> None:
     for own in held.values():
         if not (own.claim and (catch := p.catch_of(own.rule))):
             continue
-        counted = fishing_fleets(stock) if catch == "total_yield" else stock.active_fleets(catch)
+        counted = fishing_fleets(stock) if catch == "total_yield" else stock.fishing.active(catch)
         for fleet, other in held.items():
             named = fleet in counted and (own.group is None or fleet in own.group.fleets)
             if named and other.claim and other.claim.statement is not own.claim.statement:

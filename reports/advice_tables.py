@@ -194,7 +194,7 @@ def sectors(run: Run, outcome: Outcome) -> Table | None:
         for year, sector in keys
     ]
     scale = ": a sector at current F fishes as it does today"
-    if run.assessment.has_own_gear:
+    if run.assessment.fishing.rate_is_summed:
         apart = run.assessment.layout.apart_fleets
         scale = ", of which a sector takes its share" + f". That of {join(apart)} alone is its own" * bool(
             apart

@@ -12,7 +12,8 @@ from bsbc.reports.templating import data_url, environment, font_faces
 from bsbc.reports.usage import Usage
 from bsbc.reports.wording import title_of
 from bsbc.runtime import plan as p
-from bsbc.runtime.results.frames import Results, Run, run_of
+from bsbc.runtime.assessment.readers import description_of
+from bsbc.runtime.results.frames import Results, run_of
 from bsbc.runtime.support.errors import DataError
 from bsbc.runtime.support.formatting import year_runs
 from bsbc.version import VERSION
@@ -57,7 +58,7 @@ def report_html(
         run=run,
         inputs=inputs,
         assessment=run.assessment,
-        base=_base_values(run),
+        model=description_of(run.assessment.provenance),
         member_runs=year_runs(run.assessment.members, "–"),
         uses=Usage(run),
         title=title_of(plan),
@@ -125,12 +126,3 @@ def _image_type(data: bytes) -> str:
         if data[:2] == b"\xff\xd8"
         else "image/svg+xml"
     )
-
-
-def _base_values(run: Run) -> dict[str, float]:
-    """The base run's own values, for the methods to quote."""
-    stock = run.assessment
-    values = {name: float(column[0]) for name, column in stock.columns.items() if column.ndim == 1}
-    total = float(stock.summed_F("landings", "discards")[0])
-    discard_share = float(stock.summed_F("discards")[0]) / total if total else 0.0
-    return values | {"current_F": float(stock.current_F[0]), "discard_share": discard_share}

@@ -12,11 +12,11 @@ from bsbc.reports.plot import Figure, Line, Panel
 from bsbc.reports.risks import held_through, risk
 from bsbc.reports.scales import scales_of
 from bsbc.runtime import plan as p
-from bsbc.runtime.assessment.equilibrium import Gear
 from bsbc.runtime.fishery.selectivity import Fishery
 from bsbc.runtime.projection.outcome import Outcome
 from bsbc.runtime.results.frames import Run
 from bsbc.runtime.results.history import history, summarise
+from bsbc.runtime.stock.fleets import Gear
 from bsbc.runtime.support.arrays import Floats
 from bsbc.runtime.support.formatting import join, sentence
 
@@ -64,7 +64,7 @@ class Figures:
                 assessment, regulations, self.run.plan.release_mortalities, self.stock.sectors or ()
             ).steady(),
         )
-        new, old = _curves(gear), _curves(Gear.assessed(assessment))
+        new, old = _curves(gear), _curves(assessment.fishing.pooled.gear)
         panels = [_panel(name, "", ages, summarise(curve, assessment)) for name, curve in new.items()]
         tallest = max(float(curve.max()) for curve in (*new.values(), *old.values()))
         for panel in panels:

@@ -4,9 +4,9 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 
 from bsbc.runtime import plan as p
-from bsbc.runtime.assessment.model import Assessment
 from bsbc.runtime.plan import notation
 from bsbc.runtime.results.solve_findings import CHANCE_OF
+from bsbc.runtime.stock.assessment import Assessment
 from bsbc.runtime.support.formatting import exact, join, percent, rounded, sentence
 
 _CATCHES = {"landings": "landings are", "total_yield": "total yield is", "discards": "dead discards are"}

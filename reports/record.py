@@ -10,9 +10,9 @@ from bsbc.reports.exports import csv_files
 from bsbc.reports.families import plain
 from bsbc.reports.summary import EDITION, summary_of
 from bsbc.reports.tables import Tables
-from bsbc.runtime.assessment.model import Frozen
 from bsbc.runtime.plan.model import inputs_of
 from bsbc.runtime.results.frames import Results, run_of
+from bsbc.runtime.stock.layout import Frozen
 from bsbc.runtime.support.storage import unique_name
 from bsbc.version import VERSION
 

@@ -254,7 +254,7 @@ class Tables:
                 number = (
                     self.scales[quantity] if quantity in self.scales else format_for(numbers, unit, widest=7)
                 )
-                if quantity == "F" and self.run.assessment.has_own_gear:
+                if quantity == "F" and self.run.assessment.fishing.rate_is_summed:
                     label = "F, summed over the fleets" + " that are not fixed" * bool(self.narrator.fixed)
                 rows.append(Row([label.format(terminal=terminal), number.unit, *map(number, numbers)]))
         headings = ["As assessed", "Recomputed"] if scenarios else [""]
@@ -267,7 +267,7 @@ class Tables:
         if name == "current":
             detail = (
                 f"SSB is for {terminal}; F is the geometric mean, and catches "
-                f"the mean, of {self.run.assessment.current_period}."
+                f"the mean, of {self.run.assessment.history.current_period}."
             )
             notes = [
                 "A scenario’s medians are across replicates, which draw some members more often than others, so "

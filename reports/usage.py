@@ -17,7 +17,7 @@ def _distinct(items: Iterable[T | None]) -> list[T]:
 
 
 def _mean_recruits(run: Run, kind: str, years: p.Years) -> float:
-    recruits = run.assessment.series("recruits", *years)
+    recruits = run.assessment.history.between(run.assessment.history.recruits, *years)
     return float(recruits[0].mean() if kind == "mean" else geomean(recruits)[0])
 
 
@@ -32,9 +32,9 @@ class Usage:
         rules = [rule for scenario in plan.scenarios for rule in scenario.years]
         settings = _distinct(setting for rule in rules for setting in rule.settings)
         regulations = _distinct(rule.regulations for rule in rules)
-        layout, last = run.assessment.layout, run.assessment.in_year(run.assessment.layout.last_forecast_year)
-        shared = [fleet for fleet in layout.fleets if last.has_own_gear and fleet in pooled_fleets(last)]
-        self.shares = [(fleet, float(last.fleet_F("landings", fleet)[0])) for fleet in shared]
+        layout, last = run.assessment.layout, run.assessment.in_year(run.assessment.last_forecast_year)
+        shared = [fleet for fleet in layout.fleets if fleet in pooled_fleets(last)]
+        self.shares = [(fleet, float(last.fishing.fleets[fleet].share[0])) for fleet in shared]
         sexes, times = "females and males" * ("male" in layout.morphs[0]), "settlement" in layout.morphs[0]
         self.morphs = (sexes or "the fish") + " of each time of settlement" * times
         self.forecast_rates = any(isinstance(s, p.Rate) and s.kind == "forecast" for s in settings)
@@ -94,6 +94,11 @@ class Usage:
             and (scenario.years[-1].regulations != p.Regulations() or scenario.years[-1].reallocation != 1)
         ]
         self.exact_management = [s.name for s in plan.scenarios if not s.has_overage]
+        self.assessed_mortality = {
+            name: float(fleet.release_mortality[0])
+            for name, fleet in run.assessment.fishing.fleets.items()
+            if fleet.release_mortality is not None
+        }
         self.released_fleets = sorted(
             {fleet for limit in self.modelled_limits for fleet in limit.fleets}
             | {fleet for closure in closures for fleet, _ in closure.shares}

@@ -2,10 +2,10 @@
 
 from contextlib import closing
 
-from bsbc.runtime.assessment.model import Assessment
 from bsbc.runtime.plan.model import Plan
 from bsbc.runtime.results.frames import Results
 from bsbc.runtime.session import Session
+from bsbc.runtime.stock.assessment import Assessment
 from bsbc.runtime.support.progress import Progress, silent
 
 

@@ -5,10 +5,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from graphlib import TopologicalSorter
 
-import numpy as np
-
 from bsbc.runtime import plan as p
-from bsbc.runtime.assessment.model import Assessment
 from bsbc.runtime.projection.adoption import adopted_scenario
 from bsbc.runtime.projection.engine import Engine
 from bsbc.runtime.projection.outcome import Outcome, RebuildingTime
@@ -18,6 +15,7 @@ from bsbc.runtime.projection.resources import check_memory
 from bsbc.runtime.projection.rules import Rulebook
 from bsbc.runtime.results.advice import AdviceTable
 from bsbc.runtime.results.frames import Results, Run
+from bsbc.runtime.stock.assessment import Assessment
 from bsbc.runtime.support.errors import DataError
 from bsbc.runtime.support.progress import Progress, silent
 
@@ -82,7 +80,9 @@ class Session:
 
     def _tools_for(self, plan: p.Plan, assessment: Assessment, progress: Progress) -> tuple[Engine, Rulebook]:
         shared = plan.stock.model_dump(exclude=_STOCK_PROSE), plan.replicates, plan.seed, plan.sampling
-        if shared != self._shared or not (self._tools and _same(assessment, self._tools[0].assessment)):
+        before = self._tools[0].assessment if self._tools else None
+        same_stock = before is assessment or (before and before.stored.has_same_numbers(assessment.stored))
+        if shared != self._shared or not same_stock:
             self.close()
         check_memory(plan, assessment)
         if self._tools is None:
@@ -126,12 +126,3 @@ class Session:
             replace(self._times[key], scenarios=case.scenarios)
             for key, case in zip(keys, plan.rebuilding, strict=True)
         )
-
-
-def _same(new: Assessment, old: Assessment) -> bool:
-    """The content hash would not do: it leaves out what was found by a match."""
-    return new is old or (
-        (new.layout, new.members, new.current_years, new.matched, new.columns.keys())
-        == (old.layout, old.members, old.current_years, old.matched, old.columns.keys())
-        and all(np.array_equal(new[name], old[name], equal_nan=True) for name in new.columns)
-    )

@@ -1,16 +1,19 @@
 """`bsbc import`, and `bsbc explain` on an assessment."""
 
-from dataclasses import replace
 from pathlib import Path
 
 from bsbc.cli.console import progress_bar, say, table, wrapped
 from bsbc.runtime.assessment.bundle import bundle_bytes
+from bsbc.runtime.assessment.columns import base_run_of
 from bsbc.runtime.assessment.load import load_assessment
-from bsbc.runtime.assessment.model import CATCHES, Assessment, Catch
+from bsbc.runtime.assessment.readers import description_of
 from bsbc.runtime.assessment.window import last_years
 from bsbc.runtime.fishery.benchmarks import Benchmarks, past_ssb
 from bsbc.runtime.plan.model import AssessmentName, Stock
 from bsbc.runtime.results.findings import NO_ENSEMBLE
+from bsbc.runtime.stock.assessment import Assessment
+from bsbc.runtime.stock.forecast import Forecast
+from bsbc.runtime.stock.layout import CATCHES, Catch
 from bsbc.runtime.support.errors import DataError
 from bsbc.runtime.support.formatting import count, exact, join, rounded, year_runs
 from bsbc.runtime.support.storage import write_files
@@ -26,9 +29,7 @@ def import_assessment(base: Path, ensemble: Path | None, output: Path, notice: s
     with progress_bar() as progress:
         assessment = load_assessment(base, ensemble, cache=cache, progress=progress)
     if notice:
-        assessment = replace(
-            assessment, provenance=assessment.provenance.model_copy(update={"notice": notice})
-        )
+        assessment = assessment.with_provenance(notice=notice)
     write_files({output: (data := bundle_bytes(assessment))})
     _identity(assessment)
     _self_check(assessment)
@@ -39,23 +40,30 @@ def import_assessment(base: Path, ensemble: Path | None, output: Path, notice: s
 def describe(assessment: Assessment, stock: Stock | None = None) -> None:
     """`stock` has the conventions of a stock file, where the assessment came by one."""
     _identity(assessment)
-    (_own_fleets if assessment.has_own_gear else _fleets)(assessment)
-    _benchmarks(assessment.rows(slice(0, 1)), stock)
+    if assessment.fishing.discards_have_own_F:
+        _fleets_by_catch(assessment)
+    else:
+        _fleets(assessment)
+    if assessment.forecast:
+        _forecast(assessment, assessment.forecast)
+    if assessment.history.at_age:
+        _surveys(assessment)
+    _benchmarks(base_run_of(assessment), stock)
     _self_check(assessment)
     _members(assessment)
     say(f"Content hash: {assessment.sha256}")
 
 
-def _own_fleets(assessment: Assessment) -> None:
-    layout, last = assessment.layout, assessment.in_year(assessment.layout.last_forecast_year)
+def _fleets(assessment: Assessment) -> None:
+    layout, last = assessment.layout, assessment.in_year(assessment.last_forecast_year)
     rows = [["Fleet", "Catch", "Share of F: projections", "benchmarks", "Release mortality"]]
     for fleet in layout.fleets:
-        catches = [catch for catch in CATCHES if fleet in assessment.active_fleets(catch)]
-        if fleet in layout.fixed_fleets:
-            shares = [f"fixed at {rounded(own[f'fixed_F/{fleet}'][0])}" for own in (last, assessment)]
-        else:
-            shares = [f"{own.fleet_F('landings', fleet)[0]:.2%}" for own in (last, assessment)]
-        mortality = assessment.columns.get(f"release_mortality/{fleet}")
+        catches = [catch for catch in CATCHES if fleet in assessment.fishing.active(catch)]
+        shares = [
+            f"{own.share[0]:.2%}" if own.fixed_F is None else f"fixed at {rounded(own.fixed_F[0])}"
+            for own in (last.fishing.fleets[fleet], assessment.fishing.fleets[fleet])
+        ]
+        mortality = assessment.fishing.fleets[fleet].release_mortality
         unknown = "varies by age" if "discards" in catches else "none given"
         rows.append(
             [
@@ -65,38 +73,38 @@ def _own_fleets(assessment: Assessment) -> None:
                 unknown if mortality is None else exact(mortality[0]),
             ]
         )
-    level = assessment["forecast_recruitment"][0]
-    recruitment = (
-        "its curve" if assessment["forecast_on_curve"][0] else f"{rounded(level[0])} recruits a year"
-    )
-    if assessment["forecast_on_curve"][0] and (level != assessment["R0"][0]).any():
+    say(table(rows, 2), "")
+
+
+def _forecast(assessment: Assessment, forecast: Forecast) -> None:
+    layout, level = assessment.layout, forecast.recruitment[0]
+    recruitment = "its curve" if forecast.on_curve else f"{rounded(level[0])} recruits a year"
+    if forecast.on_curve and (level != assessment.recruitment.R0[0]).any():
         recruitment = "a multiple of its curve"
     method = " F is a harvest rate, by Pope's approximation." * layout.harvest_rates
     morphs = f" It follows these fish apart: {'; '.join(layout.morphs)}." * (len(layout.morphs) > 1)
-    years = year_runs(range(layout.terminal_year + 1, layout.last_forecast_year + 1))
+    years = year_runs(forecast.years)
     say(
-        table(rows, 2),
-        "",
         wrapped(f"The file's own forecast covers {years}, with {recruitment}.{method}{morphs}"),
         "",
     )
 
 
-def _fleets(assessment: Assessment) -> None:
+def _fleets_by_catch(assessment: Assessment) -> None:
     layout = assessment.layout
     rows = [["Fleet", "Kind", "Selectivity blocks", "Share of F", "Release mortality"]]
     catch: Catch
-    total = float(assessment.summed_F("landings", "discards")[0]) or 1.0
+    total = float(assessment.fishing.summed_weight("landings", "discards")[0]) or 1.0
     for catch in ("landings", "discards"):
         for fleet in layout.fleets_of(catch):
-            starts = assessment.block_starts(catch, fleet)
+            starts = list(assessment.fishing.fleets[fleet].catches[catch].blocks)
             ends = [start - 1 for start in starts[1:]] + [layout.terminal_year]
             blocks = ", ".join(
                 year_runs(range(first, last + 1)) for first, last in zip(starts, ends, strict=False)
             )
             blocks = blocks if len(starts) <= 8 else f"{len(starts)} blocks, the last from {starts[-1]}"
-            mortality = assessment.columns.get(f"release_mortality/{fleet}")
-            share = f"{assessment.fleet_F(catch, fleet)[0] / total:.2%}"
+            mortality = assessment.fishing.fleets[fleet].release_mortality
+            share = f"{assessment.fishing.weight(catch, fleet)[0] / total:.2%}"
             rows.append(
                 [
                     fleet,
@@ -107,6 +115,10 @@ def _fleets(assessment: Assessment) -> None:
                 ]
             )
     say(table(rows, 3), "")
+
+
+def _surveys(assessment: Assessment) -> None:
+    layout = assessment.layout
     others = (
         f" Not projectable: {join(layout.unprojectable_surveys)}." if layout.unprojectable_surveys else ""
     )
@@ -126,16 +138,18 @@ def _benchmarks(base: Assessment, stock: Stock | None) -> None:
     for name in dict.fromkeys(("Fmsy", "F30", "F40", stock.benchmark)):
         state = benchmarks.model.at(F := benchmarks[name].F)
         rows.append([name, *(rounded(x[0]) for x in (F, state.ssb, state.landings_weight))])
-    now = [base.current_F[0], past_ssb(base, measure)[0, -1]]
-    landed = rounded(base.current("landings")[0].mean()) if "landings" in base.columns else ""
+    now = [base.history.current_F[0], past_ssb(base, measure)[0, -1]]
+    landings = base.history.landings_weight
+    landed = "" if landings is None else rounded(base.history.current(landings)[0].mean())
     conventions = (
         f"`spawning_stock {measure}`, `msy {stock.msy}`, `max_F {exact(stock.max_F)}` "
         f"and `benchmark {stock.benchmark}`"
     )
     say(
         table([*rows, ["current", *map(rounded, now), landed]]),
-        f"Any F<percent> or B<percent> may be named. `current` is the assessment's {last_years(base.current_years)}.",
-        *["Each F here is the sum of the fleets', less any that is fixed."] * base.has_own_gear,
+        "Any F<percent> or B<percent> may be named. "
+        f"`current` is the assessment's {last_years(base.history.current_years)}.",
+        *["Each F here is the sum of the fleets', less any that is fixed."] * base.fishing.rate_is_summed,
         wrapped(f"These follow {whose} conventions: {conventions}."),
         "",
     )
@@ -143,7 +157,7 @@ def _benchmarks(base: Assessment, stock: Stock | None) -> None:
 
 def _identity(assessment: Assessment) -> None:
     layout, provenance = assessment.layout, assessment.provenance
-    model = "Beverton-Holt" if layout.recruitment_model == "beverton_holt" else "mean"
+    model = assessment.recruitment.curve.name
     stated = (
         f'the file says "{provenance.stated_ssb_unit}"'
         if provenance.stated_ssb_unit
@@ -168,8 +182,7 @@ def _self_check(assessment: Assessment) -> None:
     ]
     say(
         "Self-check passed: the file's own figures are reproduced.",
-        *["Of its forecast, every year and fleet was checked, and these are the furthest off."]
-        * assessment.has_own_gear,
+        *filter(None, [description_of(assessment.provenance).checked]),
         table([["", "File", "Recomputed", "Allowed"], *rows], 1, "  "),
         "",
     )

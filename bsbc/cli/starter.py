@@ -83,7 +83,8 @@ def new_memo(folder: Path, stock: str, ensemble: Path | None) -> None:
     plan, definitions = compilation.sound_plan(), compilation.definitions
     first = plan.scenarios[0].years[0].year
     estimated = (definitions.scope.estimated_years if definitions else []) or [first - 3, first - 1]
-    forecast_years = definitions.scope.layout.forecast_years if definitions else 0
+    forecast = definitions.scope.assessment.forecast if definitions else None
+    forecast_years = len(forecast.years) if forecast else 0
     text = _STARTER.format(
         species=plan.stock.species.replace('"', "") or "the stock",
         stock=_statement(stock, ensemble, folder),

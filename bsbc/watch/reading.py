@@ -10,8 +10,8 @@ from pathlib import Path
 
 from bsbc.compiler import bundled
 from bsbc.compiler.files import AssessmentMemory, Disk, Opened, locate
-from bsbc.runtime.assessment.archive import FIT_SUFFIX
-from bsbc.runtime.assessment.model import Assessment
+from bsbc.runtime.assessment.readers import is_fit_file
+from bsbc.runtime.stock.assessment import Assessment
 from bsbc.runtime.support.errors import DataError
 from bsbc.runtime.support.limits import MAX_ARCHIVE_ENTRIES
 from bsbc.runtime.support.progress import Progress
@@ -51,7 +51,7 @@ def _folder_facts(root: Path) -> dict[str, object]:
                     continue
                 with suppress(OSError):  # A broken link is only one member left out.
                     if not entry.is_dir():
-                        found[entry.path] = FIT_SUFFIX.search(entry.name) and _facts(entry.stat())
+                        found[entry.path] = is_fit_file(entry.name) and _facts(entry.stat())
                     elif (real := Path(entry.path).resolve()) not in seen:
                         seen.add(real)
                         folders.append(real)

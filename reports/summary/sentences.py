@@ -59,15 +59,15 @@ def status(run: Run) -> str:
     if stock.rebuilt and (level := run.assessed.rebuilt[0]) > 0:
         over_goal, goal = np.array([recent["ssb"] / level]), narration.rebuilt(stock, "its level")
         said.append(f"It was {ratio(over_goal)} times the level at which it is rebuilt, {goal}.")
-    if math.isfinite((over_limit := known["F_current_ratio"])[0]) and assessment.has_own_gear:
+    if math.isfinite((over_limit := known["F_current_ratio"])[0]) and assessment.fishing.rate_is_summed:
         # Those years' selectivity and shares were their own, so this is no finding of overfishing.
         said.append(
-            f"The fleets’ summed F in {assessment.current_period} was {ratio(over_limit)} times {limit}"
+            f"The fleets’ summed F in {assessment.history.current_period} was {ratio(over_limit)} times {limit}"
             f"{dissent(over_limit)}, though the assessment may judge overfishing on another scale."
         )
     elif math.isfinite(over_limit[0]):
         said.append(
-            f"F in {assessment.current_period} was {ratio(over_limit)} times its limit, {limit}: there was "
+            f"F in {assessment.history.current_period} was {ratio(over_limit)} times its limit, {limit}: there was "
             f"{'no ' * bool(over_limit[0] <= 1)}overfishing{dissent(over_limit)}."
         )
     catches = [
@@ -77,7 +77,7 @@ def status(run: Run) -> str:
     ]
     if catches:
         basis = f", in {scales.basis}" * (not scales.unstated)
-        said.append(f"The mean catch of {assessment.current_period} was {join(catches)}{basis}.")
+        said.append(f"The mean catch of {assessment.history.current_period} was {join(catches)}{basis}.")
     return " ".join(said)
 
 

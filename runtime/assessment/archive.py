@@ -15,14 +15,6 @@ from bsbc.runtime.assessment.compression import DAMAGED_STREAM, too_large
 from bsbc.runtime.support.errors import DataError, unreadable
 from bsbc.runtime.support.limits import MAX_ARCHIVE_BYTES, MAX_ARCHIVE_ENTRIES, MAX_FILE_BYTES, MAX_MEMBERS
 
-FIT_SUFFIX = re.compile(r"\.(rdat|rdata|rda|rds|sso)(\.(gz|bz2|xz))?$", re.IGNORECASE)
-R_FILE = re.compile(r".*\.(rdat|rdata|rda|rds)(\.(gz|bz2|xz))?", re.IGNORECASE | re.DOTALL)
-REPORT_FILE = re.compile(
-    # Stock Synthesis gives its other output the same ending.
-    r"(?!comp_?report|cumreport|forecast-report|covar|warning|echoinput|(derived_)?posterior|ss_summary|parmtrace"
-    r"|sis_?table|checkup|rebuild(er)?\.|suggested_tuning).*\.sso(\.(gz|bz2|xz))?",
-    re.IGNORECASE | re.DOTALL,
-)
 ARCHIVE_SUFFIX = re.compile(r"\.(zip|tar|tgz|txz|tbz2?|tar\.(gz|bz2|xz))$", re.IGNORECASE)
 _MOST_COMPRESSION = 100  # BAM's output packs to about a fifth.
 _DAMAGED = (*DAMAGED_STREAM, tarfile.TarError, zipfile.BadZipFile, RuntimeError, ValueError)
@@ -58,7 +50,7 @@ def _refuse(error: DataError) -> bytes:
 class Listing:
     """Iterates over the fits in a folder or archive, and counts the other files."""
 
-    def __init__(self, path: Path, fits: re.Pattern[str] = R_FILE) -> None:
+    def __init__(self, path: Path, fits: re.Pattern[str]) -> None:
         """`fits` matches the names of the files that are wanted."""
         self.path = path
         self.pattern = fits

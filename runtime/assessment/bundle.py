@@ -11,17 +11,13 @@ import numpy as np
 import polars as pl
 from pydantic import Field, PositiveInt, ValidationError
 
-from bsbc.runtime.assessment.model import (
-    CATCHES,
-    USUAL_CURRENT_YEARS,
-    Assessment,
-    Frozen,
-    Layout,
-    Matched,
-    Provenance,
-    digest_of,
-)
+from bsbc.runtime.assessment.columns import typed
 from bsbc.runtime.assessment.window import find_window, gives_F, gives_selectivity, last_years
+from bsbc.runtime.stock.assessment import Assessment
+from bsbc.runtime.stock.history import USUAL_CURRENT_YEARS
+from bsbc.runtime.stock.layout import CATCHES, Frozen, Layout
+from bsbc.runtime.stock.provenance import Provenance
+from bsbc.runtime.stock.stored import Matched, StoredFits, digest_of
 from bsbc.runtime.support.errors import DataError, unreadable
 from bsbc.runtime.support.formatting import rounded
 from bsbc.runtime.support.limits import MAX_BUNDLE_BYTES
@@ -43,9 +39,9 @@ class _Header(Frozen):
     """Covers what the content hash leaves out."""
 
 
-def _checksum(header: Mapping[str, object], assessment: Assessment) -> str:
+def _checksum(header: Mapping[str, object], stored: StoredFits) -> str:
     """Taken over the header as it is stored, so that a field added later leaves it true."""
-    rest = {name: values for name, values in assessment.columns.items() if assessment.matched.covers(name)}
+    rest = {name: values for name, values in stored.columns.items() if stored.matched.covers(name)}
     return digest_of(json.dumps({**header, "checksum": ""}, sort_keys=True).encode(), rest)
 
 
@@ -55,14 +51,16 @@ def bundle_bytes(assessment: Assessment) -> bytes:
         sha256=assessment.sha256,
         layout=assessment.layout,
         provenance=assessment.provenance,
-        current_years=assessment.current_years,
-        matched=assessment.matched,
+        current_years=assessment.history.current_years,
+        matched=assessment.stored.matched,
     )
     header = header.model_copy(
-        update={"checksum": _checksum(json.loads(header.model_dump_json()), assessment)}
+        update={"checksum": _checksum(json.loads(header.model_dump_json()), assessment.stored)}
     )
     members = pl.Series("member", [None, *assessment.members], dtype=pl.Int64)
-    frame = pl.DataFrame([members, *(pl.Series(name, values) for name, values in assessment.columns.items())])
+    frame = pl.DataFrame(
+        [members, *(pl.Series(name, values) for name, values in assessment.stored.columns.items())]
+    )
     stream = io.BytesIO()
     frame.write_parquet(
         stream, compression_level=9, statistics=False, metadata={_KEY: header.model_dump_json()}
@@ -98,15 +96,14 @@ def _parse(data: bytes) -> Assessment:
             if name != "member"
         }
         members = tuple(frame["member"][1:])
-        assessment = Assessment(
+        stored = StoredFits(
             header.layout, members, columns, header.provenance, header.current_years, header.matched
         )
         if version == 1:
-            intact = assessment.sha256 == header.sha256 and not (header.checksum or header.matched.columns)
+            intact = stored.sha256 == header.sha256 and not (header.checksum or header.matched.columns)
         else:
-            intact = assessment.sha256 == header.sha256 and header.checksum == _checksum(
-                json.loads(text), assessment
-            )
+            intact = stored.sha256 == header.sha256 and header.checksum == _checksum(json.loads(text), stored)
+        assessment = typed(stored) if intact else None
     except (
         pl.exceptions.PolarsError,
         pl.exceptions.PanicException,
@@ -117,7 +114,7 @@ def _parse(data: bytes) -> Assessment:
         OSError,
     ) as error:
         raise DataError("this bundle is damaged or cut short", _AGAIN) from error
-    if not intact:
+    if assessment is None:
         raise DataError(
             "this bundle's numbers do not match its content hash: it was changed or damaged", _AGAIN
         )
@@ -130,8 +127,8 @@ def _from_format_1(assessment: Assessment) -> Assessment:
     noted = next(filter(None, map(_CAUTION_OF_FORMAT_1.fullmatch, cautions)), None)
     stated = [gives_F(float(noted[1]), 6e-4)] if noted else []  # It has four digits.
     window, settled = find_window(assessment, *stated, *map(gives_selectivity, CATCHES))
-    assessment = replace(assessment, current_years=window)
-    ours = f"`current` is the geometric mean of its {last_years(window)}, {rounded(assessment.current_F[0])}."
+    assessment = typed(replace(assessment.stored, current_years=window))
+    ours = f"`current` is the geometric mean of its {last_years(window)}, {rounded(assessment.history.current_F[0])}."
     if noted:
         cautions.remove(noted[0])
         if not stated[0](assessment):
@@ -141,8 +138,7 @@ def _from_format_1(assessment: Assessment) -> Assessment:
             f"This bundle, from an earlier bsbc, does not show how many years the assessment takes as current; {ours} "
             "Make it again with `bsbc import` to be sure."
         )
-    changes = {"cautions": tuple(cautions), "read_by_name_only": True}
-    return replace(assessment, provenance=assessment.provenance.model_copy(update=changes))
+    return assessment.with_provenance(cautions=tuple(cautions), read_by_name_only=True)
 
 
 def stated_hash(path: Path) -> str:

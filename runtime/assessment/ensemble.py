@@ -12,13 +12,17 @@ from typing import TypeVar
 
 import numpy as np
 
-from bsbc.runtime.assessment.archive import FIT_SUFFIX, Entry, Listing
+from bsbc.runtime.assessment.archive import Entry, Listing
 from bsbc.runtime.assessment.compression import DamagedFileError
-from bsbc.runtime.assessment.model import Assessment, Fit, LeftOut
+from bsbc.runtime.stock.assessment import Assessment
+from bsbc.runtime.stock.provenance import LeftOut
+from bsbc.runtime.stock.stored import Fit
 from bsbc.runtime.support.errors import DataError
 from bsbc.runtime.support.progress import Progress
 
 T = TypeVar("T")
+FIT_SUFFIX = re.compile(r"\.[a-z]+(\.(gz|bz2|xz))?$", re.IGNORECASE)
+"""The end of a fit's file name, like `.rdat.gz`."""
 
 
 @dataclass(frozen=True)

@@ -4,26 +4,17 @@ import hashlib
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path, PurePosixPath
-from typing import NamedTuple
 
 import numpy as np
 
-from bsbc.runtime.assessment.archive import (
-    ARCHIVE_SUFFIX,
-    FIT_SUFFIX,
-    R_FILE,
-    REPORT_FILE,
-    Entry,
-    Listing,
-    read_file,
-)
-from bsbc.runtime.assessment.bam.base_run import bam_base
+from bsbc.runtime.assessment.archive import ARCHIVE_SUFFIX, Entry, Listing, read_file
 from bsbc.runtime.assessment.bundle import BUNDLE_VERSION, bundle_bytes, read_bundle
-from bsbc.runtime.assessment.compression import unpacked_start
-from bsbc.runtime.assessment.ensemble import Ensemble, in_parallel, looks_like_base, read_ensemble
-from bsbc.runtime.assessment.model import Assessment
-from bsbc.runtime.assessment.ss3.base_run import DRAW, ss3_base
-from bsbc.runtime.assessment.ss3.tables import is_report
+from bsbc.runtime.assessment.columns import typed
+from bsbc.runtime.assessment.ensemble import Ensemble, in_parallel, read_ensemble
+from bsbc.runtime.assessment.reader import FoundBase
+from bsbc.runtime.assessment.readers import READERS, is_fit_file, reader_for
+from bsbc.runtime.stock.assessment import Assessment
+from bsbc.runtime.stock.stored import StoredFits
 from bsbc.runtime.support.cache import cache_folder, is_private, make_private, mark_used, trim
 from bsbc.runtime.support.errors import DataError, unreadable
 from bsbc.runtime.support.formatting import count
@@ -47,12 +38,12 @@ def load_assessment(
     unused = 0
     if path.is_dir() or ARCHIVE_SUFFIX.search(path.name):
         within = _base_within(path)
-        name, data = PurePosixPath(within.base.name).name, within.base.read()
+        name, data = PurePosixPath(within.entry.name).name, within.entry.read()
         if ensemble is None:
-            ensemble, unused = path if within.holds_ensemble else None, within.unused
+            ensemble, unused = path if within.has_ensemble else None, within.passed_over
     else:
         name, data = path.name, read_file(path)
-    listing = Listing(ensemble, REPORT_FILE if _is_report(name, data) else R_FILE) if ensemble else None
+    listing = Listing(ensemble, reader_for(name, data).fit_files) if ensemble else None
     stored = _cache_file(name, data, listing, progress) if cache and listing else None
     if stored and is_private(stored):
         mark_used(stored)
@@ -68,10 +59,7 @@ def load_assessment(
             f"Beside {_printable(name)}, bsbc passed over {count(unused, 'other report')}. If they are bootstrap "
             "refits or MCMC draws, name their folder as the ensemble."
         )
-        cautions = (*assessment.provenance.cautions, caution)
-        assessment = replace(
-            assessment, provenance=assessment.provenance.model_copy(update={"cautions": cautions})
-        )
+        assessment = assessment.with_provenance(cautions=(*assessment.provenance.cautions, caution))
     if stored:
         with suppress(DataError, OSError):  # A read-only cache only costs time.
             stored.unlink(missing_ok=True)
@@ -83,30 +71,24 @@ def load_assessment(
 
 def is_assessment(path: Path) -> bool:
     """Whether this is for `load_assessment`, by its name or else by how it starts."""
-    if path.is_dir() or FIT_SUFFIX.search(path.name) or ARCHIVE_SUFFIX.search(path.name) or _is_bundle(path):
+    if path.is_dir() or is_fit_file(path.name) or ARCHIVE_SUFFIX.search(path.name) or _is_bundle(path):
         return True
     start = _start(path)
-    return (is_report(start) and path.suffix.lower() != ".bsb") or start.startswith(
-        (b"### This file written with ADMB2R", b"structure(list(", b"list(", b"\x1f\x8b")
-    )
-
-
-def _is_report(name: str, data: bytes) -> bool:
-    """By how the file starts, or else by its name."""
-    start = unpacked_start(data)
-    return is_report(start) or (".sso" in name.lower() and b"list(" not in start)
+    if start.startswith(b"\x1f\x8b"):  # No request is gzipped.
+        return True
+    return path.suffix.lower() != ".bsb" and any(reader.knows(path.name, start) for reader in READERS)
 
 
 def _import(name: str, data: bytes, listing: Listing | None, progress: Progress) -> Assessment:
-    base = (ss3_base if _is_report(name, data) else bam_base)(name, data)
+    base = reader_for(name, data).read(name, data)
     sha256 = hashlib.sha256(data).hexdigest()
     found = read_ensemble(listing, base, name, sha256, progress) if listing else Ensemble()
 
-    def with_members(members: tuple[int, ...]) -> Assessment:
+    def with_members(members: tuple[int, ...]) -> StoredFits:
         columns = base.stack([base.fit, *map(found.fits.__getitem__, members)])
-        return replace(base.assessment, members=members, columns=columns)
+        return replace(base.assessment.stored, members=members, columns=columns)
 
-    assessment = with_members(tuple(found.fits))
+    assessment = typed(with_members(tuple(found.fits)))
     # The first release passed over a linked folder, and gave a hash to the rest.
     direct = tuple(number for number in found.fits if number not in found.behind_links)
     changes = {
@@ -118,7 +100,7 @@ def _import(name: str, data: bytes, listing: Listing | None, progress: Progress)
         "earlier_hashes": (with_members(direct).sha256,) if direct and found.behind_links else (),
         "cautions": assessment.provenance.cautions + base.cautions(assessment),
     }
-    return replace(assessment, provenance=assessment.provenance.model_copy(update=changes))
+    return assessment.with_provenance(**changes)
 
 
 def _printable(name: str) -> str:
@@ -137,48 +119,16 @@ def _start(path: Path) -> bytes:
     return b""
 
 
-class _Within(NamedTuple):
-    base: Entry
-    holds_ensemble: bool
-    unused: int = 0
-    """The other reports in a model's folder."""
-
-
-def _base_within(path: Path) -> _Within:
-    """A model's folder can hold retrospective runs, jitters and profiles, so only MCMC draws join its report."""
-    found = [entry for entry in Listing(path) if looks_like_base(entry.name)]
-    if len(found) == 1:
-        return _Within(found[0], True)
-    names, draws, reports = list[str](), 0, list[Entry]()
-    for entry in () if found else Listing(path, REPORT_FILE):
-        names.append(entry.name)
-        draws += bool(DRAW.search(PurePosixPath(entry.name).name))
-        if (
-            looks_like_base(entry.name)
-            or FIT_SUFFIX.sub("", PurePosixPath(entry.name).name).lower() == "report"
-        ):
-            reports = _foremost([*reports, entry])
-    if len(names) == 1 and not reports:
-        reports = list(Listing(path, REPORT_FILE))
-    if len(reports) != 1:
+def _base_within(path: Path) -> FoundBase:
+    found = next(filter(None, (reader.base_runs_in(path) for reader in READERS)), [])
+    if len(found) != 1:
         raise DataError(
-            f"this holds {'several files' if found or reports else 'no file'} named as the base run, "
+            f"this holds {'several files' if found else 'no file'} named as the base run, "
             "like base.rdat or Report.sso",
             "name the base run's own file, and give this as its ensemble",
             file=str(path),
         )
-    others = len(names) - 1
-    whole = others > 0 and (looks_like_base(reports[0].name) or draws == others)
-    return _Within(reports[0], whole, 0 if whole else others)
-
-
-def _foremost(reports: list[Entry]) -> list[Entry]:
-    """Those named as the base run, or else those in the outermost folder."""
-
-    def rank(entry: Entry) -> tuple[bool, int]:
-        return not looks_like_base(entry.name), len(PurePosixPath(entry.name).parts)
-
-    return [entry for entry in reports if rank(entry) == min(map(rank, reports))][:2]
+    return found[0]
 
 
 def _cache_file(name: str, data: bytes, listing: Listing, progress: Progress) -> Path | None:
@@ -187,7 +137,8 @@ def _cache_file(name: str, data: bytes, listing: Listing, progress: Progress) ->
         return None
     ensemble = listing.path
     key = hashlib.sha256(repr((BUNDLE_VERSION, name, ensemble.resolve().name, len(data))).encode() + data)
-    for source in sorted(Path(__file__).parent.rglob("*.py")):
+    rooms = Path(__file__).parent, Path(__file__).parent.with_name("stock")
+    for source in sorted(source for room in rooms for source in room.rglob("*.py")):
         key.update(source.read_bytes())
     if ensemble.is_file():
         try:

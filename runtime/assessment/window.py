@@ -5,7 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from bsbc.runtime.assessment.model import CATCHES, USUAL_CURRENT_YEARS, Assessment, Catch
+from bsbc.runtime.assessment.columns import base_run_of, typed
+from bsbc.runtime.stock.assessment import Assessment
+from bsbc.runtime.stock.history import USUAL_CURRENT_YEARS
+from bsbc.runtime.stock.layout import CATCHES, Catch
 from bsbc.runtime.support.arrays import Floats, ratio
 from bsbc.runtime.support.formatting import count
 
@@ -19,26 +22,26 @@ _TOLERANCE = 2e-5  # The figures have six or seven digits.
 
 def find_window(assessment: Assessment, *evidence: Evidence) -> tuple[int, bool]:
     """The window, and whether the evidence settles it. Evidence that contradicts the earlier is passed over."""
-    base, years = assessment.rows(slice(0, 1)), assessment["F"].shape[1]
-    trials = [replace(base, current_years=n) for n in range(1, min(years, _LONGEST) + 1)]
+    base, years = base_run_of(assessment).stored, len(assessment.history.years)
+    trials = [typed(replace(base, current_years=n)) for n in range(1, min(years, _LONGEST) + 1)]
     with np.errstate(all="ignore"):
-        trials = [trial for trial in trials if np.isfinite(trial.current_F[0])]
+        trials = [trial for trial in trials if np.isfinite(trial.history.current_F[0])]
         for holds in evidence:
             trials = [trial for trial in trials if holds(trial)] or trials
     if not trials:
         return USUAL_CURRENT_YEARS, False
-    chosen = min(trials, key=lambda trial: abs(trial.current_years - USUAL_CURRENT_YEARS))
-    return chosen.current_years, all(map(gives_F(float(chosen.current_F[0])), trials))
+    chosen = min(trials, key=lambda trial: abs(trial.history.current_years - USUAL_CURRENT_YEARS))
+    return chosen.history.current_years, all(map(gives_F(float(chosen.history.current_F[0])), trials))
 
 
 def gives_F(stated: float, tolerance: float = _TOLERANCE) -> Evidence:
-    return lambda trial: bool(abs(trial.current_F[0] - stated) <= tolerance * stated)
+    return lambda trial: bool(abs(trial.history.current_F[0] - stated) <= tolerance * stated)
 
 
 def gives_shares(stated: Shares) -> Evidence:
     def holds(trial: Assessment) -> bool:
-        total = trial.summed_F(*CATCHES)
-        ours = [ratio(trial.fleet_F(*fleet), total)[0] for fleet in stated]
+        total = trial.fishing.summed_weight(*CATCHES)
+        ours = [ratio(trial.fishing.weight(*fleet), total)[0] for fleet in stated]
         return np.allclose(ours, list(stated.values()), rtol=0, atol=_TOLERANCE)
 
     return holds
@@ -48,13 +51,14 @@ def gives_selectivity(catch: Catch) -> Evidence:
     """The file's one curve for landings or discards is its fleets' curves, weighted by their current F."""
 
     def holds(trial: Assessment) -> bool:
-        fleets = trial.active_fleets(catch)
-        if not fleets or not all(trial.block_starts(catch, fleet) for fleet in fleets):
+        fleets = trial.fishing.active(catch)
+        if not fleets or not all(trial.fishing.fleets[fleet].catches[catch].blocks for fleet in fleets):
             return False
         ours = np.sum(
-            [trial.fleet_F(catch, f) * trial.fleet_selectivity(catch, f)[0] for f in fleets], axis=0
+            [trial.fishing.weight(catch, f) * trial.fishing.fleets[f].selectivity(catch)[0] for f in fleets],
+            axis=0,
         )
-        stated = trial["landings_selectivity" if catch == "landings" else "discard_selectivity"][0]
+        stated = trial.fishing.pooled.selectivity(catch)[0]
         return np.allclose(_shape(ours), _shape(stated), rtol=0, atol=_TOLERANCE)
 
     return holds

@@ -6,11 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bsbc.runtime.assessment.equilibrium import Equilibrium, Gear, Yield
-from bsbc.runtime.assessment.model import PAST_YEARS, Assessment
 from bsbc.runtime.fishery.selectivity import Fishery
 from bsbc.runtime.plan import Fleets, Stock, Threshold
-from bsbc.runtime.support.arrays import Floats, ratio
+from bsbc.runtime.stock.assessment import Assessment
+from bsbc.runtime.stock.equilibrium import Equilibrium, Yield
+from bsbc.runtime.stock.fleets import Gear
+from bsbc.runtime.stock.history import PAST_YEARS
+from bsbc.runtime.support.arrays import Floats, is_whole, ratio
 
 # SPR is tabled at these rates, close enough together that F reads back from it to about one part in 10⁹.
 _CURVE_F = 0.02 * np.expm1(np.linspace(0, np.log1p(200 / 0.02), 128))
@@ -38,7 +40,7 @@ class Benchmarks:
         self._periods: dict[Assessment, Period] = {}
         self.model = self.during(assessment).model
         self._known: dict[str, Benchmark] = {}
-        self._pstars: dict[tuple[str, float], Pstar] = {}
+        self._pstars: dict[tuple[str, float], PstarMultiplier] = {}
 
     def __getitem__(self, name: str) -> Benchmark:
         if name not in self._known:
@@ -72,7 +74,7 @@ class Benchmarks:
             self._periods[period] = Period(self, self.fishery.during(period))
         return self._periods[period]
 
-    def pstar(self, name: str, probability: float) -> "Pstar":
+    def pstar(self, name: str, probability: float) -> "PstarMultiplier":
         if (name, probability) not in self._pstars:
             self._pstars[name, probability] = pstar(self[name].F[self.assessment.ensemble], probability)
         return self._pstars[name, probability]
@@ -80,14 +82,16 @@ class Benchmarks:
     def msst(self, name: str) -> Floats:
         """NaN where the file has no threshold of its own in the memo's measure of spawning stock."""
         rule, ssb = self.stock.msst, self[name].equilibrium.ssb
-        if rule == "1 - M":
-            return (1 - self.assessment["constant_M"]) * ssb
         if isinstance(rule, Threshold):
             return self._level(rule, name)
         if isinstance(rule, float):
             return rule * ssb
-        own = self.stock.spawning_stock == "assessed" and "msst" in self.assessment.columns
-        return self.assessment["msst"] if own else np.full_like(ssb, np.nan)
+        M, stated = self.assessment.biology.constant_M, self.assessment.stated_msst
+        if rule == "1 - M" and M is not None:
+            return (1 - M) * ssb
+        if rule == "assessed" and self.stock.spawning_stock == "assessed" and stated is not None:
+            return stated
+        return np.full_like(ssb, np.nan)
 
 
 class Period:
@@ -125,20 +129,22 @@ class Period:
 
 def has_threshold(assessment: Assessment, stock: Stock) -> bool:
     """Whether every fit has an MSST."""
-    return stock.msst != "assessed" or (stock.spawning_stock == "assessed" and assessment.has("msst"))
+    return stock.msst != "assessed" or (
+        stock.spawning_stock == "assessed" and is_whole(assessment.stated_msst)
+    )
 
 
-class Pstar(NamedTuple):
+class PstarMultiplier(NamedTuple):
     multiplier: float
     standard_error: float
     left_out: int
 
 
-def pstar(benchmark_F: Floats, probability: float) -> Pstar:
+def pstar(benchmark_F: Floats, probability: float) -> PstarMultiplier:
     """The quantile of the ratios of all ordered pairs, found without ever listing the pairs."""
     F = np.sort(benchmark_F[benchmark_F > 0])
     if F.size < 2:
-        return Pstar(np.nan, np.nan, benchmark_F.size - F.size)
+        return PstarMultiplier(np.nan, np.nan, benchmark_F.size - F.size)
 
     def ranked(rank: int) -> float:
         low, high = F[0] / F[-1] / 2, F[-1] / F[0]
@@ -161,16 +167,18 @@ def pstar(benchmark_F: Floats, probability: float) -> Pstar:
     as_truth = 1 - np.searchsorted(multiplier * F, F, side="right") / F.size
     spread = float(np.std(as_limit + as_truth, ddof=1) / np.sqrt(F.size))
     error = (quantile(probability + spread) - quantile(probability - spread)) / 2
-    return Pstar(multiplier, error, benchmark_F.size - F.size)
+    return PstarMultiplier(multiplier, error, benchmark_F.size - F.size)
 
 
 def past_ssb(assessment: Assessment, measure: str) -> Floats:
     """Spawning stock in the assessment's last years, shaped (fit, year)."""
-    if measure == "assessed":  # Biology can vary by year, so the file's own series is the only true one.
-        return assessment["ssb"][:, -PAST_YEARS:]
-    numbers, Z = assessment.past("past_numbers"), assessment.past("past_Z")
-    spawners = numbers * np.exp(-Z * assessment["spawn_time"][:, None, None])
-    return np.asarray((spawners * assessment.spawning_output(measure)[:, None]).sum(axis=2))
+    past, biology = assessment.history.at_age, assessment.biology
+    if (
+        measure == "assessed" or past is None
+    ):  # Biology can vary by year, so the file's series is the true one.
+        return assessment.history.ssb[:, -PAST_YEARS:]
+    spawners = past.numbers * np.exp(-past.total_mortality * biology.spawn_time[:, None, None])
+    return np.asarray((spawners * biology.output_as(measure)[:, None]).sum(axis=2))
 
 
 def quantities(benchmarks: Benchmarks, name: str) -> list[tuple[str, str, Floats]]:
@@ -203,7 +211,7 @@ def quantities(benchmarks: Benchmarks, name: str) -> list[tuple[str, str, Floats
                 (f"discards_number{suffix}", "1000 fish", at.discards_number / 1000),
             )
         ),
-        ("F_current_ratio", "", ratio(assessment.current_F, benchmark.F, np.nan)),
+        ("F_current_ratio", "", ratio(assessment.history.current_F, benchmark.F, np.nan)),
         ("ssb_ratio", "", ratio(terminal, full.ssb, np.nan)),
         ("msst_ratio", "", ratio(terminal, msst, np.nan)),
         ("F_full", rate, benchmark.F_full),
@@ -213,19 +221,19 @@ def quantities(benchmarks: Benchmarks, name: str) -> list[tuple[str, str, Floats
 
 
 def current_quantities(assessment: Assessment, measure: str) -> list[tuple[str, str, Floats]]:
-    weight = assessment.layout.weight_unit
+    weight, history = assessment.layout.weight_unit, assessment.history
     catches = (
-        ("landings_weight", weight, "landings"),
-        ("landings_number", "1000 fish", "landings_number"),
-        ("discards_weight", weight, "discards"),
-        ("discards_number", "1000 fish", "discards_number"),
+        ("landings_weight", weight, history.landings_weight),
+        ("landings_number", "1000 fish", history.landings_number),
+        ("discards_weight", weight, history.discards_weight),
+        ("discards_number", "1000 fish", history.discards_number),
     )
     return [
-        ("F", assessment.layout.rate_unit, assessment.current_F),
+        ("F", assessment.layout.rate_unit, assessment.history.current_F),
         ("ssb", assessment.ssb_unit(measure), past_ssb(assessment, measure)[:, -1]),
         *(
-            (quantity, unit, assessment.current(column).mean(axis=1))
-            for quantity, unit, column in catches
-            if column in assessment.columns
+            (quantity, unit, history.current(series).mean(axis=1))
+            for quantity, unit, series in catches
+            if series is not None
         ),
     ]

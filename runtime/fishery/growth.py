@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bsbc.runtime.assessment.model import Assessment
-from bsbc.runtime.support.arrays import Floats, ratio
+from bsbc.runtime.stock.assessment import Assessment
+from bsbc.runtime.support.arrays import Floats, is_whole, ratio
 
 _CLIP = 1e-12
 
@@ -31,12 +31,13 @@ def _logistic(logit: Floats) -> Floats:
     return np.asarray(1 / (1 + np.exp(-logit)))
 
 
-def weight_exponent(assessment: Assessment) -> Floats:
-    """The file's own, or else the slope of log weight against log length."""
-    if assessment.has("weight_exponent"):
-        return assessment["weight_exponent"]
-    weight = assessment["weight_klb" if assessment.has("weight_klb") else "landings_weight"]
-    x, y = (np.log(np.maximum(values, 1e-30)) for values in (assessment["length"], weight))
+def weight_exponent(assessment: Assessment, length: Floats) -> Floats:
+    """The file's own exponent, or else the slope of log weight against log length."""
+    biology = assessment.biology
+    if is_whole(biology.weight_exponent):
+        return biology.weight_exponent
+    weight = biology.weight_klb if is_whole(biology.weight_klb) else assessment.fishing.pooled.landings_weight
+    x, y = (np.log(np.maximum(values, 1e-30)) for values in (length, weight))
     x -= x.mean(axis=1, keepdims=True)
     return np.asarray(np.clip((x * y).sum(axis=1) / (x * x).sum(axis=1), 1, 5))
 

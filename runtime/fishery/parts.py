@@ -6,84 +6,59 @@ from functools import lru_cache
 import numpy as np
 
 from bsbc.runtime import plan as p
-from bsbc.runtime.assessment.model import CATCHES, Assessment, Catch
+from bsbc.runtime.stock.assessment import Assessment
+from bsbc.runtime.stock.layout import CATCHES, Catch
 from bsbc.runtime.support.arrays import Floats, ratio
 
 
 @lru_cache(2)
 def fishing_fleets(assessment: Assessment) -> p.Fleets:
-    """Those that still land or discard fish."""
-    return tuple(sorted({fleet for catch in CATCHES for fleet in assessment.active_fleets(catch)}))
+    """The fleets that still land or discard fish."""
+    return tuple(sorted({fleet for catch in CATCHES for fleet in assessment.fishing.active(catch)}))
 
 
 def pooled_fleets(assessment: Assessment) -> p.Fleets:
-    """Those that have a part of the pooled curves. Any other that fishes has a rate that is its own F."""
+    """The fleets that have a part of the pooled curves. Any other that fishes has a rate that is its own F."""
     fleets = fishing_fleets(assessment)
-    return tuple(f for f in fleets if assessment[f"share/{f}"].any()) if assessment.has_own_gear else fleets
+    return tuple(fleet for fleet in fleets if assessment.fishing.fleets[fleet].share.any())
 
 
 def managed_fleets(assessment: Assessment) -> p.Fleets:
-    """Those that a rule with no `for` reaches."""
+    """The fleets that a rule with no `for` reaches."""
     return tuple(fleet for fleet in fishing_fleets(assessment) if fleet not in assessment.layout.fixed_fleets)
-
-
-def pooled_selectivity(assessment: Assessment, catch: Catch) -> Floats:
-    return assessment["landings_selectivity" if catch == "landings" else "discard_selectivity"]
-
-
-def has_curve(assessment: Assessment, catch: Catch, fleet: str) -> bool:
-    if assessment.has_own_gear:
-        return True
-    starts = assessment.block_starts(catch, fleet)
-    return bool(starts) and all(assessment.has(f"{catch}_selectivity/{fleet}/{start}") for start in starts)
 
 
 def fleets_add_up(assessment: Assessment) -> bool:
     """Whether the fleets that were found account for all of the fishing in the last years."""
-    if assessment.has_own_gear:
+    history, fleets = assessment.history, assessment.fishing.fleets.values()
+    if assessment.fishing.rate_is_summed:
         return True
     rates = [
-        assessment.current(f"{c}_F/{fleet}") for c in CATCHES for fleet in assessment.layout.fleets_of(c)
+        history.current(own.past_F)
+        for fleet in fleets
+        for own in fleet.catches.values()
+        if own.past_F is not None
     ]
     if not rates or not all((rate >= 0).all() for rate in rates):
         return False
-    return "summed_F" not in assessment.columns or np.allclose(
-        np.sum(rates, axis=0)[0], assessment.current("summed_F")[0], rtol=1e-4
+    return history.summed_F is None or np.allclose(
+        np.sum(rates, axis=0)[0], history.current(history.summed_F)[0], rtol=1e-4
     )
-
-
-def shares_of_F(assessment: Assessment, catch: Catch) -> dict[str, Floats]:
-    """Each fleet's share, in each fit, of today's F of this kind."""
-    total, active = assessment.summed_F(catch), assessment.active_fleets(catch)
-    return {fleet: ratio(assessment.fleet_F(catch, fleet), total, 1 / len(active)) for fleet in active}
-
-
-def shares_at_age(assessment: Assessment, catch: Catch) -> dict[str, Floats]:
-    """Each fleet's share of the pooled curve, as (fit, age). One with no curve of its own takes the pooled one."""
-    pooled, overall = pooled_selectivity(assessment, catch), shares_of_F(assessment, catch)
-    shape = ratio(pooled, pooled.max(axis=1, keepdims=True))
-    rates = {
-        fleet: share[:, None]
-        * (assessment.fleet_selectivity(catch, fleet) if has_curve(assessment, catch, fleet) else shape)
-        for fleet, share in overall.items()
-    }
-    total = sum(rates.values(), np.zeros_like(pooled))
-    return {
-        fleet: np.where(total > 0, ratio(rates[fleet], total), overall[fleet][:, None]) for fleet in rates
-    }
 
 
 def lacking_curves(assessment: Assessment, catch: Catch, groups: Iterable[p.Fleets]) -> list[str]:
     """The fleets whose own curves are needed to tell these groups apart, and are not in the file."""
-    active = assessment.active_fleets(catch)
+    active = assessment.fishing.active(catch)
     divided = any(0 < len(set(active) & set(fleets)) < len(active) for fleets in groups)
-    return [fleet for fleet in active if divided and not has_curve(assessment, catch, fleet)]
+    return [
+        fleet for fleet in active if divided and not assessment.fishing.fleets[fleet].catches[catch].has_curve
+    ]
 
 
 def why_inseparable(assessment: Assessment, groups: Sequence[p.Fleets]) -> str:
     """Why these groups' catches cannot be told apart, or nothing if they can."""
     for catch in CATCHES:
-        if pooled_selectivity(assessment, catch).any() and not assessment.active_fleets(catch):
+        if assessment.fishing.pooled.selectivity(catch).any() and not assessment.fishing.active(catch):
             return f"the assessment's file gives no fleet's F for {catch}"
         if lacking := lacking_curves(assessment, catch, groups):
             return f"`{lacking[0]}` has no selectivity for {catch} of its own in the assessment's file"
@@ -110,9 +85,9 @@ def weights(assessment: Assessment, catch: Catch, groups: Sequence[p.Fleets], wi
     for kinds in ((catch,), CATCHES):
         found = np.zeros((len(groups), assessment.fit_count))
         for kind in kinds:
-            for fleet in assessment.active_fleets(kind):
+            for fleet in assessment.fishing.active(kind):
                 if not within or fleet in within:
-                    found[[fleet in group for group in groups]] += assessment.fleet_F(kind, fleet)
+                    found[[fleet in group for group in groups]] += assessment.fishing.weight(kind, fleet)
         if found.any():
             break
     # A fleet with no share adds its own F, though a fixed one counts only among others like it.

@@ -7,10 +7,11 @@ from functools import cached_property
 import numpy as np
 
 from bsbc.runtime import plan as p
-from bsbc.runtime.assessment.equilibrium import Gear, fixed_gear
-from bsbc.runtime.assessment.model import CATCHES, Assessment, Catch
 from bsbc.runtime.fishery import growth, parts
-from bsbc.runtime.support.arrays import Floats, geomean, ratio
+from bsbc.runtime.stock.assessment import Assessment
+from bsbc.runtime.stock.fleets import Gear
+from bsbc.runtime.stock.layout import CATCHES, Catch
+from bsbc.runtime.support.arrays import Floats, geomean, is_whole, ratio
 
 
 class Fishery:
@@ -43,7 +44,7 @@ class Fishery:
         """The whole fishery's."""
         if self.regulations.model_copy(update={"borrowed_limit": None}) != p.Regulations():
             return self.gear_of(self._pooled_fleets)
-        return self._weighed(*self._pooled)
+        return self.assessment.fishing.pooled.weighed(*self._pooled)
 
     def gear_of(self, fleets: p.Fleets) -> Gear:
         if not fleets:
@@ -80,17 +81,21 @@ class Fishery:
 
     def fixed(self, fleets: p.Fleets = ()) -> Gear:
         """What the fixed fleets among these take, at their own F."""
-        return fixed_gear(
-            self.assessment,
-            lambda f: _at_one_rate(self._by_fleet[f], 1.0) if not fleets or f in fleets else self._summed([]),
+        return self._summed(
+            [
+                _at_one_rate(self._by_fleet[fleet.name], 1.0).times(fleet.fixed_F)
+                for fleet in self.assessment.fishing.fixed_fleets
+                if fleet.fixed_F is not None and (not fleets or fleet.name in fleets)
+            ]
         )
 
     def rate_for(self, full_F: float) -> Floats:
         """The pooled rate that makes this the F at the most selected age, with any fixed fleets' F in it."""
-        stock = self.assessment
-        if not stock.has_own_gear:
-            return np.full(stock.fit_count, full_F)  # The pooled curves peak at 1 already.
-        fixed, selectivity = fixed_gear(stock), stock["landings_selectivity"] + stock["discard_selectivity"]
+        fishing = self.assessment.fishing
+        if not fishing.rate_is_summed:
+            return np.full(self.assessment.fit_count, full_F)  # The pooled curves peak at 1 already.
+        fixed, pooled = fishing.fixed_gear, fishing.pooled
+        selectivity = pooled.landings_selectivity + pooled.discard_selectivity
         room = ratio(full_F - fixed.landed - fixed.discarded, selectivity, np.inf)
         return np.asarray(np.maximum(room.min(axis=1), 0))
 
@@ -98,31 +103,20 @@ class Fishery:
         """The fleets' own F at their most selected age, at these rates, before any fish is let go."""
         if not fleets or set(fleets) >= set(self._pooled_fleets):
             return np.full(self.assessment.fit_count, max(effort, F_discard))  # The pooled scale itself.
-        F = np.zeros_like(self.assessment["M"])
+        F = np.zeros_like(self.assessment.biology.natural_mortality)
         for rate, by_fleet in zip((effort, F_discard), self._parts, strict=True):
             F += rate * sum(part for fleet, part in by_fleet.items() if fleet in fleets)
         return np.asarray(F.max(axis=1))
 
     def _summed(self, gears: Sequence[Gear]) -> Gear:
-        return Gear.summed(gears, self.assessment["M"])
-
-    def _weighed(self, landed: Floats, discarded: Floats) -> Gear:
-        stock, none = self.assessment, np.zeros_like(landed)
-        return Gear(
-            landed,
-            landed * stock["landings_weight"],
-            discarded,
-            discarded * stock["discard_weight"],
-            none,
-            none,
-        )
+        return Gear.summed(gears, self.assessment.biology.natural_mortality)
 
     @cached_property
     def _pooled(self) -> tuple[Floats, Floats]:
         stock, limit = self.assessment, self.regulations.borrowed_limit
         if not limit:
-            return stock["landings_selectivity"], stock["discard_selectivity"]
-        discard_share = ratio(stock.summed_F("discards"), stock.summed_F("landings", "discards"))[:, None]
+            return stock.fishing.pooled.landings_selectivity, stock.fishing.pooled.discard_selectivity
+        discard_share = stock.fishing.discard_share[:, None]
         landed = (1 - discard_share) * self._borrowed("landings", limit.landings)
         discarded = discard_share * self._borrowed("discards", limit.discards)
         peak = (landed + discarded).max(axis=1, keepdims=True)
@@ -130,55 +124,62 @@ class Fishery:
 
     def _borrowed(self, catch: Catch, blocks: tuple[p.FleetBlock, ...]) -> Floats:
         stock = self.assessment
-        curve = np.zeros_like(stock["M"])
+        curve = np.zeros_like(stock.biology.natural_mortality)
         for block in blocks:
-            F = geomean(stock.series(f"{catch}_F/{block.fleet}", *block.years))
-            curve += F[:, None] * stock.fleet_selectivity(catch, block.fleet, block.years[1])
+            past_F = stock.fishing.fleets[block.fleet].catches[catch].past_F
+            assert past_F is not None
+            F = geomean(stock.history.between(past_F, *block.years))
+            curve += F[:, None] * stock.fishing.fleets[block.fleet].selectivity(catch, block.years[1])
         return ratio(curve, curve.max(axis=1, keepdims=True))
 
     @cached_property
     def _parts(self) -> list[dict[str, Floats]]:
         """Each fleet's part of the landings and the discard selectivity. All fleets share a borrowed curve."""
-        stock, found = self.assessment, []
-        if stock.has_own_gear:
+        fishing = self.assessment.fishing
+        if self.regulations.borrowed_limit:
             return [
-                {fleet: self._own_gear(fleet).landed for fleet in stock.active_fleets("landings")},
-                {fleet: self._own_gear(fleet).discarded for fleet in stock.active_fleets("discards")},
+                {fleet: pooled * share[:, None] for fleet, share in fishing.shares_of_F(catch).items()}
+                for catch, pooled in zip(CATCHES, self._pooled, strict=True)
             ]
-        for catch, pooled in zip(CATCHES, self._pooled, strict=True):
-            if self.regulations.borrowed_limit:
-                shares = {fleet: share[:, None] for fleet, share in parts.shares_of_F(stock, catch).items()}
-            else:
-                shares = parts.shares_at_age(stock, catch)
-            found.append({fleet: pooled * share for fleet, share in shares.items()})
-        return found
+        return [
+            {fleet: fishing.fleets[fleet].gear.landed for fleet in fishing.active("landings")},
+            {fleet: fishing.fleets[fleet].gear.discarded for fleet in fishing.active("discards")},
+        ]
 
     @cached_property
     def _by_fleet(self) -> dict[str, Gear]:
-        if self.assessment.has_own_gear:
+        """Each fleet's gear under all of the regulations."""
+        fishing = self.assessment.fishing
+        if not fishing.discards_have_own_F:
             return {fleet: self._released(fleet, self._with_mortality(fleet)) for fleet in self._fleets}
-        none, (landed, _), discarded = np.zeros_like(self.assessment["M"]), self._parts, self._discarded()
+        none, landed, discarded = (
+            np.zeros_like(fishing.pooled.landings_weight),
+            self._parts[0],
+            self._discarded(),
+        )
         return {
-            fleet: self._released(fleet, self._weighed(landed.get(fleet, none), discarded.get(fleet, none)))
+            fleet: self._released(
+                fleet, fishing.pooled.weighed(landed.get(fleet, none), discarded.get(fleet, none))
+            )
             for fleet in self._fleets
         }
 
-    def _own_gear(self, fleet: str) -> Gear:
-        """For a unit of the pooled rate or, where the fleet has no share of that, of its own F."""
-        gear, share = Gear.of_fleet(self.assessment, fleet), self.assessment[f"share/{fleet}"]
-        return gear.times(share) if share.any() else gear
-
     def _with_mortality(self, fleet: str) -> Gear:
         """A fleet's own gear, whose dead discards follow its own release mortality."""
-        gear = self._own_gear(fleet)
+        gear = self.assessment.fishing.fleets[fleet].gear
         if fleet not in self._new_mortality or fleet not in self._parts[1]:
             return gear
-        changed = gear.times(self._mortality(fleet) / self.assessment[f"release_mortality/{fleet}"])
+        changed = gear.times(self._mortality(fleet) / self._assessed_mortality(fleet))
         return replace(gear, discarded=changed.discarded, discarded_weight=changed.discarded_weight)
+
+    def _assessed_mortality(self, fleet: str) -> Floats:
+        mortality = self.assessment.fishing.fleets[fleet].release_mortality
+        assert mortality is not None, "the compiler refuses a statement that needs one"
+        return mortality
 
     def _mortality(self, fleet: str) -> Floats:
         new = self._new_mortality.get(fleet)
-        return self.assessment[f"release_mortality/{fleet}"] if new is None else np.minimum(new, 1)
+        return self._assessed_mortality(fleet) if new is None else np.minimum(new, 1)
 
     def _discarded(self) -> dict[str, Floats]:
         """Each fleet's part of the discards, under the new release mortality and the agency's way with a closure."""
@@ -186,14 +187,19 @@ class Fishery:
         if named := [fleet for fleet in found if fleet in self._new_mortality]:
             new, old = np.zeros((2, stock.fit_count))
             for fleet in named:
-                new += stock.fleet_F("discards", fleet) * self._mortality(fleet)
-                old += stock.fleet_F("discards", fleet) * stock[f"release_mortality/{fleet}"]
+                new += stock.fishing.weight("discards", fleet) * self._mortality(fleet)
+                old += stock.fishing.weight("discards", fleet) * self._assessed_mortality(fleet)
             found |= {fleet: found[fleet] * ratio(new, old, 1.0)[:, None] for fleet in named}
         if closure and not closure.by_age:
-            every, total = sum(found.values(), np.zeros_like(stock["M"])), stock.summed_F(*CATCHES)
+            every, total = (
+                sum(found.values(), np.zeros_like(stock.biology.natural_mortality)),
+                stock.fishing.summed_weight(*CATCHES),
+            )
             for fleet, share in closure.shares:
                 if fleet in self._parts[0]:
-                    extra = share * ratio(stock.fleet_F("landings", fleet), total) * self._mortality(fleet)
+                    extra = (
+                        share * ratio(stock.fishing.weight("landings", fleet), total) * self._mortality(fleet)
+                    )
                     found[fleet] = found.get(fleet, 0) + extra[:, None] * every
         return found
 
@@ -206,18 +212,27 @@ class Fishery:
             return gear
         kept, kept_weight, gained = gear.landed, gear.landed_weight, np.zeros_like(gear.landed)
         if limit:
-            curve = stock.fleet_selectivity("landings", fleet)
-            slid = growth.SlidingCurve(curve, stock["length"], growth.weight_exponent(stock), limit.current)
+            curve = stock.fishing.fleets[fleet].selectivity("landings")
+            length = stock.biology.length
+            assert length is not None
+            slid = growth.SlidingCurve(curve, length, growth.weight_exponent(stock, length), limit.current)
             landed = slid.landed(limit.minimum, limit.maximum)
             kept, kept_weight = (
                 kept * ratio(landed.still_legal, curve, 1.0),
                 kept_weight * landed.weight_share,
             )
-            gained = stock.fleet_F("landings", fleet)[:, None] * landings_scale(stock) * landed.newly_legal
-        legal, legal_weight = kept + gained, kept_weight + gained * stock["landings_weight"]
+            gained = (
+                stock.fishing.weight("landings", fleet)[:, None] * landings_scale(stock) * landed.newly_legal
+            )
+        legal, legal_weight = kept + gained, kept_weight + gained * stock.fishing.pooled.landings_weight
         dies = self._mortality(fleet)[:, None]
         # The newly legal fish leave the discards at the weight that they were counted at there.
-        let_go = gear.landed_weight - kept_weight + closed * legal_weight - gained * stock["discard_weight"]
+        let_go = (
+            gear.landed_weight
+            - kept_weight
+            + closed * legal_weight
+            - gained * stock.fishing.pooled.discard_weight
+        )
         return Gear(
             (1 - closed) * legal,
             (1 - closed) * legal_weight,
@@ -244,20 +259,22 @@ def member_mortality(assessment: Assessment, entry: p.FleetMortality) -> Floats:
     """Each fit's new release mortality. Without a table, each keeps the base run's ratio of new to old."""
     if entry.members is not None:
         return np.array((entry.base, *entry.members))
-    if not assessment.has(column := f"release_mortality/{entry.fleet}"):
+    if not is_whole(assessed := assessment.fishing.fleets[entry.fleet].release_mortality):
         return np.full(assessment.fit_count, entry.base)
-    return entry.base * ratio(assessment[column], assessment[column][:1], 1.0)
+    return entry.base * ratio(assessed, assessed[:1], 1.0)
 
 
 def fleet_sum(assessment: Assessment, catch: Catch) -> Floats:
     """F at age in the last years, from the fleets' own curves."""
-    total = np.zeros_like(assessment["M"])
-    for fleet in assessment.active_fleets(catch):
-        total += assessment.fleet_F(catch, fleet)[:, None] * assessment.fleet_selectivity(catch, fleet)
+    total = np.zeros_like(assessment.biology.natural_mortality)
+    for fleet in assessment.fishing.active(catch):
+        total += assessment.fishing.weight(catch, fleet)[:, None] * assessment.fishing.fleets[
+            fleet
+        ].selectivity(catch)
     return total
 
 
 def landings_scale(assessment: Assessment) -> Floats:
     """What turns a fleet's F into its weight in the landings selectivity."""
-    combined = assessment["landings_selectivity"].max(axis=1, keepdims=True)
+    combined = assessment.fishing.pooled.landings_selectivity.max(axis=1, keepdims=True)
     return ratio(combined, fleet_sum(assessment, "landings").max(axis=1, keepdims=True))

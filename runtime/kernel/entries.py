@@ -25,7 +25,7 @@ def signatures() -> tuple[Any, ...]:
     )
     whole, flag = types.int64, types.boolean
     project = (
-        types.NamedTuple((floats[3], floats[2], whole, flag, whole, flag, whole), at.Stock),
+        types.NamedTuple((floats[3], floats[2], whole, whole, whole, flag, flag, whole), at.Stock),
         types.NamedTuple(
             (floats[4], ints[1], ints[1], floats[2], floats[3], floats[1], ints[1], types.float64), at.Fleets
         ),

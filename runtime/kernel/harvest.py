@@ -13,27 +13,26 @@ from bsbc.runtime.kernel.vectors import fill, total
 
 @inner
 def _catch(stock: Stock, fleets: Fleets, fit: int, scratch: Scratch, count: int) -> None:
-    """Where F would pass 1 every rate is cut alike, which comes to cutting the fish. None of those survive."""
+    """Sum each flow's catch. Where F would pass 1 every rate is cut alike, which comes to cutting the fish."""
     numbers, half = scratch.numbers, stock.biology[fit, at.HALF_SURVIVAL]
-    F, highest = scratch.work[0, :count], scratch.work[2]
+    F, highest = scratch.work[at.FISHING, :count], scratch.work[at.HIGHEST_RATES]
     for rate in range(fleets.drives.shape[1]):
         most = 0.0
         for r in range(count):
             most = max(most, scratch.settings[rate, r])
         highest[rate] = most
-    for a in range(stock.ages):
+    for a in range(stock.cells):
         if shared_rate(fleets, fit, at.DYING, a, highest) > 1.0:
             own_F(fleets, fit, a, scratch.settings, F)
             for r in range(count):
                 numbers[a, r] /= max(F[r], 1.0)
     first_output = 1 + len(fleets.drives)
-    first_row = at.WORK_ROWS + at.FIXED_ROWS + 2 * len(fleets.drives) + fleets.tallies.shape[1] - first_output
-    for a in range(
-        0, len(half), 4
-    ):  # Four ages stay in the fastest cache while every catch is taken from them.
+    first_row = at.FIXED_ROWS + 2 * len(fleets.drives) + fleets.tallies.shape[1] - first_output
+    # Four ages stay in the fastest cache while every catch is taken from them.
+    for a in range(0, len(half), 4):
         n0, n1, n2, n3 = numbers[a], numbers[a + 1], numbers[a + 2], numbers[a + 3]
         for flow in range(first_output, len(fleets.flows) - 1):
-            catch = scratch.work[first_row + flow]
+            catch = scratch.outputs[first_row + flow]
             for place in range(2 * fleets.flows[flow], 2 * fleets.flows[flow + 1]):
                 piece, which = place // 2, place % 2
                 curve, rates = (
@@ -51,12 +50,13 @@ def harvest_apart(
     stock: Stock, fleets: Fleets, fit: int, scratch: Scratch, count: int, everything: bool
 ) -> None:
     """As `mortality.step_apart`, and with the same outputs."""
-    biology, numbers, sums = stock.biology[fit], scratch.numbers, scratch.work[at.WORK_ROWS :]
-    F, plus_group, per_recruit = scratch.work[0, :count], scratch.work[3], scratch.work[4]
+    biology, numbers, sums = stock.biology[fit], scratch.numbers, scratch.outputs
+    F, plus_group = scratch.work[at.FISHING, :count], scratch.work[at.PLUS_GROUP]
+    per_recruit = scratch.work[at.PER_RECRUIT]
     spr, full_F, effort = sums[at.SPR], sums[at.FULL_F], scratch.settings[0, :count]
     for row in range(len(sums) if everything else 0):
         fill(sums[row, :count], 0.0)
-    total(sums[at.SSB, :count], numbers, biology[at.MEASURE], F)
+    total(sums[at.SSB, :count], numbers, biology[at.MEASURE], scratch.work[at.PARTIAL_SUMS, :count])
     if everything:
         _catch(stock, fleets, fit, scratch, count)
     # With one rate for all fishing, F at an age is a multiple of that, and need not be written down.
@@ -64,8 +64,8 @@ def harvest_apart(
     for r in range(count):
         one_rate &= effort[r] == scratch.settings[1, r]
     rates = effort if one_rate else F
-    for a in range(stock.ages - 1, -1, -1):
-        N, younger, measure = numbers[a], stock.span - 1 - a % stock.span, biology[at.MEASURE, a]
+    for a in range(stock.cells - 1, -1, -1):
+        N, younger, measure = numbers[a], stock.ages - 1 - a % stock.ages, biology[at.MEASURE, a]
         selected = fleets.pieces[fit, 0, 0, a] + fleets.pieces[fit, 0, 1, a] if one_rate else 1.0
         kept = biology[at.HALF_SURVIVAL, a] ** 2
         lost, peak, spawns = kept * selected, max(peak, selected), measure > 0.0 or (spawns and younger > 0)

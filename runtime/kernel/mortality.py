@@ -27,18 +27,18 @@ def shared_rate(fleets: Fleets, fit: int, flow: int, age: int, rates: Floats) ->
 @inner
 def below_oldest(stock: Stock, before: int) -> int:
     """Going down through the ages, by how many each is younger than its morph's plus group."""
-    return before + 1 if before + 1 < stock.span else 0
+    return before + 1 if before + 1 < stock.ages else 0
 
 
 @inner
 def per_fish_at(
-    stock: Stock, fleets: Fleets, fit: int, rates: Floats, per_fish: Floats
+    stock: Stock, fleets: Fleets, fit: int, rates: Floats, scratch: Scratch
 ) -> tuple[float, float]:
     """What one fish of each age gives to each output, where a block shares its rates. Returns full F and SPR."""
-    biology, constants = stock.biology[fit], stock.constants[fit]
+    biology, constants, per_fish = stock.biology[fit], stock.constants[fit], scratch.per_fish
     first_flow, full_F, per_recruit, spr = at.FIXED_ROWS + fleets.tallies.shape[1] - 1, 0.0, 0.0, 0.0
     younger = -1
-    for a in range(stock.ages - 1, -1, -1):
+    for a in range(stock.cells - 1, -1, -1):
         younger = below_oldest(stock, younger)
         F = shared_rate(fleets, fit, at.DYING, a, rates)
         M = biology[at.NATURAL_MORTALITY, a]
@@ -53,8 +53,8 @@ def per_fish_at(
         per_fish[at.INDEX, a] = math.sqrt(alive) * biology[at.SURVEY, a]
         for flow in range(1, len(fleets.flows) - 1):
             per_fish[first_flow + flow, a] = shared_rate(fleets, fit, flow, a, rates) * dead
-        per_fish[-2, a] = spawning * biology[at.SPAWNING_OUTPUT, a]
-        per_fish[-1, a] = alive
+        scratch.by_cell[at.CELL_SPAWNING, a] = spawning * biology[at.SPAWNING_OUTPUT, a]
+        scratch.by_cell[at.CELL_SURVIVAL, a] = alive
     return full_F, spr / constants[at.UNFISHED_PER_RECRUIT]
 
 
@@ -76,9 +76,9 @@ def own_F(fleets: Fleets, fit: int, age: int, rates: Floats, F: Floats) -> None:
 def spawn_apart(stock: Stock, fleets: Fleets, fit: int, scratch: Scratch, count: int) -> None:
     """Each replicate's spawning output, after the part of its own year's deaths that comes first."""
     biology, spawn_time = stock.biology[fit], stock.constants[fit, at.SPAWN_TIME]
-    F, output = scratch.work[0, :count], scratch.numbers[-1, :count]
+    F, output = scratch.work[at.FISHING, :count], scratch.work[at.SPAWNERS, :count]
     fill(output, 0.0)
-    for a in range(stock.ages):
+    for a in range(stock.cells):
         N, M, assessed = scratch.numbers[a], biology[at.NATURAL_MORTALITY, a], biology[at.SPAWNING_OUTPUT, a]
         if assessed > 0.0:
             own_F(fleets, fit, a, scratch.settings, F)
@@ -88,15 +88,16 @@ def spawn_apart(stock: Stock, fleets: Fleets, fit: int, scratch: Scratch, count:
 
 @inner
 def _survive(M: float, F: Floats, spawn_time: float, work: Floats) -> None:
-    """The shares that live through the year, until spawning and until mid-year, in rows 1, 2 and 3 of `work`.
+    """The shares that live through the year, until spawning and until mid-year, in their rows of `work`.
 
     Where a stock spawns at the turn of a month, all three are powers of one month's survival.
     """
-    alive, spawning, half, months = work[1], work[2], work[3], int(12 * spawn_time + 0.5)
+    alive, spawning, half = work[at.SURVIVING], work[at.SURVIVING_TO_SPAWN], work[at.SURVIVING_TO_MID_YEAR]
+    monthly, months = work[at.SURVIVING_A_MONTH], int(12 * spawn_time + 0.5)
     for r in range(len(F)):
-        spawning[r] = survival((M + F[r]) * (1 / 12))
+        monthly[r] = survival((M + F[r]) * (1 / 12))
     for r in range(len(F)):
-        one = spawning[r]
+        one = monthly[r]
         two = one * one
         four = two * two
         early = (one if months & 1 else 1.0) * (two if months & 2 else 1.0)
@@ -113,20 +114,20 @@ def step_apart(
 ) -> None:
     """One year in which each replicate has its own rates, the first rows of `scratch.settings`.
 
-    It ages the fish, and leaves SSB in its row of `scratch.work`, with every other output if asked.
+    It ages the fish, and leaves SSB in its row of `scratch.outputs`, with every other output if asked.
     """
     biology, constants, numbers = stock.biology[fit], stock.constants[fit], scratch.numbers
-    F, alive, spawning, dead = scratch.work[0, :count], scratch.work[1], scratch.work[2], scratch.work[3]
-    sums, output, spawn_time = scratch.work[at.WORK_ROWS :], numbers[-1, :count], constants[at.SPAWN_TIME]
+    work, sums, spawn_time = scratch.work, scratch.outputs, constants[at.SPAWN_TIME]
+    F, dead, output = work[at.FISHING, :count], work[at.EXPOSED], work[at.SPAWNERS, :count]
+    alive, spawning, half = work[at.SURVIVING], work[at.SURVIVING_TO_SPAWN], work[at.SURVIVING_TO_MID_YEAR]
     ssb, spr, full_F, index = sums[at.SSB], sums[at.SPR], sums[at.FULL_F], sums[at.INDEX]
-    per_recruit, spawns, first_output = scratch.work[4], False, 1 + len(fleets.drives)
+    per_recruit, spawns, first_output = work[at.PER_RECRUIT], False, 1 + len(fleets.drives)
     first_row = at.FIXED_ROWS + 2 * len(fleets.drives) + fleets.tallies.shape[1] - first_output
     fill(output, 0.0)
-    half = dead  # The index is summed before the row is needed for the dead.
     for row in range(len(sums) if everything else 1):
         fill(sums[row, :count], 0.0)
     younger = -1
-    for a in range(stock.ages - 1, -1, -1):
+    for a in range(stock.cells - 1, -1, -1):
         N, M, younger = numbers[a], biology[at.NATURAL_MORTALITY, a], below_oldest(stock, younger)
         measure, assessed = biology[at.MEASURE, a], biology[at.SPAWNING_OUTPUT, a]
         spawns = measure > 0.0 or assessed > 0.0 or (spawns and younger > 0)  # At this age or an older one.
@@ -146,7 +147,7 @@ def step_apart(
             elif spawns:
                 for r in range(count):
                     per_recruit[r] = spawning[r] * measure + alive[r] * per_recruit[r]
-            if younger == stock.span - 1:
+            if younger == stock.ages - 1:
                 entry, unfished = biology[at.ENTRY, a], constants[at.UNFISHED_PER_RECRUIT]
                 for r in range(count):
                     spr[r] += entry * per_recruit[r] / unfished

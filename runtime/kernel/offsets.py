@@ -9,17 +9,17 @@ BLOCK = 256
 
 
 class Stock(NamedTuple):
-    """The biology that holds through the years of one call. An axis of ages holds each morph's in turn."""
+    """The biology that holds through the years of one call. A cell is one age of one morph."""
 
-    biology: Floats  # (fit, row, age), the ages padded to a multiple of four
+    biology: Floats  # (fit, row, cell), with the cells padded to a multiple of four
     constants: Floats  # (fit, constant)
-    ages: int
-    has_curve: bool
-    span: int  # The ages of one morph.
+    cells: int
+    ages: int  # How many ages each morph has.
+    curve: int  # Which stock-recruit curve.
     harvest_rates: bool  # Whether F is the share taken at mid-year (Pope's approximation).
-    # 0 where recruits come from last year's spawners. Otherwise they come from this year's, and this is how
-    # often to solve a quota that catches them, as its F changes the spawners and so the recruits.
-    passes: int
+    same_year_recruits: bool  # Whether recruits come from this year's spawners, and not from last year's.
+    # How often to solve a quota. One that catches this year's recruits changes the spawners that they come from.
+    quota_passes: int
 
 
 class Fleets(NamedTuple):
@@ -52,14 +52,17 @@ class Schedule(NamedTuple):
 
 
 class Scratch(NamedTuple):
-    """One thread's own. All but the last two are (row, replicate of the block)."""
+    """One thread's own arrays. All but the last two are shaped (row, replicate of the block)."""
 
-    numbers: Floats  # Each age; then the year's recruits, and last of all spawning output.
-    settings: Floats
-    work: Floats  # WORK_ROWS, then a row for each output.
-    newton: Floats  # For each quota: its F, status, catch and step; then their square of slopes.
-    per_fish: Floats  # (row, age): each output, then spawning output and survival.
-    series: Floats  # (term, age): what a fish gives to a quota's catch, as a power series in its F.
+    numbers: Floats  # The fish in each cell.
+    settings: Floats  # The year's settings, as `Schedule` lists them.
+    work: Floats  # Its rows are named below.
+    outputs: Floats  # The rows of the output, in a year when each replicate has its own rates.
+    newton: Floats  # The search for the quotas' F. `quotas.py` names its rows.
+    per_fish: (
+        Floats  # (row of the output, cell): what one fish gives, in a year when a block shares its rates.
+    )
+    by_cell: Floats  # (row, cell): its rows are named below.
 
 
 DYING = 0
@@ -79,8 +82,51 @@ LOW, HIGH, STRAIGHT_CATCH = range(3)
 # is exp(-M/2).
 NATURAL_MORTALITY, MEASURE, SPAWNING_OUTPUT, SURVEY, ENTRY, HALF_SURVIVAL = range(6)
 
-# Each fit's constants. The stock-recruit curve is slope · S / (offset + bend · S), with S the output plus a shift.
-SPAWN_TIME, CURVE_SLOPE, CURVE_OFFSET, CURVE_BEND, CURVE_SHIFT, UNFISHED_PER_RECRUIT = range(6)
+# Each fit's constants. The curve's three parameters start at CURVE.
+SPAWN_TIME, UNFISHED_PER_RECRUIT, SPAWNERS_ADDED, CURVE = range(4)
+# The stock-recruit curves.
+NO_CURVE, BEVERTON_HOLT = range(2)
 
-WORK_ROWS = 5
 TERMS = 8
+"""How many terms the power series of a lone quota's catch has."""
+
+# Rows of `Scratch.by_cell`: the share that survives the year, what one fish adds to spawning output, and then
+# the TERMS of what one fish gives to a quota's catch.
+CELL_SURVIVAL, CELL_SPAWNING, CELL_TERMS = range(3)
+
+# Rows of `Scratch.work`. Each has one meaning, whichever function uses it.
+(
+    NEW_RECRUITS,  # The year's recruits, before they are shared among the morphs.
+    SPAWNERS,  # The spawning output that recruits come from.
+    RAMP_FACTOR,  # What a ramp leaves of the year's rule.
+    PARTIAL_SUMS,  # A sum over the cells, as far as it has come.
+    # These hold for the cell in hand.
+    FISHING,  # Fishing mortality.
+    SURVIVING,  # The share that lives through the year.
+    SURVIVING_A_MONTH,
+    SURVIVING_TO_SPAWN,
+    SURVIVING_TO_MID_YEAR,
+    EXPOSED,  # The fish that a unit of F takes.
+    EXPOSED_SLOPE,  # How that changes with F.
+    TAKING,  # The rate at which one piece of a quota takes fish.
+    PER_RECRUIT,  # What one fish will spawn in the rest of its life.
+    PLUS_GROUP,  # The survivors of the oldest age.
+    # The search for the quotas' F.
+    FIRST_ORDER,  # The slope of a catch at an F of 0.
+    SECOND_ORDER,  # How fast that slope falls.
+    IS_FREE,  # 1 where a quota is not held at a bound.
+    ROW_MULTIPLE,  # How much of one equation the elimination takes from another.
+    STRIDE,  # The share of its step that a replicate takes.
+    UNSETTLED,  # How many of a replicate's quotas still move.
+    IS_MOVING,  # 1 until a replicate's quotas are all found.
+    SERIES_VALUE,
+    SERIES_SLOPE,
+    # These five are short lists, and have no place for each replicate.
+    SWAPS,  # The pairs of replicates that have changed places.
+    HIGHEST_RATES,  # Each rate's greatest value in the block.
+    CENTRE_RATES,  # The rates about which the series is taken.
+    FURTHER_RATES,  # The same, with one more unit of the quota's F.
+    MOMENTS,
+    TERM_SUMS,  # The first of TERMS rows: each term of the series, summed over a replicate's fish.
+) = range(29)
+WORK_ROWS = TERM_SUMS + TERMS

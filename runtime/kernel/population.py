@@ -11,6 +11,7 @@ from bsbc.runtime.kernel.jit import inner
 from bsbc.runtime.kernel.mortality import per_fish_at, spawn_apart, step_apart
 from bsbc.runtime.kernel.offsets import Fleets, Schedule, Scratch, Stock
 from bsbc.runtime.kernel.quotas import meet
+from bsbc.runtime.kernel.recruits import recruit
 from bsbc.runtime.kernel.vectors import copy, fill, total
 from bsbc.runtime.support.arrays import Floats, Ints
 
@@ -29,25 +30,6 @@ def _age(numbers: Floats, count: int, alive: Floats) -> None:
 
 
 @inner
-def _recruit(stock: Stock, schedule: Schedule, year: int, block: Ints, numbers: Floats) -> None:
-    fit, first, count = block[0], block[1], block[2]
-    recruits, output, constants = numbers[-2 if stock.passes else 0], numbers[-1], stock.constants[fit]
-    level, noise = schedule.level[year, fit], schedule.noise[year, first:]
-    for r in range(count):
-        recruits[r] = level * noise[r]
-    if schedule.on_curve[year]:
-        slope, offset, bend = constants[at.CURVE_SLOPE], constants[at.CURVE_OFFSET], constants[at.CURVE_BEND]
-        shift = constants[at.CURVE_SHIFT]
-        for r in range(count):
-            crowding = offset + bend * (output[r] + shift)
-            recruits[r] *= slope * (output[r] + shift) / crowding if crowding > 0.0 else 0.0
-    for a in range(0, stock.ages if stock.passes else 0, stock.span):
-        youngest, entry = numbers[a], stock.biology[fit, at.ENTRY, a]
-        for r in range(count):
-            youngest[r] = recruits[r] * entry
-
-
-@inner
 def _own_settings(schedule: Schedule, year: int, block: Ints, settings: Floats, width: int) -> None:
     """Each replicate's settings. The spare places at the end of a vector fish for nothing."""
     fit, first, count = block[0], block[1], block[2]
@@ -63,9 +45,9 @@ def _own_settings(schedule: Schedule, year: int, block: Ints, settings: Floats, 
 @inner
 def _ramp(fleets: Fleets, fit: int, scratch: Scratch, width: int) -> None:
     """Cut each replicate's ramped settings by its own status."""
-    low, high, cut = fleets.ramp[at.LOW], fleets.ramp[at.HIGH], scratch.work[1, :width]
+    low, high, cut = fleets.ramp[at.LOW], fleets.ramp[at.HIGH], scratch.work[at.RAMP_FACTOR, :width]
     lifted = high * fleets.ramp[at.STRAIGHT_CATCH]
-    total(cut, scratch.numbers, fleets.tallies[fit, -1], scratch.work[0, :width])
+    total(cut, scratch.numbers, fleets.tallies[fit, -1], scratch.work[at.PARTIAL_SUMS, :width])
     for r in range(width):
         share = min(max((cut[r] - low) / (high - low), 0.0), 1.0)
         cut[r] = min(share * max(lifted / max(cut[r], 1e-100), 1.0), 1.0)
@@ -87,11 +69,12 @@ def project(
     """Project some blocks of replicates through the schedule's years.
 
     blocks   (block, 3): the fit, first column and number of columns
-    states   where to start from and where to end, each (age + 1, column): numbers at age in fish,
+    states   where to start from and where to end, each (cell + 1, column): the numbers of fish,
              then last year's spawning output. The end may be empty, and is then not written
     out      (year, row, column). With one row and one year, only the last year's SSB is written
     """
     (start, end), numbers, per_fish = states, scratch.numbers, scratch.per_fish
+    surviving, spawning = scratch.by_cell[at.CELL_SURVIVAL], scratch.by_cell[at.CELL_SPAWNING]
     years, everything, quotas = len(schedule.level), out.shape[1] > 1, len(fleets.drives)
     first_tally = at.FIXED_ROWS + 2 * quotas
     first_flow = first_tally + fleets.tallies.shape[1]
@@ -100,13 +83,13 @@ def project(
         fit, first, count = block[0], block[1], block[2]
         # Loops over scratch run on to a whole number of vectors, as a leftover goes one replicate at a time.
         last, width = first + count, (count + 7) // 8 * 8
-        sums, output = scratch.work[0, :width], numbers[-1, :count]
-        for a in range(stock.ages):
+        sums, output = scratch.work[at.PARTIAL_SUMS, :width], scratch.work[at.SPAWNERS, :count]
+        for a in range(stock.cells):
             fill(numbers[a, count:width], 0.0)
             copy(numbers[a, :count], start[a, first:])
         copy(output, start[-1, first:])
         shared_year, full_F, spr = -1, 0.0, 0.0
-        spawns_later = stock.passes > 0 and stock.constants[fit, at.SPAWN_TIME] > 0.0
+        spawns_later = stock.same_year_recruits and stock.constants[fit, at.SPAWN_TIME] > 0.0
         for year in range(years):
             here, rates = out[year if everything else 0], schedule.settings[year, fit]
             apart, changed = quotas > 0 or len(fleets.ramp) > 0, shared_year < 0
@@ -115,15 +98,13 @@ def project(
                 changed |= rates[setting] != schedule.settings[shared_year, fit, setting]
             if changed and not apart:
                 shared_year = year
-                full_F, spr = per_fish_at(stock, fleets, fit, rates, per_fish)
-            if (
-                stock.passes
-            ):  # Where the replicates differ in F, this is right on 1 January, and else a start.
-                total(
-                    output, numbers, stock.biology[fit, at.SPAWNING_OUTPUT] if apart else per_fish[-2], sums
-                )
-            _recruit(stock, schedule, year, block, numbers)
-            for _ in range(0 if not apart else stock.passes if quotas and spawns_later else 1):
+                full_F, spr = per_fish_at(stock, fleets, fit, rates, scratch)
+            if stock.same_year_recruits:
+                # Where the replicates differ in F, this is right for spawning on 1 January, and is else a start.
+                total(output, numbers, stock.biology[fit, at.SPAWNING_OUTPUT] if apart else spawning, sums)
+            recruit(stock, schedule, year, block, scratch)
+            passes = stock.quota_passes if quotas and spawns_later else 1
+            for _ in range(passes if apart else 0):
                 _own_settings(schedule, year, block, scratch.settings, width)
                 if len(fleets.ramp):
                     _ramp(fleets, fit, scratch, width)
@@ -131,9 +112,9 @@ def project(
                     meet(stock, fleets, fit, scratch, width)
                 if spawns_later:
                     spawn_apart(stock, fleets, fit, scratch, width)
-                    _recruit(stock, schedule, year, block, numbers)
+                    recruit(stock, schedule, year, block, scratch)
             if everything:
-                copy(here[at.RECRUITS, first:last], numbers[-2 if stock.passes else 0])
+                copy(here[at.RECRUITS, first:last], scratch.work[at.NEW_RECRUITS])
                 for row in range(first_tally, first_flow):
                     total(here[row, first:last], numbers, fleets.tallies[fit, row - first_tally], sums)
             if apart:
@@ -145,7 +126,7 @@ def project(
                     if at.FIXED_ROWS <= row < first_tally:
                         copy(here[row, first:last], scratch.newton[row - at.FIXED_ROWS])
                     elif row != at.RECRUITS and not first_tally <= row < first_flow:
-                        copy(here[row, first:last], scratch.work[at.WORK_ROWS + row])
+                        copy(here[row, first:last], scratch.outputs[row])
                 continue
             if everything or year == years - 1:
                 total(here[at.SSB, first:last], numbers, per_fish[at.SSB], sums)
@@ -155,11 +136,11 @@ def project(
                 total(here[at.INDEX, first:last], numbers, per_fish[at.INDEX], sums)
                 for row in range(first_flow, len(here)):
                     total(here[row, first:last], numbers, per_fish[row], sums)
-            if stock.has_curve and not stock.passes:
-                total(output, numbers, per_fish[-2], sums)
-            for a in range(0, stock.ages, stock.span):
-                _age(numbers[a:], width, per_fish[-1, a : a + stock.span])
+            if stock.curve != at.NO_CURVE and not stock.same_year_recruits:
+                total(output, numbers, spawning, sums)
+            for a in range(0, stock.cells, stock.ages):
+                _age(numbers[a:], width, surviving[a : a + stock.ages])
         if len(end):
-            for a in range(stock.ages):
+            for a in range(stock.cells):
                 copy(end[a, first:last], numbers[a])
             copy(end[-1, first:last], output)

@@ -21,7 +21,7 @@ _PAIR = 2 * at.BLOCK  # Packs two places in a block into one number.
 
 
 def newton_rows(quotas: int, rates: int) -> int:
-    """After the slopes come the rates as given, before the quotas add to them."""
+    """How many rows `Scratch.newton` needs. After the slopes come the rates as given, before the quotas add to them."""
     return quotas * (_SLOPES + quotas) + rates
 
 
@@ -57,12 +57,13 @@ def _flow_gain(fleets: Fleets, fit: int, flow: int, age: int, quota: int) -> flo
 @inner
 def _guess(stock: Stock, fleets: Fleets, fit: int, scratch: Scratch, count: int, quota: int) -> None:
     """Where no start is given, fit a·F / (1 + b·F) to the catch near 0. That costs no exponential for a replicate."""
-    (quotas, rates), first_order, second_order = fleets.drives.shape, scratch.work[0, :count], scratch.work[1]
+    quotas, rates = fleets.drives.shape
+    first_order, second_order = scratch.work[at.FIRST_ORDER, :count], scratch.work[at.SECOND_ORDER]
     fill(first_order, 0.0)
     fill(second_order[:count], 0.0)
-    for a in range(stock.ages):
-        own_F(fleets, fit, a, scratch.settings, scratch.work[2, :1])
-        Z, N = stock.biology[fit, at.NATURAL_MORTALITY, a] + scratch.work[2, 0], scratch.numbers[a]
+    for a in range(stock.cells):
+        own_F(fleets, fit, a, scratch.settings, scratch.work[at.FISHING, :1])
+        Z, N = stock.biology[fit, at.NATURAL_MORTALITY, a] + scratch.work[at.FISHING, 0], scratch.numbers[a]
         dead, gain = (1.0 - survival(Z)) / Z, _flow_gain(fleets, fit, quota + 1, a, quota)
         first, second = (
             gain * dead,
@@ -87,10 +88,11 @@ def _guess(stock: Stock, fleets: Fleets, fit: int, scratch: Scratch, count: int,
 def _measure(stock: Stock, fleets: Fleets, fit: int, scratch: Scratch, count: int) -> None:
     """Each quota's catch, and its slope against each quota's F. The slope of Z ignores the floors."""
     quotas, newton = len(fleets.drives), scratch.newton
-    F, dead, fall = scratch.work[0, :count], scratch.work[1], scratch.work[2]
+    F, alive = scratch.work[at.FISHING, :count], scratch.work[at.SURVIVING]
+    dead, fall, taken = scratch.work[at.EXPOSED], scratch.work[at.EXPOSED_SLOPE], scratch.work[at.TAKING]
     for row in range(_CATCH * quotas, (_SLOPES + quotas) * quotas):
         fill(newton[row, :count], 0.0)
-    for a in range(stock.ages):
+    for a in range(stock.cells):
         N, M = scratch.numbers[a], stock.biology[fit, at.NATURAL_MORTALITY, a]
         own_F(fleets, fit, a, scratch.settings, F)
         if stock.harvest_rates:
@@ -101,13 +103,13 @@ def _measure(stock: Stock, fleets: Fleets, fit: int, scratch: Scratch, count: in
                 fall[r] = -share * inverse if F[r] > 1.0 else 0.0
         else:
             for r in range(count):
-                fall[r] = survival(M + F[r])
+                alive[r] = survival(M + F[r])
             for r in range(count):
                 inverse = 1.0 / (M + F[r])
-                dead[r] = share = N[r] * (1.0 - fall[r]) * inverse
-                fall[r] = (N[r] * fall[r] - share) * inverse
+                dead[r] = share = N[r] * (1.0 - alive[r]) * inverse
+                fall[r] = (N[r] * alive[r] - share) * inverse
         for quota in range(quotas):
-            catch, taken = newton[_CATCH * quotas + quota], F
+            catch = newton[_CATCH * quotas + quota]
             for piece in range(fleets.flows[quota + 1], fleets.flows[quota + 2]):
                 first = 2 * fleets.group[piece]
                 effort, F_discard = scratch.settings[first], scratch.settings[first + 1]
@@ -131,7 +133,7 @@ def _measure(stock: Stock, fleets: Fleets, fit: int, scratch: Scratch, count: in
 def _steps(fleets: Fleets, scratch: Scratch, count: int, coupled: bool) -> None:
     """Newton's step for each quota that is free to move, by Gaussian elimination, and each one's status."""
     (quotas, rates), newton = fleets.drives.shape, scratch.newton
-    free = scratch.work[0]
+    free, multiple = scratch.work[at.IS_FREE], scratch.work[at.ROW_MULTIPLE]
     for quota in range(quotas):
         settings = scratch.settings[rates + at.QUOTA_SETTINGS * quota :]
         amount, bound = settings[at.AMOUNT], settings[at.BOUND]
@@ -158,14 +160,14 @@ def _steps(fleets: Fleets, scratch: Scratch, count: int, coupled: bool) -> None:
             if other != quota:
                 below, other_step = newton[(_SLOPES + other) * quotas + quota], newton[_STEP * quotas + other]
                 for r in range(count):
-                    free[r] = below[r] / pivot[r] if pivot[r] > 1e-100 else 0.0
+                    multiple[r] = below[r] / pivot[r] if pivot[r] > 1e-100 else 0.0
                 for r in range(count):
-                    other_step[r] -= free[r] * step[r]
+                    other_step[r] -= multiple[r] * step[r]
                 for column in range(quota + 1, quotas):
                     cell = newton[(_SLOPES + other) * quotas + column]
                     above = newton[(_SLOPES + quota) * quotas + column]
                     for r in range(count):
-                        cell[r] -= free[r] * above[r]
+                        cell[r] -= multiple[r] * above[r]
     for quota in range(quotas):
         pivot, step = newton[(_SLOPES + quota) * quotas + quota], newton[_STEP * quotas + quota]
         for r in range(count):
@@ -176,7 +178,8 @@ def _steps(fleets: Fleets, scratch: Scratch, count: int, coupled: bool) -> None:
 def _move(fleets: Fleets, scratch: Scratch, count: int, stride: float, least: float) -> int:
     """Take the steps as far as the first bound, keeping the `least` share of each F. Returns how many go on."""
     (quotas, rates), newton = fleets.drives.shape, scratch.newton
-    reach, unsettled, moving = scratch.work[0, :count], scratch.work[1, :count], scratch.work[4]
+    reach, unsettled = scratch.work[at.STRIDE, :count], scratch.work[at.UNSETTLED, :count]
+    moving = scratch.work[at.IS_MOVING]
     fill(reach, stride)
     fill(unsettled, 0.0)
     for quota in range(quotas):
@@ -207,7 +210,12 @@ def _swap(rows: Floats, one: int, other: int) -> None:
 
 @inner
 def _swap_replicates(scratch: Scratch, pair: int) -> None:
-    for rows in (scratch.numbers, scratch.settings, scratch.newton, scratch.work[4:5]):
+    for rows in (
+        scratch.numbers,
+        scratch.settings,
+        scratch.newton,
+        scratch.work[at.IS_MOVING : at.IS_MOVING + 1],
+    ):
         _swap(rows, pair // _PAIR, pair % _PAIR)
 
 
@@ -217,12 +225,8 @@ def meet(stock: Stock, fleets: Fleets, fit: int, scratch: Scratch, count: int) -
 
     A few replicates take many more steps than the rest, so they are moved to the front and go on alone.
     """
-    (quotas, rates), newton, moving, swaps = (
-        fleets.drives.shape,
-        scratch.newton,
-        scratch.work[4],
-        scratch.work[3],
-    )
+    (quotas, rates), newton = fleets.drives.shape, scratch.newton
+    moving, swaps = scratch.work[at.IS_MOVING], scratch.work[at.SWAPS]
     for rate in range(rates):
         copy(newton[quotas * (_SLOPES + quotas) + rate, :count], scratch.settings[rate])
     for quota in range(quotas):

@@ -20,12 +20,13 @@ _REACH = 3.0
 
 @inner
 def _expand(stock: Stock, fleets: Fleets, fit: int, scratch: Scratch, centre: float) -> float:
-    """Fill `scratch.series`, with the rates of the block's first replicate. Returns the steepest rise of Z with F."""
-    rates, further, moments, steepest = scratch.work[0], scratch.work[1], scratch.work[2], 1e-100
+    """Fill each cell's terms, at the rates of the block's first replicate. Returns the steepest rise of Z with F."""
+    rates, further = scratch.work[at.CENTRE_RATES], scratch.work[at.FURTHER_RATES]
+    moments, steepest = scratch.work[at.MOMENTS], 1e-100
     for rate in range(fleets.drives.shape[1]):
         rates[rate] = scratch.settings[rate, 0] + fleets.drives[0, rate] * centre
         further[rate] = rates[rate] + fleets.drives[0, rate]
-    for a in range(stock.ages):
+    for a in range(stock.cells):
         dying, taken = shared_rate(fleets, fit, at.DYING, a, rates), shared_rate(fleets, fit, 1, a, rates)
         rise = shared_rate(fleets, fit, at.DYING, a, further) - dying
         gain = shared_rate(fleets, fit, 1, a, further) - taken
@@ -37,22 +38,23 @@ def _expand(stock: Stock, fleets: Fleets, fit: int, scratch: Scratch, centre: fl
             moments[n - 1] = (Z * moments[n] + alive) * (1.0 / n)
         factor, before, steepest = 1.0, 0.0, max(steepest, abs(rise))
         for n in range(at.TERMS):
-            scratch.series[n, a] = taken * factor * moments[n] + gain * before
+            scratch.by_cell[at.CELL_TERMS + n, a] = taken * factor * moments[n] + gain * before
             factor, before = -factor * rise / (n + 1), factor * moments[n]
     return steepest
 
 
 @inner
 def sharpen(stock: Stock, fleets: Fleets, fit: int, scratch: Scratch, F: Floats) -> None:
-    """`F` holds the rough guesses. It uses every row of `scratch.work`."""
+    """Improve the rough guesses that `F` holds, in place."""
     count, settings, centre = len(F), scratch.settings[fleets.drives.shape[1] :], 0.0
     for r in range(count):
         centre += F[r] / count
     reach = _REACH / _expand(stock, fleets, fit, scratch, centre)
-    value, slope, terms = scratch.work[0, :count], scratch.work[1, :count], scratch.work[2:]
+    value, slope = scratch.work[at.SERIES_VALUE, :count], scratch.work[at.SERIES_SLOPE, :count]
+    terms, sums = scratch.work[at.TERM_SUMS :], scratch.work[at.PARTIAL_SUMS, :count]
     amount, bound = settings[at.AMOUNT], settings[at.BOUND]
     for n in range(at.TERMS):
-        total(terms[n, :count], scratch.numbers, scratch.series[n], value)
+        total(terms[n, :count], scratch.numbers, scratch.by_cell[at.CELL_TERMS + n], sums)
     for _ in range(3):
         copy(value, terms[at.TERMS - 1])
         fill(slope, 0.0)

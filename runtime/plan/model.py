@@ -12,7 +12,6 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, PrivateAttr, model_validator
 
-from bsbc.runtime.assessment.model import Assessment, Frozen
 from bsbc.runtime.plan.rules import (
     Amount,
     Benchmark,
@@ -28,6 +27,8 @@ from bsbc.runtime.plan.rules import (
     YearRule,
     Years,
 )
+from bsbc.runtime.stock.assessment import Assessment
+from bsbc.runtime.stock.layout import Frozen
 from bsbc.runtime.support.limits import MAX_RATE, MAX_REPLICATES, MAX_SCENARIOS, MAX_SEED, MAX_YEARS
 
 PLAN_VERSION = 2

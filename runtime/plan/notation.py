@@ -5,7 +5,7 @@ from itertools import groupby
 from typing import TypeVar
 
 from bsbc.runtime import plan as p
-from bsbc.runtime.assessment.model import KG_PER_UNIT
+from bsbc.runtime.stock.layout import KG_PER_UNIT
 from bsbc.runtime.support.formatting import exact, join, percent
 
 T = TypeVar("T")

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
-from bsbc.runtime.assessment.model import Frozen
+from bsbc.runtime.stock.layout import Frozen
 
 Years = tuple[int, int]
 Fleets = tuple[str, ...]

@@ -1,8 +1,8 @@
 """The scenario that shows the risk of adopting an advice: its ABC again, with the table's landings fixed."""
 
 from bsbc.runtime import plan as p
-from bsbc.runtime.assessment.model import Assessment
 from bsbc.runtime.fishery.parts import managed_fleets
+from bsbc.runtime.stock.assessment import Assessment
 
 
 def adopted_name(advice: p.Advice) -> str:
@@ -10,7 +10,7 @@ def adopted_name(advice: p.Advice) -> str:
 
 
 def adopted_scenario(advice: p.Advice, plan: p.Plan, assessment: Assessment) -> p.Scenario:
-    abc, landing = plan.scenario(advice.abc), set(assessment.active_fleets("landings"))
+    abc, landing = plan.scenario(advice.abc), set(assessment.fishing.active("landings"))
     fixed = p.Quota(kind="median", scenario=abc.name)
 
     def adopted(rule: p.YearRule) -> p.YearRule:

@@ -6,8 +6,8 @@ from statistics import NormalDist
 
 import numpy as np
 
-from bsbc.runtime.assessment.model import Assessment
 from bsbc.runtime.plan import Fleets, Overage, Plan
+from bsbc.runtime.stock.assessment import Assessment
 from bsbc.runtime.support.arrays import Floats, Ints
 
 _MEMBERS, _RECRUITMENT, _OVERAGE, _RESAMPLING = range(4)
@@ -126,7 +126,9 @@ class Draws:
 
     @cached_property
     def _spread(self) -> tuple[Floats, Floats]:
-        return self.assessment["autocorrelation"][self.fit], self.assessment["recruitment_sd"][self.fit]
+        return self.assessment.recruitment.autocorrelation[self.fit], self.assessment.recruitment.sigma[
+            self.fit
+        ]
 
     def recruitment_factors(self, first: int, last: int) -> Floats:
         """(year, column): exp(ε) for a replicate, and the bias correction, if it is on, for the base run."""
@@ -135,18 +137,18 @@ class Draws:
             if self._years_drawn == len(self._noise):  # Only the search for a rebuilding time goes so far.
                 self._noise = np.concatenate([self._noise, np.empty((10, self.fit.size))])
             # Where the curve gives the mean, σ is the spread of each year's deviation, and not of what it adds.
-            steady = self.assessment.layout.curve_gives_mean and self._years_drawn
+            steady = self.assessment.recruitment.gives_mean and self._years_drawn
             fresh = sigma * np.sqrt(1 - rho**2) if steady else sigma
             self._deviation = rho * self._deviation + fresh * self._normal(_RECRUITMENT, year)
             factors = np.exp(self._deviation, out=self._noise[self._years_drawn])
             if self.plan.stock.bias_correction and year >= self.first_year:
-                factors[0] = self.assessment["bias_correction"][0]
+                factors[0] = self.assessment.recruitment.bias_correction[0]
             self._years_drawn += 1
         return self._noise[first - self.first_random_year : last - self.first_random_year + 1]
 
     def resampled(self, year: int, past: tuple[int, int]) -> Floats:
         """One of its own member's past recruitments for each replicate, and their mean for the base run."""
-        recruits = self.assessment.series("recruits", *past)
+        recruits = self.assessment.history.between(self.assessment.history.recruits, *past)
         chosen = (self.sample.uniform(_RESAMPLING, year) * recruits.shape[1]).astype(np.int64)
         return np.append(recruits[0].mean(), recruits[self.sample.fit, chosen])
 

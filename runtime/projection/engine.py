@@ -8,8 +8,6 @@ from typing import TypeVar
 import numba
 import numpy as np
 
-from bsbc.runtime.assessment.equilibrium import Equilibrium
-from bsbc.runtime.assessment.model import Assessment
 from bsbc.runtime.fishery.benchmarks import Benchmarks
 from bsbc.runtime.fishery.selectivity import Fishery
 from bsbc.runtime.kernel import offsets as at
@@ -20,15 +18,17 @@ from bsbc.runtime.plan import Plan
 from bsbc.runtime.projection.draws import Draws
 from bsbc.runtime.projection.steps import (
     ByReplicate,
-    Layout,
     Outputs,
     Step,
+    StepShape,
     Value,
     Watch,
     pack_flows,
     pack_tallies,
     padded,
 )
+from bsbc.runtime.stock.assessment import Assessment
+from bsbc.runtime.stock.equilibrium import Equilibrium
 from bsbc.runtime.support.arrays import Floats, Ints
 from bsbc.runtime.support.progress import Progress
 
@@ -56,7 +56,7 @@ class Engine:
         self.shares = np.split(blocks, cuts)
         self._pool = ThreadPoolExecutor(self.threads)
         self._buffer = np.empty(0)
-        kept = 12 * assessment.period_count
+        kept = 12 * (len(assessment.later) + 1)
         self._flows, self._tallies = lru_cache(kept)(pack_flows), lru_cache(kept)(pack_tallies)
         self._scratch = lru_cache(12)(self._new_scratch)
         self._ranking = [
@@ -80,76 +80,62 @@ class Engine:
     def first_state(self) -> Floats:
         """The terminal year's survivors, with noise on the year classes that the assessment did not estimate."""
         stock, draws = self.assessment, self.draws
-        state = np.vstack([stock.first_numbers().T, stock["ssb"][:, -1]]).take(draws.fit, axis=1)
+        state = np.vstack([stock.first_numbers.T, stock.history.ssb[:, -1]]).take(draws.fit, axis=1)
         for year in range(draws.first_random_year, draws.first_year):
             factors = (
-                draws.recruitment_factors(year, year)[0] * np.r_[1, stock.median_share[draws.sample.fit]]
+                draws.recruitment_factors(year, year)[0]
+                * np.r_[1, stock.recruitment.median_share[draws.sample.fit]]
             )
             state[draws.first_year - year : -1 : stock.layout.age_count] *= factors
         return state
 
-    def project(
-        self, state: Floats, steps: Sequence[Step], watch: Watch, keep_state: bool = True
+    def step(
+        self, state: Floats, steps: Sequence[Step], watch: Watch | None, keep_state: bool = True
     ) -> tuple[Floats, list[Outputs]]:
-        """The next state, and each year's outputs, which the next call overwrites. The steps share a layout."""
-        layout = steps[0].layout
-        quotas, counted = len(layout.quotas), layout.counting(watch)
-        shape = (
-            len(steps),
-            at.FIXED_ROWS + 2 * quotas + len(counted.flows) + len(counted.tallies),
-            self.columns,
-        )
-        if self._buffer.size < (size := shape[0] * shape[1] * shape[2]):
-            self._buffer = np.empty(size)
-        out, end = self._buffer[:size].reshape(shape), np.empty_like(state) if keep_state else NO_STATE
-        self._step(steps, watch, (state, end), out)
-        return end, [Outputs(rows, quotas, counted) for rows in out]
+        """Step some years that share a shape. This is the one call to the kernel.
 
-    def trial(self, state: Floats, step: Step, watch: Watch) -> Outputs:
-        """What one year would give."""
-        return self.project(state, [step], watch, keep_state=False)[1][0]
-
-    def advance(self, state: Floats, steps: Sequence[Step], keep_state: bool = True) -> tuple[Floats, Floats]:
-        """The next state and the last year's SSB, which is all that most solves need."""
-        out, end = np.empty((1, 1, self.columns)), np.empty_like(state) if keep_state else NO_STATE
-        self._step(steps, Watch(), (state, end), out)
-        return end, out[0, 0]
-
-    def _step(self, steps: Sequence[Step], watch: Watch, states: tuple[Floats, Floats], out: Floats) -> None:
-        layout = steps[0].layout
-        self.run(self.fleets(layout, watch), self.schedule(steps), states, out, self._stocks(layout.period))
-
-    def run(
-        self,
-        fleets: at.Fleets,
-        schedule: at.Schedule,
-        states: tuple[Floats, Floats],
-        out: Floats,
-        stock: at.Stock | None = None,
-    ) -> None:
-        """With no `stock`, the biology is that of the first year."""
+        It returns the next state, and each year's outputs, which the next call overwrites. With no `watch` there is
+        one output, which holds only the last year's SSB. That is all that most solves need, and it is much quicker.
+        """
         self.checkpoint()
-        scratch = self._scratch(*fleets.drives.shape, out.shape[1])
-        self.map(
-            lambda share: self.kernels.project(
-                stock or self.stock, fleets, schedule, share[0], states, out, share[1]
-            ),
-            list(zip(self.shares, scratch, strict=True)),
+        shape = steps[0].shape
+        quotas, counted = len(shape.quotas), shape.counting(watch or Watch())
+        rows = at.FIXED_ROWS + 2 * quotas + len(counted.flows) + len(counted.tallies)
+        out = self._output_array(len(steps), rows) if watch else self._output_array(1, 1)
+        end = np.empty_like(state) if keep_state else NO_STATE
+        stock, fleets, schedule = (
+            self._stocks(shape.period),
+            self.fleets(shape, counted),
+            self.schedule(steps),
         )
+        scratch = self._scratch(*fleets.drives.shape, out.shape[1])
+
+        def work(thread: int) -> None:
+            self.kernels.project(
+                stock, fleets, schedule, self.shares[thread], (state, end), out, scratch[thread]
+            )
+
+        self.map(work, range(self.threads))
+        return end, [Outputs(year, quotas, counted) for year in out]
+
+    def _output_array(self, years: int, rows: int) -> Floats:
+        size = years * rows * self.columns
+        if self._buffer.size < size:
+            self._buffer = np.empty(size)
+        return self._buffer[:size].reshape(years, rows, self.columns)
 
     def _new_scratch(self, quotas: int, rates: int, outputs: int) -> list[at.Scratch]:
         # The odd width keeps rows from falling on the same lines of the processor's cache.
-        ages, width, outputs = self.stock.biology.shape[2], at.BLOCK + 8, max(outputs, at.FIXED_ROWS)
-        rows = (
-            ages + 2,
-            rates + at.QUOTA_SETTINGS * quotas,
-            max(at.WORK_ROWS + outputs, 2 + at.TERMS),
-            newton_rows(quotas, rates),
-        )
+        cells, width, outputs = self.stock.biology.shape[2], at.BLOCK + 8, max(outputs, at.FIXED_ROWS)
         return [
-            at.Scratch._make(
-                [_aligned_zeros(count, width) for count in rows]
-                + [_aligned_zeros(count, ages) for count in (outputs + 2, at.TERMS)]
+            at.Scratch(
+                numbers=_aligned_zeros(cells, width),
+                settings=_aligned_zeros(rates + at.QUOTA_SETTINGS * quotas, width),
+                work=_aligned_zeros(at.WORK_ROWS, width),
+                outputs=_aligned_zeros(outputs, width),
+                newton=_aligned_zeros(newton_rows(quotas, rates), width),
+                per_fish=_aligned_zeros(outputs, cells),
+                by_cell=_aligned_zeros(at.CELL_TERMS + at.TERMS, cells),
             )
             for _ in self.shares
         ]
@@ -171,7 +157,7 @@ class Engine:
     def equivalent_F(self, step: Step, outputs: Outputs, benchmarks: Benchmarks) -> Value:
         """The pooled F, at the benchmarks' selectivity, that gives the year's SPR."""
         spr, fit = outputs.rows[at.SPR], self.draws.fit
-        curves = benchmarks.during(step.layout.period).spr_curves
+        curves = benchmarks.during(step.shape.period).spr_curves
         if step.is_shared:
             found = np.empty(self.assessment.fit_count)
             self.kernels.equivalent_F(spr[self.draws.a_column_of], np.arange(found.size), *curves, found)
@@ -183,17 +169,17 @@ class Engine:
         )
         return ByReplicate(found)
 
-    def fleets(self, layout: Layout, watch: Watch) -> at.Fleets:
-        flows = *(flow for flow, _ in layout.quotas), *watch.flows
-        ramp = layout.ramp.rule if layout.ramp else None
+    def fleets(self, shape: StepShape, watch: Watch) -> at.Fleets:
+        flows = *(flow for flow, _ in shape.quotas), *watch.flows
+        ramp = shape.ramp.rule if shape.ramp else None
         return at.Fleets(
-            *self._flows(layout.fishery, layout.groups, flows),
-            np.array([drives for _, drives in layout.quotas]).reshape(-1, 2 * len(layout.groups)),
-            self._tallies(layout.counting(watch).tallies, layout.period),
+            *self._flows(shape.fishery, shape.groups, flows),
+            np.array([drives for _, drives in shape.quotas]).reshape(-1, 2 * len(shape.groups)),
+            self._tallies(watch.tallies, shape.period),
             np.array([ramp.low, ramp.high, ramp.straight == "catch"] if ramp else []),
-            np.array(layout.ramped, dtype=np.int64),
+            np.array(shape.ramped, dtype=np.int64),
             # The error after a step of Newton's is about its square, unless a floor bends the slopes.
-            1e-12 if layout.fishery.has_floors else 1e-6,
+            1e-12 if shape.fishery.has_floors else 1e-6,
         )
 
     def schedule(self, steps: Sequence[Step]) -> at.Schedule:
@@ -242,33 +228,31 @@ def _blocks(fit: Ints) -> Ints:
 def _kernel_stock(plan: Plan, assessment: Assessment, period: Assessment) -> at.Stock:
     """The curve is the assessment's own, whatever the biology of the period."""
     model, survey, layout = Equilibrium(period, plan.stock.spawning_stock), plan.stock.survey, period.layout
-    seen = period.survey_factor(survey) if survey else np.zeros_like(model.output)
-    rows = [
-        period["M"],
-        model.output,
-        period["spawning_output"],
-        seen,
-        period.entry,
-        np.exp(-period["M"] / 2),
-    ]
-    curve = model if period is assessment else Equilibrium(assessment)
-    h, unfished = assessment["steepness"], assessment["R0"] * curve.unfished_per_recruit
-    shift = assessment.columns.get("spawners_added", np.zeros_like(h))
-    constants = [
-        assessment["spawn_time"],
-        4 * h,
-        unfished * (1 - h),
-        5 * h - 1,
-        shift,
-        model.unfished_measure,
-    ]
-    caught = layout.same_year_recruits and Fishery(period).catches_recruits
+    biology, recruitment = period.biology, assessment.recruitment
+    rows = {
+        at.NATURAL_MORTALITY: biology.natural_mortality,
+        at.MEASURE: model.output,
+        at.SPAWNING_OUTPUT: biology.spawning_output,
+        at.SURVEY: period.survey_factor(survey) if survey else np.zeros_like(model.output),
+        at.ENTRY: biology.entry,
+        at.HALF_SURVIVAL: np.exp(-biology.natural_mortality / 2),
+    }
+    assessed = model if period is assessment else Equilibrium(assessment)
+    curve = recruitment.curve.kernel_parameters(recruitment.R0 * assessed.unfished_per_recruit)
+    constants = {
+        at.SPAWN_TIME: biology.spawn_time,
+        at.UNFISHED_PER_RECRUIT: model.unfished_measure,
+        at.SPAWNERS_ADDED: recruitment.spawners_added,
+        **{at.CURVE + place: values for place, values in enumerate(curve)},
+    }
+    recruits_are_caught = recruitment.from_same_year and Fishery(period).catches_recruits
     return at.Stock(
-        padded(np.stack(rows, axis=1)),
-        np.stack(constants, axis=1),
-        layout.cells,
-        layout.recruitment_model == "beverton_holt",
-        layout.age_count,
-        layout.harvest_rates,
-        _PASSES if caught else int(layout.same_year_recruits),
+        biology=padded(np.stack([rows[row] for row in range(len(rows))], axis=1)),
+        constants=np.stack([constants[place] for place in range(len(constants))], axis=1),
+        cells=layout.cells,
+        ages=layout.age_count,
+        curve=recruitment.curve.kernel_code,
+        harvest_rates=layout.harvest_rates,
+        same_year_recruits=recruitment.from_same_year,
+        quota_passes=_PASSES if recruits_are_caught else 1,
     )

@@ -1,5 +1,6 @@
 """Settle a year that looks at the stock: the OFL, a ramp, a split, and then management error."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -10,7 +11,7 @@ from bsbc.runtime.kernel import offsets as at
 from bsbc.runtime.projection.engine import Engine
 from bsbc.runtime.projection.splitting import find_total
 from bsbc.runtime.projection.steps import ByReplicate, Flow, Outputs, Step, Watch
-from bsbc.runtime.projection.years import ByColumn, Group, Quota, Year
+from bsbc.runtime.projection.years import ByColumn, FleetGroup, Year, YearQuota
 from bsbc.runtime.support.arrays import Floats, ratio
 
 
@@ -29,13 +30,13 @@ class Managed:
     year: Year
     """With the quotas that the step solves."""
     step: Step
-    as_set: tuple[Group, ...] | None = None
+    as_set: tuple[FleetGroup, ...] | None = None
     """The intended rates, where they are not the step's own."""
     intended: dict[Flow, Floats] = field(default_factory=dict)
     statuses: list[Status] = field(default_factory=list)
 
 
-def rates_found(year: Year, outputs: Outputs, by_column: ByColumn) -> tuple[Group, ...]:
+def rates_found(year: Year, outputs: Outputs, by_column: ByColumn) -> tuple[FleetGroup, ...]:
     """The year's groups, with the F that its ramp left and that each quota took."""
     groups = list(year.groups)
     if year.ramp:
@@ -59,16 +60,19 @@ def ramp_factor(rule: p.Ramp, status: Floats) -> Floats:
     return np.minimum(share * np.maximum(ratio(np.array(rule.high), status), 1), 1)
 
 
-def _cut(groups: tuple[Group, ...], factor: Floats | float, by_column: ByColumn) -> tuple[Group, ...]:
+def _cut(
+    groups: tuple[FleetGroup, ...], factor: Floats | float, by_column: ByColumn
+) -> tuple[FleetGroup, ...]:
     return tuple(
         g if g.fixed else replace(g, landings=ByReplicate(by_column(g.landings) * factor)) for g in groups
     )
 
 
 class Manager:
-    def __init__(self, engine: Engine, state: Floats) -> None:
+    def __init__(self, engine: Engine, trial: Callable[[Year, Watch], Outputs]) -> None:
+        """`trial` says what a year would give, from the state that this one starts in."""
         self.engine = engine
-        self.state = state
+        self.trial = trial
 
     def settle(self, year: Year, intended: tuple[Flow, ...]) -> Managed:
         """`intended` are the catches to count at the rates as they were set, if there is an overage."""
@@ -84,7 +88,7 @@ class Manager:
         return managed
 
     def _try(self, year: Year, *flows: Flow) -> Outputs:
-        return self.engine.trial(self.state, year.step(self.engine.by_column), Watch(flows))
+        return self.trial(year, Watch(flows))
 
     def _scaled(self, year: Year) -> Year:
         """With each share of the OFL as an amount, and the ramp on every landings rule."""
@@ -95,8 +99,8 @@ class Manager:
         if not tallies:
             return year
         by_column = self.engine.by_column
-        idle = Year(year.year, year.recruits, year.fishery, (Group((), np.zeros(1), None),))
-        before = self.engine.trial(self.state, idle.step(by_column), Watch((), tallies))
+        idle = Year(year.year, year.recruits, year.fishery, (FleetGroup((), np.zeros(1), None),))
+        before = self.trial(idle, Watch((), tallies))
         factor = ramp_factor(year.ramp.rule, before.of(year.ramp.status)) if year.ramp else 1.0
         quotas = tuple(
             replace(
@@ -197,7 +201,7 @@ class Manager:
         )
 
 
-def _by_error(year: Year, quota: Quota) -> list[tuple[Quota, bool]]:
+def _by_error(year: Year, quota: YearQuota) -> list[tuple[YearQuota, bool]]:
     """A quota for the landings of each of its groups' overages, and whether that is the quota itself."""
     if not quota.sets_landings:
         return []

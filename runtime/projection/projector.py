@@ -9,10 +9,10 @@ from bsbc.runtime.projection.engine import Engine
 from bsbc.runtime.projection.outcome import Outcome, SolvedValue, YearSummary
 from bsbc.runtime.projection.rules import Choices, Rulebook, pstar_multiplier
 from bsbc.runtime.projection.solving import Solution, Solver
-from bsbc.runtime.projection.stepping import Fished, Stepper
+from bsbc.runtime.projection.stepping import Counting, Fished, step_years
 from bsbc.runtime.projection.steps import Flow
 from bsbc.runtime.projection.summarising import Summariser, Wanted
-from bsbc.runtime.projection.years import Group
+from bsbc.runtime.projection.years import FleetGroup
 from bsbc.runtime.support.arrays import Floats
 
 _SHARED_STATES = 3
@@ -24,7 +24,7 @@ class Leg:
 
     state: Floats
     summaries: list[YearSummary] = field(default_factory=list)
-    rates: dict[int, tuple[Group, ...]] = field(default_factory=dict)
+    rates: dict[int, tuple[FleetGroup, ...]] = field(default_factory=dict)
 
 
 class Projector:
@@ -34,9 +34,8 @@ class Projector:
         """`derived` are scenarios that will run besides the plan's own."""
         self.plan = plan
         self.engine = engine
-        self.stepper = Stepper(engine)
         self.rulebook = rulebook
-        self.solver = Solver(self.stepper, self.rulebook)
+        self.solver = Solver(engine, self.rulebook)
         self.outcomes = self.rulebook.outcomes
         self._first_state = engine.first_state()
         self._interims: dict[tuple[tuple[p.YearRule, ...], Wanted], Leg] = {}
@@ -133,7 +132,7 @@ class Projector:
             if not scenario.solves_in_interim and first_year >= scenario.management_from:
                 state, rules = self.interim(scenario, choices).state, rules[len(scenario.interim) :]
             before = self.rulebook.years((rule for rule in rules if rule.year < first_year), choices)
-            state, rules = self.stepper.advance(state, before)[0], rules[len(before) :]
+            state, rules = step_years(self.engine, state, before).state, rules[len(before) :]
         return self.solver.solve(scenario, request, choices, state, rules)
 
     def _sectors(self, scenario: p.Scenario) -> tuple[p.Group, ...]:
@@ -181,5 +180,6 @@ class Projector:
                 leg.rates[fished.step.year] = fished.groups
 
         years = self.rulebook.years(rules, choices)
-        leg.state = self.stepper.project(state, years, wanted.watch, receive, wanted.intended, keep_state)
+        counting = Counting(wanted.watch, receive, wanted.intended)
+        leg.state = step_years(self.engine, state, years, counting, keep_state).state
         return leg

@@ -7,6 +7,7 @@ from bsbc.runtime.fishery.parts import managed_fleets
 from bsbc.runtime.projection.outcome import RebuildingTime
 from bsbc.runtime.projection.projector import Projector
 from bsbc.runtime.projection.rules import Choices
+from bsbc.runtime.projection.stepping import step_years
 from bsbc.runtime.support.limits import MAX_YEARS
 
 
@@ -35,7 +36,7 @@ def rebuilding_time(case: p.RebuildingCase, projector: Projector) -> RebuildingT
                 recruitment=next(level for first, level in reversed(case.recruitment) if first <= year),
                 regulations=p.Regulations(),
             )
-            state, ssb = projector.stepper.advance(state, [rulebook.year(rule, assessed)])
+            state, ssb = step_years(engine, state, [rulebook.year(rule, assessed)])
             if np.mean(ssb[1:] >= threshold[1:]) >= 0.5:
                 return year - start + 1
         return None

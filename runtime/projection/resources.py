@@ -5,10 +5,10 @@ import sys
 from contextlib import suppress
 from pathlib import Path
 
-from bsbc.runtime.assessment.model import Assessment
 from bsbc.runtime.kernel.offsets import FIXED_ROWS
 from bsbc.runtime.plan import Plan
 from bsbc.runtime.projection.steps import Watch
+from bsbc.runtime.stock.assessment import Assessment
 from bsbc.runtime.support.errors import DataError
 
 _CELLS_AT_ONCE = 2_000_000

@@ -7,14 +7,15 @@ from functools import lru_cache
 import numpy as np
 
 from bsbc.runtime import plan as p
-from bsbc.runtime.assessment.model import Assessment
 from bsbc.runtime.fishery.benchmarks import Benchmarks
 from bsbc.runtime.fishery.parts import fishing_fleets
 from bsbc.runtime.fishery.selectivity import Fishery
 from bsbc.runtime.projection.draws import Draws
 from bsbc.runtime.projection.outcome import Outcome
-from bsbc.runtime.projection.steps import Flow, Ramp, Recruits, Tally, Value
-from bsbc.runtime.projection.years import Group, Quota, Year
+from bsbc.runtime.projection.steps import Flow, RampInForce, Recruits, Tally, Value
+from bsbc.runtime.projection.years import FleetGroup, Year, YearQuota
+from bsbc.runtime.stock.assessment import Assessment
+from bsbc.runtime.stock.layout import CATCHES
 from bsbc.runtime.support.arrays import Floats, geomean, ratio
 from bsbc.runtime.support.errors import DataError
 
@@ -34,7 +35,7 @@ class Rulebook:
         self.plan = plan
         self.assessment = assessment
         self.outcomes: dict[str, Outcome] = {}
-        self.rates: dict[tuple[str, int], tuple[Group, ...]] = {}
+        self.rates: dict[tuple[str, int], tuple[FleetGroup, ...]] = {}
         """Each group's rates as they were set, for the scenarios and years that `as` copies."""
         self.fishery = lru_cache(16)(self._fishery)
         self.assessed = Benchmarks(assessment, plan.stock, self.fishery(p.Regulations()))
@@ -110,14 +111,14 @@ class Rulebook:
                 amount, is_share = self._amount(entry, flow, rule.year, choices)
                 per = Tally(choices.benchmarks, catch, entry.fleets) if is_share else None
                 bound = self.bound(entry, rule, choices)
-                quotas.append(Quota(entry.name, flow, covered(entry.fleets), amount, bound, per))
+                quotas.append(YearQuota(entry.name, flow, covered(entry.fleets), amount, bound, per))
         for sector in rule.split.sectors if rule.split else ():
             flow = Flow(rule.split.catch if rule.split else "landings", "weight", sector.fleets)
             bound = self.bound(
                 p.LandingsFor(fleets=sector.fleets, rule=rule.landings), rule, choices, limited=False
             )
             split.append(
-                Quota(sector.name, flow, covered(sector.fleets), self._constant(sector.share), bound)
+                YearQuota(sector.name, flow, covered(sector.fleets), self._constant(sector.share), bound)
             )
         factor = rule.reallocation
         return Year(
@@ -127,7 +128,7 @@ class Rulebook:
             groups,
             tuple(quotas),
             choices.solved[factor] if isinstance(factor, p.Solve) else factor,
-            Ramp(rule.ramp, Tally(choices.benchmarks, rule.ramp.of)) if rule.ramp else None,
+            RampInForce(rule.ramp, Tally(choices.benchmarks, rule.ramp.of)) if rule.ramp else None,
             tuple(split),
         )
 
@@ -155,12 +156,12 @@ class Rulebook:
             groups.setdefault(key, []).append(fleet)
         return [tuple(fleets) for fleets in groups.values()] if len(groups) > 1 else [()]
 
-    def _copied(self, rule: p.Copied, year: int, fleet: str) -> Group:
+    def _copied(self, rule: p.Copied, year: int, fleet: str) -> FleetGroup:
         return next(
             group for group in self.rates[rule.scenario, year] if not group.fleets or fleet in group.fleets
         )
 
-    def _group(self, fleets: p.Fleets, rule: p.YearRule, choices: Choices) -> Group:
+    def _group(self, fleets: p.Fleets, rule: p.YearRule, choices: Choices) -> FleetGroup:
         fleet = (fleets or self._fleets or ("",))[0]
         if fleet in self._layout.fixed_fleets:
             return self._fixed_group(fleet, rule, choices)
@@ -179,18 +180,19 @@ class Rulebook:
             if overage.rule
             else None
         )
-        return Group(fleets, F_landed, F_discard, error, cap, (by_benchmark, discards_by_benchmark))
+        return FleetGroup(fleets, F_landed, F_discard, error, cap, (by_benchmark, discards_by_benchmark))
 
-    def _fixed_group(self, fleet: str, rule: p.YearRule, choices: Choices) -> Group:
+    def _fixed_group(self, fleet: str, rule: p.YearRule, choices: Choices) -> FleetGroup:
         """Only a discard rule that lists it moves its F. Any fish that it lands follow, unless that is an amount."""
-        F = self.assessment.in_year(rule.year)[f"fixed_F/{fleet}"]
+        F = self.assessment.in_year(rule.year).fishing.fleets[fleet].fixed_F
+        assert F is not None
         landed: Value = F
         own: Value = F
         if entry := next((entry for entry in rule.discard_rules if fleet in entry.fleets), None):
             own = self._rate(entry, fleet, rule, choices)[0]
             landed = F if p.catch_of(entry.rule) else own
         lands = fleet in self._layout.landings_fleets
-        return Group((fleet,), landed if lands else self._constant(0.0), own, fixed=True)
+        return FleetGroup((fleet,), landed if lands else self._constant(0.0), own, fixed=True)
 
     def solved_from(self, entry: Entry, year: int, choices: Choices, fleet: str = "") -> Floats:
         """What a solved rate multiplies: the benchmark, in which a fixed fleet's part is its own F."""
@@ -233,10 +235,9 @@ class Rulebook:
                 medians = [read.median(f"intended_{flow.quantity}", flow.fleets) for read in years_read]
                 return self._constant(float(np.mean(medians))), False
             case p.Quota(years=(first, last)):
-                catches = ("landings", "discards") if flow.catch == "total_yield" else (flow.catch,)
-                series = [
-                    self.assessment.series(c, first, last) for c in catches if c in self.assessment.columns
-                ]
+                history = self.assessment.history
+                past = (history.weight_of(catch) for catch in CATCHES if flow.catch in (catch, "total_yield"))
+                series = [history.between(weights, first, last) for weights in past if weights is not None]
                 return np.sum(series, axis=0).mean(axis=1), False
             case p.Quota(amount=amount, kind=kind):
                 return self._constant(amount), kind == "ofl"
@@ -261,21 +262,28 @@ class Rulebook:
         return self._constant(0.0), p.uses_benchmark(rate)
 
     def _plain_rate(self, rate: p.Rate, year: int, choices: Choices, fleet: str = "") -> Floats:
-        stock, period = self.assessment, self.assessment.in_year(year)
+        period, history, forecast = (
+            self.assessment.in_year(year),
+            self.assessment.history,
+            self.assessment.forecast,
+        )
+        own = period.fishing.fleets.get(fleet)
         if rate.kind == "forecast":
-            scale = 1.0 if fleet in self._layout.apart_fleets else period[f"share/{fleet}"]
-            return np.asarray(rate.multiple * stock.forecast(f"forecast_F/{fleet}", year) / scale)
+            assert forecast and own
+            scale = 1.0 if fleet in self._layout.apart_fleets else own.share
+            return rate.multiple * forecast.in_year(forecast.fleet_F[fleet], year) / scale
         if fleet in self._layout.unshared_fleets:
             return self._constant(0.0)
-        if fleet in self._layout.fixed_fleets:
-            past = geomean(stock.series(f"past_F/{fleet}", *rate.years)) if rate.years else None
-            return rate.multiple * (period[f"fixed_F/{fleet}"] if past is None else past)
+        if own and own.fixed_F is not None:
+            if rate.years and own.past_F is not None:
+                return rate.multiple * geomean(history.between(own.past_F, *rate.years))
+            return rate.multiple * own.fixed_F
         if rate.benchmark:
             return rate.multiple * choices.benchmarks[rate.benchmark].F
         if rate.years:
-            return rate.multiple * geomean(self.assessment.series("F", *rate.years))
+            return rate.multiple * geomean(history.between(history.F, *rate.years))
         if rate.kind == "current":
-            return rate.multiple * stock.current_F
+            return rate.multiple * history.current_F
         return self.assessed.fishery.during(period).rate_for(rate.multiple)
 
     def _recruits(self, rule: p.YearRule) -> Recruits:
@@ -284,31 +292,34 @@ class Rulebook:
             return Recruits(self._constant(1.0), False, self._resampled(rule.year, level.years))
         if level.kind == "forecast":
             return self._forecast_recruits(rule.year)
-        curve = self.assessment.layout.recruitment_model == "beverton_holt"
-        return Recruits(self._level(level), curve and level.kind in ("longterm", "deviations"))
+        has_curve = not self.assessment.recruitment.curve.is_flat
+        return Recruits(self._level(level), has_curve and level.kind in ("longterm", "deviations"))
 
     def _forecast_recruits(self, year: int) -> Recruits:
         """A member's own deviations in its forecast are a draw of the noise that its replicates draw afresh."""
-        stock = self.assessment
-        level = stock.forecast("forecast_recruitment", year) * stock.median_share
-        if year <= self._layout.last_forecast_year:
-            level[0] *= stock.forecast("forecast_deviation", year)[0]
-        return Recruits(level, bool(stock["forecast_on_curve"][0]))
+        forecast = self.assessment.forecast
+        assert forecast
+        level = forecast.in_year(forecast.recruitment, year) * self.assessment.recruitment.median_share
+        if year in forecast.years:
+            level[0] *= forecast.in_year(forecast.deviation, year)[0]
+        return Recruits(level, forecast.on_curve)
 
     def _recruitment_level(self, rule: p.Recruitment) -> Floats:
-        """The median. Where there is a stock-recruit curve, the kernel multiplies R0 by it."""
-        stock = self.assessment
-        R0 = stock["R0"] * stock.median_share
+        """The median of recruitment. Where there is a stock-recruit curve, the kernel multiplies it by that."""
+        recruitment, history = self.assessment.recruitment, self.assessment.history
+        R0 = recruitment.R0 * recruitment.median_share
         if rule.years is None:
             return R0
         if rule.kind == "deviations":
-            return np.asarray(R0 * np.exp(stock.series("recruit_deviation", *rule.years).mean(axis=1)))
-        recruits = stock.series("recruits", *rule.years)
+            assert history.recruit_deviation is not None
+            return np.asarray(
+                R0 * np.exp(history.between(history.recruit_deviation, *rule.years).mean(axis=1))
+            )
+        recruits = history.between(history.recruits, *rule.years)
         if rule.kind == "geomean":
             return geomean(recruits)
-        return np.asarray(
-            recruits.mean(axis=1) / (stock["bias_correction"] if self.plan.stock.bias_correction else 1)
-        )
+        correction = recruitment.bias_correction if self.plan.stock.bias_correction else 1
+        return np.asarray(recruits.mean(axis=1) / correction)
 
 
 def _entries(rule: p.YearRule, fleet: str) -> tuple[p.LandingsFor, p.DiscardsFor, p.OverageFor]:

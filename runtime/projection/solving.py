@@ -8,10 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from bsbc.runtime import plan as p
+from bsbc.runtime.projection.engine import Engine
 from bsbc.runtime.projection.odds import Evidence, Judge, Odds, Worst
 from bsbc.runtime.projection.root_search import Search, Status
 from bsbc.runtime.projection.rules import Choices, Rulebook
-from bsbc.runtime.projection.stepping import Fished, Stepper
+from bsbc.runtime.projection.stepping import Counting, Fished, step_years
 from bsbc.runtime.projection.steps import Flow, Watch
 from bsbc.runtime.support.arrays import Floats, Ints
 from bsbc.runtime.support.errors import DataError
@@ -51,9 +52,8 @@ def no_probability(goal: p.Goal) -> DataError:
 
 
 class Solver:
-    def __init__(self, stepper: Stepper, rulebook: Rulebook) -> None:
-        self.stepper = stepper
-        self.engine = stepper.engine
+    def __init__(self, engine: Engine, rulebook: Rulebook) -> None:
+        self.engine = engine
         self.rulebook = rulebook
 
     def solve(
@@ -111,10 +111,11 @@ class Solver:
 
         if request.goal == "pr_overfishing":
             judged = len(request.goal_years)
-            state = self.stepper.advance(state, years[:-judged])[0]
-            self.stepper.project(state, years[-judged:], Watch(), receive, keep_state=False)
+            state = step_years(self.engine, state, years[:-judged]).state
+            step_years(self.engine, state, years[-judged:], Counting(Watch(), receive), keep_state=False)
         else:
-            found.append(judge.of_ssb(request.goal, self.stepper.advance(state, years, keep_state=False)[1]))
+            ssb = step_years(self.engine, state, years, keep_state=False).ssb
+            found.append(judge.of_ssb(request.goal, ssb))
         if not all(found):
             raise no_probability(request.goal)
         return Worst([odds for odds in found if odds])
@@ -148,20 +149,16 @@ class Solver:
         entries = [(e, r) for r in solving for e in r.fishing_rules if e.rule == request]
         if catch := p.catch_of(request):
             endless = replace(choices, solved={**choices.solved, request: _BEYOND_ANY_CATCH})
-            state = self.stepper.advance(
-                state, rulebook.years((r for r in rules if r.year < solving[0].year), choices)
-            )[0]
+            before = rulebook.years((rule for rule in rules if rule.year < solving[0].year), choices)
+            state = step_years(self.engine, state, before).state
             plain = solving[0].model_copy(
                 update={"overage": None, "overage_for": (), "ramp": None, "split": None}
             )
             flow, taken = Flow(catch, "weight", entries[0][0].fleets), list[float]()
-            self.stepper.project(
-                state,
-                [rulebook.year(plain, endless)],
-                Watch((flow,)),
-                lambda fished: taken.append(float(fished.outputs.of(flow)[0])),
-                keep_state=False,
+            counting = Counting(
+                Watch((flow,)), lambda fished: taken.append(float(fished.outputs.of(flow)[0]))
             )
+            step_years(self.engine, state, [rulebook.year(plain, endless)], counting, keep_state=False)
             return taken[0]
         if request.variable == "reallocate":
             once = replace(choices, solved={**choices.solved, request: 1.0})

@@ -7,11 +7,11 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from bsbc.runtime import plan as p
-from bsbc.runtime.assessment.equilibrium import Gear
-from bsbc.runtime.assessment.model import Assessment
 from bsbc.runtime.fishery.benchmarks import Benchmarks
 from bsbc.runtime.fishery.selectivity import Fishery
 from bsbc.runtime.kernel import offsets as at
+from bsbc.runtime.stock.assessment import Assessment
+from bsbc.runtime.stock.fleets import Gear
 from bsbc.runtime.support.arrays import Floats, Ints
 from bsbc.runtime.support.errors import DataError
 
@@ -54,7 +54,7 @@ class Tally(NamedTuple):
         return self.benchmarks.during(period).ofl_per_fish(self.of, self.fleets)
 
 
-class Ramp(NamedTuple):
+class RampInForce(NamedTuple):
     rule: p.Ramp
     status: Tally
 
@@ -73,14 +73,14 @@ class Recruits(NamedTuple):
     """A factor for each column, in place of the year's lognormal noise."""
 
 
-class Layout(NamedTuple):
+class StepShape(NamedTuple):
     """What the years of one call to the kernel share."""
 
     fishery: Fishery
     groups: tuple[p.Fleets, ...]
     quotas: tuple[tuple[Flow, tuple[float, ...]], ...] = ()
     """Each quota's catch, and what a unit of its F adds to each group's effort and discard F."""
-    ramp: Ramp | None = None
+    ramp: RampInForce | None = None
     ramped: tuple[int, ...] = ()
     """The places of the settings that the ramp multiplies."""
 
@@ -97,7 +97,7 @@ class Layout(NamedTuple):
 class Step(NamedTuple):
     year: int
     recruits: Recruits
-    layout: Layout
+    shape: StepShape
     settings: Sequence[Value]
     """As `offsets.Schedule` lists them."""
 
@@ -105,7 +105,7 @@ class Step(NamedTuple):
     def is_shared(self) -> bool:
         """Whether all the replicates of a member have the same F."""
         varying = any(isinstance(value, ByReplicate) for value in self.settings)
-        return not (self.layout.quotas or self.layout.ramp or varying)
+        return not (self.shape.quotas or self.shape.ramp or varying)
 
 
 class Outputs(NamedTuple):
@@ -139,7 +139,9 @@ def padded(values: Floats) -> Floats:
 
 
 def pack_tallies(tallies: tuple[Tally, ...], period: Assessment) -> Floats:
-    rows = np.array([tally.per_fish(period) for tally in tallies]).reshape(-1, *period["M"].shape)
+    rows = np.array([tally.per_fish(period) for tally in tallies]).reshape(
+        -1, *period.biology.natural_mortality.shape
+    )
     return padded(rows.transpose(1, 0, 2))
 
 

@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 
 from bsbc.runtime import plan as p
-from bsbc.runtime.assessment.model import CATCHES
 from bsbc.runtime.fishery import parts
 from bsbc.runtime.fishery.benchmarks import Benchmarks
 from bsbc.runtime.kernel import offsets as at
@@ -15,6 +14,7 @@ from bsbc.runtime.projection.odds import Judge
 from bsbc.runtime.projection.outcome import Key, Shortfall, YearSummary, percentiles
 from bsbc.runtime.projection.stepping import Fished
 from bsbc.runtime.projection.steps import MEASURES, ByReplicate, Flow, Tally, Value, Watch
+from bsbc.runtime.stock.layout import CATCHES
 from bsbc.runtime.support.arrays import Floats, Ints, ratio
 from bsbc.runtime.support.errors import DataError
 
@@ -129,7 +129,7 @@ class Summariser:
                 if len({id(rates[i]) for i in within}) == 1:
                     found[quantity, fleets] = rates[within[0]]
                     continue
-                if (key := (fished.step.layout.period, catch, groups, fleets)) not in self._weights:
+                if (key := (fished.step.shape.period, catch, groups, fleets)) not in self._weights:
                     self._weights[key] = parts.weights(*key)
                 terms = [(self._weights[key][i], rates[i]) for i in within]
                 by_fit = [weight * rate for weight, rate in terms if not isinstance(rate, ByReplicate)]

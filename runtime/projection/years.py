@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from copy import copy
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -10,14 +10,23 @@ import numpy as np
 from bsbc.runtime import plan as p
 from bsbc.runtime.fishery.selectivity import Fishery
 from bsbc.runtime.kernel.offsets import AMOUNT, QUOTA_SETTINGS
-from bsbc.runtime.projection.steps import ByReplicate, Flow, Layout, Ramp, Recruits, Step, Tally, Value
+from bsbc.runtime.projection.steps import (
+    ByReplicate,
+    Flow,
+    RampInForce,
+    Recruits,
+    Step,
+    StepShape,
+    Tally,
+    Value,
+)
 from bsbc.runtime.support.arrays import Floats
 
 ByColumn = Callable[[Value], Floats]
 
 
 @dataclass(frozen=True)
-class Group:
+class FleetGroup:
     """Fleets that share all their rules. A rate that a quota is still to find is 0."""
 
     fleets: p.Fleets
@@ -39,7 +48,7 @@ class Group:
 
 
 @dataclass(frozen=True)
-class Quota:
+class YearQuota:
     """An amount that some groups take with one F."""
 
     name: str | None
@@ -61,11 +70,11 @@ class Year:
     year: int
     recruits: Recruits
     fishery: Fishery
-    groups: tuple[Group, ...]
-    quotas: tuple[Quota, ...] = ()
+    groups: tuple[FleetGroup, ...]
+    quotas: tuple[YearQuota, ...] = ()
     reallocation: float = 1.0
-    ramp: Ramp | None = None
-    split: tuple[Quota, ...] = ()
+    ramp: RampInForce | None = None
+    split: tuple[YearQuota, ...] = ()
     """Each sector's quota, with its share for an amount."""
 
     @property
@@ -78,17 +87,22 @@ class Year:
         capped = self.ramp and any(group.effort_cap is not None for group in self.groups)
         return bool(capped or self.split or self.has_overage or any(quota.per for quota in self.quotas))
 
+    def as_it_stands(self) -> "Year":
+        """The year for a trial run, which takes its rates and quotas with no split and no overage."""
+        groups = tuple(replace(group, error=None) for group in self.groups)
+        return replace(self, groups=groups, split=())
+
     def again(self, year: int) -> "Year":
         """The same rules in another year."""
         later = copy(self)
-        vars(later).update(year=year, layout=self.layout)
+        vars(later).update(year=year, shape=self.shape)
         return later
 
     @cached_property
-    def layout(self) -> Layout:
+    def shape(self) -> StepShape:
         quotas = tuple((quota.flow, self._drives(quota)) for quota in self.quotas)
         groups = tuple(group.fleets for group in self.groups)
-        return Layout(self.fishery, groups, quotas, self.ramp, self._ramped() if self.ramp else ())
+        return StepShape(self.fishery, groups, quotas, self.ramp, self._ramped() if self.ramp else ())
 
     def _ramped(self) -> tuple[int, ...]:
         """Landings rates with the discards that follow them, and amounts to land."""
@@ -111,16 +125,16 @@ class Year:
             settings += effort, landings if group.discards is None else group.discards
         for quota in self.quotas:
             settings += quota.amount, quota.bound, np.zeros(1) if quota.start is None else quota.start
-        return Step(self.year, self.recruits, self.layout, settings)
+        return Step(self.year, self.recruits, self.shape, settings)
 
-    def _effort(self, group: Group, by_column: ByColumn) -> Value:
+    def _effort(self, group: FleetGroup, by_column: ByColumn) -> Value:
         cap = group.effort_cap
         if isinstance(group.landings, ByReplicate):
             effort = group.landings.values * self.reallocation
             return ByReplicate(effort if cap is None else np.minimum(effort, by_column(cap)))
         return np.minimum(group.landings * self.reallocation, np.inf if cap is None else cap)
 
-    def _drives(self, quota: Quota) -> tuple[float, ...]:
+    def _drives(self, quota: YearQuota) -> tuple[float, ...]:
         drives: list[float] = []
         for place, group in enumerate(self.groups):
             own = (self.reallocation, float(group.discards is None)) if quota.sets_landings else (0.0, 1.0)

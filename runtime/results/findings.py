@@ -5,7 +5,6 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from bsbc.runtime import plan as p
-from bsbc.runtime.assessment.model import Assessment
 from bsbc.runtime.fishery import parts
 from bsbc.runtime.fishery.benchmarks import Benchmarks
 from bsbc.runtime.fishery.selectivity import member_mortality
@@ -13,6 +12,7 @@ from bsbc.runtime.projection.outcome import Outcome, RebuildingTime
 from bsbc.runtime.results import catch_findings, solve_findings
 from bsbc.runtime.results.advice import AdviceTable
 from bsbc.runtime.results.finding import Finding, names
+from bsbc.runtime.stock.assessment import Assessment
 from bsbc.runtime.support.arrays import Bools
 from bsbc.runtime.support.formatting import count, exact, join, rounded
 from bsbc.runtime.support.limits import MAX_YEARS
@@ -81,8 +81,8 @@ def stock_findings(plan: p.Plan, assessment: Assessment) -> Iterator[Finding]:
 
 def _bias_correction(plan: p.Plan, assessment: Assessment) -> Iterator[Finding]:
     """What `bias_correction off` did depends on each scenario's recruitment. Resampling needs no correction."""
-    correction = float(assessment["bias_correction"][0])
-    R0 = float(assessment["R0"][0] * assessment.median_share[0])
+    correction = float(assessment.recruitment.bias_correction[0])
+    R0 = float(assessment.recruitment.R0[0] * assessment.recruitment.median_share[0])
     if plan.stock.bias_correction or correction == 1:
         return
 
@@ -112,10 +112,9 @@ def _bias_correction(plan: p.Plan, assessment: Assessment) -> Iterator[Finding]:
 
 def _forecast_recruitment(plan: p.Plan, assessment: Assessment) -> Iterator[Finding]:
     """The curve is the default, even where the assessment's authors chose another level for their forecast."""
-    if not assessment.layout.forecast_years:
+    if not (forecast := assessment.forecast):
         return
-    level, R0 = assessment["forecast_recruitment"][0], assessment["R0"][0]
-    on_curve = assessment["forecast_on_curve"][0]
+    level, R0, on_curve = forecast.recruitment[0], assessment.recruitment.R0[0], forecast.on_curve
     named = [s.name for s in plan.scenarios if any(rule.recruitment.kind == "longterm" for rule in s.years)]
     if named and (not on_curve or (level != R0).any()):
         theirs = (
@@ -132,7 +131,7 @@ def _forecast_recruitment(plan: p.Plan, assessment: Assessment) -> Iterator[Find
 def _ramp_status(plan: p.Plan, assessment: Assessment) -> Iterator[Finding]:
     """A file's own forecast has a control rule too, which a reader will hold ours against."""
     named = [s.name for s in plan.scenarios if any(rule.ramp for rule in s.years)]
-    if named and assessment.layout.forecast_years and assessment["spawn_time"].any():
+    if named and assessment.forecast and assessment.biology.spawn_time.any():
         yield Finding(
             "Ramp differs from the file's forecast",
             f"In {names(named)} the ramp takes the stock's status on 1 January. The assessment's own control rule "

@@ -9,7 +9,6 @@ import numpy as np
 import polars as pl
 
 from bsbc.runtime import plan as p
-from bsbc.runtime.assessment.model import Assessment
 from bsbc.runtime.fishery.benchmarks import Benchmarks, current_quantities, quantities
 from bsbc.runtime.plan import notation
 from bsbc.runtime.plan.model import Plan, inputs_of
@@ -17,6 +16,7 @@ from bsbc.runtime.projection.outcome import STATISTICS, Outcome, RebuildingTime
 from bsbc.runtime.results.advice import AdviceTable
 from bsbc.runtime.results.finding import Finding
 from bsbc.runtime.results.findings import findings
+from bsbc.runtime.stock.assessment import Assessment
 from bsbc.runtime.support.arrays import Floats
 
 _RATES_AND_CATCHES = (

@@ -2,20 +2,11 @@
 
 import numpy as np
 
-from bsbc.runtime.assessment.model import Assessment
 from bsbc.runtime.fishery.benchmarks import past_ssb
 from bsbc.runtime.plan.model import Stock
 from bsbc.runtime.projection.outcome import percentiles
+from bsbc.runtime.stock.assessment import Assessment
 from bsbc.runtime.support.arrays import Floats
-
-_COLUMNS = {
-    "F": "F",
-    "recruits": "recruits",
-    "landings_weight": "landings",
-    "landings_number": "landings_number",
-    "discards_weight": "discards",
-    "discards_number": "discards_number",
-}
 
 
 def summarise(values: Floats, assessment: Assessment) -> Floats:
@@ -26,14 +17,18 @@ def summarise(values: Floats, assessment: Assessment) -> Floats:
 
 def history(assessment: Assessment, stock: Stock, years: int) -> dict[str, Floats]:
     """Each quantity that the file gives, ending with the terminal year."""
-    series = {
-        quantity: assessment[column] for quantity, column in _COLUMNS.items() if column in assessment.columns
+    past = assessment.history
+    given = {
+        "F": past.full_F,
+        "recruits": past.recruits,
+        "ssb": past_ssb(assessment, stock.spawning_stock),
+        "landings_weight": past.landings_weight,
+        "landings_number": past.landings_number,
+        "discards_weight": past.discards_weight,
+        "discards_number": past.discards_number,
     }
-    series["F"] = assessment.columns.get(
-        "F_full", series["F"]
-    )  # A projection's F is that at the most selected age.
-    series["ssb"] = past_ssb(assessment, stock.spawning_stock)
-    if stock.survey:
-        midyear = assessment.past("past_numbers") * np.exp(-assessment.past("past_Z") / 2)
+    series = {quantity: values for quantity, values in given.items() if values is not None}
+    if stock.survey and past.at_age:
+        midyear = past.at_age.numbers * np.exp(-past.at_age.total_mortality / 2)
         series["index"] = (midyear * assessment.survey_factor(stock.survey)[:, None]).sum(axis=2)
     return {quantity: summarise(values[:, -years:], assessment) for quantity, values in series.items()}

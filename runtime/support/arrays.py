@@ -1,11 +1,18 @@
 """Array types and small helpers that the runtime shares."""
 
+from typing import TypeGuard
+
 import numpy as np
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
+
+
+def is_whole(values: Floats | None) -> TypeGuard[Floats]:
+    """Whether an array is there at all, with a finite number in every place."""
+    return values is not None and bool(np.isfinite(values).all())
 
 
 def geomean(values: Floats) -> Floats:

@@ -116,7 +116,7 @@ def test_fish_are_conserved(stock, F_landed, F_discard, more):
     assessment = inputs_of(plan).assessment
     engine = Engine(plan, assessment, silent)
     rulebook = Rulebook(plan, assessment, engine.draws)
-    state, M = engine.first_state(), assessment["M"][engine.draws.fit].T
+    state, M = engine.first_state(), assessment.biology.natural_mortality[engine.draws.fit].T
     state[-2] = 0  # With the plus group empty, each age's survivors can be told apart.
     year = rulebook.year(plan.scenarios[0].years[0], rulebook.choices(plan.scenarios[0], {}))
     watch, caught = Watch((Flow("landings", "number"), Flow("discards", "number"))), []

@@ -10,7 +10,7 @@ from support import EXAMPLES, PUBLISHED, SHARED, needs_shared, values
 
 import bsbc
 from bsbc.compiler import bundled
-from bsbc.runtime.assessment.equilibrium import Equilibrium
+from bsbc.runtime.stock.equilibrium import Equilibrium
 
 ADDENDUM, SNAPPER, UPDATE = "sedar76-addendum4", "sedar73-forecasts", "sedar76-update"
 PINS = {

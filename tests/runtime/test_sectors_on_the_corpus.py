@@ -17,7 +17,7 @@ FILES = sorted(path for path in (SHARED / "bam-corpus").glob("*") if not path.na
 @pytest.mark.parametrize("path", FILES, ids=lambda path: path.name)
 def test_quotas_a_split_and_an_advice(path):
     stock = load_assessment(path)
-    first, *rest = dict.fromkeys([*stock.active_fleets("landings"), *stock.active_fleets("discards")])
+    first, *rest = dict.fromkeys([*stock.fishing.active("landings"), *stock.fishing.active("discards")])
     year, unit = stock.layout.terminal_year + 2, stock.layout.weight_unit
     results = run(
         f"""assessment "{path}"; benchmark F40; msst 75%; max_F 50; through {year}; discards proportional

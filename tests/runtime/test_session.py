@@ -64,7 +64,7 @@ def test_another_assessment_under_the_same_name_runs_everything(session):
     stock = inputs_of(plan).assessment
     session.run(plan, replace(stock))
     assert session.ran == ()
-    session.run(plan, replace(stock, columns={**stock.columns, "M": stock["M"] * 1.1}))
+    session.run(plan, replace(stock, columns={**stock.columns, "M": stock.biology.natural_mortality * 1.1}))
     assert set(session.ran) == EVERYTHING
 
 

@@ -1,26 +1,33 @@
 """A BAM file as a base run."""
 
-from dataclasses import replace
+import re
+from pathlib import Path
 
+from bsbc.runtime.assessment.archive import Listing
 from bsbc.runtime.assessment.bam.conventions import detect
 from bsbc.runtime.assessment.bam.current import with_window
 from bsbc.runtime.assessment.bam.fit import check_numbers, check_same_stock, read_fit, stack, unconverged
 from bsbc.runtime.assessment.bam.rfile import read_r_file
 from bsbc.runtime.assessment.bam.selfcheck import cautions, check_base
-from bsbc.runtime.assessment.ensemble import BaseRun
-from bsbc.runtime.assessment.model import USUAL_CURRENT_YEARS, Assessment, Fit, Provenance
+from bsbc.runtime.assessment.columns import typed
+from bsbc.runtime.assessment.ensemble import BaseRun, looks_like_base
+from bsbc.runtime.assessment.reader import Description, FoundBase, Reader
+from bsbc.runtime.stock.history import USUAL_CURRENT_YEARS
+from bsbc.runtime.stock.provenance import Provenance
+from bsbc.runtime.stock.stored import Fit, StoredFits
 from bsbc.runtime.support.errors import DataError
 
+_R_FILE = re.compile(r".*\.(rdat|rdata|rda|rds)(\.(gz|bz2|xz))?", re.IGNORECASE | re.DOTALL)
 _MEMBERS = "members are .rdat, .rdat.gz, .RData or .rds files, named with their numbers, like 0001-bam.rdat"
 
 
-def bam_base(name: str, data: bytes) -> BaseRun:
+def _base_run(name: str, data: bytes) -> BaseRun:
     top = read_r_file(data)
     conventions, info = detect(top), top.table("info")
     layout, matched, species = conventions.layout, conventions.matched, info.text("species")
     fit = read_fit(top, conventions)
     check_numbers(fit, layout.age_count, USUAL_CURRENT_YEARS)
-    base = Assessment(layout, (), stack([fit]), Provenance(), matched=matched)
+    base = typed(StoredFits(layout, (), stack([fit]), matched=matched))
     base, about_window = with_window(top, base, conventions)
     checks, doubt = check_base(top, base, conventions), unconverged(top)
     provenance = Provenance(
@@ -40,14 +47,34 @@ def bam_base(name: str, data: bytes) -> BaseRun:
         if reason := unconverged(own):
             raise DataError(reason)
         member = read_fit(own, conventions)
-        check_numbers(member, layout.age_count, base.current_years, named)
+        check_numbers(member, layout.age_count, base.history.current_years, named)
         return member
 
     return BaseRun(
-        replace(base, provenance=provenance),
+        base.with_provenance(**dict(provenance)),
         fit,
         read_member,
         stack,
         lambda whole: cautions(top, whole, conventions),
         _MEMBERS,
     )
+
+
+def _knows(name: str, start: bytes) -> bool:
+    return start.startswith((b"### This file written with ADMB2R", b"structure(list(", b"list("))
+
+
+def _base_runs_in(path: Path) -> list[FoundBase]:
+    return [FoundBase(entry, True) for entry in Listing(path, _R_FILE) if looks_like_base(entry.name)]
+
+
+def _describe(provenance: Provenance) -> Description:
+    labels = (
+        f"Title “{provenance.title}”; species “{provenance.species}”; SSB unit “{provenance.stated_ssb_unit}”; "
+        f"written {provenance.fitted or 'on no stated date'}. A title or unit can be left over from another "
+        "model, and nothing is computed from them."
+    )
+    return Description("Beaufort Assessment Model (BAM)", "Its own labels", labels, searches_a_grid=True)
+
+
+BAM = Reader("BAM", _R_FILE, _knows, _base_run, _base_runs_in, _describe)

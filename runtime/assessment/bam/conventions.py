@@ -13,7 +13,8 @@ from bsbc.runtime.assessment.bam.fleet_curves import Fleet, find_curves
 from bsbc.runtime.assessment.bam.indices import Index, find_index
 from bsbc.runtime.assessment.bam.past import Past
 from bsbc.runtime.assessment.bam.rvalues import RList
-from bsbc.runtime.assessment.model import KG_PER_UNIT, Catch, Layout, Matched
+from bsbc.runtime.stock.layout import KG_PER_UNIT, Catch, Layout
+from bsbc.runtime.stock.stored import Matched
 from bsbc.runtime.support.arrays import Floats
 from bsbc.runtime.support.errors import DataError
 

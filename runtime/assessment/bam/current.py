@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from bsbc.runtime.assessment.bam.conventions import Conventions, share_names
 from bsbc.runtime.assessment.bam.rvalues import RList
-from bsbc.runtime.assessment.model import CATCHES, Assessment
+from bsbc.runtime.assessment.columns import typed
 from bsbc.runtime.assessment.window import (
     Shares,
     find_window,
@@ -14,6 +14,8 @@ from bsbc.runtime.assessment.window import (
     gives_shares,
     last_years,
 )
+from bsbc.runtime.stock.assessment import Assessment
+from bsbc.runtime.stock.layout import CATCHES
 from bsbc.runtime.support.formatting import rounded
 
 
@@ -23,8 +25,8 @@ def with_window(top: RList, base: Assessment, conventions: Conventions) -> tuple
     window, settled = find_window(
         base, *map(gives_F, rates), gives_shares(shares), *map(gives_selectivity, CATCHES)
     )
-    base, years = replace(base, current_years=window), last_years(window)
-    ours = f"`current` is the geometric mean of its {years}, {rounded(base.current_F[0])}."
+    base, years = typed(replace(base.stored, current_years=window)), last_years(window)
+    ours = f"`current` is the geometric mean of its {years}, {rounded(base.history.current_F[0])}."
     cautions = []
     if rates and not any(gives_F(rate, 1e-4)(base) for rate in rates):
         cautions.append(f"The file's own current F is {rounded(rates[0])}; {ours}")

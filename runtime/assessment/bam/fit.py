@@ -19,14 +19,10 @@ from bsbc.runtime.assessment.bam.conventions import (
 from bsbc.runtime.assessment.bam.fleet_curves import named_curve
 from bsbc.runtime.assessment.bam.past import Past
 from bsbc.runtime.assessment.bam.rvalues import RList
-from bsbc.runtime.assessment.model import (
-    KG_PER_UNIT,
-    PAST_YEARS,
-    SUPERSEDED,
-    USUAL_CURRENT_YEARS,
-    Fit,
-    why_unconverged,
-)
+from bsbc.runtime.stock.history import PAST_YEARS, USUAL_CURRENT_YEARS
+from bsbc.runtime.stock.layout import KG_PER_UNIT
+from bsbc.runtime.stock.provenance import why_unconverged
+from bsbc.runtime.stock.stored import SUPERSEDED, Fit
 from bsbc.runtime.support.arrays import Floats
 from bsbc.runtime.support.errors import DataError
 from bsbc.runtime.support.formatting import exact

@@ -6,7 +6,7 @@ from itertools import count
 import numpy as np
 
 from bsbc.runtime.assessment.bam.past import TOLERANCE, Past, mentions, nearest_thousandfold
-from bsbc.runtime.assessment.model import Catch, Layout
+from bsbc.runtime.stock.layout import Catch, Layout
 from bsbc.runtime.support.arrays import Floats
 
 Fleet = tuple[Catch, str]

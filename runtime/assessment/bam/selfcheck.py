@@ -6,8 +6,11 @@ import numpy as np
 
 from bsbc.runtime.assessment.bam.conventions import Conventions, first_named, missing
 from bsbc.runtime.assessment.bam.rvalues import RList
-from bsbc.runtime.assessment.equilibrium import Equilibrium
-from bsbc.runtime.assessment.model import KG_PER_UNIT, Assessment, Check
+from bsbc.runtime.stock.assessment import Assessment
+from bsbc.runtime.stock.equilibrium import Equilibrium
+from bsbc.runtime.stock.layout import KG_PER_UNIT
+from bsbc.runtime.stock.provenance import Check
+from bsbc.runtime.support.arrays import is_whole
 from bsbc.runtime.support.errors import DataError
 from bsbc.runtime.support.formatting import count, join, rounded
 
@@ -59,8 +62,8 @@ def check_base(top: RList, base: Assessment, conventions: Conventions) -> tuple[
 def cautions(top: RList, assessment: Assessment, conventions: Conventions) -> tuple[str, ...]:
     """Differences that do not make a projection wrong, but that its reader should know."""
     found = []
-    stated_ssb = assessment["stated_SSBmsy"]
-    at_msy = Equilibrium(assessment).at(assessment["stated_Fmsy"])
+    stated_ssb = assessment.stored.columns["stated_SSBmsy"]
+    at_msy = Equilibrium(assessment).at(assessment.stored.columns["stated_Fmsy"])
     stated, ours, ssb = _stated_catch(top, "Dmsy", conventions), float(at_msy.discards_weight[0]), at_msy.ssb
     if stated and abs(stated - ours) > 10 * _RELATIVE * stated:
         found.append(
@@ -101,9 +104,9 @@ def _grid(table: RList, name: str, stated: float) -> tuple[float, float]:
 
 def _check_fish_weight(base: Assessment) -> None:
     """Catch a factor of 1000 in the units, which the benchmarks alone cannot show."""
-    if not base.has("length") or (centimetres := base["length"][0].max() / 10) <= 0:
+    if not is_whole(length := base.biology.length) or (centimetres := length[0].max() / 10) <= 0:
         return
-    grams = base["landings_weight"][0].max() * KG_PER_UNIT[base.layout.weight_unit] * 1000
+    grams = base.fishing.pooled.landings_weight[0].max() * KG_PER_UNIT[base.layout.weight_unit] * 1000
     # Fulton's condition factor is near 0.01 g/cm³ for most fish, 0.002 for eels and 0.04 for sunfish.
     if not 2e-4 < grams / centimetres**3 < 0.5:
         raise DataError(

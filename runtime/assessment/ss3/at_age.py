@@ -6,9 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
-from bsbc.runtime.assessment.model import Fit
 from bsbc.runtime.assessment.ss3.structure import Fleet, Structure
 from bsbc.runtime.assessment.ss3.tables import AS_WRITTEN, Row, Table
+from bsbc.runtime.stock.stored import Fit
 from bsbc.runtime.support.arrays import Floats, ratio
 from bsbc.runtime.support.errors import DataError
 

@@ -2,26 +2,38 @@
 
 import re
 from dataclasses import replace
+from pathlib import Path, PurePosixPath
 
 import numpy as np
 
+from bsbc.runtime.assessment.archive import Entry, Listing
+from bsbc.runtime.assessment.columns import typed
 from bsbc.runtime.assessment.compression import unpacked
-from bsbc.runtime.assessment.ensemble import BaseRun
-from bsbc.runtime.assessment.model import Assessment, Fit, Provenance, why_unconverged
-from bsbc.runtime.assessment.ss3.fit import Reading, stack
+from bsbc.runtime.assessment.ensemble import FIT_SUFFIX, BaseRun, looks_like_base
+from bsbc.runtime.assessment.reader import Description, FoundBase, Reader
+from bsbc.runtime.assessment.ss3.fit import ReportFit, stack
 from bsbc.runtime.assessment.ss3.selfcheck import SelfCheck
 from bsbc.runtime.assessment.ss3.structure import Structure
-from bsbc.runtime.assessment.ss3.tables import Report
+from bsbc.runtime.assessment.ss3.tables import Report, is_report
+from bsbc.runtime.stock.assessment import Assessment
+from bsbc.runtime.stock.provenance import Provenance, why_unconverged
+from bsbc.runtime.stock.stored import Fit
 from bsbc.runtime.support.errors import DataError
 from bsbc.runtime.support.formatting import join
 
+_REPORT_FILE = re.compile(
+    # Stock Synthesis gives its other output the same ending.
+    r"(?!comp_?report|cumreport|forecast-report|covar|warning|echoinput|(derived_)?posterior|ss_summary|parmtrace"
+    r"|sis_?table|checkup|rebuild(er)?\.|suggested_tuning).*\.sso(\.(gz|bz2|xz))?",
+    re.IGNORECASE | re.DOTALL,
+)
 DRAW = re.compile(r"_mce_\d", re.IGNORECASE)
 """In the name of the report of an MCMC draw."""
 _MEMBERS = "members are reports with a number in their name or their folder's, like Report_mce_0001.sso"
 
 
-def ss3_base(name: str, data: bytes) -> BaseRun:
-    reading = Reading(_structure(data))
+def _base_run(name: str, data: bytes) -> BaseRun:
+    reading = ReportFit(_structure(data))
     report, check = reading.structure.report, SelfCheck(reading)
     checks, doubt = check.passed(), _unconverged(name, report)
     provenance = Provenance(
@@ -34,7 +46,7 @@ def ss3_base(name: str, data: bytes) -> BaseRun:
     layout = reading.assessment.layout.model_copy(update={"benchmark": check.target})
 
     def read_member(name: str, data: bytes) -> Fit:
-        member = Reading(_structure(data), reading)
+        member = ReportFit(_structure(data), reading)
         _check_same_stock(member, reading)
         if reason := _unconverged(name, member.structure.report):
             raise DataError(reason)
@@ -48,7 +60,7 @@ def ss3_base(name: str, data: bytes) -> BaseRun:
         SelfCheck(member).passed()
         return member.columns
 
-    base = replace(reading.assessment, layout=layout, provenance=provenance)
+    base = typed(replace(reading.assessment.stored, layout=layout, provenance=provenance))
     return BaseRun(base, reading.columns, read_member, stack, _about_members, _MEMBERS)
 
 
@@ -69,8 +81,8 @@ def _unconverged(name: str, report: Report) -> str:
     return why_unconverged(float(found[0]) if found and not DRAW.search(name) else None)
 
 
-def _check_same_stock(member: Reading, base: Reading) -> None:
-    def facts(reading: Reading) -> tuple[str, ...]:
+def _check_same_stock(member: ReportFit, base: ReportFit) -> None:
+    def facts(reading: ReportFit) -> tuple[str, ...]:
         own = reading.structure
         return (
             f"covers {own.years[0]}..{own.years[-1]}",
@@ -89,10 +101,54 @@ def _check_same_stock(member: Reading, base: Reading) -> None:
 
 
 def _about_members(assessment: Assessment) -> tuple[str, ...]:
-    last = assessment["ssb"][1:, -1]
+    last = assessment.history.ssb[1:, -1]
     if last.size < 2 or np.median(np.abs(last - np.median(last))) > 1e-3 * np.median(last):
         return ()
     return (
         "Most of the ensemble's members end within 0.1% of one SSB, as jittered runs do, so they add next to no "
         "uncertainty. An ensemble should be bootstrap refits or MCMC draws.",
     )
+
+
+def _knows(name: str, start: bytes) -> bool:
+    return is_report(start) or (".sso" in name.lower() and b"list(" not in start)
+
+
+def _base_runs_in(path: Path) -> list[FoundBase]:
+    """A model's folder can hold retrospective runs, jitters and profiles, so only MCMC draws join its report."""
+    total, draws, reports = 0, 0, list[Entry]()
+    for entry in Listing(path, _REPORT_FILE):
+        name = PurePosixPath(entry.name).name
+        total += 1
+        draws += bool(DRAW.search(name))
+        if looks_like_base(name) or FIT_SUFFIX.sub("", name).lower() == "report":
+            reports = _foremost([*reports, entry])
+    if total == 1 and not reports:
+        reports = list(Listing(path, _REPORT_FILE))
+    found, others = [], total - 1
+    for entry in reports:
+        has_ensemble = others > 0 and (looks_like_base(entry.name) or draws == others)
+        found.append(FoundBase(entry, has_ensemble, 0 if has_ensemble else others))
+    return found
+
+
+def _foremost(reports: list[Entry]) -> list[Entry]:
+    """The reports that are named as the base run, or else those in the outermost folder. Two are enough to refuse."""
+
+    def rank(entry: Entry) -> tuple[bool, int]:
+        return not looks_like_base(entry.name), len(PurePosixPath(entry.name).parts)
+
+    return [entry for entry in reports if rank(entry) == min(map(rank, reports))][:2]
+
+
+def _describe(provenance: Provenance) -> Description:
+    control = f" with the control file {provenance.title}" if provenance.title else ""
+    return Description(
+        provenance.model,
+        "Model",
+        f"{provenance.model}, run on {provenance.fitted or 'no stated date'}{control}.",
+        "Every year and fleet of its forecast was checked, and those shown are the furthest off.",
+    )
+
+
+STOCK_SYNTHESIS = Reader("Stock Synthesis", _REPORT_FILE, _knows, _base_run, _base_runs_in, _describe)

@@ -5,10 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from bsbc.runtime.assessment.model import Fit
 from bsbc.runtime.assessment.ss3.at_age import THOUSAND
 from bsbc.runtime.assessment.ss3.structure import Fleet, Structure
 from bsbc.runtime.assessment.ss3.tables import Row
+from bsbc.runtime.stock.stored import Fit
 from bsbc.runtime.support.arrays import Floats, ratio
 
 _PRINTED = 2e-5

@@ -5,13 +5,17 @@ from functools import cached_property
 
 import numpy as np
 
-from bsbc.runtime.assessment.equilibrium import OWN_GEAR, Equilibrium, Gear, mortality
-from bsbc.runtime.assessment.model import FROM, PAST_YEARS, Assessment, Fit, Layout, Matched, Provenance
+from bsbc.runtime.assessment.columns import GEAR_COLUMNS, own_gear, typed
 from bsbc.runtime.assessment.ss3 import shares
 from bsbc.runtime.assessment.ss3.at_age import THOUSAND, AtAge
 from bsbc.runtime.assessment.ss3.by_year import ByYear
 from bsbc.runtime.assessment.ss3.structure import Fleet, Structure
 from bsbc.runtime.assessment.ss3.tables import AS_WRITTEN
+from bsbc.runtime.stock.assessment import Assessment
+from bsbc.runtime.stock.equilibrium import Equilibrium, mortality
+from bsbc.runtime.stock.history import PAST_YEARS
+from bsbc.runtime.stock.layout import Layout
+from bsbc.runtime.stock.stored import FROM, Fit, Matched, StoredFits
 from bsbc.runtime.support.arrays import Floats, ratio
 from bsbc.runtime.support.errors import DataError
 
@@ -34,11 +38,11 @@ _SPAWNERS_ADDED = 0.1
 
 
 @dataclass(frozen=True)
-class Reading:
+class ReportFit:
     """One report, as a fit. A member of an ensemble is read with its `base` run's fleets."""
 
     structure: Structure
-    base: "Reading | None" = None
+    base: "ReportFit | None" = None
 
     @cached_property
     def at_age(self) -> AtAge:
@@ -98,14 +102,17 @@ class Reading:
         return {fleet: F[fleet] / (1 if fleet in self.fixed else total) for fleet in self.fleets}
 
     def _profile_F(self, profile: shares.Profile) -> Floats:
-        stock = self._as_assessment(self._parameters | self._in_year(self.at_age.benchmark_year, {}))
-        model, gears = Equilibrium(stock), [Gear.of_fleet(stock, fleet.name) for fleet in self.fleets]
+        stock = typed(self._as_stored(self._unshared | self._in_year(self.at_age.benchmark_year, {})))
+        model, gears = (
+            Equilibrium(stock),
+            [own_gear(stock.stored.columns, fleet.name) for fleet in self.fleets],
+        )
         dying = np.concatenate([gear.landed + gear.discarded for gear in gears])
         weights = np.concatenate([gear.landed_weight + gear.discarded_weight for gear in gears])
 
         def per_unit_F(F: Floats) -> Floats:
             at_age = (F @ dying)[None]
-            exposed = mortality(stock["M"], at_age, self.structure.harvest_rates)[1]
+            exposed = mortality(stock.biology.natural_mortality, at_age, self.structure.harvest_rates)[1]
             return np.asarray(weights @ (model.survivors(at_age)[0] * exposed)[0])
 
         return shares.fleet_rates(profile, self.fleets, per_unit_F)
@@ -147,11 +154,11 @@ class Reading:
     def _in_year(self, year: int, F: dict[Fleet, float]) -> Fit:
         """`F` has each driven fleet's share, and each fixed fleet's own F."""
         found = self.at_age.biology(year)
-        pooled = dict.fromkeys(OWN_GEAR, np.zeros_like(found["M"]))
+        pooled = dict.fromkeys(GEAR_COLUMNS, np.zeros_like(found["M"]))
         for fleet in self.fleets:
             gear, share = self.at_age.gear(fleet, year), 0.0 if fleet in self.fixed else F.get(fleet, 0.0)
-            pooled = {name: pooled[name] + share * gear[name] for name in OWN_GEAR}
-            found |= {f"{name}/{fleet.name}": gear[name] for name in OWN_GEAR}
+            pooled = {name: pooled[name] + share * gear[name] for name in GEAR_COLUMNS}
+            found |= {f"{name}/{fleet.name}": gear[name] for name in GEAR_COLUMNS}
             found[f"share/{fleet.name}"] = np.array(share)
         return found | {
             **{f"fixed_F/{fleet.name}": np.array(F.get(fleet, 0.0)) for fleet in self.fixed},
@@ -162,23 +169,34 @@ class Reading:
         }
 
     @cached_property
+    def _unshared(self) -> Fit:
+        """The columns that do not rest on the fleets' shares of F."""
+        at_age, series = self.at_age, self.series
+        first_numbers = at_age.numbers(self.structure.forecast[0])
+        first_numbers[:: at_age.ages] = 0
+        driven = [F[series.past] for fleet, F in series.F.items() if fleet not in self.fixed]
+        return {
+            **self._parameters,
+            **series.history(),
+            **series.forecast_recruitment(float(self._parameters["R0"])),
+            "first_numbers": first_numbers,
+            "F": np.sum(driven, axis=0),
+        }
+
+    @cached_property
     def columns(self) -> Fit:
         at_age, series, structure = self.at_age, self.series, self.structure
         held = self._in_year(at_age.benchmark_year, self._benchmark_F)
-        found = self._parameters | held | series.history()
+        found = self._unshared | held
         for place, year in enumerate(structure.forecast):
             fixed = {fleet: float(self._forecast_F(fleet)[place]) for fleet in self.fixed}
             before, held = held, self._in_year(year, self._forecast_shares | fixed)
             found |= {f"{FROM}{year}/{n}": v for n, v in held.items() if not np.array_equal(v, before[n])}
-        first_numbers = at_age.numbers(structure.forecast[0])
-        first_numbers[:: at_age.ages] = 0
-        found |= series.forecast_recruitment(float(found["R0"])) | {
-            "first_numbers": first_numbers,
+        found |= {
             "stated_settlement": at_age.settlement,
             "stated_benchmarks": np.array(
                 [structure.derived.need(*n, low=-1e-6) for n in _BENCHMARK_FIGURES]
             ),
-            "F": np.sum([F[series.past] for fleet, F in series.F.items() if fleet not in self.fixed], axis=0),
             "F_full": np.array([at_age.full_F(year) for year in structure.years[-PAST_YEARS:]]),
         }
         for fleet in self.fleets:
@@ -192,7 +210,7 @@ class Reading:
             raise DataError("its spawning output or its landings selectivity is 0 at every age", AS_WRITTEN)
         return found
 
-    def _as_assessment(self, columns: Fit) -> Assessment:
+    def _as_stored(self, columns: Fit) -> StoredFits:
         structure = self.structure
         layout = Layout(
             first_year=structure.years[0],
@@ -217,7 +235,7 @@ class Reading:
             msy="total_yield",
         )
         rows = {name: values[None] for name, values in columns.items()}
-        return Assessment(layout, (), rows, Provenance(), matched=_WORKED_OUT)
+        return StoredFits(layout, (), rows, matched=_WORKED_OUT)
 
     def _catching(self, gear: str, columns: Fit) -> tuple[str, ...]:
         """A fleet that no longer fishes is listed among the landings fleets, so that a sector can name it."""
@@ -231,9 +249,9 @@ class Reading:
 
     @cached_property
     def assessment(self) -> Assessment:
-        stock = self._as_assessment(self.columns)
+        stored = self._as_stored(self.columns)
         unshared = tuple(fleet.name for fleet, share in self._forecast_shares.items() if not share)
-        return replace(stock, layout=stock.layout.model_copy(update={"unshared_fleets": unshared}))
+        return typed(replace(stored, layout=stored.layout.model_copy(update={"unshared_fleets": unshared})))
 
 
 def stack(fits: list[Fit]) -> Fit:

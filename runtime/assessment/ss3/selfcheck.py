@@ -5,9 +5,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from bsbc.runtime.assessment.equilibrium import Equilibrium, Gear, mortality
-from bsbc.runtime.assessment.model import Check
-from bsbc.runtime.assessment.ss3.fit import Reading
+from bsbc.runtime.assessment.ss3.fit import ReportFit
+from bsbc.runtime.stock.equilibrium import Equilibrium, mortality
+from bsbc.runtime.stock.fleets import Gear
+from bsbc.runtime.stock.provenance import Check
 from bsbc.runtime.support.arrays import Floats
 from bsbc.runtime.support.errors import DataError
 from bsbc.runtime.support.formatting import rounded
@@ -37,7 +38,7 @@ _CATCHES = {
 
 
 class SelfCheck:
-    def __init__(self, reading: Reading) -> None:
+    def __init__(self, reading: ReportFit) -> None:
         self.reading = reading
         self.stock = reading.assessment
         self.derived = reading.structure.derived
@@ -68,7 +69,10 @@ class SelfCheck:
 
     def stated_spr(self, benchmark: str) -> float:
         """The curve turns a share of the unfished SSB into one of spawning per recruit, unless the share is 0."""
-        h, share = float(self.stock["steepness"][0]), self._ssb(benchmark) / self.derived.need("SSB_unfished")
+        h, share = (
+            float(self.reading.columns["steepness"]),
+            self._ssb(benchmark) / self.derived.need("SSB_unfished"),
+        )
         if share > 1e-6:
             return (1 - h + (5 * h - 1) * share) / (4 * h)
         if (F := self._printed_F(benchmark)) is None:
@@ -127,27 +131,28 @@ class SelfCheck:
     def forecast(self) -> Iterator[tuple[str, Check]]:
         """Every figure of the forecast, with its kind, stepped in plain NumPy at the file's F by fleet."""
         stock, series, layout = self.stock, self.reading.series, self.stock.layout
-        numbers, h = stock["first_numbers"][0], stock["steepness"][0]
-        unfished = stock["R0"][0] * self.model.unfished_per_recruit[0]
+        forecast, recruitment, numbers = stock.forecast, stock.recruitment, stock.first_numbers[0]
+        assert forecast
+        unfished = recruitment.R0 * self.model.unfished_per_recruit
         stated = {(n, fleet): series.catch(n, fleet) for n in _CATCHES for fleet in self.reading.fleets}
         for year in self.reading.structure.forecast:
-            own, place = stock.in_year(year), year - layout.first_year
-            gears = {
-                fleet: Gear.of_fleet(own, fleet.name).times(stock.forecast(f"forecast_F/{fleet.name}", year))
-                for fleet in self.reading.fleets
-            }
-            whole = Gear.summed(gears.values(), own["M"])
-            Z, exposed = mortality(own["M"][0], (whole.landed + whole.discarded)[0], layout.harvest_rates)
-            ssb = float(numbers * np.exp(-Z * stock["spawn_time"][0]) @ own["spawning_output"][0])
-            recruits = (
-                stock.forecast("forecast_recruitment", year) * stock.forecast("forecast_deviation", year)
-            )[0]
-            if stock["forecast_on_curve"][0]:
-                spawners = ssb + stock["spawners_added"][0]
-                recruits *= 4 * h * spawners / (unfished * (1 - h) + (5 * h - 1) * spawners)
+            own, place, gears = stock.in_year(year), year - layout.first_year, {}
+            for fleet in self.reading.fleets:
+                if held := own.fishing.fleets.get(fleet.name):
+                    F = forecast.in_year(forecast.fleet_F[fleet.name], year)
+                    gears[fleet] = held.gear.times(F / held.share if held.share.any() else F)
+            biology = own.biology
+            whole = Gear.summed(gears.values(), biology.natural_mortality)
+            Z, exposed = mortality(
+                biology.natural_mortality[0], (whole.landed + whole.discarded)[0], layout.harvest_rates
+            )
+            ssb = float(numbers * np.exp(-Z * biology.spawn_time[0]) @ biology.spawning_output[0])
+            recruits = forecast.in_year(forecast.recruitment * forecast.deviation, year)[0]
+            if forecast.on_curve:
+                recruits *= recruitment.curve.share_of_R0(ssb + recruitment.spawners_added, unfished)[0]
             yield "ssb", _check(f"SSB in {year}", series.ssb[place], ssb)
             yield "recruits", _check(f"Recruits in {year}", series.recruits[place], recruits)
-            numbers = numbers + recruits * own["entry"][0]
+            numbers = numbers + recruits * biology.entry[0]
             for fleet, gear in gears.items():
                 landed = {"(B)": gear.landed_weight, "(N)": gear.landed / 1000}
                 dead = {"(B)": gear.discarded_weight, "(N)": gear.discarded / 1000}
@@ -169,7 +174,7 @@ class SelfCheck:
                 f"The file's own Fmsy is {rounded(theirs)}{', a copy of its SPR target' * copied}. "
                 f"`Fmsy` here is the F with the highest dead catch, which is {rounded(peak)} if `max_F` is 10."
             )
-        if (self.stock["forecast_deviation"] != 1).any():
+        if (self.reading.columns["forecast_deviation"] != 1).any():
             yield (
                 "The file's forecast has recruitment deviations or a bias adjustment of its own. "
                 "`recruitment forecast` keeps them for the base run, and not for members of an ensemble."

@@ -114,9 +114,11 @@ def test_current_is_each_files_own_F_and_shares(name):
     own = parms.number("Fend.mean") or parms.number("Fend.Fmsy.mean") * parms.number("Fmsy")
     ours = values(run(f'assessment "{CORPUS / name}"; F = current', 10))
     assert ours[stock.layout.terminal_year + 1, "F", "base"] == pytest.approx(own, rel=1e-5)
-    total = stock.summed_F("landings", "discards")[0]
+    total = stock.fishing.summed_weight("landings", "discards")[0]
     shares = [
-        stock.fleet_F(c, f)[0] / total for c in ("landings", "discards") for f in stock.active_fleets(c)
+        stock.fishing.weight(c, f)[0] / total
+        for c in ("landings", "discards")
+        for f in stock.fishing.active(c)
     ]
     stated = [parms.number(key) for key in parms.by_name if key.startswith("F.prop.")]
     assert sorted(shares) == pytest.approx(sorted(filter(None, stated)), rel=1e-5)
@@ -127,15 +129,15 @@ def test_each_files_fleets_have_curves_that_add_up_to_its_own(name):
     stock = opened(name)[1]
     landed, discarded = (
         sum(
-            stock.fleet_F(catch, f) * stock.fleet_selectivity(catch, f)[0]
+            stock.fishing.weight(catch, f) * stock.fishing.fleets[f].selectivity(catch)[0]
             for f in stock.layout.fleets_of(catch)
         )
         + np.zeros(stock.layout.age_count)
         for catch in ("landings", "discards")
     )
     peak = (landed + discarded).max()
-    assert landed / peak == pytest.approx(stock["landings_selectivity"][0], abs=1e-6)
-    assert discarded / peak == pytest.approx(stock["discard_selectivity"][0], abs=1e-6)
+    assert landed / peak == pytest.approx(stock.fishing.pooled.landings_selectivity[0], abs=1e-6)
+    assert discarded / peak == pytest.approx(stock.fishing.pooled.discard_selectivity[0], abs=1e-6)
 
 
 @pytest.mark.parametrize("name", FILES)

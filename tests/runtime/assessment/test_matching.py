@@ -42,14 +42,14 @@ def test_any_one_of_the_files_figures_gives_its_window(here, window, evidence):
     if evidence in benchmarks:
         parms[evidence] = F / benchmarks[evidence]
     assessment = opened(here, bam)
-    assert (assessment.current_years, assessment.provenance.cautions) == (window, ())
-    assert assessment.current_F[0] == pytest.approx(F)
+    assert (assessment.history.current_years, assessment.provenance.cautions) == (window, ())
+    assert assessment.history.current_F[0] == pytest.approx(F)
 
 
 def test_projections_shares_and_the_reports_words_follow_the_window(here):
     bam = synthetic.fit(window=2)
     stock = opened(here, bam)
-    share = stock.fleet_F("landings", "cL") / stock.summed_F("landings", "discards")
+    share = stock.fishing.weight("landings", "cL") / stock.fishing.summed_weight("landings", "discards")
     assert share[0] == pytest.approx(bam["parms"]["F.prop.cL"])
     request = 'assessment "base.rdat"; F = current; closure { cL 50% }'
     assert values(run('assessment "base.rdat"; F = current', 10))[2021, "F", "base"] == pytest.approx(
@@ -142,7 +142,7 @@ def test_members_have_their_own_q_and_one_without_it_stays_in(here):
 def assert_curves(stock, truth):
     for name in synthetic.FLEETS:
         catch, fleet = ("discards", name[:-2]) if name.endswith(".D") else ("landings", name)
-        ours = [stock.fleet_selectivity(catch, fleet, year)[0].tolist() for year in YEARS]
+        ours = [stock.fishing.fleets[fleet].selectivity(catch, year)[0].tolist() for year in YEARS]
         assert ours == truth["sel.age"][f"sel.m.{name}"], name
 
 

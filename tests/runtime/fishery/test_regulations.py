@@ -12,9 +12,9 @@ from support import errors, run, values
 import bsbc
 from bsbc.compiler import bundled
 from bsbc.runtime.assessment.bundle import bundle_bytes
-from bsbc.runtime.assessment.equilibrium import Gear
 from bsbc.runtime.fishery import growth
 from bsbc.runtime.fishery.selectivity import Fishery
+from bsbc.runtime.stock.fleets import Gear
 
 HEAD = "F_landed = 0.5 from 2025; discards current; through 2030; benchmarks recomputed\n"
 BASS = bundled.assessment("sedar76")

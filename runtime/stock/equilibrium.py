@@ -1,58 +1,16 @@
 """Per-recruit and equilibrium arithmetic, for every fit of an assessment at once."""
 
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass, fields
+from collections.abc import Callable
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from bsbc.runtime.assessment.model import Assessment
+from bsbc.runtime.stock.assessment import Assessment
+from bsbc.runtime.stock.fleets import Gear
 from bsbc.runtime.support.arrays import Floats, ratio
 
-OWN_GEAR = ("landed", "landed_weight", "discarded", "discarded_weight")
-"""The columns that a fleet with its own gear has, each followed by its name."""
 _GOLDEN = (5**0.5 - 1) / 2
-
-
-@dataclass(frozen=True, eq=False)
-class Gear:
-    """How a unit of F acts at each age. Every array is shaped (fit, age).
-
-    Landings F acts through `landed` and `released` (legal fish of today that are let go and
-    die), and discard F through `discarded`. Each `_weight` array is that selectivity times the
-    weight of those fish.
-    """
-
-    landed: Floats
-    landed_weight: Floats
-    discarded: Floats
-    discarded_weight: Floats
-    released: Floats
-    released_weight: Floats
-
-    @classmethod
-    def assessed(cls, assessment: Assessment) -> "Gear":
-        landed, discarded = assessment["landings_selectivity"], assessment["discard_selectivity"]
-        none = np.zeros_like(landed)
-        landed_weight = landed * assessment["landings_weight"]
-        return cls(landed, landed_weight, discarded, discarded * assessment["discard_weight"], none, none)
-
-    @classmethod
-    def of_fleet(cls, assessment: Assessment, fleet: str) -> "Gear":
-        """For a unit of the fleet's own F, where the assessment has each fleet's gear."""
-        none = np.zeros_like(assessment["M"])
-        landed, landed_weight, discarded, discarded_weight = (assessment[f"{n}/{fleet}"] for n in OWN_GEAR)
-        return cls(landed, landed_weight, discarded, discarded_weight, none, none)
-
-    @classmethod
-    def summed(cls, gears: Iterable["Gear"], like: Floats) -> "Gear":
-        gears, none = list(gears), np.zeros_like(like)
-        return cls(*(sum((getattr(gear, field.name) for gear in gears), none) for field in fields(cls)))
-
-    def times(self, factor: Floats) -> "Gear":
-        """`factor` has a value for each fit."""
-        return Gear(*(getattr(self, field.name) * factor[:, None] for field in fields(self)))
 
 
 class Yield(NamedTuple):
@@ -65,17 +23,6 @@ class Yield(NamedTuple):
     landings_weight: Floats
     discards_number: Floats
     discards_weight: Floats
-
-
-def fixed_gear(assessment: Assessment, gear_of: Callable[[str], Gear] | None = None) -> Gear:
-    """What the fixed fleets take at each age, at their own F."""
-    gears = (
-        (gear_of(fleet) if gear_of else Gear.of_fleet(assessment, fleet)).times(
-            assessment[f"fixed_F/{fleet}"]
-        )
-        for fleet in assessment.layout.fixed_fleets
-    )
-    return Gear.summed(gears, assessment["M"])
 
 
 def mortality(M: Floats, F: Floats, harvest_rates: bool) -> tuple[Floats, Floats]:
@@ -100,9 +47,10 @@ class Equilibrium:
         fixed: Gear | None = None,
     ) -> None:
         self.assessment = assessment
-        self.output = assessment.spawning_output(measure)
-        self.gear = gear or Gear.assessed(assessment)
-        self.fixed = (fixed or fixed_gear(assessment)) if assessment.layout.fixed_fleets else None
+        self.biology = assessment.biology
+        self.output = self.biology.output_as(measure)
+        self.gear = gear or assessment.fishing.pooled.gear
+        self.fixed = (fixed or assessment.fishing.fixed_gear) if assessment.layout.fixed_fleets else None
         self.selectivity = self.gear.landed + self.gear.discarded
 
     def F_at_age(self, F: Floats) -> Floats:
@@ -111,15 +59,14 @@ class Equilibrium:
 
     def survivors(self, F_at_age: Floats) -> tuple[Floats, Floats]:
         """Numbers per recruit at the start of the year and at spawning."""
-        stock, layout = self.assessment, self.assessment.layout
-        Z = mortality(stock["M"], F_at_age, True)[0] if layout.harvest_rates else stock["M"] + F_at_age
-        by_morph = Z.reshape(stock.fit_count, -1, layout.age_count)
+        layout, M = self.assessment.layout, self.biology.natural_mortality
+        Z = mortality(M, F_at_age, True)[0] if layout.harvest_rates else M + F_at_age
+        by_morph = Z.reshape(len(Z), -1, layout.age_count)
         numbers = np.exp(by_morph - np.cumsum(by_morph, axis=2))
         numbers[..., -1] /= -np.expm1(-by_morph[..., -1])
-        if "entry" in stock.columns:
-            numbers *= stock["entry"][:, :: layout.age_count, None]
+        numbers *= self.biology.entry[:, :: layout.age_count, None]
         numbers = numbers.reshape(Z.shape)
-        return numbers, numbers * np.exp(-Z * stock["spawn_time"][:, None])
+        return numbers, numbers * np.exp(-Z * self.biology.spawn_time[:, None])
 
     @cached_property
     def _unfished(self) -> tuple[Floats, Floats]:
@@ -128,7 +75,7 @@ class Equilibrium:
     @cached_property
     def unfished_per_recruit(self) -> Floats:
         """φ0 in the assessment's own measure, which is the one that its curve was fitted to."""
-        return np.asarray((self._unfished[1] * self.assessment["spawning_output"]).sum(axis=1))
+        return np.asarray((self._unfished[1] * self.biology.spawning_output).sum(axis=1))
 
     @cached_property
     def unfished_measure(self) -> Floats:
@@ -145,7 +92,9 @@ class Equilibrium:
 
     def exposed(self, F: Floats) -> Floats:
         """(fit, age): the share of the fish on 1 January that an F of 1 at that age takes, in a year at this F."""
-        return mortality(self.assessment["M"], self.F_at_age(F), self.assessment.layout.harvest_rates)[1]
+        return mortality(
+            self.biology.natural_mortality, self.F_at_age(F), self.assessment.layout.harvest_rates
+        )[1]
 
     def new_year_output(self, F: Floats | None) -> Floats:
         """Spawning output on 1 January, before any of the year's deaths. None is no fishing at all."""
@@ -153,25 +102,21 @@ class Equilibrium:
         return np.asarray(self._recruits(spawners) * (numbers * self.output).sum(axis=1))
 
     def _recruits(self, spawners: Floats) -> Floats:
-        stock = self.assessment
-        correction = 1.0 if stock.layout.curve_gives_mean else stock["bias_correction"]
-        if stock.layout.recruitment_model == "mean":
-            return np.asarray(stock["R0"] * correction)
-        h, phi = stock["steepness"], (spawners * stock["spawning_output"]).sum(axis=1)
-        surplus = 4 * h * correction * phi - self.unfished_per_recruit * (1 - h)
-        return np.asarray(stock["R0"] * ratio(np.maximum(surplus, 0), np.maximum(5 * h - 1, 0) * phi))
+        per_recruit = (spawners * self.biology.spawning_output).sum(axis=1)
+        return self.assessment.recruitment.at_equilibrium(per_recruit, self.unfished_per_recruit)
 
     def at(self, F: Floats) -> Yield:
         stock, F_at_age = self.assessment, self.F_at_age(F)
         numbers, spawners = self.survivors(F_at_age)
-        exposed = numbers * mortality(stock["M"], F_at_age, stock.layout.harvest_rates)[1]
-        catches = [F * np.vecdot(exposed, getattr(self.gear, name)) for name in OWN_GEAR]
+        exposed = numbers * mortality(self.biology.natural_mortality, F_at_age, stock.layout.harvest_rates)[1]
+        catches = [F * np.vecdot(exposed, curve) for curve in self.gear.caught]
         if self.fixed:
             catches = [
-                catch + np.vecdot(exposed, getattr(self.fixed, name))
-                for catch, name in zip(catches, OWN_GEAR, strict=True)
+                catch + np.vecdot(exposed, curve)
+                for catch, curve in zip(catches, self.fixed.caught, strict=True)
             ]
-        biomass = (numbers * stock.columns.get("biomass_weight", np.nan)).sum(axis=1)
+        weight = self.biology.biomass_weight
+        biomass = (numbers * (np.nan if weight is None else weight)).sum(axis=1)
         recruits, per_recruit = self._recruits(spawners), (spawners * self.output).sum(axis=1)
         return Yield(recruits, *(recruits * total for total in (per_recruit, biomass, *catches)))
 
@@ -212,7 +157,7 @@ class Equilibrium:
         stock, layout = self.assessment, self.assessment.layout
         ages = np.tile(np.array(layout.ages, dtype=np.float64), (stock.fit_count, len(layout.morphs)))
         oldest = slice(layout.age_count - 1, None, layout.age_count)
-        ages[:, oldest] += 1 / np.expm1(stock["M"][:, oldest])
+        ages[:, oldest] += 1 / np.expm1(self.biology.natural_mortality[:, oldest])
         output = self._unfished[1] * self.output
         return ratio((output * ages).sum(axis=1), output.sum(axis=1))
 

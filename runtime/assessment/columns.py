@@ -1,0 +1,237 @@
+"""Build the typed `Assessment` from the flat columns that the readers write and a bundle stores.
+
+Its arrays are the columns' own, and it keeps the columns, so a bundle and a content hash come back unchanged.
+"""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from bsbc.runtime.stock.assessment import Assessment, Conditions
+from bsbc.runtime.stock.biology import Biology
+from bsbc.runtime.stock.fleets import Fishing, Fleet, FleetCatch, Gear, PooledCurves
+from bsbc.runtime.stock.forecast import Forecast
+from bsbc.runtime.stock.history import History, PastAtAge
+from bsbc.runtime.stock.layout import CATCHES, Catch, Layout
+from bsbc.runtime.stock.recruitment import BevertonHolt, Curve, NoCurve, Recruitment
+from bsbc.runtime.stock.stored import FROM, StoredFits
+from bsbc.runtime.support.arrays import Floats, geomean, is_whole, ratio
+
+Columns = Mapping[str, Floats]
+GEAR_COLUMNS = ("landed", "landed_weight", "discarded", "discarded_weight")
+"""What a fleet takes for a unit of its own F. Each name is followed by the fleet's."""
+
+
+def typed(stored: StoredFits) -> Assessment:
+    columns, layout, history = stored.columns, stored.layout, _history(stored)
+
+    def conditions(held: Columns) -> Conditions:
+        by_fleet = any(name.startswith(f"{GEAR_COLUMNS[0]}/") for name in held)
+        fishing = _summed_fleets(held, layout) if by_fleet else _fleets_within_pool(held, layout, history)
+        return Conditions(_biology(held, layout), fishing)
+
+    with np.errstate(all="ignore"):  # A gap in a file is NaN, and a statement that needs it says so.
+        biology, fishing = conditions(columns)
+        return Assessment(
+            biology=biology,
+            fishing=fishing,
+            later={year: conditions(held) for year, held in periods(columns).items()},
+            recruitment=_recruitment(columns, layout),
+            history=history,
+            forecast=_forecast(columns, layout),
+            first_numbers=_survivors(history.at_age) if history.at_age else columns["first_numbers"],
+            surveys=_surveys(columns, layout),
+            stated_msst=columns.get("msst"),
+            stored=stored,
+        )
+
+
+def base_run_of(assessment: Assessment) -> Assessment:
+    """The same stock without its ensemble."""
+    columns = {name: values[:1] for name, values in assessment.stored.columns.items()}
+    return typed(replace(assessment.stored, members=(), columns=columns))
+
+
+def periods(columns: Columns) -> dict[int, Columns]:
+    """The columns as they stand from each year in which a `from/YEAR/` column changes one."""
+    changes: dict[int, dict[str, Floats]] = {}
+    held = {}
+    for name, values in columns.items():
+        if name.startswith(FROM):
+            year, _, column = name.removeprefix(FROM).partition("/")
+            changes.setdefault(int(year), {})[column] = values
+        else:
+            held[name] = values
+    found: dict[int, Columns] = {}
+    for first in sorted(changes):
+        found[first] = held = held | changes[first]
+    return found
+
+
+def _biology(columns: Columns, layout: Layout) -> Biology:
+    M = columns["M"]
+    return Biology(
+        natural_mortality=M,
+        spawning_output=columns["spawning_output"],
+        spawn_time=columns["spawn_time"],
+        entry=columns.get("entry", np.tile(np.eye(1, layout.cells), (len(M), 1))),
+        constant_M=columns.get("constant_M"),
+        biomass_weight=columns.get("biomass_weight"),
+        weight_klb=columns.get("weight_klb"),
+        maturity=columns.get("maturity"),
+        length=columns.get("length"),
+        weight_exponent=columns.get("weight_exponent"),
+    )
+
+
+def _recruitment(columns: Columns, layout: Layout) -> Recruitment:
+    curve: Curve = NoCurve() if layout.recruitment_model == "mean" else BevertonHolt(columns["steepness"])
+    return Recruitment(
+        curve=curve,
+        R0=columns["R0"],
+        sigma=columns["recruitment_sd"],
+        autocorrelation=columns["autocorrelation"],
+        bias_correction=columns["bias_correction"],
+        gives_mean=layout.curve_gives_mean,
+        from_same_year=layout.same_year_recruits,
+        spawners_added=columns.get("spawners_added", np.zeros_like(columns["R0"])),
+    )
+
+
+def _history(stored: StoredFits) -> History:
+    columns, layout, at_age = stored.columns, stored.layout, None
+    if "past_numbers" in columns:
+        shape = len(stored.members) + 1, -1, layout.age_count
+        at_age = PastAtAge(columns["past_numbers"].reshape(shape), columns["past_Z"].reshape(shape))
+    return History(
+        years=range(layout.first_year, layout.terminal_year + 1),
+        current_years=stored.current_years,
+        F=columns["F"],
+        full_F=columns.get("F_full", columns["F"]),
+        summed_F=columns.get("summed_F"),
+        ssb=columns["ssb"],
+        recruits=columns["recruits"],
+        recruit_deviation=columns.get("recruit_deviation"),
+        landings_weight=columns.get("landings"),
+        discards_weight=columns.get("discards"),
+        landings_number=columns.get("landings_number"),
+        discards_number=columns.get("discards_number"),
+        at_age=at_age,
+    )
+
+
+def _survivors(past: PastAtAge) -> Floats:
+    """The fish that outlive the terminal year, a year older."""
+    survivors = past.numbers[:, -1] * np.exp(-past.total_mortality[:, -1])
+    numbers = np.zeros_like(survivors)
+    numbers[:, 1:] = survivors[:, :-1]
+    numbers[:, -1] += survivors[:, -1]
+    return numbers
+
+
+def _forecast(columns: Columns, layout: Layout) -> Forecast | None:
+    if not layout.forecast_years:
+        return None
+    return Forecast(
+        years=range(layout.terminal_year + 1, layout.terminal_year + 1 + layout.forecast_years),
+        fleet_F={name: columns[key] for name in layout.fleets if (key := f"forecast_F/{name}") in columns},
+        recruitment=columns["forecast_recruitment"],
+        on_curve=bool(columns["forecast_on_curve"][0]),
+        deviation=columns["forecast_deviation"],
+    )
+
+
+def _surveys(columns: Columns, layout: Layout) -> dict[str, Floats]:
+    found = {}
+    for survey in layout.surveys:
+        q, curve = columns.get(f"survey_q/{survey}"), columns.get(f"survey_selectivity/{survey}")
+        if is_whole(q) and is_whole(curve):
+            found[survey] = q[:, None] * curve
+    return found
+
+
+def _pooled(columns: Columns) -> PooledCurves:
+    return PooledCurves(
+        columns["landings_selectivity"],
+        columns["landings_weight"],
+        columns["discard_selectivity"],
+        columns["discard_weight"],
+    )
+
+
+def own_gear(columns: Columns, fleet: str) -> Gear:
+    """What the fleet takes for a unit of its own F."""
+    return Gear.releasing_none(*(columns[f"{name}/{fleet}"] for name in GEAR_COLUMNS))
+
+
+def _summed_fleets(columns: Columns, layout: Layout) -> Fishing:
+    """Each fleet has one F, and its own curves and weights, which with its share add up to the pooled ones."""
+    listed = {catch: layout.fleets_of(catch) for catch in CATCHES}
+    fleets = {}
+    for name in layout.fleets:
+        fishes = f"share/{name}" in columns
+        share = columns.get(f"share/{name}", np.zeros(len(columns["M"])))
+        gear = own_gear(columns, name) if fishes else Gear.summed([], columns["M"])
+        fleets[name] = Fleet(
+            name=name,
+            catches={
+                catch: FleetCatch(share, fishes, has_curve=True) for catch in CATCHES if name in listed[catch]
+            },
+            gear=gear.times(share) if share.any() else gear,
+            share=share,
+            fixed_F=columns.get(f"fixed_F/{name}"),
+            past_F=columns.get(f"past_F/{name}"),
+            release_mortality=columns.get(f"release_mortality/{name}"),
+        )
+    return Fishing(_pooled(columns), fleets, listed, rate_is_summed=True, discards_have_own_F=False)
+
+
+def _fleets_within_pool(columns: Columns, layout: Layout, history: History) -> Fishing:
+    """The file gives the pooled curves. Each fleet has a part of them, by its own curves and its current F."""
+    pooled, none = _pooled(columns), np.zeros_like(columns["M"])
+    listed = {catch: layout.fleets_of(catch) for catch in CATCHES}
+    catches = {
+        catch: {name: _fleet_catch(columns, catch, name, history) for name in listed[catch]}
+        for catch in CATCHES
+    }
+    landed, discarded = (_parts(pooled.selectivity(catch), catches[catch]) for catch in CATCHES)
+    all_F = np.sum([own.weight for by_fleet in catches.values() for own in by_fleet.values()], axis=0)
+    fleets = {}
+    for name in layout.fleets:
+        own = {catch: catches[catch][name] for catch in CATCHES if name in listed[catch]}
+        fleets[name] = Fleet(
+            name=name,
+            catches=own,
+            gear=pooled.weighed(landed.get(name, none), discarded.get(name, none)),
+            share=ratio(np.sum([part.weight for part in own.values()], axis=0), all_F),
+            release_mortality=columns.get(f"release_mortality/{name}"),
+        )
+    return Fishing(pooled, fleets, listed, rate_is_summed=False, discards_have_own_F=True)
+
+
+def _fleet_catch(columns: Columns, catch: Catch, fleet: str, history: History) -> FleetCatch:
+    past_F, prefix = columns[f"{catch}_F/{fleet}"], f"{catch}_selectivity/{fleet}/"
+    blocks = {int(name.removeprefix(prefix)): columns[name] for name in columns if name.startswith(prefix)}
+    current_F = geomean(history.current(past_F))
+    return FleetCatch(
+        weight=current_F,
+        is_active=bool(current_F.any()),
+        has_curve=bool(blocks) and all(map(is_whole, blocks.values())),
+        past_F=past_F,
+        blocks=dict(sorted(blocks.items())),
+    )
+
+
+def _parts(pooled: Floats, catches: Mapping[str, FleetCatch]) -> dict[str, Floats]:
+    """Each active fleet's part of a pooled curve, as (fit, age). One with no curve of its own takes its shape."""
+    active = {name: own for name, own in catches.items() if own.is_active}
+    all_F = sum((own.weight for own in catches.values()), np.zeros(len(pooled)))
+    overall = {name: ratio(own.weight, all_F, 1 / len(active))[:, None] for name, own in active.items()}
+    shape = ratio(pooled, pooled.max(axis=1, keepdims=True))
+    rates = {
+        name: overall[name] * (own.blocks[max(own.blocks)] if own.has_curve else shape)
+        for name, own in active.items()
+    }
+    total = sum(rates.values(), np.zeros_like(pooled))
+    return {name: pooled * np.where(total > 0, ratio(rates[name], total), overall[name]) for name in active}

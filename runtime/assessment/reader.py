@@ -1,0 +1,49 @@
+"""What bsbc must be told to read one model's files. `readers.py` lists the models."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+from bsbc.runtime.assessment.archive import Entry
+from bsbc.runtime.assessment.ensemble import BaseRun
+from bsbc.runtime.stock.provenance import Provenance
+
+
+class FoundBase(NamedTuple):
+    """A file in a folder or archive that may be its base run."""
+
+    entry: Entry
+    has_ensemble: bool
+    """Whether the other fits there are its ensemble."""
+    passed_over: int = 0
+    """How many other fits are there, where they are not."""
+
+
+class Description(NamedTuple):
+    """What a report says of the model that made a fit."""
+
+    full_name: str
+    heading: str
+    """The heading of `labels` in the appendix."""
+    labels: str
+    """What the file says of itself."""
+    checked: str = ""
+    """What the self-check covered besides the figures that it shows."""
+    searches_a_grid: bool = False
+    """Whether the model looks for its benchmarks on a grid of F, whose top it gives where there is no solution."""
+
+
+@dataclass(frozen=True)
+class Reader:
+    model: str
+    """How the `Provenance.model` of its fits starts."""
+    fit_files: re.Pattern[str]
+    """Matches the name of a file that holds a fit."""
+    knows: Callable[[str, bytes], bool]
+    """Whether a file is this model's, by its name and its first bytes once they are unpacked."""
+    read: Callable[[str, bytes], BaseRun]
+    """Read a base run from its name and content, and check that it gives back its own figures."""
+    base_runs_in: Callable[[Path], list[FoundBase]]
+    describe: Callable[[Provenance], Description]

@@ -1,0 +1,1 @@
+"""A stock as typed objects, whichever model made the fit, and its equilibrium."""

@@ -1,0 +1,125 @@
+"""The `Assessment`: a base run and its ensemble. Every array's first axis is the fit, and fit 0 is the base run."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+from bsbc.runtime.stock.biology import Biology
+from bsbc.runtime.stock.fleets import IMPORT_AGAIN, Fishing
+from bsbc.runtime.stock.forecast import Forecast
+from bsbc.runtime.stock.history import History
+from bsbc.runtime.stock.layout import Layout
+from bsbc.runtime.stock.provenance import Provenance
+from bsbc.runtime.stock.recruitment import Recruitment
+from bsbc.runtime.stock.stored import StoredFits
+from bsbc.runtime.support.arrays import Floats
+from bsbc.runtime.support.errors import DataError
+
+
+class Conditions(NamedTuple):
+    """What can change from one projection year to the next."""
+
+    biology: Biology
+    fishing: Fishing
+
+
+@dataclass(frozen=True, eq=False)
+class Assessment:
+    biology: Biology
+    """That of the benchmarks, as is `fishing`. `in_year` gives a projection year's."""
+    fishing: Fishing
+    later: Mapping[int, Conditions]
+    """The conditions from each projection year in which they change."""
+    recruitment: Recruitment
+    history: History
+    forecast: Forecast | None
+    first_numbers: Floats
+    """(fit, age) on 1 January of the first projection year, before its recruits."""
+    surveys: Mapping[str, Floats]
+    """For each index that can be projected, what one fish of each age adds to it at mid-year, as (fit, age)."""
+    stated_msst: Floats | None
+    """(fit): the file's own overfished threshold."""
+    stored: StoredFits
+    """The same numbers as a bundle holds them, for the readers, the bundle and the content hash."""
+
+    @property
+    def layout(self) -> Layout:
+        return self.stored.layout
+
+    @property
+    def members(self) -> tuple[int, ...]:
+        """Fit `i + 1` is the member numbered `members[i]`."""
+        return self.stored.members
+
+    @property
+    def provenance(self) -> Provenance:
+        return self.stored.provenance
+
+    @property
+    def sha256(self) -> str:
+        """The content hash, by which plans and PDFs name this assessment. Compare it with `answers_to`."""
+        return self.stored.sha256
+
+    def answers_to(self, recorded: str) -> bool:
+        """Whether this release or an earlier one gave this hash to these files."""
+        return recorded == self.sha256 or recorded in self.provenance.earlier_hashes
+
+    def with_provenance(self, **changes: object) -> "Assessment":
+        return replace(
+            self, stored=replace(self.stored, provenance=self.provenance.model_copy(update=changes))
+        )
+
+    def in_year(self, year: int) -> "Assessment":
+        """The stock with the biology, curves and shares of a projection year. Years that are alike get one object."""
+        for first in reversed(self._periods):
+            if first <= year:
+                return self._periods[first]
+        return self
+
+    @cached_property
+    def _periods(self) -> dict[int, "Assessment"]:
+        return {
+            first: replace(self, biology=own.biology, fishing=own.fishing, later={})
+            for first, own in sorted(self.later.items())
+        }
+
+    @property
+    def last_forecast_year(self) -> int:
+        """The last year that the file says anything of. With no forecast, that is its terminal year."""
+        return self.forecast.years[-1] if self.forecast else self.layout.terminal_year
+
+    @property
+    def fit_count(self) -> int:
+        return len(self.members) + 1
+
+    @property
+    def ensemble(self) -> slice:
+        """The fits that replicates are drawn from: the base run itself where there is no ensemble."""
+        return slice(1, None) if self.members else slice(0, 1)
+
+    @property
+    def has_discards(self) -> bool:
+        if self.fishing.discards_have_own_F:  # A file can give the pooled curve, and no fleet behind it.
+            return bool(self.fishing.pooled.discard_selectivity[0].any())
+        return bool(self.fishing.active("discards"))
+
+    def survey_factor(self, survey: str) -> Floats:
+        if obstacle := self.survey_obstacle(survey):
+            raise DataError(f"the index `{survey}` cannot be projected: {obstacle}", IMPORT_AGAIN)
+        return self.surveys[survey]
+
+    def survey_obstacle(self, survey: str) -> str:
+        """Why an index cannot be projected, or nothing if it can."""
+        if survey in self.surveys:
+            return ""
+        if survey in self.layout.surveys:
+            return "some of the ensemble's files lack its q, its curve or its weights"
+        if self.history.at_age is None:
+            return f"bsbc reads no index from a {self.provenance.model} fit"
+        if self.provenance.read_by_name_only:
+            return "this bundle is from an earlier bsbc, which found fewer indices; import its BAM file again"
+        return "mid-year numbers do not give back its fitted values"
+
+    def ssb_unit(self, measure: str) -> str:
+        return self.layout.ssb_unit if measure == "assessed" else "klb"

@@ -1,0 +1,35 @@
+"""How the fish grow, die and spawn in a year."""
+
+from dataclasses import dataclass
+
+from bsbc.runtime.support.arrays import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Biology:
+    """An array is shaped (fit, age), unless it is one number for each fit. One that the file lacks is None."""
+
+    natural_mortality: Floats
+    spawning_output: Floats
+    """What one fish adds to the spawning stock, as the assessment measures it."""
+    spawn_time: Floats
+    """When the fish spawn, as a share of the year."""
+    entry: Floats
+    """The fish that one recruit puts at each morph's first age."""
+    constant_M: Floats | None
+    """The one M that `msst 1 - M` takes."""
+    biomass_weight: Floats | None
+    """What one fish adds to the stock's biomass on 1 January."""
+    weight_klb: Floats | None
+    maturity: Floats | None
+    length: Floats | None
+    """The mean length, in mm."""
+    weight_exponent: Floats | None
+    """The power of length that weight follows."""
+
+    def output_as(self, measure: str) -> Floats:
+        """What one fish adds to the spawning stock in a memo's measure: `assessed` or `mature_weight`."""
+        if measure == "assessed":
+            return self.spawning_output
+        assert self.weight_klb is not None and self.maturity is not None
+        return self.weight_klb * self.maturity

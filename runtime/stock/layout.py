@@ -1,0 +1,77 @@
+"""The years, ages, units and fleets of an assessment."""
+
+from typing import Literal
+
+from pydantic import BaseModel, ConfigDict
+
+Catch = Literal["landings", "discards"]
+CATCHES: tuple[Catch, ...] = ("landings", "discards")
+KG_PER_UNIT = {"lb": 0.45359237, "klb": 453.59237, "kg": 1.0, "mt": 1000.0, "1000 mt": 1e6}
+
+
+class Frozen(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True, allow_inf_nan=False)
+
+
+class Layout(Frozen):
+    """What every fit of one assessment shares: its years, ages, units and fleets.
+
+    It is stored in a bundle and covered by the content hash. Code that projects asks the `Assessment`'s
+    recruitment and forecast for what they are, and does not read the fields that they are built from.
+    """
+
+    first_year: int
+    terminal_year: int
+    first_age: int
+    age_count: int
+    recruitment_model: Literal["mean", "beverton_holt"]
+    weight_unit: Literal["lb", "klb", "kg", "mt", "1000 mt"]
+    weight_basis: str
+    ssb_unit: str
+    biomass_unit: str
+    landings_fleets: tuple[str, ...]
+    discard_fleets: tuple[str, ...]
+    surveys: tuple[str, ...]
+    unprojectable_surveys: tuple[str, ...]
+    # The rest enter the content hash only where they differ from these defaults.
+    morphs: tuple[str, ...] = ("all",)
+    """Fish that age apart: each sex, by its time of settlement. An array at age holds each morph in turn."""
+    harvest_rates: bool = False
+    """Pope's approximation: F is the share of the fish alive at mid-year that is taken then."""
+    same_year_recruits: bool = False
+    """Whether recruits come from their own year's spawners, and not from those of the year before."""
+    curve_gives_mean: bool = False
+    """Whether R0 and the curve give the mean of recruitment, and not its median."""
+    forecast_years: int = 0
+    """The length of the file's own forecast."""
+    fixed_fleets: tuple[str, ...] = ()
+    """Bycatch fleets that keep their F whatever the rate."""
+    unshared_fleets: tuple[str, ...] = ()
+    """The fleets that fish early in the file's forecast, and have no share of its last F."""
+    benchmark: str = "Fmsy"
+    msy: Literal["landings", "total_yield"] = "landings"
+
+    @property
+    def cells(self) -> int:
+        """The length of an array at age."""
+        return len(self.morphs) * self.age_count
+
+    @property
+    def rate_unit(self) -> str:
+        return "harvest rate" if self.harvest_rates else "per year"
+
+    @property
+    def apart_fleets(self) -> tuple[str, ...]:
+        """The fleets with no part of a pooled rate. A rate for one of them is its own F."""
+        return self.fixed_fleets + self.unshared_fleets
+
+    @property
+    def fleets(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(self.landings_fleets + self.discard_fleets))
+
+    @property
+    def ages(self) -> range:
+        return range(self.first_age, self.first_age + self.age_count)
+
+    def fleets_of(self, catch: Catch) -> tuple[str, ...]:
+        return self.landings_fleets if catch == "landings" else self.discard_fleets

@@ -1,0 +1,54 @@
+"""Where an assessment's numbers came from, and how they were checked."""
+
+from bsbc.runtime.stock.layout import Frozen
+
+MAX_GRADIENT = 0.1
+
+
+class LeftOut(Frozen):
+    file: str
+    member: int | None
+    reason: str
+
+
+class Check(Frozen):
+    """One of the file's own figures beside ours."""
+
+    name: str
+    stated: float
+    recomputed: float
+    tolerance: float
+
+    @property
+    def agrees(self) -> bool:
+        return abs(self.stated - self.recomputed) <= self.tolerance
+
+
+class Provenance(Frozen):
+    """Where the numbers came from. None of it moves a number, so the content hash leaves it out."""
+
+    model: str = "BAM"
+    """The program that made the fit, as a reader should see it."""
+    title: str = ""
+    species: str = ""
+    fitted: str = ""
+    stated_ssb_unit: str = ""
+    base_file: str = ""
+    base_sha256: str = ""
+    ensemble: str = ""
+    left_out: tuple[LeftOut, ...] = ()
+    other_files: int = 0
+    checks: tuple[Check, ...] = ()
+    cautions: tuple[str, ...] = ()
+    notice: str = ""
+    earlier_hashes: tuple[str, ...] = ()
+    """What earlier releases made of the same files, where they found fewer members."""
+    read_by_name_only: bool = False
+    """True of a bundle of format 1, which has no index or curve that only a match finds."""
+
+
+def why_unconverged(gradient: float | None) -> str:
+    """Why a fit does not count as converged, or nothing if it does. Older files give no gradient."""
+    if gradient is None or abs(gradient) <= MAX_GRADIENT:
+        return ""
+    return f"it did not converge (maximum gradient {gradient:.3g}; the limit is {MAX_GRADIENT})"
