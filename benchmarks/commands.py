@@ -13,7 +13,7 @@ import numpy as np
 from timing import ADDENDUM, BSBC, SEA_BASS, Row, against, gigabytes, in_turn, ratio_row, seconds
 from watching import save_to_page
 
-from bsbc.compiler import bundled
+from bsbc.compiler.inputs import bundled
 from bsbc.runtime.assessment.bundle import bundle_bytes
 from bsbc.runtime.assessment.columns import typed
 

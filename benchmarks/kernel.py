@@ -9,7 +9,7 @@ import numpy_version
 from timing import SEA_BASS, Row, in_turn, ratio_row, timed
 
 import bsbc
-from bsbc.compiler import bundled
+from bsbc.compiler.inputs import bundled
 from bsbc.runtime.kernel import cache, mortality, population, vectors
 from bsbc.runtime.kernel import quotas as newton
 from bsbc.runtime.projection.engine import Engine

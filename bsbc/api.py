@@ -8,9 +8,9 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
-from bsbc.compiler import bundled
 from bsbc.compiler.compile import compile_request
-from bsbc.compiler.files import Disk, as_diagnostic
+from bsbc.compiler.inputs import bundled
+from bsbc.compiler.inputs.files import Disk, as_diagnostic
 from bsbc.grammar.diagnostics import BsbcError
 from bsbc.runtime.assessment.load import load_assessment
 from bsbc.runtime.plan.migrations import plan_from_json
@@ -22,7 +22,7 @@ from bsbc.runtime.support.progress import Progress, silent
 from bsbc.runtime.support.storage import write_files
 
 if TYPE_CHECKING:
-    from bsbc.reports.pdf import Engine
+    from bsbc.reports.formats.pdf import PdfEngine
 
 Format = Literal["pdf", "html", "csv", "xlsx", "json", "docx"]
 PathName = str | PathLike[str]
@@ -68,7 +68,7 @@ def render(
     with diagnosed():
         engine = None
         if "pdf" in formats:
-            from bsbc.reports.pdf import choose_engine
+            from bsbc.reports.formats.pdf import choose_engine
 
             engine = choose_engine(pdf_engine)
         files, complaints = rendered(results, formats, Path(folder), stem, engine, csv_bom)
@@ -113,29 +113,29 @@ def rendered(
     formats: Iterable[str],
     folder: Path,
     stem: str,
-    engine: "Engine | None" = None,
+    engine: "PdfEngine | None" = None,
     csv_bom: bool = False,
 ) -> tuple[dict[Path, bytes], list[str]]:
     """Each output's path and content, and any warnings from laying out the PDF."""
-    from bsbc.reports import exports
+    from bsbc.reports.formats import exports
 
     files: dict[str, bytes] = {}
     complaints: list[str] = []
     for kind in formats:
         if kind == "pdf":
-            from bsbc.reports.pdf import report_pdf
+            from bsbc.reports.formats.pdf import report_pdf
 
             files[".pdf"], complaints = report_pdf(results, engine)
         elif kind == "html":
-            from bsbc.reports.assembly import report_html
+            from bsbc.reports.document.assembly import report_html
 
             files[".html"] = report_html(results, "screen").encode(errors="replace")
         elif kind == "docx":
-            from bsbc.reports.word import report_docx
+            from bsbc.reports.formats.word import report_docx
 
             files[".docx"] = report_docx(results)
         elif kind == "xlsx":
-            from bsbc.reports.workbook import workbook
+            from bsbc.reports.formats.excel.workbook import workbook
 
             files[".xlsx"] = workbook(results)
         elif kind == "csv":

@@ -7,9 +7,9 @@ from lsprotocol import types
 from pygls.lsp.server import LanguageServer
 from pygls.uris import to_fs_path
 
-from bsbc.compiler import assist
 from bsbc.compiler.compile import Compilation, compile_request
-from bsbc.compiler.files import AssessmentMemory, Disk
+from bsbc.compiler.inputs.files import AssessmentMemory, Disk
+from bsbc.compiler.tools import assist
 from bsbc.grammar import syntax as s
 from bsbc.grammar.decoding import source_from_text
 from bsbc.grammar.diagnostics import BsbcError, Diagnostic, Source, Span

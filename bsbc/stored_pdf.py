@@ -10,7 +10,7 @@ from pathlib import Path
 from pydantic import ValidationError
 from pypdf import PdfReader
 
-from bsbc.reports.record import RECORD_NAME, RECORD_VERSION, Record
+from bsbc.reports.formats.record import RECORD_NAME, RECORD_VERSION, Record
 from bsbc.runtime.plan.migrations import plan_from_json
 from bsbc.runtime.plan.model import InputFile, Plan
 from bsbc.runtime.support.errors import DataError, unreadable

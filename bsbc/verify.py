@@ -13,11 +13,11 @@ from pathlib import Path
 from bsbc import corrections
 from bsbc.api import assessment_of
 from bsbc.compiler.compile import compile_request
-from bsbc.compiler.diff import Side, compare
-from bsbc.compiler.files import Attachments, Opened
-from bsbc.reports.exports import csv_files
-from bsbc.reports.numbers import Format
-from bsbc.reports.summary import EDITION, summary_of
+from bsbc.compiler.inputs.files import Attachments, Opened
+from bsbc.compiler.tools.diff import Side, compare
+from bsbc.reports.document.summary import EDITION, summary_of
+from bsbc.reports.formats.exports import csv_files
+from bsbc.reports.text.numbers import Format
 from bsbc.runtime.results.frames import Run, run_of
 from bsbc.runtime.run import run_plan
 from bsbc.runtime.support.errors import DataError

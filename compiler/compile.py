@@ -3,18 +3,19 @@
 from dataclasses import dataclass, field
 from itertools import groupby
 
-from bsbc.compiler.advice import lower_advice
-from bsbc.compiler.claims import Lowering
-from bsbc.compiler.families import Families
-from bsbc.compiler.files import Files, Opened
-from bsbc.compiler.front_matter import lower_document
-from bsbc.compiler.links import link
-from bsbc.compiler.lint import lint
-from bsbc.compiler.scenarios import Lowered
-from bsbc.compiler.scope import bounded
-from bsbc.compiler.sources import Problems, Sources, nearest_of_each
-from bsbc.compiler.stock import Definitions, Settings, lower_stock, open_assessment
-from bsbc.compiler.timeline import Calendar, settle
+from bsbc.compiler.checks.links import link
+from bsbc.compiler.checks.lint import lint
+from bsbc.compiler.decisions.advice import lower_advice
+from bsbc.compiler.inputs.files import Files, Opened
+from bsbc.compiler.inputs.sources import Problems, Sources, nearest_of_each
+from bsbc.compiler.schedule.families import Families
+from bsbc.compiler.schedule.scenarios import Lowered
+from bsbc.compiler.schedule.timeline import Calendar, settle
+from bsbc.compiler.statements.claims import Lowering
+from bsbc.compiler.statements.conventions import Settings, lower_stock, open_assessment
+from bsbc.compiler.statements.definitions import Definitions
+from bsbc.compiler.statements.front_matter import lower_document
+from bsbc.compiler.statements.scope import bounded
 from bsbc.grammar import syntax as s
 from bsbc.grammar.diagnostics import BsbcError, Diagnostic, Span
 from bsbc.grammar.keywords import STATEMENTS

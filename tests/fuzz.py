@@ -19,12 +19,12 @@ from ss3_twin import Model
 from support import EXAMPLES, ROOT
 
 import bsbc
-from bsbc.compiler import assist
 from bsbc.compiler.compile import compile_request
-from bsbc.compiler.files import Disk
+from bsbc.compiler.inputs.files import Disk
+from bsbc.compiler.tools import assist
 from bsbc.grammar.formatter import format_source
 from bsbc.grammar.keywords import OTHER_WORDS, STATEMENTS
-from bsbc.reports.assembly import report_html
+from bsbc.reports.document.assembly import report_html
 from bsbc.runtime.assessment.load import load_assessment
 from bsbc.runtime.support.errors import DataError
 

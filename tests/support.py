@@ -11,7 +11,7 @@ from typer.testing import CliRunner
 
 import bsbc
 from bsbc.cli.commands import app
-from bsbc.reports.pdf import choose_engine
+from bsbc.reports.formats.pdf import choose_engine
 from bsbc.runtime.support.errors import DataError
 
 ROOT = Path(__file__).resolve().parent.parent

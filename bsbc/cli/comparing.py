@@ -6,9 +6,9 @@ from pathlib import Path
 from bsbc.api import assessment_of, diagnosed
 from bsbc.cli.console import progress_bar, say, table, wrapped
 from bsbc.compiler.compile import compile_request
-from bsbc.compiler.diff import Change, Difference, Side, compare
-from bsbc.compiler.files import AssessmentMemory, Disk
-from bsbc.reports.effects import Effect, effects
+from bsbc.compiler.inputs.files import AssessmentMemory, Disk
+from bsbc.compiler.tools.diff import Change, Difference, Side, compare
+from bsbc.reports.tables.effects import Effect, effects
 from bsbc.runtime.plan.model import inputs_of
 from bsbc.runtime.results.findings import NO_ENSEMBLE
 from bsbc.runtime.results.frames import run_of
@@ -36,7 +36,7 @@ def diff_memos(old: Path, new: Path, options: Options) -> bool:
         moved, basis = _effects(difference, options, progress) if options.results else (None, "")
     page = options.html_folder / f"{(options.located or new).stem}-diff.html" if options.html_folder else None
     if page:
-        from bsbc.reports.diff_page import diff_page
+        from bsbc.reports.formats.diff_page import diff_page
 
         write_files({page: diff_page(difference, moved, basis)})
     say(

@@ -7,7 +7,7 @@ from bsbc.api import assessment_of, rendered
 from bsbc.cli.console import complain, progress_bar, say, wrapped
 from bsbc.cli.summary import summarise
 from bsbc.compiler.compile import compile_request
-from bsbc.compiler.files import Disk
+from bsbc.compiler.inputs.files import Disk
 from bsbc.grammar.diagnostics import Diagnostic
 from bsbc.runtime.support.errors import DataError
 from bsbc.runtime.support.formatting import join
@@ -34,7 +34,7 @@ def compile_memo(
 
         results = run_plan(plan, assessment_of(plan), progress)
         if "pdf" in formats:
-            from bsbc.reports.pdf import choose_engine
+            from bsbc.reports.formats.pdf import choose_engine
 
             progress("Laying out the report", 0, None)
             try:

@@ -27,7 +27,7 @@ def expanded(paths: list[Path]) -> list[Path]:
 
 def check_files(paths: list[Path], as_json: bool) -> bool:
     from bsbc.compiler.compile import compile_request
-    from bsbc.compiler.files import AssessmentMemory, Disk
+    from bsbc.compiler.inputs.files import AssessmentMemory, Disk
     from bsbc.runtime.plan.model import inputs_of
     from bsbc.runtime.results.findings import stock_findings
 

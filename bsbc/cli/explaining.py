@@ -4,12 +4,19 @@ from pathlib import Path
 
 from bsbc.cli.assessments import describe
 from bsbc.cli.console import complain, progress_bar, say, table, wrapped
-from bsbc.compiler import bundled
-from bsbc.compiler.aspects import Aspect, Reading, Side, memo_aspects, scenario_aspects, year_aspects
 from bsbc.compiler.compile import compile_request
-from bsbc.compiler.files import Disk
+from bsbc.compiler.inputs import bundled
+from bsbc.compiler.inputs.files import Disk
+from bsbc.compiler.tools.aspects import (
+    Aspect,
+    ScenarioView,
+    Side,
+    memo_aspects,
+    scenario_aspects,
+    year_aspects,
+)
 from bsbc.grammar.diagnostics import did_you_mean
-from bsbc.reports.narration import Narrator
+from bsbc.reports.text.narration import Narrator
 from bsbc.runtime.assessment.load import is_assessment, load_assessment
 from bsbc.runtime.plan import notation
 from bsbc.runtime.plan.model import inputs_of
@@ -55,7 +62,7 @@ def explain(path: Path, scenario: str | None, ensemble: Path | None) -> None:
         for finding in stock_findings(plan, assessment):
             say(wrapped(finding.text, "note: "))
         for known in chosen:
-            _scenario(Reading(side, known, {}), Narrator(assessment))
+            _scenario(ScenarioView(side, known, {}), Narrator(assessment))
 
 
 def _settings(aspects: dict[str, Aspect]) -> str:
@@ -63,7 +70,7 @@ def _settings(aspects: dict[str, Aspect]) -> str:
     return table(rows, 2, "  ")
 
 
-def _scenario(reading: Reading, narrator: Narrator) -> None:
+def _scenario(reading: ScenarioView, narrator: Narrator) -> None:
     scenario = reading.scenario
     parent = reading.lowered.syntax.parent if reading.lowered else None
     if family := reading.side.plan.family_of(scenario.name):

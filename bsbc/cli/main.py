@@ -50,7 +50,7 @@ def _halt() -> None:
     for name in ("SIGINT", "SIGTERM", "SIGHUP"):
         if number := getattr(signal, name, None):
             signal.signal(number, signal.SIG_IGN)
-    from bsbc.reports.scratch import abandon
+    from bsbc.reports.formats.scratch import abandon
     from bsbc.runtime.support.storage import WRITING
 
     WRITING.acquire()

@@ -4,9 +4,9 @@ import os
 from pathlib import Path
 
 from bsbc.cli.console import progress_bar, say
-from bsbc.compiler import bundled
 from bsbc.compiler.compile import compile_request
-from bsbc.compiler.files import Disk
+from bsbc.compiler.inputs import bundled
+from bsbc.compiler.inputs.files import Disk
 from bsbc.grammar.diagnostics import did_you_mean
 from bsbc.runtime.support.errors import DataError
 from bsbc.runtime.support.formatting import join

@@ -4,14 +4,14 @@ from dataclasses import replace
 
 from bsbc.cli.console import say, table, wrapped
 from bsbc.cli.text_curves import curves
-from bsbc.reports import risks
-from bsbc.reports.advice_tables import landings_F
-from bsbc.reports.families import Decision, reported
-from bsbc.reports.numbers import BLANK, PROBABILITY, Format, format_for
-from bsbc.reports.risks import RISK_NAMES, holds_a_rate, risk
-from bsbc.reports.table import Table
-from bsbc.reports.tables import Tables, probabilities
-from bsbc.reports.wording import unmarked
+from bsbc.reports.tables.advice_tables import landings_F
+from bsbc.reports.tables.cells import Table
+from bsbc.reports.tables.family_tables import Decision, reported
+from bsbc.reports.tables.result_tables import Tables, probabilities
+from bsbc.reports.text import risks
+from bsbc.reports.text.numbers import BLANK, PROBABILITY, Format, format_for
+from bsbc.reports.text.risks import RISK_NAMES, holds_a_rate, risk
+from bsbc.reports.text.wording import unmarked
 from bsbc.runtime.results.advice import RISKS, AdviceTable
 from bsbc.runtime.results.findings import NOTES
 from bsbc.runtime.results.frames import Results, Run, run_of

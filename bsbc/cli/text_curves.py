@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from string import ascii_lowercase
 
-from bsbc.reports.families import Curve
+from bsbc.reports.tables.family_tables import Curve
 from bsbc.runtime.support.formatting import rounded
 
 _COLUMNS, _STEPS = 56, 10

@@ -11,7 +11,7 @@ from typing import Literal
 
 from bsbc.grammar.diagnostics import Diagnostic
 from bsbc.runtime.results.frames import Results
-from bsbc.watch.reading import Reading
+from bsbc.watch.reading import StampedFiles
 
 
 @dataclass(frozen=True)
@@ -38,13 +38,13 @@ class State:
 class Board:
     def __init__(self) -> None:
         self.state = State()
-        self.reading: Reading | None = None
+        self.reading: StampedFiles | None = None
         self.folders: set[Path] = set()
         """Those of the last reading that was compiled to its end."""
         self._lock = threading.Lock()
         self._listeners: set[Callable[[], object]] = set()
 
-    def post(self, reading: Reading, state: State) -> bool:
+    def post(self, reading: StampedFiles, state: State) -> bool:
         """Nothing is taken from a reading that a save has overtaken. The last good results stay until replaced."""
         with self._lock:
             if reading.outdated.is_set():
@@ -52,7 +52,7 @@ class Board:
             self._show(state)
             return True
 
-    def outdate(self, reading: Reading) -> None:
+    def outdate(self, reading: StampedFiles) -> None:
         """Mark the results as stale at once, whatever the runner is busy with."""
         with self._lock:
             if not reading.outdated.is_set():

@@ -3,14 +3,14 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from bsbc.reports import narration
-from bsbc.reports.numbers import BLANK
-from bsbc.reports.risks import HELD, held_through, holds_a_rate, risk
-from bsbc.reports.scales import Scales, scales_of
-from bsbc.reports.summary.cautions import chief
-from bsbc.reports.summary.options import Option
-from bsbc.reports.table import Group, Row, Table
-from bsbc.reports.wording import unmarked
+from bsbc.reports.document.summary.cautions import chief
+from bsbc.reports.document.summary.options import Option
+from bsbc.reports.tables.cells import ColumnGroup, Row, Table
+from bsbc.reports.text import narration
+from bsbc.reports.text.numbers import BLANK
+from bsbc.reports.text.risks import HELD, held_through, holds_a_rate, risk
+from bsbc.reports.text.scales import Scales, scales_of
+from bsbc.reports.text.wording import unmarked
 from bsbc.runtime.results.frames import Run
 
 _MOST_YEARS, _MOST_OPTIONS = 3, 30
@@ -82,11 +82,11 @@ def moves(old: Run, new: Run, pairs: list[tuple[str, str]]) -> Table | None:
             shown.append(Row(cells, stressed=moved, inset=not cells[-1]))
     limits = " → ".join(dict.fromkeys(narration.benchmark(run.plan.stock.benchmark) for run in (old, new)))
     groups = [
-        Group("", ["Year"]),
-        Group(
+        ColumnGroup("", ["Year"]),
+        ColumnGroup(
             "Median", ["Landings to set", *["Dead discards"] * has_discards], scales.limit.unit * same_unit
         ),
-        Group("Probability", ["Overfishing", "Rebuilt"], f"against {limits}"),
+        ColumnGroup("Probability", ["Overfishing", "Rebuilt"], f"against {limits}"),
     ]
     detail = [
         f"Before → after, in the first {_MOST_YEARS} years that moved and the year of rebuilding.",

@@ -8,12 +8,12 @@ from itertools import count
 from jinja2 import ChoiceLoader, Environment, PackageLoader
 
 from bsbc.grammar.diagnostics import Diagnostic
-from bsbc.reports.contents import Numbered
-from bsbc.reports.diff_page import marked
-from bsbc.reports.summary import QUESTION, summary_of
-from bsbc.reports.summary.cautions import on_the_model
-from bsbc.reports.templating import environment, font_faces
-from bsbc.reports.wording import title_of
+from bsbc.reports.document.contents import Numbered
+from bsbc.reports.document.summary import QUESTION, summary_of
+from bsbc.reports.document.summary.cautions import on_the_model
+from bsbc.reports.document.templating import environment, font_faces
+from bsbc.reports.formats.diff_page import marked
+from bsbc.reports.text.wording import title_of
 from bsbc.runtime.results.findings import NOTES
 from bsbc.runtime.results.frames import Run
 from bsbc.watch.board import State

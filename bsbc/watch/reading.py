@@ -8,8 +8,8 @@ from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 
-from bsbc.compiler import bundled
-from bsbc.compiler.files import AssessmentMemory, Disk, Opened, locate
+from bsbc.compiler.inputs import bundled
+from bsbc.compiler.inputs.files import AssessmentMemory, Disk, Opened, locate
 from bsbc.runtime.assessment.readers import is_fit_file
 from bsbc.runtime.stock.assessment import Assessment
 from bsbc.runtime.support.errors import DataError
@@ -75,7 +75,7 @@ def _content(path: Path) -> bytes | None:
         return None
 
 
-class Reading(Disk):
+class StampedFiles(Disk):
     """Each name is stamped before it is read, so that no save can fall between the two unseen."""
 
     def __init__(self, progress: Progress, assessments: Assessments) -> None:

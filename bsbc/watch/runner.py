@@ -9,7 +9,7 @@ from typing import NoReturn
 from bsbc.api import assessment_of, diagnosed
 from bsbc.compiler.compile import Compilation, compile_request
 from bsbc.grammar.diagnostics import BsbcError, Diagnostic
-from bsbc.reports.wording import title_of
+from bsbc.reports.text.wording import title_of
 from bsbc.runtime.results.frames import run_of
 from bsbc.runtime.session import Session
 from bsbc.runtime.support.formatting import count
@@ -18,7 +18,7 @@ from bsbc.watch import page
 from bsbc.watch.board import Board, Edition, State
 from bsbc.watch.changes import History, Save
 from bsbc.watch.faults import unexpected
-from bsbc.watch.reading import Assessments, Reading
+from bsbc.watch.reading import Assessments, StampedFiles
 
 _GRACE = 0.5
 """Seconds that an editor has to fill a file that is empty or gone, before that is believed."""
@@ -36,7 +36,7 @@ class Runner:
         """`tell` takes what the terminal should say, and must not wait for it."""
         self._memo, self._overrides, self._board, self._tell = memo, (replicates, seed), board, tell
         self._session, self._assessments, self._history = Session(), Assessments(), History()
-        self._reading = Reading(self._progress, self._assessments)
+        self._reading = StampedFiles(self._progress, self._assessments)
         self._stage_due = 0.0
         self._believed: set[Path | None] = set()
         """The files that stayed empty or gone, which need not hold up each later save."""
@@ -52,7 +52,7 @@ class Runner:
 
     def answer(self) -> None:
         """Answer the files as they are now, unless another save comes first."""
-        self._board.reading = self._reading = reading = Reading(self._progress, self._assessments)
+        self._board.reading = self._reading = reading = StampedFiles(self._progress, self._assessments)
         self._stage_due = time.monotonic() + _STAGE_EVERY
         now = time.strftime("%H:%M:%S")
         try:

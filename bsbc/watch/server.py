@@ -14,7 +14,7 @@ from starlette.responses import HTMLResponse, JSONResponse, PlainTextResponse, R
 from starlette.routing import Route
 from starlette.types import Message, Receive, Scope, Send
 
-from bsbc.reports.assembly import report_html
+from bsbc.reports.document.assembly import report_html
 from bsbc.runtime.support.errors import DataError
 from bsbc.watch import page
 from bsbc.watch.board import Board

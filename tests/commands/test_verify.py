@@ -10,7 +10,8 @@ from pypdf import PdfReader, PdfWriter
 from support import ROOT, cli, needs_pdf, process
 
 import bsbc
-from bsbc.reports import assembly, pdf
+from bsbc.reports.document import assembly
+from bsbc.reports.formats import pdf
 from bsbc.verify import _within_a_digit
 
 pytestmark = needs_pdf

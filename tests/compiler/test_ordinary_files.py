@@ -9,7 +9,7 @@ import xlsxwriter
 from support import cli
 
 import bsbc
-from bsbc.compiler.member_table import read_member_table
+from bsbc.compiler.inputs.member_table import read_member_table
 from bsbc.runtime.support.errors import DataError
 
 MEMO = """title "Año uno"

@@ -13,8 +13,8 @@ from support import run, values
 
 import bsbc
 from bsbc.compiler.compile import compile_request
-from bsbc.compiler.diff import Side, compare
-from bsbc.compiler.files import Disk
+from bsbc.compiler.inputs.files import Disk
+from bsbc.compiler.tools.diff import Side, compare
 from bsbc.grammar.decoding import source_from_text
 from bsbc.grammar.formatter import format_source
 from bsbc.runtime.kernel import offsets as at

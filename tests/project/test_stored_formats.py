@@ -12,7 +12,7 @@ from pypdf import PdfReader
 from support import ROOT, cli
 
 import bsbc
-from bsbc.compiler import bundled
+from bsbc.compiler.inputs import bundled
 
 STORED = ROOT / "tests" / "stored"
 RELEASED_STOCKS = [

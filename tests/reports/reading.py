@@ -7,7 +7,7 @@ import warnings
 from pypdf import PdfReader
 
 import bsbc
-from bsbc.reports.assembly import report_html
+from bsbc.reports.document.assembly import report_html
 
 
 def render(results, folder, *formats):

@@ -16,8 +16,8 @@ import pytest
 from pypdf import PdfReader, PdfWriter
 from support import COMMAND, EXAMPLES, cli, needs_browser, posix_only
 
-from bsbc.reports.pdf import browser, browser_passes
-from bsbc.reports.pdf.paged_media import PagedDocument
+from bsbc.reports.formats.pdf import browser, browser_passes
+from bsbc.reports.formats.pdf.paged_media import PagedDocument
 from bsbc.runtime.support.errors import DataError
 
 BUILD = (

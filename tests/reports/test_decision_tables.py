@@ -9,8 +9,8 @@ from pypdf import PdfReader
 from reading import number, render
 from support import cli, needs_pdf, run, values
 
-from bsbc.reports.comparisons import risk_against_catch
-from bsbc.reports.families import Decision
+from bsbc.reports.figures.comparisons import risk_against_catch
+from bsbc.reports.tables.family_tables import Decision
 from bsbc.runtime.results.frames import run_of
 
 START = "use sedar73; management from 2021; through 2024; discards proportional\n"

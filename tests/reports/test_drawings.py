@@ -7,9 +7,9 @@ import pymupdf
 import pytest
 from support import needs_pango, run
 
-from bsbc.reports.assembly import report_html
-from bsbc.reports.pdf import weasy
-from bsbc.reports.templating import data_url, font_faces
+from bsbc.reports.document.assembly import report_html
+from bsbc.reports.document.templating import data_url, font_faces
+from bsbc.reports.formats.pdf import weasy
 
 pytestmark = needs_pango
 HAND_MADE = (
@@ -42,7 +42,7 @@ def shapes(page):
 
 
 def test_every_figure_of_a_report_is_painted_as_its_svg_says():
-    from bsbc.reports.pdf.weasy_drawings import take_drawings
+    from bsbc.reports.formats.pdf.weasy_drawings import take_drawings
 
     report = report_html(run("F = 0.3; through 2030", 20), "print")
     images = re.findall(r'<img class="drawing".*?>', report)

@@ -14,7 +14,7 @@ from pypdf import PdfReader
 from support import EXAMPLES, cli, needs_browser, needs_pango, run
 
 import bsbc
-from bsbc.reports.pdf import browser, choose_engine
+from bsbc.reports.formats.pdf import browser, choose_engine
 from bsbc.runtime.support.errors import DataError
 
 TITLE = "Año \\ </style> string(x) 'one'"
@@ -172,7 +172,7 @@ def test_with_no_engine_the_other_outputs_are_written(here, monkeypatch):
     def no_pango():
         raise OSError("cannot load library 'libgobject-2.0-0': error 0x7e")
 
-    monkeypatch.setattr("bsbc.reports.pdf.weasy.load", no_pango)
+    monkeypatch.setattr("bsbc.reports.formats.pdf.weasy.load", no_pango)
     monkeypatch.setattr(browser, "find", lambda: None)
     done = cli("compile", EXAMPLES / "one-line.bsb", "--pdf", "--html", "--replicates", 50)
     assert done.exit_code == 1 and "needs the Pango library" in done.stderr and "BSBC_BROWSER" in done.stderr

@@ -20,8 +20,8 @@ from reading import pages_of, render, squeezed, word_rows
 from support import EXAMPLES, ROOT, errors, needs_pango, needs_pdf, run, values
 
 import bsbc
-from bsbc.reports import pdf as pdf_module
-from bsbc.reports.numbers import format_for, ticks
+from bsbc.reports.formats import pdf as pdf_module
+from bsbc.reports.text.numbers import format_for, ticks
 
 COLUMNS = ["recruits", "F", "ssb", "landings_number", "landings_weight", "discards_number", "discards_weight"]
 HOSTILE = "<b> {{ 7*7 }} =SUM(A1) ![](file:///x) {{ 7*7 }} &amp; `x` </style>"

@@ -9,11 +9,11 @@ from reading import number, prose, render, spaced
 from support import EXAMPLES, run, values
 
 import bsbc
-from bsbc.reports import plot
-from bsbc.reports.assembly import report_html
-from bsbc.reports.contents import contents_of
-from bsbc.reports.table_fit import fit
-from bsbc.reports.wording import in_words
+from bsbc.reports.document.assembly import report_html
+from bsbc.reports.document.contents import contents_of
+from bsbc.reports.figures import plot
+from bsbc.reports.tables.fitting import fit
+from bsbc.reports.text.wording import in_words
 
 
 @pytest.fixture(scope="module")

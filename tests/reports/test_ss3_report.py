@@ -11,7 +11,7 @@ from ss3_report import report, write_ensemble
 from ss3_twin import Model
 from support import SHARED, cli, needs_pdf, run
 
-from bsbc.reports.assembly import report_html
+from bsbc.reports.document.assembly import report_html
 
 VERMILION = SHARED / "ss3-corpus" / "vermilion-sedar67.sso.gz"
 MEMO = """\

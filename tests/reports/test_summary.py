@@ -10,7 +10,7 @@ from reading import number, prose, spaced
 from support import EXAMPLES, run, values
 
 import bsbc
-from bsbc.reports.summary import summary_of
+from bsbc.reports.document.summary import summary_of
 from bsbc.runtime.results.frames import run_of
 
 SNAPPER = "use sedar73; management from 2022; through 2026\n"

@@ -11,8 +11,8 @@ from PIL import Image
 from reading import render, word_rows
 from support import run
 
-from bsbc.reports import plot
-from bsbc.reports.word import markup, pictures
+from bsbc.reports.figures import plot
+from bsbc.reports.formats.word import markup, pictures
 
 MEMO = '''title "A memo"; author "Staff"; paper A4; logo "logo.png"; through 2026
 section "Discussion" """

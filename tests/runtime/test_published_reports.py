@@ -9,7 +9,7 @@ import pytest
 from support import EXAMPLES, PUBLISHED, SHARED, needs_shared, values
 
 import bsbc
-from bsbc.compiler import bundled
+from bsbc.compiler.inputs import bundled
 from bsbc.runtime.stock.equilibrium import Equilibrium
 
 ADDENDUM, SNAPPER, UPDATE = "sedar76-addendum4", "sedar73-forecasts", "sedar76-update"

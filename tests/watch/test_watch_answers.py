@@ -11,7 +11,7 @@ from support import EXAMPLES, ROOT, posix_only
 from watched import MEMO, words
 
 import bsbc
-from bsbc.reports.summary import summary_of
+from bsbc.reports.document.summary import summary_of
 from bsbc.runtime.projection.projector import Projector
 from bsbc.runtime.results.frames import run_of
 from bsbc.runtime.session import Session

@@ -13,7 +13,7 @@ from support import posix_only
 from watched import MEMO, watching
 
 import bsbc
-from bsbc.reports.assembly import report_html
+from bsbc.reports.document.assembly import report_html
 
 
 @pytest.fixture(scope="module")

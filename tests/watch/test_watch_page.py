@@ -5,7 +5,7 @@ from playwright.sync_api import expect, sync_playwright
 from support import needs_browser
 from watched import MEMO, PATIENCE, watching
 
-from bsbc.reports.pdf import browser
+from bsbc.reports.formats.pdf import browser
 
 MARKUP = "<img src=x onerror=alert(1)></title><script>alert(2)</script>"
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from support import SHARED, cli, needs_shared, run, values
 
-from bsbc.compiler import bundled
+from bsbc.compiler.inputs import bundled
 from bsbc.runtime.assessment.bam import base_run
 from bsbc.runtime.assessment.bam.rfile import read_r_file
 from bsbc.runtime.assessment.load import load_assessment

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from support import errors, run, values
 
 import bsbc
-from bsbc.compiler import bundled
+from bsbc.compiler.inputs import bundled
 from bsbc.runtime.assessment.bundle import bundle_bytes
 from bsbc.runtime.fishery import growth
 from bsbc.runtime.fishery.selectivity import Fishery

@@ -7,7 +7,7 @@ import pytest
 from support import run, values
 
 import bsbc
-from bsbc.compiler import bundled
+from bsbc.compiler.inputs import bundled
 from bsbc.runtime.fishery.benchmarks import Benchmarks
 from bsbc.runtime.kernel import offsets
 from bsbc.runtime.kernel.cache import load_kernels

@@ -1,0 +1,1 @@
+"""Checks on the finished scenarios: how they lean on each other, and what is probably a slip."""

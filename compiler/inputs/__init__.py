@@ -1,0 +1,1 @@
+"""The files of a request: `use`, the bundled stocks and members' tables."""

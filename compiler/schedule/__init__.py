@@ -1,0 +1,1 @@
+"""Which statement holds in which year of which scenario."""

@@ -1,0 +1,1 @@
+"""Each statement, checked against the assessment and lowered to its part of a plan."""

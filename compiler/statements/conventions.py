@@ -1,0 +1,156 @@
+"""The statements that name the stock's assessment, and the conventions that it is projected under."""
+
+from collections.abc import Mapping
+from pathlib import PureWindowsPath
+from typing import Any
+
+import numpy as np
+
+from bsbc.compiler.inputs import bundled
+from bsbc.compiler.inputs.sources import Sources
+from bsbc.compiler.statements.scope import Scope, bounded, share
+from bsbc.grammar import syntax as s
+from bsbc.grammar.diagnostics import did_you_mean, fault
+from bsbc.runtime import plan as p
+from bsbc.runtime.support.arrays import is_whole
+from bsbc.runtime.support.formatting import join
+from bsbc.runtime.support.limits import MAX_RATE
+
+Settings = Mapping[str, s.Statement]
+
+
+def open_assessment(sources: Sources, settings: Settings) -> Scope | None:
+    statement = settings.get("assessment")
+    if not isinstance(statement, s.AssessmentFile):
+        if not sources.is_broken("use", "assessment"):
+            hint = 'add `assessment "base.rdat"`, or `use` a stock file or a bundled stock'
+            use = sources.statements(s.Use)[0][1]
+            sources.problems.error("no file of this request names an assessment", use.span, hint)
+        return None
+    with sources.problems.collecting(statement.span):
+        ensemble = statement.ensemble.value if statement.ensemble else None
+        beside = sources.opened(statement.span.source)
+        assessment, warning = sources.files.assessment(statement.path.value, ensemble, beside)
+        if warning:
+            sources.problems.warn(
+                warning, statement.path.span, "`use` the bundled stock, or put the file here"
+            )
+        return Scope(assessment)
+    return None
+
+
+def lower_stock(sources: Sources, settings: Settings, scope: Scope) -> p.Stock:
+    assessment, named = scope.assessment, settings["assessment"]
+    assert isinstance(named, s.AssessmentFile)
+    # A bundled stock's caution follows its numbers, however the request reached them.
+    twin = bundled.with_hash(assessment.sha256)
+    notices = {st.text.value for _, st in sources.statements(s.TextSetting) if st.keyword == "notice"}
+    notices |= {assessment.provenance.notice, twin.provenance.notice if twin else ""}
+    values: dict[str, Any] = {
+        "assessment": p.AssessmentName(
+            sha256=assessment.sha256,
+            file=PureWindowsPath(named.path.value).name,
+            ensemble=PureWindowsPath(named.ensemble.value).name if named.ensemble else "",
+        ),
+        "weight_unit": assessment.layout.weight_unit,
+        "species": assessment.provenance.species,
+        "benchmark": assessment.layout.benchmark,
+        "msy": assessment.layout.msy,
+        "notices": tuple(sorted(notices - {""})),
+    }
+    for statement in settings.values():
+        with sources.problems.collecting():
+            values |= _stock_setting(statement, scope)
+    stock = p.Stock(**values)
+    levels = [
+        rule.share
+        for rule in (stock.msst, stock.rebuilt)
+        if isinstance(rule, p.Threshold) and rule.of == "unfished"
+    ]
+    if len(levels) == 2 and levels[0] > levels[1]:
+        other = settings["rebuilt"].span, "this is the rebuilt level"
+        message = "a stock could be rebuilt and overfished at once, as this is above the rebuilt level"
+        sources.problems.warn(message, settings["msst"].span, "check that the two are not swapped", other)
+    if stock.spawning_stock == "mature_weight" and stock.msst == "assessed" and not sources.is_broken("msst"):
+        message = "the assessment's own MSST is not in mature weight, so the report will give none"
+        sources.problems.warn(message, settings["spawning_stock"].span, "add `msst 75%` or `msst 1 - M`")
+    return stock
+
+
+def _stock_setting(statement: s.Statement, scope: Scope) -> dict[str, Any]:
+    span = statement.span
+    match statement:
+        case s.TextSetting(keyword="species", text=text):
+            return {"species": " ".join(text.value.split())}
+        case s.ChoiceSetting(keyword="weights", choice=choice):
+            if (stated := scope.layout.weight_basis) not in ("", choice.text):
+                message = f"the assessment's file gives its catches in {stated} weight"
+                raise fault(message, choice.span, "remove this: it names the weights, and converts none")
+            return {"weights": choice.text}
+        case s.ChoiceSetting(keyword="bias_correction", choice=choice):
+            return {"bias_correction": choice.text == "on"}
+        case s.ChoiceSetting(keyword="spawning_stock" | "benchmark" | "msy" as keyword, choice=choice):
+            if choice.text == "mature_weight":
+                purpose, biology = "mature weight needs weight and maturity at age", scope.assessment.biology
+                hint = (
+                    "write `spawning_stock assessed`; a BAM file gives the two as `wgt.klb` and `mat.female`"
+                )
+                scope.need(span, purpose, hint, weight=biology.weight_klb, maturity=biology.maturity)
+            return {keyword: choice.text}
+        case s.Msst(share=s.Number() as number, of=of):
+            level = share(number, "the overfished threshold")
+            return {
+                "msst": p.Threshold(share=level, of="unfished") if of and of.text == "unfished" else level
+            }
+        case s.Rebuilt(share=number, of=of):
+            rule = p.Threshold.model_validate({"share": share(number, "the rebuilt level"), "of": of.text})
+            if not rule.share:
+                raise fault("any stock would be rebuilt at 0", number.span, "write it like `40% of unfished`")
+            return {"rebuilt": None if rule == p.Threshold(share=1, of="benchmark") else rule}
+        case s.Msst():
+            biology = scope.assessment.biology
+            if not is_whole(biology.constant_M):
+                varies = np.ptp(biology.natural_mortality[0]) > 0
+                why = "varies by age or sex" if varies else "file gives none as `M.constant`"
+                message = f"`1 - M` needs one value of M, and this assessment's {why}"
+                raise fault(message, span, "write a share, like `msst 75%`")
+            if not (abs(biology.constant_M - 0.5) < 0.5).all():
+                raise fault(
+                    "`1 - M` needs an M between 0 and 1 in every fit", span, "write a share, like `msst 50%`"
+                )
+            return {"msst": "1 - M"}
+        case s.NumberSetting(keyword="max_F", number=number):
+            return {"max_F": bounded(number, "`max_F`", 0.001, MAX_RATE)}
+        case s.NumberSetting(keyword="random_recruitment", number=number):
+            oldest = max(scope.first_year - scope.layout.age_count + 2, scope.layout.first_year)
+            if not oldest <= number.value <= scope.first_year:
+                message = f"the {number.value} year class is not one that can be randomised"
+                raise fault(
+                    message,
+                    number.span,
+                    f"choose {oldest} to {scope.first_year}; older fish are in the plus group",
+                )
+            return {"random_recruitment_from": number.value if number.value < scope.first_year else None}
+        case s.Survey(name=name, label=label):
+            return {"survey": _survey(name, scope), "survey_label": label.value if label else ""}
+    return {}
+
+
+def _survey(name: s.Name, scope: Scope) -> str:
+    usable = [survey for survey in scope.layout.surveys if not scope.assessment.survey_obstacle(survey)]
+    if found := next((survey for survey in usable if survey.casefold() == name.key), None):
+        return found
+    listed = (
+        f"the surveys that can be projected are {join(usable)}"
+        if usable
+        else "it has none that can be projected"
+    )
+    for survey in (*scope.layout.surveys, *scope.layout.unprojectable_surveys):
+        if survey.casefold() == name.key:
+            message = (
+                f"the index `{name.text}` cannot be projected: {scope.assessment.survey_obstacle(survey)}"
+            )
+            raise fault(message, name.span, listed)
+    raise fault(
+        f"the assessment has no survey `{name.text}`", name.span, did_you_mean(name.text, usable, listed)
+    )

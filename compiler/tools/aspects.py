@@ -1,0 +1,310 @@
+"""A plan taken apart into the things that can change, each in words and with the line that set it."""
+
+import hashlib
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TypeVar
+
+from bsbc.compiler.compile import Compilation
+from bsbc.compiler.decisions.advice import title_of
+from bsbc.compiler.schedule.scenarios import Lowered
+from bsbc.compiler.statements.claims import Claim
+from bsbc.grammar import syntax as s
+from bsbc.grammar.keywords import STATEMENTS
+from bsbc.runtime import plan as p
+from bsbc.runtime.plan import notation
+from bsbc.runtime.support.formatting import exact
+
+S = TypeVar("S", bound=s.Statement)
+
+
+@dataclass(frozen=True)
+class Side:
+    """A plan, with the compilation behind it unless it came out of a PDF."""
+
+    label: str
+    plan: p.Plan
+    compilation: Compilation | None = None
+
+
+@dataclass(frozen=True)
+class Aspect:
+    value: Hashable
+    words: str
+    place: str = ""
+    moves_numbers: bool = True
+    definition: str = ""
+    defined_at: str = ""
+
+
+ABSENT = Aspect(None, "")
+
+
+@dataclass(frozen=True)
+class ScenarioView:
+    side: Side
+    scenario: p.Scenario
+    renamed: Mapping[str, str]
+    """The other side's names for scenarios, so that `as` compares equal across a rename."""
+
+    @cached_property
+    def lowered(self) -> Lowered | None:
+        return self.side.compilation.scenarios[self.scenario.name] if self.side.compilation else None
+
+    @property
+    def place(self) -> str:
+        return str(self.lowered.syntax.span) if self.lowered and self.lowered.syntax.span.text else ""
+
+    def setting_place(self, keyword: str) -> str:
+        statement = self.lowered.settings.get(keyword) if self.lowered else None
+        return str(statement.span) if statement else ""
+
+    def neutral(self, rule: Hashable) -> Hashable:
+        """The rule with any scenario's name as the other side knows it."""
+        field = "probability" if isinstance(rule, p.Solve) else "scenario"
+        if isinstance(rule, p.Copied | p.Solve | p.Quota) and isinstance(name := getattr(rule, field), str):
+            return rule.model_copy(update={field: self.renamed.get(name.casefold(), name.casefold())})
+        return rule
+
+    def in_words(self) -> str:
+        lines, by_year = [], {rule: year_aspects(self, rule) for rule in self.scenario.years}
+        for subject in dict.fromkeys(subject for aspects in by_year.values() for subject in aspects):
+            said = {rule: aspects.get(subject, ABSENT).words for rule, aspects in by_year.items()}
+            lines += [
+                f"{text} in {notation.years(span)}" for text, span in notation.runs(said, said.get) if text
+            ]
+        settings = scenario_aspects(self, False)
+        if choices := [aspect.words for aspect in _choices(self).values()]:
+            lines = [*choices, f"and, in its first case, {self.scenario.name}:", *lines]
+        return "\n".join(filter(None, [*lines, settings["allocation"].words, settings["benchmarks"].words]))
+
+
+def _of(keyword: str, aspect: Aspect, whose: str = "") -> tuple[str, Aspect]:
+    """Under the statement's own heading, and among the changes of its own kind."""
+    described = STATEMENTS[keyword]
+    return f"{described.subject} {whose}".strip(), replace(aspect, moves_numbers=described.moves_numbers)
+
+
+def memo_aspects(side: Side, renamed: Mapping[str, str] | None = None) -> dict[str, Aspect]:
+    plan, stock, document = side.plan, side.plan.stock, side.plan.document
+    settings = side.compilation.settings if side.compilation else {}
+    overridden = p.inputs_of(plan).overrides
+
+    def setting(keyword: str, value: Hashable, text: str | None = None) -> tuple[str, Aspect]:
+        place = str(settings[keyword].span) if keyword in settings and keyword not in overridden else ""
+        shown = "" if value is None or value == "" else f"{keyword} {value if text is None else text}".strip()
+        return _of(keyword, Aspect(value, shown, place))
+
+    def text(keyword: str, value: str) -> tuple[str, Aspect]:
+        return setting(keyword, value, f'"{value}"')
+
+    def asset(keyword: str, file: p.Asset | None) -> tuple[str, Aspect]:
+        return setting(keyword, file and file.sha256, f'"{file.file}" ({file.sha256[:12]})' if file else "")
+
+    name, label = stock.assessment, stock.survey_label
+    found = dict(
+        [
+            setting("assessment", name.sha256, f'"{name.file}" (content hash {name.sha256[:12]})'),
+            setting("replicates", plan.replicates),
+            setting("seed", plan.seed),
+            setting("sampling", plan.sampling),
+            setting("spawning_stock", stock.spawning_stock),
+            setting("benchmark", stock.benchmark),
+            setting("msy", stock.msy),
+            setting("msst", stock.msst, notation.threshold(stock.msst)),
+            setting("rebuilt", stock.rebuilt, notation.threshold(stock.rebuilt or "")),
+            setting("bias_correction", "on" if stock.bias_correction else "off"),
+            setting(
+                "random_recruitment", stock.random_recruitment_from, f"from {stock.random_recruitment_from}"
+            ),
+            setting("max_F", stock.max_F, exact(stock.max_F)),
+            setting("survey", stock.survey),
+            setting("rebuilding_time", bool(plan.rebuilding) or None, ""),
+            setting("generation_time", plan.generation_time, exact(plan.generation_time or 0)),
+            *(
+                text(keyword, getattr(document, keyword))
+                for keyword in ("title", "subtitle", "author", "issued")
+            ),
+            text("species", stock.species),
+            text("notice", '" "'.join(stock.notices)),
+            ("survey label", Aspect(label, label and f'survey label "{label}"', "", False)),
+            setting("weights", stock.weights),
+            setting("paper", document.paper),
+            asset("style", document.style),
+            asset("logo", document.logo),
+        ]
+    )
+    sources = side.compilation.sources if side.compilation else None
+
+    def places(kind: type[S], key: Callable[[S], str]) -> dict[str, str]:
+        return {key(st): str(st.span) for _, st in reversed(sources.statements(kind))} if sources else {}
+
+    def add(keyword: str, whose: str, aspect: Aspect) -> None:
+        found.update([_of(keyword, aspect, whose)])
+
+    at = places(s.Sector, lambda statement: statement.name.key)
+    for sector in dict.fromkeys(
+        sector for scenario in plan.scenarios for sector in plan.sectors_of(scenario)
+    ):
+        said = f"sector {sector.name} = {', '.join(sector.fleets)}"
+        add("sector", sector.name, Aspect(sector, said, at.get(sector.name, "")))
+    at = places(s.FleetName, lambda statement: statement.name.key)
+    for fleet, label in stock.fleet_names:
+        add("fleet", fleet, Aspect(label, f'fleet {fleet} "{label}"', at.get(fleet.casefold(), "")))
+    at = places(s.Advice, title_of)
+    for advice in plan.advice:
+        roles = (
+            name and (renamed or {}).get(name.casefold(), name.casefold())
+            for name in (advice.ofl, advice.abc)
+        )
+        value = advice.title, advice.years, *roles
+        add(
+            "advice",
+            f'"{advice.title.casefold()}"',
+            Aspect(value, notation.advice(advice), at.get(advice.title, "")),
+        )
+    at = places(s.Request, lambda statement: statement.name.key)
+    for request in document.requests:
+        said = f"{request.date}\n{request.text}".strip()
+        add("request", request.name, Aspect(request, said or '""', at.get(request.name, "")))
+    at = places(s.Section, lambda statement: statement.heading.value)
+    for section in document.sections:
+        said = f"{section.heading}\n{section.text}"
+        add("section", f'"{section.heading.casefold()}"', Aspect(section, said, at.get(section.heading, "")))
+    return found
+
+
+def scenario_aspects(view: ScenarioView, with_rebuilding: bool) -> dict[str, Aspect]:
+    scenario = view.scenario
+
+    def setting(keyword: str, value: Hashable, text: str) -> tuple[str, Aspect]:
+        return _of(keyword, Aspect(value, text, view.setting_place(keyword)))
+
+    basis = "recomputed" if scenario.recompute_benchmarks else "assessed"
+    shares, years = notation.allocation(scenario.allocation), ", ".join(map(str, scenario.compare))
+    found = dict(
+        [
+            setting("management", scenario.management_from, f"management from {scenario.management_from}"),
+            setting("through", scenario.last_year, f"through {scenario.last_year}"),
+            setting("benchmarks", basis, f"benchmarks {basis}"),
+            setting("allocation", shares, shares),
+            (
+                "scenario title",
+                Aspect(scenario.title, scenario.title and f'"{scenario.title}"', view.place, False),
+            ),
+            setting("compare", years, years and f"compare {years}"),
+            setting(
+                "answers", scenario.answers, f"answers {', '.join(scenario.answers)}" * bool(scenario.answers)
+            ),
+        ]
+    )
+    found |= _choices(view)
+    if with_rebuilding:
+        steps = next(
+            (case.recruitment for case in view.side.plan.rebuilding if scenario.name in case.scenarios), ()
+        )
+        held = [(max(first, scenario.last_year + 1), level) for first, level in steps]
+        later = tuple(dict(held).items())
+        said = "\n".join(f"{notation.recruitment(level)} from {first}" for first, level in later)
+        found["recruitment for the rebuilding time"] = Aspect(later, said)
+    return found
+
+
+def _choices(view: ScenarioView) -> dict[str, Aspect]:
+    family, found = view.side.plan.family_of(view.scenario.name), dict[str, Aspect]()
+    for place, own in enumerate(family.choices if family else ()):
+        subject = f"choices of {own.keyword}" + f" for {own.sector}" * bool(own.sector)
+        subject += f" {own.period}" * (subject in found)
+        at = str(view.lowered.sweeps[place]) if view.lowered else ""
+        found[subject] = Aspect(frozenset(own.labels), notation.choices(own), at)
+    return found
+
+
+def year_aspects(view: ScenarioView, rule: p.YearRule) -> dict[str, Aspect]:
+    """Each sector's own rule has a heading of its own, like `landings rule for commercial`."""
+    lowered, regulations, closure = view.lowered, rule.regulations, rule.regulations.closure
+    unit, found = view.side.plan.stock.weight_unit, dict[str, Aspect]()
+
+    def holders(kind: str, fleets: p.Fleets = ()) -> list[Claim]:
+        return lowered.holders(kind, rule.year, fleets) if lowered else []
+
+    def add(
+        keyword: str, value: Hashable, text: str, definition: str = "", entry: p.For | None = None
+    ) -> None:
+        claims = holders(keyword, entry.fleets if entry else ())
+        places = _listed([str(claim.statement.span) for claim in claims])
+        defined_at = _listed([str(span) for claim in claims for span in claim.definitions])
+        value, whose = view.neutral(value), f"for {entry.name}" if entry and entry.name else ""
+        aspect = Aspect(
+            (value, entry.without) if entry and whose else value, text, places, True, definition, defined_at
+        )
+        subject, aspect = _of(keyword, aspect, whose)
+        if earlier := found.get(subject):
+            aspect = replace(aspect, value=(earlier.value, aspect.value), words=f"{earlier.words}; {text}")
+        found[subject] = aspect
+
+    for landings in rule.landings_rules:
+        stated = any(claim.statement.keyword != "interim" for claim in holders("landings", landings.fleets))
+        interim = "interim " * (rule.year < view.scenario.management_from and not stated)
+        add("landings", landings.rule, interim + notation.landings(landings, rule, unit), entry=landings)
+    add("split", notation.split(rule.split), notation.split(rule.split))
+    add("ramp", rule.ramp, notation.ramp(rule.ramp))
+    for discards in rule.discard_rules:
+        add("discards", discards.rule, notation.discards(discards, unit), entry=discards)
+    limits = regulations.borrowed_limit, regulations.modelled_limits
+    add("size_limit", limits, "; ".join(notation.size_limits(regulations)), _limit_definition(regulations))
+    add("closure", closure and (closure.by_age, closure.shares), notation.closure(closure) if closure else "")
+    label = closure.label if closure else ""
+    found["closure's name"] = Aspect(
+        label or None, label and f'closure "{label}"', found["closure"].place, False
+    )
+    mortality = next(
+        (m for m in view.side.plan.release_mortalities if m.name == regulations.release_mortality), None
+    )
+    if mortality:
+        add(
+            "release_mortality",
+            mortality,
+            f"release_mortality {mortality.name}",
+            _mortality_definition(mortality),
+        )
+    else:
+        add("release_mortality", None, "")
+    add("reallocate", rule.reallocation, notation.reallocation(rule))
+    for overage in rule.overages:
+        add("overage", overage.rule, notation.overage(overage), entry=overage)
+    level, recent = notation.recruitment(rule.recruitment), any(c.definitions for c in holders("recruitment"))
+    add(
+        "recruitment",
+        rule.recruitment,
+        "recruitment recent" if recent else level,
+        level.replace("recruitment", "recent =") * recent,
+    )
+    return found
+
+
+def _listed(places: Sequence[str]) -> str:
+    return ", ".join(dict.fromkeys(places))
+
+
+def _limit_definition(regulations: p.Regulations) -> str:
+    if limit := regulations.borrowed_limit:
+        parts = [
+            f"{catch} {block.fleet} in {notation.years(block.years)}"
+            for catch, blocks in (("landings", limit.landings), ("discards", limit.discards))
+            for block in blocks
+        ]
+        return f"define size_limit {notation.length(limit.minimum)} {{ {'; '.join(parts)} }}"
+    limits = regulations.modelled_limits
+    return "\n".join(
+        f"current size_limit {notation.length(x.current)} for {', '.join(x.fleets)}" for x in limits
+    )
+
+
+def _mortality_definition(mortality: p.ReleaseMortality) -> str:
+    parts = [f"{entry.fleet} {exact(entry.base)}" for entry in mortality.fleets]
+    if mortality.fleets[0].members is not None:
+        digest = hashlib.sha256(repr([entry.members for entry in mortality.fleets]).encode()).hexdigest()
+        parts.append(f"members (values with hash {digest[:8]})")
+    return f"define release_mortality {mortality.name} {{ {'; '.join(parts)} }}"

@@ -1,0 +1,1 @@
+"""What the report holds, and in which order."""

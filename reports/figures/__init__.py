@@ -1,0 +1,1 @@
+"""From results to the lines and labels of a figure, for any format."""

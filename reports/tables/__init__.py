@@ -1,0 +1,1 @@
+"""From results to the text cells of a table, for any format."""

@@ -1,0 +1,272 @@
+"""The tables that a council sets limits from: each `advice`, a scenario's risks, and each sector's catch."""
+
+from dataclasses import replace
+
+from bsbc.reports.tables.cells import ColumnGroup, Row, Table
+from bsbc.reports.text import narration
+from bsbc.reports.text.numbers import PROBABILITY
+from bsbc.reports.text.risks import RISK_NAMES, cautions, holds_a_rate, risk, riskiest, why_blank
+from bsbc.reports.text.scales import scales_of
+from bsbc.reports.text.wording import literal, scenario_title
+from bsbc.runtime import plan as p
+from bsbc.runtime.projection.outcome import STATISTICS, Outcome, YearSummary
+from bsbc.runtime.results.advice import RISKS, AdviceTable
+from bsbc.runtime.results.frames import Run
+from bsbc.runtime.support.formatting import join, percent
+
+TO_SET = "intended_landings_weight"
+_CATCH_NAMES = {"landings": "Landings", "discards": "Dead discards"}
+_EVERY_YEAR, _FIRST_YEARS = 10, 5
+
+
+def _catches(run: Run) -> list[str]:
+    return ["landings", "discards"][: 1 + run.has_discards]
+
+
+def named(run: Run, name: str) -> str:
+    """A scenario, for a caption that must stand alone."""
+    title = scenario_title(run.plan, name)
+    return f"`{name}`" if title == name or "[" in name else f"`{name}` ({literal(title)})"
+
+
+def catch_range(run: Run, year: YearSummary) -> str:
+    number = scales_of(run).limit
+    low, high = map(number, year.of(TO_SET)[2:].tolist())
+    return low if low == high else f"{low}–{high}"
+
+
+def landings_F(outcome: Outcome, year: YearSummary, fleets: p.Fleets = ()) -> float:
+    """The median, after any reallocation has multiplied it."""
+    factor = outcome.scenario.in_year(year.year).reallocation
+    return year.median("F_landed", fleets) * (
+        outcome.solved[factor] if isinstance(factor, p.Solve) else factor
+    )
+
+
+def _reallocated(scenario: p.Scenario) -> str:
+    return " Landings F includes the reallocation." * any(rule.reallocation != 1 for rule in scenario.years)
+
+
+def advice(run: Run, table: AdviceTable) -> Table:
+    """Medians by year: the whole fishery, and under it each sector."""
+    scales = scales_of(run)
+    sectors = [("All", ()), *((s.name, s.fleets) for s in table.abc.sectors if s in table.ofl.sectors)]
+    keys = [(year, name, fleets) for year in table.years for name, fleets in sectors]
+    groups, columns = [ColumnGroup("", ["Year", "Sector"][: 1 + (len(sectors) > 1)])], []
+    for role in ("OFL", "ABC"):
+        for measure in ("weight", "number") if role == "ABC" or table.advice.ofl else ("weight",):
+            for catch in _catches(run):
+                number = replace(scales[quantity := f"{catch}_{measure}"], down=catch == "landings")
+                columns.append(
+                    [number(table.catch(role, year, quantity, fleets)) for year, _, fleets in keys]
+                )
+            groups.append(ColumnGroup(role, [_CATCH_NAMES[catch] for catch in _catches(run)], number.unit))
+    adopted = [table.adopted.in_year(year) for year in table.years]
+    for goal in RISKS:
+        columns.append(
+            ["" if fleets else risk(table.abc, table.adopted.in_year(y), goal) for y, _, fleets in keys]
+        )
+    groups.append(ColumnGroup("If adopted", [RISK_NAMES[goal] for goal in RISKS], "probability"))
+    rows = [
+        Row([*["" if fleets else str(year), name][: len(groups[0].columns)], *cells])
+        for (year, name, fleets), *cells in zip(keys, *columns, strict=True)
+    ]
+    limit = (
+        named(run, table.advice.ofl)
+        if table.advice.ofl
+        else f"the same stock fished at {narration.benchmark(run.plan.stock.benchmark)} for that year alone"
+    )
+    detail = (
+        f"Medians, in {scales.basis} and in numbers. The acceptable biological catch (ABC) is from "
+        f"{named(run, table.advice.abc)}, and the overfishing limit (OFL) from {limit}. The probabilities are those "
+        "of fixing the ABC’s landings in these years, whatever the stock does."
+        + " Landings are those to set, before any overage."
+        * table.abc.scenario.has_overage
+    )
+    notes = [
+        *["Each figure is a median of its own, so the sectors’ need not add up to the whole."]
+        * (len(sectors) > 1),
+        *["The ABC sets the whole fishery’s landings; the sectors’ rows are what each is expected to take."]
+        * (len(sectors) > 1 and not any(table.adopted.scenario.in_year(y).landings_for for y in table.years)),
+        *why_blank(run, table.adopted, adopted),
+        *cautions(run, table.advice.abc, table.advice.ofl or ""),
+        *scales.unstated,
+    ]
+    title = f"Advice: {literal(table.advice.title)}".rstrip(".") + "."
+    return Table(title, detail, groups, rows, "advice", len(groups[0].columns), notes)
+
+
+def _telling_years(outcome: Outcome) -> list[YearSummary]:
+    """The managed years. Of a long run: the first, every fifth, those with a goal, the riskiest and the last."""
+    years, scenario = outcome.managed or outcome.years, outcome.scenario
+    kept = {riskiest(years).year, scenario.last_year, *scenario.compare, *(s.year for s in scenario.solves())}
+    return [
+        year
+        for place, year in enumerate(years)
+        if len(years) <= _EVERY_YEAR or place < _FIRST_YEARS or year.year % 5 == 0 or year.year in kept
+    ]
+
+
+def risks(run: Run, outcome: Outcome) -> Table:
+    """A scenario's managed years, against its limits."""
+    years, scenario, scales = _telling_years(outcome), outcome.scenario, scales_of(run)
+    limit, held = (
+        narration.benchmark(run.plan.stock.benchmark),
+        holds_a_rate(scenario.managed or scenario.years),
+    )
+
+    def medians(quantity: str, down: bool = False) -> list[str]:
+        number = replace(scales[quantity], down=down) if quantity in scales else PROBABILITY
+        return [number(year.median(quantity)) for year in years]
+
+    landings = {"To set": medians(TO_SET, True), "5th–95th": [catch_range(run, year) for year in years]}
+    if scenario.has_overage:
+        landings["Expected"] = medians("landings_weight")
+    rates = {"Landings": [scales["F"](landings_F(outcome, year)) for year in years]}
+    if run.has_discards:
+        rates["Discards"] = medians("F_discard")
+    blocks = [
+        ("", "", {"Year": [str(year.year) for year in years]}),
+        ("Landings", scales.limit.unit, landings),
+        (
+            f"OFL at {limit}",
+            scales.limit.unit,
+            {_CATCH_NAMES[c]: medians(f"ofl_{c}_weight", c == "landings") for c in _catches(run)},
+        ),
+        ("F", run.units["F"], rates),
+        ("All fishing", "", {"SPR": medians("spr"), f"F\xa0/\xa0{limit}": medians("F_ratio")}),
+        (
+            "Risk if F is held" if held else "Risk of this catch",
+            "probability",
+            {RISK_NAMES[goal]: [risk(outcome, year, goal) for year in years] for goal in RISKS[:2]},
+        ),
+    ]
+    detail = (
+        f"Medians, with landings to set rounded down. Both rates are on the scale of {limit}.{_reallocated(scenario)} "
+        f"F\xa0/\xa0{limit} compares the F that gives the same spawning potential ratio (SPR) with its limit."
+        + " A catch that is fixed in advance has other risks, which an advice table gives."
+        * held
+    )
+    thinned = len(years) < len(outcome.managed or outcome.years)
+    notes = [
+        *["Later years are a selection, with the riskiest among them; the CSV file has all."] * thinned,
+        *why_blank(run, outcome, years),
+        *cautions(run, scenario.name),
+    ]
+    return Table(
+        f"Catch to set, limits and risks for {named(run, scenario.name)}.",
+        detail,
+        [ColumnGroup(heading, list(columns), unit) for heading, unit, columns in blocks],
+        [Row(list(cells)) for cells in zip(*(c for *_, own in blocks for c in own.values()), strict=True)],
+        "risks",
+        1,
+        notes,
+    )
+
+
+def sectors(run: Run, outcome: Outcome) -> Table | None:
+    """Where the scenario treats its sectors apart. `Results.sectors` has every scenario's."""
+    scenario, scales = outcome.scenario, scales_of(run)
+    if not outcome.sectors or not any(_is_by_sector(run.plan, rule) for rule in scenario.years):
+        return None
+    keys = [(year, sector) for year in _telling_years(outcome) for sector in outcome.sectors]
+    rates = {"F_landed": "Landings", "F_discard": "Discards"}
+    blocks = [("F", dict(list(rates.items())[: 1 + run.has_discards]))]
+    if scenario.has_overage:
+        blocks.append(("To set", {TO_SET: "Landings"}))
+    for measure, heading in (("weight", "In weight"), ("number", "In numbers")):
+        blocks.append((heading, {f"{catch}_{measure}": _CATCH_NAMES[catch] for catch in _catches(run)}))
+
+    def cell(quantity: str, year: YearSummary, fleets: p.Fleets) -> str:
+        value = landings_F(outcome, year, fleets) if quantity == "F_landed" else year.median(quantity, fleets)
+        number = replace(scales[quantity], down=quantity.endswith("landings_weight"))
+        return number(value / 1000 if quantity.endswith("number") else value)
+
+    groups = [
+        ColumnGroup(heading, list(own.values()), scales[next(iter(own))].unit) for heading, own in blocks
+    ]
+    rows = [
+        Row(
+            [
+                str(year.year) * (sector == outcome.sectors[0]),
+                sector.name,
+                *(cell(quantity, year, sector.fleets) for _, own in blocks for quantity in own),
+            ]
+        )
+        for year, sector in keys
+    ]
+    scale = ": a sector at current F fishes as it does today"
+    if run.assessment.fishing.rate_is_summed:
+        apart = run.assessment.layout.apart_fleets
+        scale = ", of which a sector takes its share" + f". That of {join(apart)} alone is its own" * bool(
+            apart
+        )
+    detail = (
+        f"Medians, in {scales.basis}. Each F is on the whole fishery’s scale{scale}.{_reallocated(scenario)}"
+    )
+    title = f"Catches by sector for {named(run, scenario.name)}."
+    notes = cautions(run, scenario.name)
+    return Table(title, detail, [ColumnGroup("", ["Year", "Sector"]), *groups], rows, "sectors", 2, notes)
+
+
+def sets_landings_apart(plan: p.Plan, rule: p.YearRule) -> bool:
+    copied = (e.rule.scenario for e in rule.landings_rules if isinstance(e.rule, p.Copied))
+    return bool(rule.landings_for or rule.split) or any(
+        sets_landings_apart(plan, plan.scenario(name).in_year(rule.year)) for name in copied
+    )
+
+
+def _is_by_sector(plan: p.Plan, rule: p.YearRule) -> bool:
+    copied = (plan.scenario(s.scenario).in_year(rule.year) for s in rule.settings if isinstance(s, p.Copied))
+    limits = rule.regulations.modelled_limits
+    return (
+        bool(rule.named or rule.split)
+        or any(limit.sector for limit in limits)
+        or any(source.named or source.split for source in copied)
+    )
+
+
+def allocation(run: Run, outcome: Outcome) -> list[Table]:
+    levels, scales, tables = list(outcome.allocation(run.units["landings_weight"])), scales_of(run), []
+    shares = join(f"{sector.name} {percent(sector.share)}" for sector in outcome.scenario.allocation)
+    headings = ("Total landings", "Total yield", "Sector’s share", "Its dead discards", "Its catch level")
+    for unit in dict.fromkeys(level.unit for level in levels):
+        in_numbers = unit == "1000 fish"
+        number = scales["landings_number" if in_numbers else "landings_weight"]
+        own = {(x.year, x.sector, x.statistic): x for x in levels if x.unit == unit}
+        landed: dict[tuple[int, str], float] = {}
+        for level in own.values():
+            key = level.year, level.statistic
+            landed[key] = landed.get(key, 0) + level.feasible_catch_level
+        rows = []
+        for year, sector in dict.fromkeys(key[:2] for key in own):
+            amounts = [(landed[year, s], *own[year, sector, s][-5:]) for s in STATISTICS[:2]]
+            formats = [number] * 5 + [replace(number, down=True)]
+            cells = [shown(amount[i]) for i, shown in enumerate(formats) for amount in amounts]
+            rows.append(Row([str(year) * (sector == levels[0].sector), sector, *cells]))
+        notes = ["Each figure is rounded by itself, so a row may miss its sum in the last digit."]
+        if short := [x for x in own.values() if x.catch_level < 0]:
+            worst = min([x for x in short if x.statistic == "median"] or short, key=lambda x: x.year)
+            notes.append(
+                "A negative catch level means that the sector’s dead discards alone exceed its share. The other "
+                f"catch levels then hold only if those discards fall: by {number.with_unit(-worst.catch_level)} for "
+                f"{worst.sector} in {worst.year} ({'median' if worst.statistic == 'median' else 'base run'}). "
+                "The feasible levels take that deficit from the other sectors, and add up to the landings."
+            )
+        notes += [
+            "These levels include the overage, so those to set are lower."
+        ] * outcome.scenario.has_overage
+        groups = [ColumnGroup(h, ("Base", "Median"), number.unit) for h in (*headings, "Feasible level")]
+        tables.append(
+            Table(
+                f"Sector allocation in {'numbers' if in_numbers else scales.basis} "
+                f"for {named(run, outcome.scenario.name)}.",
+                f"Shares are {shares}. Shares of weight and of numbers are different allocations.",
+                [ColumnGroup("", ["Year", "Sector"]), *groups],
+                rows,
+                "allocation",
+                2,
+                notes + cautions(run, outcome.scenario.name),
+            )
+        )
+    return tables

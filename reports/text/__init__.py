@@ -1,0 +1,1 @@
+"""Numbers, units, risks and rules as a reader sees them."""
