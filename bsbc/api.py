@@ -97,12 +97,13 @@ def assessment_of(
         also = f" with the ensemble {named.ensemble}" if named.ensemble else ""
         raise DataError(
             f"this needs the assessment {named.file}{also}, content hash {named.sha256}, which is not bundled",
-            "give it with `--assessment PATH`" + " and `--ensemble PATH`" * bool(named.ensemble),
+            "give it with `--assessment PATH`" + (" and `--ensemble PATH`" if named.ensemble else ""),
         )
     if not found.answers_to(named.sha256):
         raise DataError(
             f"this assessment has the content hash {found.sha256}, and the one needed has {named.sha256}",
-            f"give {named.file}" + f", and {named.ensemble} with `--ensemble PATH`" * bool(named.ensemble),
+            f"give {named.file}"
+            + (f", and {named.ensemble} with `--ensemble PATH`" if named.ensemble else ""),
             file=str(path),
         )
     return found
@@ -139,7 +140,7 @@ def rendered(
 
             files[".xlsx"] = workbook(results)
         elif kind == "csv":
-            mark = codecs.BOM_UTF8 * csv_bom  # Without it, Excel on Windows garbles accents.
+            mark = codecs.BOM_UTF8 if csv_bom else b""  # Without it, Excel on Windows garbles accents.
             files.update((ending, mark + data) for ending, data in exports.csv_files(results).values())
             if cautions := exports.cautions_file(results):
                 files["-cautions.csv"] = mark + cautions

@@ -17,20 +17,20 @@ ADDED_TABLES = ("sectors", "advice")
 _ADDED_COLUMNS = ("simulation_error", "goal", "feasible_catch_level")
 _ADDED_QUANTITIES = ("spr", "F_ratio", "F_full", "ofl_", "intended_", "pr_overfish")
 _REFUSALS = {
-    "filled in the recruitment": "years whose recruitment was only filled in no longer count as deviations",
-    "spawns on 1 January": "a goal that the solve's catch cannot touch is no longer solved for",
-    "calculated": "a workbook's formula that was never calculated is no longer read as 0",
+    "filled-in-recruitment": "years whose recruitment was only filled in no longer count as deviations",
+    "goal-before-catch": "a goal that the solve's catch cannot touch is no longer solved for",
+    "uncalculated-formula": "a workbook's formula that was never calculated is no longer read as 0",
 }
 
 
 class Correction(NamedTuple):
     text: str
     scenarios: frozenset[str]
-    """Those that it can move. The empty name stands for the benchmarks as assessed."""
+    """The scenarios whose numbers this correction can change. An empty name among them means the benchmarks."""
 
 
 def corrections(plan: p.Plan, assessment: Assessment) -> Iterator[Correction]:
-    """Those that can touch this plan."""
+    """The corrections that can change this plan's numbers."""
     everything = frozenset(("", *(scenario.name for scenario in plan.scenarios)))
     if assessment.history.current_years != USUAL_CURRENT_YEARS:
         text = f"`current` and the fleets' shares now follow the file's own years, {assessment.history.current_period}"
@@ -56,12 +56,12 @@ def corrections(plan: p.Plan, assessment: Assessment) -> Iterator[Correction]:
 
 def refusal(diagnostic: Diagnostic) -> str | None:
     """The correction behind an error in a request that once compiled."""
-    return next((text for sign, text in _REFUSALS.items() if sign in diagnostic.message), None)
+    return _REFUSALS.get(diagnostic.code)
 
 
 def as_first_written(frame: str, rows: list[Row]) -> list[Row]:
     """A table without the rows and columns that have been added since."""
-    added = (*_ADDED_COLUMNS, *["sector"] * (frame == "solutions"))
+    added = (*_ADDED_COLUMNS, *(["sector"] if frame == "solutions" else []))
     return [
         {column: cell for column, cell in row.items() if column not in added}
         for row in rows

@@ -57,7 +57,7 @@ class Server(LanguageServer):
             span = next((st.span for st in sources.top.file.statements if isinstance(st, s.Use)), None)
         return types.Diagnostic(
             self.range(span or Span(Source("", ""), 0, 0)),
-            text + f"\nhint: {diagnostic.hint}" * bool(diagnostic.hint),
+            text + (f"\nhint: {diagnostic.hint}" if diagnostic.hint else ""),
             _SEVERITIES[diagnostic.severity],
             source="bsbc",
             related_information=[

@@ -45,7 +45,7 @@ class StoredPdf:
         ]
 
     def page_text(self, page: int) -> str:
-        """With no white space."""
+        """The text of a page, with no white space."""
         try:
             return "".join(self.reader.pages[page].extract_text().split())
         except Exception as error:  # pypdf raises many kinds on a damaged file.

@@ -119,7 +119,7 @@ def verify(
         wrong = []
         for scenario, text in _differences(attached, ours, skipped):
             causes = [correction.text for correction in known if scenario in correction.scenarios]
-            wrong += [text] * (not causes)
+            wrong += [] if causes else [text]
             verdict.numbers -= 1
             for cause in causes:
                 verdict.corrected.setdefault(cause, []).append(

@@ -74,6 +74,8 @@ class Diagnostic:
     """Other places that bear on it, such as the other side of a conflict."""
     place: tuple[str, int | None] = ("", None)
     """The file and line of a fault that is not in a request's text."""
+    code: str = ""
+    """A name for the kind of fault, where other code must know it. `corrections.py` lists these."""
 
     @property
     def file(self) -> str:
@@ -127,8 +129,8 @@ class BsbcError(Exception):
         return "\n\n".join(str(diagnostic) for diagnostic in self.diagnostics)
 
 
-def fault(message: str, span: Span, hint: str, *related: tuple[Span, str]) -> BsbcError:
-    return BsbcError(Diagnostic(message, span, hint, related=related))
+def fault(message: str, span: Span, hint: str, *related: tuple[Span, str], code: str = "") -> BsbcError:
+    return BsbcError(Diagnostic(message, span, hint, related=related, code=code))
 
 
 def nearest(word: str, choices: Iterable[str]) -> str | None:

@@ -82,8 +82,8 @@ def explain(tokens: list[Token], index: int, context: str) -> Diagnostic:
         expected -= {"STAR"}
     words = sorted(spellings()[name] for name in expected if name in spellings())
     if found and found.kind == "word":
-        units = ["inches"] * (
-            "LENGTH_UNIT" in expected
+        units = (
+            ["inches"] if "LENGTH_UNIT" in expected else []
         )  # A wrong guess at a unit of catch is worse than none.
         benchmarks = ["Fmsy", "F" + re.sub(r"\D", "", found.value)] if "BENCHMARK_NAME" in expected else []
         first_word = keyword if keyword.casefold() != tokens[0].value.casefold() else None
@@ -93,7 +93,7 @@ def explain(tokens: list[Token], index: int, context: str) -> Diagnostic:
             like = f"did you mean `{guess}`? For example: `{example}`"
     options = [text for role, text in _ROLE_WORDS.items() if role in expected]
     options += [f"`{word}`" for word in words if word != "%" and (word != "=" or "NUMBER" not in expected)]
-    options += ["the end of the statement"] * (END in expected)
+    options += ["the end of the statement"] if END in expected else []
     wanted = " or ".join(filter(None, (", ".join(options[:-1]), options[-1])))
     if found is None:
         return Diagnostic(f"this statement ends too soon: {wanted} should follow", span, like)

@@ -90,7 +90,11 @@ class _Parser:
         return None
 
     def choices(self, tokens: list[Token], context: str, build: sweeps.Build) -> sweeps.Choices:
-        keyword = intended_keyword(tokens) if context == "IN_FILE" else "closure" * (context == "IN_CLOSURE")
+        keyword = (
+            intended_keyword(tokens)
+            if context == "IN_FILE"
+            else ("closure" if context == "IN_CLOSURE" else "")
+        )
         if not (keyword and STATEMENTS[keyword].place == "scenario" and STATEMENTS[keyword].moves_numbers):
             build(tokens[: next(i for i, t in enumerate(tokens) if t.value.casefold() in ("or", "step"))])
             hint = (
@@ -120,7 +124,7 @@ class _Parser:
         return s.Sweep(span, choices[0].keyword, tuple(node.labels), tuple(choices), node.left_out)
 
     def finished(self, node: s.Statement | None, line: Line, in_scenario: bool) -> s.Statement:
-        """With what stands in its block."""
+        """The statement, completed with what stands in its `{ }` block."""
         if node is None:
             broken = s.Broken(line.tokens[0].span, intended_keyword(line.tokens))
             if broken.keyword == "scenario":

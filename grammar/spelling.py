@@ -47,7 +47,7 @@ def _word(token: Token, previous: Token) -> str:
 
 def _quoted(token: Token) -> str:
     value = token.value
-    for text in (f'"{value}"', f'"""{value}"""' * ("\n" not in value), f'"""\n{value}\n"""'):
+    for text in (f'"{value}"', (f'"""{value}"""' if "\n" not in value else ""), f'"""\n{value}\n"""'):
         # The author's choice of a block of text stays, and so does any text that reads back otherwise.
         if ("\n" in text) == ("\n" in token.span.text):
             tokens = tokenize(Source("", text))

@@ -70,7 +70,7 @@ def choices(tokens: list[Token], context: str, build: Build) -> Choices:
         if not tails[0] and not any(r for r in ranges[-1] if r.start >= len(parts[-1]) - len(tails[-1]))
         else []
     )
-    statements = [own + shared * (not tail) for own, tail in zip(spelled, tails, strict=True)]
+    statements = [own if tail else own + shared for own, tail in zip(spelled, tails, strict=True)]
     nodes = [build(statement) for statement in statements]
     for part, found in zip(parts, ranges, strict=True):
         _mark(part, found)

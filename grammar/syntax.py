@@ -52,7 +52,7 @@ class Years(Node):
 class Period(Node):
     first: int
     last: int | None
-    """None for `from`."""
+    """The last year, or None for a period that starts with `from`."""
 
 
 @dataclass(frozen=True)
@@ -70,7 +70,7 @@ class Pstar(Node):
     probability: Number
     sigma: Number | None = None
     benchmark: Name | None = None
-    """None for `ofl`."""
+    """The benchmark that P* multiplies, or None where it multiplies `ofl`."""
 
 
 @dataclass(frozen=True)
@@ -174,7 +174,7 @@ class AssessmentFile(Statement):
 @dataclass(frozen=True)
 class Msst(Statement):
     share: Number | None
-    """None for `1 - M`."""
+    """The threshold's share, or None for `1 - M`."""
     of: Name | None = None
 
 

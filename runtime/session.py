@@ -29,7 +29,7 @@ class _Kept:
     meaning: object
     """All that its numbers rest on, besides what every scenario shares."""
     edition: object
-    """Stands for that meaning in the scenarios that read this one."""
+    """A token for that meaning, which the scenarios that read this one keep in their own."""
     extras: frozenset[object]
     outcome: Outcome
 

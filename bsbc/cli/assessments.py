@@ -81,8 +81,8 @@ def _forecast(assessment: Assessment, forecast: Forecast) -> None:
     recruitment = "its curve" if forecast.on_curve else f"{rounded(level[0])} recruits a year"
     if forecast.on_curve and (level != assessment.recruitment.R0[0]).any():
         recruitment = "a multiple of its curve"
-    method = " F is a harvest rate, by Pope's approximation." * layout.harvest_rates
-    morphs = f" It follows these fish apart: {'; '.join(layout.morphs)}." * (len(layout.morphs) > 1)
+    method = " F is a harvest rate, by Pope's approximation." if layout.harvest_rates else ""
+    morphs = f" It follows these fish apart: {'; '.join(layout.morphs)}." if len(layout.morphs) > 1 else ""
     years = year_runs(forecast.years)
     say(
         wrapped(f"The file's own forecast covers {years}, with {recruitment}.{method}{morphs}"),
@@ -149,7 +149,11 @@ def _benchmarks(base: Assessment, stock: Stock | None) -> None:
         table([*rows, ["current", *map(rounded, now), landed]]),
         "Any F<percent> or B<percent> may be named. "
         f"`current` is the assessment's {last_years(base.history.current_years)}.",
-        *["Each F here is the sum of the fleets', less any that is fixed."] * base.fishing.rate_is_summed,
+        *(
+            ["Each F here is the sum of the fleets', less any that is fixed."]
+            if base.fishing.rate_is_summed
+            else []
+        ),
         wrapped(f"These follow {whose} conventions: {conventions}."),
         "",
     )

@@ -65,7 +65,7 @@ def _show(change: Change) -> None:
     say("", f"  {change.heading}")
     for sign, text, place in (("-", change.old, change.old_place), ("+", change.new, change.new_place)):
         lines = text.splitlines() or ["(none)"]
-        lines[0] += f"    ({place})" * bool(place)
+        lines[0] += f"    ({place})" if place else ""
         say(*(f"    {sign} {line}" for line in lines))
     if change.scenarios:
         say(wrapped(change.reach, "    reaches ", "      "))
@@ -108,7 +108,7 @@ def _effects(difference: Difference, options: Options, progress: Progress) -> tu
     basis = (
         "Results, with both sides on the same random numbers "
         f"({count(shared['replicates'], 'replicate')}, seed {shared['seed']})."
-    ) + f" {NO_ENSEMBLE}" * any(not run.assessment.members for run in runs)
+    ) + (f" {NO_ENSEMBLE}" if any(not run.assessment.members for run in runs) else "")
     return effects(runs[0], runs[1], [(was.name, now.name) for was, now in difference.pairs]), basis
 
 
@@ -126,7 +126,7 @@ def verify_pdf(path: Path, assessment: Path | None, ensemble: Path | None) -> bo
         for correction, moved in verdict.corrected.items():
             say(wrapped(f"{correction}; {'; '.join(moved)}", "  ", "    "))
         if not verdict.differences:
-            confirmed = f"Its other {verdict.numbers:,} numbers are confirmed. " * bool(verdict.numbers)
+            confirmed = f"Its other {verdict.numbers:,} numbers are confirmed. " if verdict.numbers else ""
             say(f"{confirmed}Compile its request again for the corrected numbers.")
             return False
     if verdict.differences:
@@ -146,10 +146,16 @@ def verify_pdf(path: Path, assessment: Path | None, ensemble: Path | None) -> bo
         )
     else:
         printed = [
-            *[f"the {verdict.summary_numbers:,} numbers of its Summary and advice"]
-            * bool(verdict.summary_numbers),
-            *[f"the {count(verdict.printed_rows, 'printed row')} of its scenarios' tables"]
-            * bool(verdict.printed_rows),
+            *(
+                [f"the {verdict.summary_numbers:,} numbers of its Summary and advice"]
+                if verdict.summary_numbers
+                else []
+            ),
+            *(
+                [f"the {count(verdict.printed_rows, 'printed row')} of its scenarios' tables"]
+                if verdict.printed_rows
+                else []
+            ),
         ]
         rest = "other prose" if verdict.summary_numbers else "Summary, prose"
         say(

@@ -49,7 +49,10 @@ def check_files(paths: list[Path], as_json: bool) -> bool:
             complain(found)
             errors = sum(diagnostic.severity == "error" for diagnostic in found)
             outcome = f"ok, {count(len(plan.scenarios), 'scenario')}" if plan else count(errors, "error")
-            say(f"{path}: {outcome}" + f", {count(problems - errors, 'warning')}" * (problems > errors))
+            say(
+                f"{path}: {outcome}"
+                + (f", {count(problems - errors, 'warning')}" if problems > errors else "")
+            )
     if as_json:
         print(
             json.dumps(

@@ -76,12 +76,12 @@ def _scenario(reading: ScenarioView, narrator: Narrator) -> None:
     if family := reading.side.plan.family_of(scenario.name):
         say("", f"Family {family.name}: {len(family.cases):,} cases, one for each combination of")
         say(*(wrapped(notation.choices(own), "  ", "    ") for own in family.choices))
-    heading = f"Scenario {scenario.name}" + f' "{scenario.title}"' * bool(scenario.title)
+    heading = f"Scenario {scenario.name}" + (f' "{scenario.title}"' if scenario.title else "")
     say(
         "",
         heading
         + (f", extending {parent.text}" if parent else "")
-        + f" ({reading.place})" * bool(reading.place),
+        + (f" ({reading.place})" if reading.place else ""),
     )
     for years, rule in narrator.in_full(scenario):
         plain = rule.replace("``", "`")  # A phrase doubles the author's own backticks.
@@ -92,8 +92,10 @@ def _scenario(reading: ScenarioView, narrator: Narrator) -> None:
     def cell(aspects: list[Aspect]) -> str:
         parts = []
         for aspect in (aspect for aspect in aspects if aspect.words):
-            rests_on = f"; {aspect.definition.replace(chr(10), '; ')} at {aspect.defined_at}" * bool(
-                aspect.defined_at
+            rests_on = (
+                f"; {aspect.definition.replace(chr(10), '; ')} at {aspect.defined_at}"
+                if aspect.defined_at
+                else ""
             )
             mark = (
                 f" [{sources.setdefault(aspect.place + rests_on, len(sources) + 1)}]" if aspect.place else ""

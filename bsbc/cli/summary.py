@@ -60,7 +60,7 @@ def _plain(shown: Table) -> str:
 
 
 def _column(heading: str, values: list[float], limit: bool = False) -> list[str]:
-    """In the assessment's own unit, however large. A limit is rounded down."""
+    """A column of the console's table, in the assessment's own unit, however large. A limit is rounded down."""
     number: Format = replace(format_for(values, "weight", 30), down=limit)
     return [heading, *map(number, values)]
 
@@ -85,7 +85,7 @@ def _advice(run: Run, advice: AdviceTable) -> None:
     columns += [
         _column(s.name, catches("ABC", "landings_weight", s.fleets), True) for s in advice.abc.sectors
     ]
-    columns += [_column("Dead discards", catches("ABC", "discards_weight"))] * run.has_discards
+    columns += [_column("Dead discards", catches("ABC", "discards_weight"))] if run.has_discards else []
     columns.append(_column("OFL landings", catches("OFL", "landings_weight"), True))
     columns += [
         [f"Pr({RISK_NAMES[g].lower()})", *(risk(advice.abc, year, g) for year in years)] for g in RISKS
@@ -111,9 +111,11 @@ def _lettered(shown: Table) -> list[str]:
     """A terminal has no heading over several columns, so a letter stands for each where there are several."""
     headings, keys = list(shown.groups[0].columns), []
     for letter, group in zip("ABC", shown.groups[1:], strict=False):
-        mark = f"{letter}: " * (len(shown.groups) > 2 and bool(group.heading))
+        mark = f"{letter}: " if len(shown.groups) > 2 and bool(group.heading) else ""
         headings += [mark + column for column in group.columns]
-        keys += [f"  {mark}{group.heading}{f' ({group.unit})' * bool(group.unit)}"] * bool(group.heading)
+        keys += (
+            [f"  {mark}{group.heading}{f' ({group.unit})' if group.unit else ''}"] if group.heading else []
+        )
     return [*keys, table([headings, *(row.cells for row in shown.rows)], shown.text_columns, "  ")]
 
 
@@ -134,15 +136,17 @@ def _first_year(run: Run) -> None:
     chances = (
         risk(outcome, first, "pr_overfishing") for outcome, first in zip(outcomes, firsts, strict=True)
     )
-    marks = ["*" if rate else " " * any(held) for rate in held]
+    marks = ["*" if rate else (" " if any(held) else "") for rate in held]
     columns.append(["Pr(overfishing)", *(cell + mark for cell, mark in zip(chances, marks, strict=True))])
     rebuilt = zip(*(probabilities(outcome, run.compared_years) for outcome in outcomes), strict=True)
     columns += [
         [f"Pr(rebuilt {year})", *cells] for year, cells in zip(run.compared_years, rebuilt, strict=True)
     ]
-    notes = [
-        "* This row's risks hold if F is held. An `advice` block gives the risk of fixing its catch."
-    ] * any(held)
+    notes = (
+        ["* This row's risks hold if F is held. An `advice` block gives the risk of fixing its catch."]
+        if any(held)
+        else []
+    )
     blank = (risks.why_blank(run, o, [first]) for o, first in zip(outcomes, firsts, strict=True))
     notes += list(dict.fromkeys(note for found in blank for note in found if "overfishing" in note))
     unit = run.units["landings_weight"]

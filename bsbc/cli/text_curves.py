@@ -25,9 +25,9 @@ def curves(drawn: Sequence[Curve]) -> list[str]:
     lines = [f"  {1 - step / _STEPS:.1f} |{''.join(row)}".rstrip() for step, row in enumerate(grid)]
     first = rounded(low, 3)
     lines += [
-        f"      +{'-' * (_COLUMNS + 1)}",
+        f"      +{'-' if _COLUMNS + 1 else ''}",
         f"       {first}{rounded(high, 3).rjust(_COLUMNS + 1 - len(first))}",
     ]
     keys = [f"{mark}: {curve.label}" for mark, curve in zip(marks, drawn, strict=False) if curve.label]
-    keys += [f"{_SEVERAL}: more than one"] * any(_SEVERAL in row for row in grid)
+    keys += [f"{_SEVERAL}: more than one"] if any(_SEVERAL in row for row in grid) else []
     return lines + [f"       {key}" for key in keys]

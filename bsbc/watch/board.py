@@ -40,7 +40,7 @@ class Board:
         self.state = State()
         self.reading: StampedFiles | None = None
         self.folders: set[Path] = set()
-        """Those of the last reading that was compiled to its end."""
+        """The folders that the memo read from, when it was last compiled to its end."""
         self._lock = threading.Lock()
         self._listeners: set[Callable[[], object]] = set()
 

@@ -36,7 +36,7 @@ class _Figures:
         if (option := self.option) is None or year not in (summary.year for summary in option.judged.years):
             return _ABSENT
         scenario, judged = option.judged.scenario, option.judged.in_year(year)
-        rebuilt = risk(option.outcome, judged, "pr_rebuild") + HELD * held_through(scenario, year)
+        rebuilt = risk(option.outcome, judged, "pr_rebuild") + (HELD if held_through(scenario, year) else "")
         if year not in option.years:
             return BLANK, BLANK, BLANK, rebuilt
         overfishing = risk(option.outcome, judged, "pr_overfishing")
@@ -44,7 +44,7 @@ class _Figures:
         return (
             self.scales.limit(option.landings(year)) + self.unit,
             self.scales["discards_weight"](discards) + self.unit,
-            overfishing + HELD * (overfishing != BLANK and holds_a_rate([scenario.in_year(year)])),
+            overfishing + (HELD if overfishing != BLANK and holds_a_rate([scenario.in_year(year)]) else ""),
             rebuilt,
         )
 
@@ -84,19 +84,34 @@ def moves(old: Run, new: Run, pairs: list[tuple[str, str]]) -> Table | None:
     groups = [
         ColumnGroup("", ["Year"]),
         ColumnGroup(
-            "Median", ["Landings to set", *["Dead discards"] * has_discards], scales.limit.unit * same_unit
+            "Median",
+            ["Landings to set", *(["Dead discards"] if has_discards else [])],
+            (scales.limit.unit if same_unit else ""),
         ),
         ColumnGroup("Probability", ["Overfishing", "Rebuilt"], f"against {limits}"),
     ]
     detail = [
         f"Before → after, in the first {_MOST_YEARS} years that moved and the year of rebuilding.",
-        *["An advice has the risks of fixing its catch."]
-        * any(o and o.advice for *own, _ in blocks for o in own),
-        *[f"{HELD} This holds if F is held."] * any(HELD in cell for row in shown for cell in row.cells[1:]),
-        *["The two runs drew different random numbers, so some of each difference is chance."]
-        * (_draws(old) != _draws(new)),
-        *[f"These are the first {_MOST_OPTIONS} of {len(blocks):,} that moved."]
-        * (len(blocks) > _MOST_OPTIONS),
+        *(
+            ["An advice has the risks of fixing its catch."]
+            if any(o and o.advice for *own, _ in blocks for o in own)
+            else []
+        ),
+        *(
+            [f"{HELD} This holds if F is held."]
+            if any(HELD in cell for row in shown for cell in row.cells[1:])
+            else []
+        ),
+        *(
+            ["The two runs drew different random numbers, so some of each difference is chance."]
+            if _draws(old) != _draws(new)
+            else []
+        ),
+        *(
+            [f"These are the first {_MOST_OPTIONS} of {len(blocks):,} that moved."]
+            if len(blocks) > _MOST_OPTIONS
+            else []
+        ),
     ]
     return Table("", " ".join(detail), groups, shown, "moves")
 
@@ -109,7 +124,12 @@ def _heading(run: Run, was: Option | None, now: Option | None) -> str:
     """A figure that misses its goal must not stand here as if it met it."""
     option = now or was
     assert option
-    title = "Advice: " * bool(option.advice) + option.title + " (new)" * (not was) + " (removed)" * (not now)
+    title = (
+        ("Advice: " if option.advice else "")
+        + option.title
+        + ("" if was else " (new)")
+        + ("" if now else " (removed)")
+    )
     topics = [unmarked(caution.topic) for caution in chief(run, [now]) if caution.scenarios] if now else []
     return f"{title}. See the cautions: {'; '.join(dict.fromkeys(topics))}" if topics else title
 

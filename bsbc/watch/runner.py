@@ -100,7 +100,9 @@ class Runner:
         elif time.monotonic() < self._stage_due:
             return
         self._stage_due = time.monotonic() + _STAGE_EVERY
-        self._board.post(self._reading, State(stage=stage + f", {done:,} of {total or 0:,}" * bool(total)))
+        self._board.post(
+            self._reading, State(stage=stage + (f", {done:,} of {total or 0:,}" if total else ""))
+        )
 
     def _diagnosed(self, error: Exception) -> tuple[Diagnostic, ...]:
         """Not even a fault of our own may end the meeting's page, but nothing that it touched is used again."""

@@ -121,7 +121,9 @@ def _follow_copied_discards(lowered: Lowered, scenarios: dict[str, Lowered]) -> 
     def revised(rule: p.YearRule) -> p.YearRule:
         entries = tuple(followed(entry, rule.year) for entry in rule.discard_rules)
         pooled = next((entry.rule for entry in entries if entry.name is None), rule.discards)
-        return rule.model_copy(update={"discards": pooled, "discards_for": entries * bool(rule.discards_for)})
+        return rule.model_copy(
+            update={"discards": pooled, "discards_for": (entries if rule.discards_for else ())}
+        )
 
     if lowered.scenario.copied_rates():
         lowered.scenario = lowered.scenario.model_copy(

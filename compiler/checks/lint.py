@@ -171,10 +171,10 @@ def _check_gaps(lowered: Lowered, sources: Sources, scope: Scope) -> None:
                 gaps[rule.year] = fleets
     if gaps:
         fleets = gaps[min(gaps)]
-        whose = f"{join(fleets)} in " * bool(fleets)
+        whose = f"{join(fleets)} in " if fleets else ""
         sources.problems.warn(
             f"`{lowered.syntax.name.text}` has no landings rule for {whose}{year_runs(gaps)}, "
             f"so {'they are' if fleets[1:] else 'it is'} fished at `current` F then",
             lowered.syntax.name.span if lowered.syntax.name.span.text else rules[0].statement.span,
-            f"if that is meant, say so with `F_landed = current{' for SECTOR' * bool(fleets)} from {min(gaps)}`",
+            f"if that is meant, say so with `F_landed = current{' for SECTOR' if fleets else ''} from {min(gaps)}`",
         )

@@ -28,7 +28,7 @@ class Opened:
 
 
 def as_diagnostic(error: DataError) -> Diagnostic:
-    return Diagnostic(error.message, hint=error.hint, place=(error.file, error.line))
+    return Diagnostic(error.message, hint=error.hint, place=(error.file, error.line), code=error.code)
 
 
 class Files(ABC):

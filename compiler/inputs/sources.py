@@ -50,7 +50,7 @@ class Problems:
         except DataError as error:
             where = ":".join(str(part) for part in (error.file, error.line) if part)
             message = f"{where}: {error.message}" if where else error.message
-            self.add(Diagnostic(message, span, error.hint) if span else as_diagnostic(error))
+            self.add(Diagnostic(message, span, error.hint, code=error.code) if span else as_diagnostic(error))
 
     def in_order(self) -> tuple[Diagnostic, ...]:
         files = {file: n for n, file in enumerate(dict.fromkeys(d.file for d in self.found.values()))}

@@ -61,6 +61,7 @@ def refuse_uncalculated(cell: str, line: int) -> None:
             f"the cell {cell.removeprefix(_MARK)} holds a formula that has not been calculated",
             "open the workbook in Excel and save it; in LibreOffice, first press Ctrl+Shift+F9 to recalculate",
             line=line,
+            code="uncalculated-formula",
         )
 
 

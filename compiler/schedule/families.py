@@ -29,7 +29,7 @@ class Families:
         for syntax in scenarios:
             cases = prod(len(axis.labels) for axis in self.axes(syntax))
             if (total := total + cases) > MAX_SCENARIOS:
-                others = f", which makes {total:,} scenarios" * (total > cases)
+                others = f", which makes {total:,} scenarios" if total > cases else ""
                 message = (
                     f"`{syntax.name.text}` has {cases:,} cases{others}, and the limit is {MAX_SCENARIOS:,}"
                 )

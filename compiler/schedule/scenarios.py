@@ -97,7 +97,7 @@ def inherited(scenario: s.Scenario, lowering: Lowering) -> list[tuple[int, s.Sta
 def lower_scenario(
     syntax: s.Scenario, lowering: Lowering, requests: dict[str, s.Request], case: Case
 ) -> Lowered | None:
-    """None where it has a mistake, which has been reported."""
+    """The scenario with its rules by year, or None where it has a mistake, which has been reported."""
     problems, scope = lowering.sources.problems, lowering.scope
     ranked: list[tuple[int, s.Statement]] = [(0, statement) for statement in syntax.statements]
     parents_known = False
@@ -151,7 +151,7 @@ def lower_scenario(
 def _reading(
     timeline: Timeline, claims: list[tuple[int, Claim]], case: Case
 ) -> tuple[Timeline, list[tuple[int, Claim]]]:
-    """With each `as` and `median` that holds pointed at its own case."""
+    """The timeline and the claims, with each `as` and `median` pointed at the case that it reads."""
     read = {
         claim: case.reading(claim)
         for claim in dict.fromkeys(c for held in timeline.values() for c in held.values())
@@ -246,7 +246,10 @@ def _check_solves_fit(
         ):
             message = f"this stock spawns on 1 January, so the catch of {first} cannot change that year's SSB"
             raise fault(
-                message, span, f"choose {first + 1} or later for the goal, or start the solve earlier"
+                message,
+                span,
+                f"choose {first + 1} or later for the goal, or start the solve earlier",
+                code="goal-before-catch",
             )
         if first <= calendar.last < solve.year:
             message = f"the goal is for {solve.year}, but the projection ends in {calendar.last}"

@@ -39,7 +39,7 @@ def check_discards(timeline: Timeline, calendar: Calendar, scope: Scope) -> None
     ):  # They follow each fleet's one F, which needs no saying.
         return
     unsaid: dict[Span, set[int]] = {}
-    discarding = ("", *scope.assessment.fishing.active("discards")) * scope.assessment.has_discards
+    discarding = ("", *scope.assessment.fishing.active("discards")) if scope.assessment.has_discards else ()
     for fleet in (fleet for fleet in _fleets(timeline, scope) if fleet in discarding):
         for year, claim in timeline.get(slot_for("landings", fleet), {}).items():
             if year >= calendar.management and year not in timeline.get(slot_for("discards", fleet), {}):
@@ -49,7 +49,7 @@ def check_discards(timeline: Timeline, calendar: Calendar, scope: Scope) -> None
         some = any(held for slot, held in timeline.items() if slot.startswith("discards"))
         raise fault(
             "this sets landings, but nothing says what happens to discards"
-            + f" in {year_runs(years)}" * some,
+            + (f" in {year_runs(years)}" if some else ""),
             span,
             "add `discards current` if discard F stays as it is, or `discards proportional` if it follows landings F",
         )
@@ -159,7 +159,7 @@ def _check_amounts(held: Mapping[str, _Held], year: int, scope: Scope) -> None:
                 ]
                 raise fault(
                     f"in {year} this amount could be the total for {whole}, or only for the rest of it"
-                    + f" ({join(rest)})" * bool(rest),
+                    + (f" ({join(rest)})" if rest else ""),
                     own.claim.statement.span,
                     "give each sector or fleet its own rule with `for`, or share one amount out with `split`",
                     (other.claim.statement.span, f"this holds for {fleet}"),

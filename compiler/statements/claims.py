@@ -53,7 +53,7 @@ class Lowering:
         self._done: dict[int, list[Claim] | None] = {}
 
     def claims(self, statement: s.Timed) -> list[Claim] | None:
-        """None where the statement has a mistake, which is reported once however often it is inherited."""
+        """The statement's claims, or None where it has a mistake. That is reported once, however often it is inherited."""
         if id(statement) not in self._done:
             self._done[id(statement)], dated = None, False
             with self.sources.problems.collecting():
@@ -142,7 +142,12 @@ class Lowering:
             )
             hint = f"the estimated years are {year_runs(self.scope.estimated_years) or 'none'}"
             if level.kind == "deviations":
-                raise fault(f"{message}, so those years have no deviation", level.years.span, hint)
+                raise fault(
+                    f"{message}, so those years have no deviation",
+                    level.years.span,
+                    hint,
+                    code="filled-in-recruitment",
+                )
             self.sources.problems.warn(message, level.years.span, hint)
         return claim
 
@@ -206,7 +211,7 @@ class Lowering:
             raise fault(
                 f"a modelled limit slides from today's, and none is given for {sector or join(lacking)}",
                 span,
-                f"add the limit in force, like `current size_limit 13in{' for ' * bool(sector)}{sector}`",
+                f"add the limit in force, like `current size_limit 13in{' for ' if sector else ''}{sector}`",
             )
         if minimum.millimetres > 1.5 * length[0, -1]:
             message = (

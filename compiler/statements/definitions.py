@@ -110,9 +110,8 @@ class Definitions:
         else:
             sectors = list(dict.fromkeys(sector.text for sector in defined))
             listed = (
-                f"the sectors are {join(sectors)}, and " * bool(sectors)
-                + f"the fleets are {join(layout.fleets)}"
-            )
+                f"the sectors are {join(sectors)}, and " if sectors else ""
+            ) + f"the fleets are {join(layout.fleets)}"
             hint = did_you_mean(name.text, [*sectors, *layout.fleets], listed)
             raise fault(f"there is no sector or fleet `{name.text}`", name.span, hint)
         if not set(found[0].fleets) & set(fishing_fleets(self.scope.assessment)):

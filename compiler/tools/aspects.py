@@ -81,7 +81,7 @@ class ScenarioView:
 
 
 def _of(keyword: str, aspect: Aspect, whose: str = "") -> tuple[str, Aspect]:
-    """Under the statement's own heading, and among the changes of its own kind."""
+    """The aspect under its statement's heading, marked as moving numbers or only prose."""
     described = STATEMENTS[keyword]
     return f"{described.subject} {whose}".strip(), replace(aspect, moves_numbers=described.moves_numbers)
 
@@ -195,7 +195,9 @@ def scenario_aspects(view: ScenarioView, with_rebuilding: bool) -> dict[str, Asp
             ),
             setting("compare", years, years and f"compare {years}"),
             setting(
-                "answers", scenario.answers, f"answers {', '.join(scenario.answers)}" * bool(scenario.answers)
+                "answers",
+                scenario.answers,
+                (f"answers {', '.join(scenario.answers)}" if scenario.answers else ""),
             ),
         ]
     )
@@ -214,8 +216,8 @@ def scenario_aspects(view: ScenarioView, with_rebuilding: bool) -> dict[str, Asp
 def _choices(view: ScenarioView) -> dict[str, Aspect]:
     family, found = view.side.plan.family_of(view.scenario.name), dict[str, Aspect]()
     for place, own in enumerate(family.choices if family else ()):
-        subject = f"choices of {own.keyword}" + f" for {own.sector}" * bool(own.sector)
-        subject += f" {own.period}" * (subject in found)
+        subject = f"choices of {own.keyword}" + (f" for {own.sector}" if own.sector else "")
+        subject += f" {own.period}" if subject in found else ""
         at = str(view.lowered.sweeps[place]) if view.lowered else ""
         found[subject] = Aspect(frozenset(own.labels), notation.choices(own), at)
     return found
@@ -246,7 +248,7 @@ def year_aspects(view: ScenarioView, rule: p.YearRule) -> dict[str, Aspect]:
 
     for landings in rule.landings_rules:
         stated = any(claim.statement.keyword != "interim" for claim in holders("landings", landings.fleets))
-        interim = "interim " * (rule.year < view.scenario.management_from and not stated)
+        interim = "interim " if rule.year < view.scenario.management_from and not stated else ""
         add("landings", landings.rule, interim + notation.landings(landings, rule, unit), entry=landings)
     add("split", notation.split(rule.split), notation.split(rule.split))
     add("ramp", rule.ramp, notation.ramp(rule.ramp))
@@ -279,7 +281,7 @@ def year_aspects(view: ScenarioView, rule: p.YearRule) -> dict[str, Aspect]:
         "recruitment",
         rule.recruitment,
         "recruitment recent" if recent else level,
-        level.replace("recruitment", "recent =") * recent,
+        (level.replace("recruitment", "recent =") if recent else ""),
     )
     return found
 

@@ -97,9 +97,7 @@ def _of_role(role: str, known: Compilation) -> Iterator[Suggestion]:
 def _benchmark_help(name: str) -> str:
     if name.casefold() == "fmsy":
         return "The F that gives the most yield at equilibrium."
-    return (
-        f"The F that leaves {name[1:]}% of the unfished spawning stock{' per recruit' * (name[0] in 'Ff')}."
-    )
+    return f"The F that leaves {name[1:]}% of the unfished spawning stock{' per recruit' if name[0] in 'Ff' else ''}."
 
 
 def _definitions(role: str, known: Compilation) -> list[s.Definition]:
@@ -143,7 +141,7 @@ def definition(line: Line, token: Token, compilation: Compilation) -> Span | Non
 
 
 def help_for(line: Line, token: Token, compilation: Compilation) -> str | None:
-    """Markdown."""
+    """The help that an editor shows for a token, in Markdown."""
     if token.role == "BENCHMARK_NAME":
         return _benchmark_help(token.value)
     if token.role in _DEFINED_BY and (span := definition(line, token, compilation)):

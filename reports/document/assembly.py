@@ -98,11 +98,11 @@ def _numbered(page: str) -> tuple[str, list[Heading]]:
             counts = [counts[0] + is_numbered, 0]
         else:
             counts[1] += 1
-        number = ".".join(map(str, counts[:depth])) * is_numbered
+        number = ".".join(map(str, counts[:depth])) if is_numbered else ""
         own = re.search(r' id="([^"]*)"', attributes)
         anchor = own[1] if own else f"heading-{len(headings) + 1}"
         headings.append(Heading(depth, number, anchor, Markup(found[3])))
-        attributes += f' id="{anchor}"' * (not own) + f' data-number="{number}"' * is_numbered
+        attributes += ("" if own else f' id="{anchor}"') + (f' data-number="{number}"' if is_numbered else "")
         return f"<h{found[1]}{attributes}>{found[3]}</h{found[1]}>"
 
     head, start, body = page.partition("<body>")

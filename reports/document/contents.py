@@ -129,7 +129,11 @@ def contents_of(results: Results) -> Contents:
                 frozenset(outcome.scenario.answers),
                 tables.narrator.in_full(outcome.scenario),
                 " ".join([*tables.solved(outcome), sentence(recovery(outcome))])
-                + " Benchmarks are recomputed for this scenario." * outcome.scenario.recompute_benchmarks,
+                + (
+                    " Benchmarks are recomputed for this scenario."
+                    if outcome.scenario.recompute_benchmarks
+                    else ""
+                ),
                 number(*_of_scenario(outcome, tables, figures)),
             )
             for outcome in plain(run)

@@ -35,8 +35,11 @@ class Usage:
         layout, last = run.assessment.layout, run.assessment.in_year(run.assessment.last_forecast_year)
         shared = [fleet for fleet in layout.fleets if fleet in pooled_fleets(last)]
         self.shares = [(fleet, float(last.fishing.fleets[fleet].share[0])) for fleet in shared]
-        sexes, times = "females and males" * ("male" in layout.morphs[0]), "settlement" in layout.morphs[0]
-        self.morphs = (sexes or "the fish") + " of each time of settlement" * times
+        sexes, times = (
+            ("females and males" if "male" in layout.morphs[0] else ""),
+            "settlement" in layout.morphs[0],
+        )
+        self.morphs = (sexes or "the fish") + (" of each time of settlement" if times else "")
         self.forecast_rates = any(isinstance(s, p.Rate) and s.kind == "forecast" for s in settings)
         self.solves = [s for s in settings if isinstance(s, p.Solve)]
         pstars = [s for s in settings if isinstance(s, p.Pstar)]

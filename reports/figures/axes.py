@@ -9,7 +9,7 @@ _ALIKE = 2.0
 
 
 def shared_tops(outcomes: Sequence[Outcome], needs: dict[str, float]) -> dict[str, float]:
-    """By scenario. One that takes a rate or a catch from another always shares its axis."""
+    """The top of each scenario's axis. One that takes a rate or a catch from another always shares its axis."""
     groups = {name: {name} for name in needs}
     for outcome in outcomes:
         for source in outcome.scenario.sources() & needs.keys():

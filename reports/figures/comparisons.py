@@ -44,16 +44,16 @@ def options(run: Run) -> Figure | None:
         return BarSet(f"{title} ({number.unit})", bars)
 
     def chance(outcome: Outcome, year: YearSummary, is_held: bool) -> Bar:
-        text = risk(outcome, year, "pr_overfishing") + HELD * (is_held and not all(held))
+        text = risk(outcome, year, "pr_overfishing") + (HELD if is_held and not all(held) else "")
         return Bar(year.probabilities.get("pr_overfishing", 0), text)
 
     sets = [
         catches("Landings to set", TO_SET),
-        *[catches("Dead discards", "discards_weight")] * run.has_discards,
+        *([catches("Dead discards", "discards_weight")] if run.has_discards else []),
     ]
     sets.append(BarSet("Risk of overfishing", list(map(chance, outcomes, years, held)), 1))
     labels = [
-        shortened(title, 70) + f", {year.year}" * (not is_shared)
+        shortened(title, 70) + ("" if is_shared else f", {year.year}")
         for title, year in zip(titles, years, strict=True)
     ]
     low, high = (pick(range(len(years)), key=lambda i: sets[0].bars[i].value) for pick in (min, max))
@@ -63,9 +63,13 @@ def options(run: Run) -> Figure | None:
     )
     detail = (
         f"Catches are medians, in {scales.basis}."
-        + " The risks hold if F is held." * all(held)
-        + f" A risk marked {HELD} holds if F is held." * (any(held) and not all(held))
-        + f" These are the first {len(outcomes)} of {len(every):,} scenarios." * (len(outcomes) < len(every))
+        + (" The risks hold if F is held." if all(held) else "")
+        + (f" A risk marked {HELD} holds if F is held." if any(held) and not all(held) else "")
+        + (
+            f" These are the first {len(outcomes)} of {len(every):,} scenarios."
+            if len(outcomes) < len(every)
+            else ""
+        )
     )
     bars = Bars(labels, sets)
     return Figure(f"The scenarios compared, {when}.", detail, alt, [bars], [], 1, bars.height)
@@ -106,12 +110,11 @@ def rebuilding(run: Run) -> Figure | None:
     for place, group in enumerate(_coinciding(shown)):
         ends = sorted(map(end, group))
         title = shortened(scenario_title(run.plan, group[0].scenario.name), 80)
-        label = (
-            f"{'–'.join(dict.fromkeys((ends[0], ends[-1])))}: {title}"
-            + f", and {len(group) - 1} more" * (len(group) > 1)
+        label = f"{'–'.join(dict.fromkeys((ends[0], ends[-1])))}: {title}" + (
+            f", and {len(group) - 1} more" if len(group) > 1 else ""
         )
         for outcome in group:
-            own = "\n".join(textwrap.wrap(label, _LABEL_LETTERS)) * (outcome is group[0])
+            own = "\n".join(textwrap.wrap(label, _LABEL_LETTERS)) if outcome is group[0] else ""
             lines.append(Line([y.year for y in outcome.years], rebuilt(outcome), plot.nth_pen(place), own))
         if len(group) > 1:
             together.append(join(f"`{outcome.scenario.name}`" for outcome in group))
@@ -122,12 +125,19 @@ def rebuilding(run: Run) -> Figure | None:
     ends = [f"{end(o)} for {o.scenario.name} in {o.years[-1].year}" for o in (ranked[0], ranked[-1])]
     detail = (
         "Each label gives the curve’s last value."
-        + " Where the rule is a rate, the curve holds if F is held."
-        * any(held_through(o.scenario, o.scenario.last_year) for o in shown)
-        + f" Curves that coincide are labelled once: {'; '.join(together)}." * bool(together)
-        + f" The {len(shown)} longest of the {len(every)} scenarios are shown." * (len(shown) < len(every))
+        + (
+            " Where the rule is a rate, the curve holds if F is held."
+            if any(held_through(o.scenario, o.scenario.last_year) for o in shown)
+            else ""
+        )
+        + (f" Curves that coincide are labelled once: {'; '.join(together)}." if together else "")
+        + (
+            f" The {len(shown)} longest of the {len(every)} scenarios are shown."
+            if len(shown) < len(every)
+            else ""
+        )
     )
-    legend = [(f"Goal of {join(f'{goal:.3f}' for goal in goals)}", plot.GOAL)] * bool(goals)
+    legend = [(f"Goal of {join(f'{goal:.3f}' for goal in goals)}", plot.GOAL)] if goals else []
     height = max(190, 50 + 10 * sum(len(line.label.splitlines()) for line in lines))
     alt = f"Probability of rebuilding by year. It ends between {ends[0]} and {ends[1]}."
     return Figure("Probability of rebuilding, by scenario.", detail, alt, [panel], legend, 1, height)

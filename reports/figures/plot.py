@@ -70,7 +70,7 @@ class Panel:
     management_from: int | None = None
     x_title: str = ""
     x_is_amount: bool = False
-    """Otherwise it counts years or ages."""
+    """Whether the x axis is an amount of catch. Otherwise it counts years or ages."""
 
 
 @dataclass(frozen=True)
@@ -216,8 +216,10 @@ def _draw_lines(panel: Panel, width: float, height: float) -> Drawing:
         own = points(line.x, line.y)
         runs = [list(run) for inside, run in groupby(own, lambda point: point[1] <= highest) if inside]
         if runs:
-            paths.append(("".join(path(run) + "m-2 0h4" * (len(run) == 1) for run in runs), line.pen))
-        if dotted := own if line.dots else own[-1:] * bool(named):
+            paths.append(
+                ("".join(path(run) + ("m-2 0h4" if len(run) == 1 else "") for run in runs), line.pen)
+            )
+        if dotted := own if line.dots else (own[-1:] if named else []):
             dots = "".join(f"{path([point])}m-2.2 0l2.2 2.2 2.2 -2.2 -2.2 -2.2Z" for point in dotted)
             paths.append((dots, Pen(line.pen.colour, fill=True)))
     drawing.texts += [

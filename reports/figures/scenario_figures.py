@@ -81,8 +81,10 @@ class Figures:
             f"selectivity peaks at {new['Dead discards'][0].max():.2f}, against {old['Dead discards'][0].max():.2f}."
         )
         detail = f"Used in {join(dict.fromkeys(scenarios), most=8)}."
-        detail += " Dead discards include the fish that are no longer landed." * bool(
-            regulations.modelled_limits
+        detail += (
+            " Dead discards include the fish that are no longer landed."
+            if regulations.modelled_limits
+            else ""
         )
         legend = [*_SPREAD, ("As assessed, base run", plot.SECOND_REFERENCE)]
         return Figure(f"Selectivity under {limit}.", detail, alt, list(panels), legend, 3, 122)
@@ -160,7 +162,7 @@ class Figures:
             plot.THRESHOLD: "MSST, base",
             plot.GOAL: "Rebuilt, base",
         }
-        recomputed = ", recomputed for this scenario" * outcome.scenario.recompute_benchmarks
+        recomputed = ", recomputed for this scenario" if outcome.scenario.recompute_benchmarks else ""
         return Figure(
             f"Spawning stock, recruits and F against their benchmarks: {named(self.run, outcome.scenario.name)}.",
             f"The lines for {name} are its equilibrium{recomputed}, with its F at the most selected age. "
@@ -177,8 +179,9 @@ class Figures:
         trends = join(
             self._trend(outcome, quantity) for quantity in quantities if quantity.endswith("weight")
         )
+        shown = "Landings and dead discards" if self.run.has_discards else "Landings"
         return Figure(
-            f"Landings{' and dead discards' * self.run.has_discards}: {named(self.run, outcome.scenario.name)}.",
+            f"{shown}: {named(self.run, outcome.scenario.name)}.",
             f"In {self.scales.basis} and in numbers. "
             "The axes fit the medians under management, so a band or an earlier year may run off the top.",
             f"In scenario {outcome.scenario.name}, the median takes {trends}.",
@@ -212,7 +215,7 @@ class Figures:
                 f"{alt} {sentence('the median takes ' + self._trend(outcome, 'index'))}",
             )
         return Figure(
-            f"Probability of rebuilding{' and the survey index' * bool(survey)}: {named(self.run, scenario.name)}.",
+            f"Probability of rebuilding{' and the survey index' if survey else ''}: {named(self.run, scenario.name)}.",
             f"A replicate is rebuilt at or above {narration.rebuilt(self.stock, 'its own spawning stock')}.",
             alt,
             list(panels),
@@ -232,7 +235,7 @@ def recovery(outcome: Outcome) -> str:
     base = next((year.year for year in outcome.years if year.base_rebuilt), None)
     return (
         f"the probability of rebuilding is {risk(outcome, last, 'pr_rebuild')} in {last.year}"
-        + " if F is held" * held_through(outcome.scenario, last.year)
+        + (" if F is held" if held_through(outcome.scenario, last.year) else "")
         + (f", and first reaches 0.5 in {even}. " if even else ", and is below 0.5 throughout. ")
         + (f"The base run is first rebuilt in {base}." if base else "The base run is not rebuilt by then.")
     )

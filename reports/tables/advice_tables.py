@@ -20,7 +20,7 @@ _EVERY_YEAR, _FIRST_YEARS = 10, 5
 
 
 def _catches(run: Run) -> list[str]:
-    return ["landings", "discards"][: 1 + run.has_discards]
+    return ["landings", "discards"] if run.has_discards else ["landings"]
 
 
 def named(run: Run, name: str) -> str:
@@ -44,7 +44,11 @@ def landings_F(outcome: Outcome, year: YearSummary, fleets: p.Fleets = ()) -> fl
 
 
 def _reallocated(scenario: p.Scenario) -> str:
-    return " Landings F includes the reallocation." * any(rule.reallocation != 1 for rule in scenario.years)
+    return (
+        " Landings F includes the reallocation."
+        if any(rule.reallocation != 1 for rule in scenario.years)
+        else ""
+    )
 
 
 def advice(run: Run, table: AdviceTable) -> Table:
@@ -52,7 +56,7 @@ def advice(run: Run, table: AdviceTable) -> Table:
     scales = scales_of(run)
     sectors = [("All", ()), *((s.name, s.fleets) for s in table.abc.sectors if s in table.ofl.sectors)]
     keys = [(year, name, fleets) for year in table.years for name, fleets in sectors]
-    groups, columns = [ColumnGroup("", ["Year", "Sector"][: 1 + (len(sectors) > 1)])], []
+    groups, columns = [ColumnGroup("", ["Year", "Sector"] if len(sectors) > 1 else ["Year"])], []
     for role in ("OFL", "ABC"):
         for measure in ("weight", "number") if role == "ABC" or table.advice.ofl else ("weight",):
             for catch in _catches(run):
@@ -80,14 +84,22 @@ def advice(run: Run, table: AdviceTable) -> Table:
         f"Medians, in {scales.basis} and in numbers. The acceptable biological catch (ABC) is from "
         f"{named(run, table.advice.abc)}, and the overfishing limit (OFL) from {limit}. The probabilities are those "
         "of fixing the ABC’s landings in these years, whatever the stock does."
-        + " Landings are those to set, before any overage."
-        * table.abc.scenario.has_overage
+        + (" Landings are those to set, before any overage." if table.abc.scenario.has_overage else "")
     )
     notes = [
-        *["Each figure is a median of its own, so the sectors’ need not add up to the whole."]
-        * (len(sectors) > 1),
-        *["The ABC sets the whole fishery’s landings; the sectors’ rows are what each is expected to take."]
-        * (len(sectors) > 1 and not any(table.adopted.scenario.in_year(y).landings_for for y in table.years)),
+        *(
+            ["Each figure is a median of its own, so the sectors’ need not add up to the whole."]
+            if len(sectors) > 1
+            else []
+        ),
+        *(
+            [
+                "The ABC sets the whole fishery’s landings; the sectors’ rows are what each is expected to take."
+            ]
+            if len(sectors) > 1
+            and not any(table.adopted.scenario.in_year(y).landings_for for y in table.years)
+            else []
+        ),
         *why_blank(run, table.adopted, adopted),
         *cautions(run, table.advice.abc, table.advice.ofl or ""),
         *scales.unstated,
@@ -144,12 +156,15 @@ def risks(run: Run, outcome: Outcome) -> Table:
     detail = (
         f"Medians, with landings to set rounded down. Both rates are on the scale of {limit}.{_reallocated(scenario)} "
         f"F\xa0/\xa0{limit} compares the F that gives the same spawning potential ratio (SPR) with its limit."
-        + " A catch that is fixed in advance has other risks, which an advice table gives."
-        * held
+        + (" A catch that is fixed in advance has other risks, which an advice table gives." if held else "")
     )
     thinned = len(years) < len(outcome.managed or outcome.years)
     notes = [
-        *["Later years are a selection, with the riskiest among them; the CSV file has all."] * thinned,
+        *(
+            ["Later years are a selection, with the riskiest among them; the CSV file has all."]
+            if thinned
+            else []
+        ),
         *why_blank(run, outcome, years),
         *cautions(run, scenario.name),
     ]
@@ -165,7 +180,7 @@ def risks(run: Run, outcome: Outcome) -> Table:
 
 
 def sectors(run: Run, outcome: Outcome) -> Table | None:
-    """Where the scenario treats its sectors apart. `Results.sectors` has every scenario's."""
+    """The table by sector, for a scenario that treats its sectors apart. `Results.sectors` has every scenario's."""
     scenario, scales = outcome.scenario, scales_of(run)
     if not outcome.sectors or not any(_is_by_sector(run.plan, rule) for rule in scenario.years):
         return None
@@ -188,7 +203,7 @@ def sectors(run: Run, outcome: Outcome) -> Table | None:
     rows = [
         Row(
             [
-                str(year.year) * (sector == outcome.sectors[0]),
+                (str(year.year) if sector == outcome.sectors[0] else ""),
                 sector.name,
                 *(cell(quantity, year, sector.fleets) for _, own in blocks for quantity in own),
             ]
@@ -198,8 +213,8 @@ def sectors(run: Run, outcome: Outcome) -> Table | None:
     scale = ": a sector at current F fishes as it does today"
     if run.assessment.fishing.rate_is_summed:
         apart = run.assessment.layout.apart_fleets
-        scale = ", of which a sector takes its share" + f". That of {join(apart)} alone is its own" * bool(
-            apart
+        scale = ", of which a sector takes its share" + (
+            f". That of {join(apart)} alone is its own" if apart else ""
         )
     detail = (
         f"Medians, in {scales.basis}. Each F is on the whole fishery’s scale{scale}.{_reallocated(scenario)}"
@@ -243,7 +258,7 @@ def allocation(run: Run, outcome: Outcome) -> list[Table]:
             amounts = [(landed[year, s], *own[year, sector, s][-5:]) for s in STATISTICS[:2]]
             formats = [number] * 5 + [replace(number, down=True)]
             cells = [shown(amount[i]) for i, shown in enumerate(formats) for amount in amounts]
-            rows.append(Row([str(year) * (sector == levels[0].sector), sector, *cells]))
+            rows.append(Row([(str(year) if sector == levels[0].sector else ""), sector, *cells]))
         notes = ["Each figure is rounded by itself, so a row may miss its sum in the last digit."]
         if short := [x for x in own.values() if x.catch_level < 0]:
             worst = min([x for x in short if x.statistic == "median"] or short, key=lambda x: x.year)
@@ -253,9 +268,11 @@ def allocation(run: Run, outcome: Outcome) -> list[Table]:
                 f"{worst.sector} in {worst.year} ({'median' if worst.statistic == 'median' else 'base run'}). "
                 "The feasible levels take that deficit from the other sectors, and add up to the landings."
             )
-        notes += [
-            "These levels include the overage, so those to set are lower."
-        ] * outcome.scenario.has_overage
+        notes += (
+            ["These levels include the overage, so those to set are lower."]
+            if outcome.scenario.has_overage
+            else []
+        )
         groups = [ColumnGroup(h, ("Base", "Median"), number.unit) for h in (*headings, "Feasible level")]
         tables.append(
             Table(

@@ -44,7 +44,7 @@ def effects(old: Run, new: Run, pairs: list[tuple[str, str]]) -> list[Effect]:
 def _headlines(run: Run, outcome: Outcome, catch_years: list[int], goal_years: list[int]) -> dict[str, float]:
     unit, reached = run.units["landings_weight"], {year.year: year for year in outcome.years}
     numbers = {
-        f"{notation.variable(solution.rule)} multiplier" + f" {place + 1}" * bool(place): solution.value
+        f"{notation.variable(solution.rule)} multiplier" + (f" {place + 1}" if place else ""): solution.value
         for place, solution in enumerate(outcome.solutions)
     }
     catches = {"landings": "landings_weight", "dead discards": "discards_weight"}
@@ -77,5 +77,5 @@ def _effect(scenario: str, quantity: str, old: float | None, new: float | None) 
 
     change = ""
     if old is not None and new is not None and not math.isclose(old, new, rel_tol=1e-9):
-        change = "+" * (new > old) + shown(new - old)
+        change = ("+" if new > old else "") + shown(new - old)
     return Effect(scenario, quantity, shown(old), shown(new), change)

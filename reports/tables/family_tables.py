@@ -41,7 +41,7 @@ def plain(run: Run) -> list[Outcome]:
 
 
 def reported(run: Run) -> list[Outcome]:
-    """Those, and the cases that an advice names."""
+    """The plain scenarios, and the cases of a family that an advice names."""
     names = {name for advice in run.plan.advice for name in (advice.abc, advice.ofl)}
     names |= {outcome.scenario.name for outcome in plain(run)}
     return [outcome for outcome in run.outcomes if outcome.scenario.name in names]
@@ -68,7 +68,7 @@ class Measure:
     heading: str
     by_case: dict[Labels, CaseNumber]
     unit: str = ""
-    """A risk has none."""
+    """The unit of a catch. A risk has none."""
 
     @property
     def held(self) -> set[bool]:
@@ -76,8 +76,8 @@ class Measure:
 
     @property
     def label(self) -> str:
-        """With its condition, where any case has one."""
-        return self.heading + ", if F is held" * (True in self.held)
+        """The heading, with its condition where any case has one."""
+        return self.heading + (", if F is held" if True in self.held else "")
 
     @property
     def span(self) -> tuple[str, str] | None:
@@ -106,7 +106,7 @@ class Decision:
 
     @cached_property
     def _chosen_years(self) -> set[int]:
-        """Those in which the choice down the side changes the landings rule."""
+        """The years in which the choice down the side of the table changes the landings rule."""
         rules: dict[tuple[int, Labels], set[tuple[p.LandingsFor, ...]]] = {}
         for labels, outcome in self.cases.items():
             for rule in outcome.scenario.managed:
@@ -171,7 +171,7 @@ class Decision:
         across = max((own for own in sizes if sizes[own] <= _MOST_ACROSS), key=lambda own: sizes[own])
         measures = [*self.risks]
         if not self._side_is_the_catch():
-            measures.insert(2 * (choices[self.side].keyword == "landings"), self.landings)
+            measures.insert(2 if choices[self.side].keyword == "landings" else 0, self.landings)
         # A single choice across has short labels. Several together need room.
         together = len(measures) * sizes[across] <= (_MOST_COLUMNS if len(across) < 2 else 8)
         parts = [measures] if together else [[measure] for measure in measures]
@@ -185,10 +185,12 @@ class Decision:
         rows = []
         for labels in product(*(choices[i].labels for i in down)):
             read = [(m, m.by_case[cases[labels, column]]) for m in measures for column in columns]
-            cells = [r.text + HELD * (r.held and len(m.held) > 1 and r.text != BLANK) for m, r in read]
+            cells = [
+                r.text + (HELD if r.held and len(m.held) > 1 and r.text != BLANK else "") for m, r in read
+            ]
             likely = (i for i, (m, r) in enumerate(read, len(down)) if not m.unit and (r.value or 0) > 0.5)
             rows.append(Row([*labels, *cells], stressed=frozenset(likely)))
-        headings = [m.heading + ", if F is held" * (m.held == {True}) for m in measures]
+        headings = [m.heading + (", if F is held" if m.held == {True} else "") for m in measures]
         groups = [ColumnGroup("", [sentence(choice_name(choices[i]))[:-1] for i in down])]
         if across:
             groups += [
@@ -197,14 +199,16 @@ class Decision:
             ]
         else:
             groups += [
-                ColumnGroup("", [h + f", {m.unit}" * bool(m.unit)])
+                ColumnGroup("", [h + (f", {m.unit}" if m.unit else "")])
                 for h, m in zip(headings, measures, strict=True)
             ]
-        detail = f"Across the table: {join(choice_name(choices[i]) for i in across)}. " * bool(across)
-        detail += "Risks above 0.5 are in bold. " * any(row.stressed for row in rows)
-        detail += "Landings are medians, rounded down. " * any(m.unit for m in measures)
-        notes = [f"{HELD} This risk holds if F is held; a catch that is fixed in advance has another."] * any(
-            len(measure.held) > 1 for measure in measures
+        detail = f"Across the table: {join(choice_name(choices[i]) for i in across)}. " if across else ""
+        detail += "Risks above 0.5 are in bold. " if any(row.stressed for row in rows) else ""
+        detail += "Landings are medians, rounded down. " if any(m.unit for m in measures) else ""
+        notes = (
+            [f"{HELD} This risk holds if F is held; a catch that is fixed in advance has another."]
+            if any(len(measure.held) > 1 for measure in measures)
+            else []
         )
         if self.risks[0] in measures:
             blank = (why_no_overfishing(outcome, self._years(outcome)) for outcome in self.cases.values())
@@ -247,8 +251,10 @@ class Decision:
 
     @property
     def curves_left_out(self) -> str:
-        return f"{_MOST_CURVES} of the {len(self._lines):,} curves are drawn." * (
-            len(self._lines) > _MOST_CURVES
+        return (
+            f"{_MOST_CURVES} of the {len(self._lines):,} curves are drawn."
+            if len(self._lines) > _MOST_CURVES
+            else ""
         )
 
     def finding(self) -> str:
@@ -264,8 +270,8 @@ class Decision:
                         if span[0] == span[1]
                         else f"{verb[1]} from {span[0]} to {span[1]}"
                     )
-                    + f"\xa0{number.unit_after_number}" * bool(measure.unit)
-                    + " if F is held" * (True in measure.held)
+                    + (f"\xa0{number.unit_after_number}" if measure.unit else "")
+                    + (" if F is held" if True in measure.held else "")
                 )
         return f"Over its {count(len(self.cases), 'case')}, {'; '.join(said)}."
 

@@ -17,9 +17,9 @@ _GUTTER, _WIDER_GUTTER, _LONGEST_WORD, _MARK = 0.75, 1.2, 14.0, 0.7
 @dataclass(frozen=True)
 class Fit:
     size: float
-    """In points."""
+    """The size of the type, in points."""
     shares: list[float]
-    """Of the table's width, for each column."""
+    """Each column's share of the table's width."""
 
 
 @lru_cache(maxsize=8192)
@@ -48,11 +48,11 @@ def fit(table: Table, width: float = PAGE_WIDTH) -> Fit:
         cells = {row[place] for row in rows}
         widest = max(map(ems, cells), default=0)
         unbroken = max(min(widest, 9), *map(_word, cells), 0) if place < table.text_columns else widest
-        mark = _MARK * (not place and any(row.marked for row in table.rows))
+        mark = _MARK if place == 0 and any(row.marked for row in table.rows) else 0.0
         least.append(max(unbroken + mark, _word(heading)) + _GUTTER)
         wanted.append(
             max(max(widest, min(ems(heading), 5.5)) + _GUTTER, least[-1])
-            + _WIDER_GUTTER * (place >= table.text_columns)
+            + (_WIDER_GUTTER if place >= table.text_columns else 0.0)
         )
     start = 0
     for group in table.groups:

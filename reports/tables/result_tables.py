@@ -85,16 +85,16 @@ class Tables:
         ]
         groups = [ColumnGroup(_HEADINGS[q], ("Base", "Median"), number.unit) for q, number in formats.items()]
         span = narration.years((outcome.years[0].year, scenario.last_year))
-        title = f": {literal(scenario.title)}" * bool(scenario.title)
+        title = f": {literal(scenario.title)}" if scenario.title else ""
         limit = narration.benchmark(self.run.plan.stock.benchmark)
         rules = self.narrator.in_brief([scenario])[scenario.name]
         marked = f" {MANAGEMENT_MARK} marks {scenario.management_from}, the first year of management."
         return Table(
             f"Projection for `{scenario.name}`{title}".rstrip(".") + ".",
             f"Base run and median of {self.run.plan.replicates:,} replicates, {span}."
-            + marked * bool(scenario.managed)
+            + (marked if scenario.managed else "")
             + f" Rule: {literal(rules)}. Catches are in {self.scales.basis}"
-            + ", and include the overage" * scenario.has_overage
+            + (", and include the overage" if scenario.has_overage else "")
             + f". F is that of the most selected age, on which scale the base run’s {limit} is "
             f"{formats['F'](float(outcome.benchmarks.target.F_full[0]))}.",
             [ColumnGroup("", ["Year"]), *groups, ColumnGroup("Pr", ["rebuilt"])],
@@ -103,7 +103,7 @@ class Tables:
         )
 
     def comparisons(self) -> list[Table]:
-        """More `compare` years than the summary has room for."""
+        """Tables for the `compare` years, where there are more than the summary has room for."""
         years = self.run.compared_years
         return [
             Table(
@@ -113,8 +113,8 @@ class Tables:
                 [Row([o.scenario.name, *probabilities(o, some)]) for o in self.outcomes],
                 "plain",
             )
-            for some in (years[i : i + 10] for i in range(0, len(years) * (len(years) > MOST_COMPARED), 10))
-            if self.outcomes
+            for some in (years[i : i + 10] for i in range(0, len(years), 10))
+            if self.outcomes and len(years) > MOST_COMPARED
         ]
 
     def _status_notes(self) -> list[str]:
@@ -167,8 +167,8 @@ class Tables:
                 "capped": ", the most that is allowed",
             }.get(solution.status, "")
             found.append(
-                f"The solve gives {value}{unit * (rule.variable != 'reallocate')} for "
-                f"{'the ' * (rule.variable == 'reallocate')}{name}{status}."
+                f"The solve gives {value}{unit if rule.variable != 'reallocate' else ''} for "
+                f"{'the ' if rule.variable == 'reallocate' else ''}{name}{status}."
             )
         return found
 
@@ -188,7 +188,7 @@ class Tables:
                 )
                 cells = [outcome.scenario.name, what, goal, solution.status, solved_value(solution, 4)]
                 cells += [BLANK if error is None else _digits(error, rule, 4) for error in errors]
-                goals = [solution.target] * isinstance(rule, p.Solve)
+                goals = [solution.target] if isinstance(rule, p.Solve) else []
                 achieved = BLANK if solution.achieved is None else beside_goal(solution.achieved, *goals)
                 rows.append(Row([*cells, PROBABILITY(solution.target), achieved]))
         columns = [
@@ -255,24 +255,34 @@ class Tables:
                     self.scales[quantity] if quantity in self.scales else format_for(numbers, unit, widest=7)
                 )
                 if quantity == "F" and self.run.assessment.fishing.rate_is_summed:
-                    label = "F, summed over the fleets" + " that are not fixed" * bool(self.narrator.fixed)
+                    label = "F, summed over the fleets" + (
+                        " that are not fixed" if self.narrator.fixed else ""
+                    )
                 rows.append(Row([label.format(terminal=terminal), number.unit, *map(number, numbers)]))
         headings = ["As assessed", "Recomputed"] if scenarios else [""]
         groups = [
             ColumnGroup("", ["Quantity", "Unit"]),
             *(ColumnGroup(h, ["Base", "Median", "SE"][:shown]) for h in headings),
         ]
-        spread = "The median and SE (the standard deviation) are across the ensemble’s members." * (shown > 1)
+        spread = (
+            "The median and SE (the standard deviation) are across the ensemble’s members."
+            if shown > 1
+            else ""
+        )
         spread = f"{spread} SSB is at spawning time. {self.scales.weights}".strip()
         if name == "current":
             detail = (
                 f"SSB is for {terminal}; F is the geometric mean, and catches "
                 f"the mean, of {self.run.assessment.history.current_period}."
             )
-            notes = [
-                "A scenario’s medians are across replicates, which draw some members more often than others, so "
-                "its median of current F can differ from this one."
-            ] * (shown > 1 and self.run.plan.sampling == "random")
+            notes = (
+                [
+                    "A scenario’s medians are across replicates, which draw some members more often than others, so "
+                    "its median of current F can differ from this one."
+                ]
+                if shown > 1 and self.run.plan.sampling == "random"
+                else []
+            )
             return Table(
                 "The stock and its fishery now.", f"{detail} {spread}", groups, rows, "plain", 2, notes
             )
@@ -293,7 +303,9 @@ class Tables:
             maxima = time.maxima()
             options = ("Tmax", "Tmax_generation", "Tmax_75_percent_F", "Tmax_twice_Tmin")
             cases = [name for name in time.scenarios if name not in own]
-            names = [name for name in time.scenarios if name in own] + [join(cases, most=1)] * bool(cases)
+            names = [name for name in time.scenarios if name in own] + (
+                [join(cases, most=1)] if cases else []
+            )
             cells = [", ".join(names), str(time.start), span(time.no_fishing, time.start)]
             cells.append(f"{time.generation_time:.1f}")
             rows.append(
@@ -304,14 +316,16 @@ class Tables:
             ColumnGroup("Tmax", ["Ten years", "Tmin + generation", "At 75% of F", "2 × Tmin"]),
         ]
         detail = f"In years, with the last year in brackets. The search runs for {MAX_YEARS} years."
-        notes = [f"The CSV file has the {len(left_out):,} other times of the families’ cases."] * bool(
-            left_out
+        notes = (
+            [f"The CSV file has the {len(left_out):,} other times of the families’ cases."]
+            if left_out
+            else []
         )
         return Table("Rebuilding time.", detail, groups, rows, "plain", 1, notes) if rows else None
 
 
 def probabilities(outcome: Outcome, years: list[int]) -> list[str]:
-    """Blank for a year after the scenario's last."""
+    """The probability of rebuilding in each year, which is blank after the scenario's last."""
     last = outcome.scenario.last_year
     return [risk(outcome, outcome.in_year(year), "pr_rebuild") if year <= last else "" for year in years]
 
@@ -322,7 +336,7 @@ def _digits(value: float, rule: p.Solve | p.Pstar, digits: int) -> str:
 
 
 def solved_value(solution: SolvedValue, digits: int = 3) -> str:
-    """Rounded down, so that it meets its goal when it is typed back."""
+    """A solved value as text, rounded down so that it meets its goal when it is typed back."""
     mark = {"unattainable": "†", "capped": "‡"}.get(solution.status, "")
     decimals = len(_digits(solution.value, solution.rule, digits).partition(".")[2])
     return f"{floored(solution.value, decimals):,.{decimals}f}{mark}"

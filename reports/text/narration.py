@@ -54,7 +54,7 @@ def goal(solve: p.Solve) -> str:
     chance, when = f"probability of {CHANCE_OF[solve.goal]}", years((solve.goal_years[0], solve.year))
     if isinstance(solve.probability, str):
         return f"the same {chance} in {when} as `{solve.probability}`"
-    return f"a {chance} of {'at most ' * (solve.goal != 'pr_rebuild')}{exact(solve.probability)} in {when}"
+    return f"a {chance} of {'at most ' if solve.goal != 'pr_rebuild' else ''}{exact(solve.probability)} in {when}"
 
 
 def pstar(rule: p.Pstar) -> str:
@@ -101,7 +101,7 @@ def size_limits(regulations: p.Regulations) -> str:
 def closure(rule: p.Closure) -> str:
     label = rule.label.replace("`", "``")
     shares = join(f"{percent(share)} of {fleet}" for fleet, share in rule.shares)
-    name = f"a closure{f' ({label})' * bool(rule.label)}"
+    name = f"a closure{f' ({label})' if rule.label else ''}"
     if rule.by_age:
         return f"{name} releases {shares} landings, at their own ages"
     return f"{name} adds releases of {shares} landings to the discards, and at a fixed F takes nothing off landings"
@@ -114,18 +114,20 @@ class Narrator:
         self.fixed = assessment.layout.fixed_fleets
 
     def _amount(self, quota: p.Quota) -> str:
-        """As it was written, and in the report's unit if that is another."""
+        """An amount as it was written, and in the report's unit too if that is another."""
         if quota.kind == "ofl":
             return "the OFL" if quota.amount == 1 else f"{exact(quota.amount)} × the OFL"
         if quota.kind == "median":
-            return f"the median of `{quota.scenario}`" + f", averaged over {years(quota.years)}" * bool(
-                quota.years
+            return f"the median of `{quota.scenario}`" + (
+                f", averaged over {years(quota.years)}" if quota.years else ""
             )
         if quota.kind == "mean":
             return f"the mean of {years(quota.years)}"
         written = notation.amount(quota, self.unit)
         converted = quota.kind == "weight" and written.split()[-1] != self.unit.split()[-1]
-        return written.replace(" ", "\xa0") + f" ({rounded(quota.amount)}\xa0{self.unit})" * converted
+        return written.replace(" ", "\xa0") + (
+            f" ({rounded(quota.amount)}\xa0{self.unit})" if converted else ""
+        )
 
     def _setting(self, name: str, rule: p.Rate | p.Pstar | p.Copied | p.Solve) -> str:
         if isinstance(rule, p.Solve):
@@ -162,10 +164,10 @@ class Narrator:
             p.catch_of(e.rule) for e in rule.discard_rules
         ):
             discards = [self._discards(rule.discard_rules[0])]
-        clauses = landings + discards * self.has_discards
+        clauses = landings + (discards if self.has_discards else [])
         text = ", and ".join(clauses) if len(landings + discards) == 2 else "; ".join(clauses)
         kept = [fleet for fleet in self.fixed if not any(fleet in e.fleets for e in rule.discard_rules)]
-        return text + f"; the bycatch F of {join(kept)} stays fixed" * bool(kept)
+        return text + (f"; the bycatch F of {join(kept)} stays fixed" if kept else "")
 
     def in_full(self, scenario: p.Scenario) -> list[tuple[str, str]]:
         """Each rule, with the years in which it holds."""
@@ -173,7 +175,7 @@ class Narrator:
         def reallocation(rule: p.YearRule) -> str:
             if isinstance(rule.reallocation, p.Solve):
                 return self._setting("a factor on landings F", rule.reallocation)
-            return f"landings F is multiplied by {exact(rule.reallocation)}" * (rule.reallocation != 1)
+            return f"landings F is multiplied by {exact(rule.reallocation)}" if rule.reallocation != 1 else ""
 
         def overage(rule: p.YearRule) -> str:
             return "; ".join(
@@ -219,7 +221,9 @@ class Narrator:
             lambda rule: notation.split(rule.split).replace("total_yield", "total yield"),
             self._brief_discards,
             _brief_limits,
-            lambda rule: f"closure{' by age' * shut.by_age}" if (shut := rule.regulations.closure) else "",
+            lambda rule: (
+                f"closure{' by age' if shut.by_age else ''}" if (shut := rule.regulations.closure) else ""
+            ),
             lambda rule: rule.regulations.release_mortality or "",
             lambda rule: (
                 "reallocation solved"
@@ -230,13 +234,15 @@ class Narrator:
                 f"{percent(e.rule.excess)} overage{notation.whose(e)}" for e in rule.overages if e.rule
             ),
             lambda rule: (
-                f"recruits {'resampled ' * (rule.recruitment.kind == 'resample')}{years(rule.recruitment.years)}"
+                f"recruits {'resampled ' if rule.recruitment.kind == 'resample' else ''}{years(rule.recruitment.years)}"
                 if rule.recruitment.years
-                else "recruits as forecast" * (rule.recruitment.kind == "forecast")
+                else ("recruits as forecast" if rule.recruitment.kind == "forecast" else "")
             ),
         ]
         parts = [_in_turn([text for text, _ in notation.runs(rules, aspect) if text]) for aspect in aspects]
-        return "; ".join(filter(None, [*parts, "benchmarks recomputed" * scenario.recompute_benchmarks]))
+        return "; ".join(
+            filter(None, [*parts, ("benchmarks recomputed" if scenario.recompute_benchmarks else "")])
+        )
 
     def _brief_landings(self, rule: p.YearRule) -> str:
         return ", ".join(
@@ -249,7 +255,7 @@ class Narrator:
         name = {"landings": "catch", "total_yield": "total yield"}.get(catch or "", name)
         match entry.rule:
             case p.Quota() as quota:
-                return "total yield " * (catch == "total_yield") + self._amount(quota).replace(
+                return ("total yield " if catch == "total_yield" else "") + self._amount(quota).replace(
                     "`", ""
                 ).removeprefix("the ")
             case p.Solve(probability=chance) as solve:
@@ -279,7 +285,7 @@ class Narrator:
         entries = rule.discard_rules
         if len({entry.rule for entry in entries}) == 1 and not p.catch_of(entries[0].rule):
             entries = (p.DiscardsFor(rule=entries[0].rule),)
-        return ", ".join(map(brief, entries)) * self.has_discards
+        return ", ".join(map(brief, entries)) if self.has_discards else ""
 
 
 def _whose(entry: p.For) -> str:

@@ -17,7 +17,7 @@ class Format:
     decimals: int = 3
     unit: str = ""
     down: bool = False
-    """For a limit, which must still meet its goal when it is typed back."""
+    """Whether to round down, as a limit must be if it is to meet its goal when it is typed back."""
 
     def __call__(self, value: float | None) -> str:
         if value is None or not math.isfinite(value):

@@ -67,7 +67,7 @@ def why_no_overfishing(outcome: Outcome, years: Sequence[YearSummary]) -> list[s
     ]
     return [
         "With no ensemble, a rule that is set from the benchmark has no probability of overfishing, as it would "
-        "be 0 or 1" + f"; its {join(stated)}" * bool(stated) + "."
+        "be 0 or 1" + (f"; its {join(stated)}" if stated else "") + "."
     ]
 
 
@@ -76,8 +76,8 @@ def why_blank(run: Run, outcome: Outcome, years: Sequence[YearSummary]) -> list[
     no_threshold = (
         "The stock has no overfished threshold (MSST), so it has no probability of being overfished."
     )
-    return why_no_overfishing(outcome, years) + [no_threshold] * (
-        not has_threshold(run.assessment, run.plan.stock)
+    return why_no_overfishing(outcome, years) + (
+        [] if has_threshold(run.assessment, run.plan.stock) else [no_threshold]
     )
 
 

@@ -15,7 +15,7 @@ _ALIKE = (
     ("landings_number", "discards_number"),
     ("landings_weight", "discards_weight"),
 )
-"""Those in a group are compared with each other, so they share a unit."""
+"""The quantities in a group are compared with each other, so they share a unit."""
 _RATES = ("F_full", "F_landed", "F_discard")
 
 
@@ -40,10 +40,10 @@ class Scales:
                 ends = [own[own > 0].min(), own.max()] if own.any() else []
                 self._formats[quantity] = format_for(ends, unit, scale=scale)
         self.limit = replace(self["landings_weight"], down=True)
-        """For landings that may be set as a limit."""
+        """The format of a catch that may be set as a limit."""
         self.basis = f"{run.weight_basis} weight".strip()
-        self.unstated = ["The assessment does not say if weights are whole or gutted."] * (
-            not run.weight_basis
+        self.unstated = (
+            [] if run.weight_basis else ["The assessment does not say if weights are whole or gutted."]
         )
         """A note for the tables that limits are set from."""
         self.weights = " ".join(self.unstated) or f"Catches are in {self.basis}."

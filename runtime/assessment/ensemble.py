@@ -35,7 +35,7 @@ class BaseRun:
     """From a file's name and content. Raises `DataError` for a fit that is to be left out."""
     stack: Callable[[list[Fit]], Fit]
     cautions: Callable[[Assessment], tuple[str, ...]]
-    """For the base run with its members."""
+    """The cautions about the base run, once it has its members."""
     members_hint: str
 
 

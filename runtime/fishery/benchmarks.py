@@ -80,7 +80,7 @@ class Benchmarks:
         return self._pstars[name, probability]
 
     def msst(self, name: str) -> Floats:
-        """NaN where the file has no threshold of its own in the memo's measure of spawning stock."""
+        """The overfished threshold. It is NaN where the file has none in the memo's measure of spawning stock."""
         rule, ssb = self.stock.msst, self[name].equilibrium.ssb
         if isinstance(rule, Threshold):
             return self._level(rule, name)
@@ -215,8 +215,12 @@ def quantities(benchmarks: Benchmarks, name: str) -> list[tuple[str, str, Floats
         ("ssb_ratio", "", ratio(terminal, full.ssb, np.nan)),
         ("msst_ratio", "", ratio(terminal, msst, np.nan)),
         ("F_full", rate, benchmark.F_full),
-        *[("unfished_ssb", ssb_unit, benchmarks.model.unfished_ssb)] * refers_to_unfished,
-        *[("rebuilt_ssb", ssb_unit, benchmarks.rebuilt)] * bool(stock.rebuilt and name == stock.benchmark),
+        *([("unfished_ssb", ssb_unit, benchmarks.model.unfished_ssb)] if refers_to_unfished else []),
+        *(
+            [("rebuilt_ssb", ssb_unit, benchmarks.rebuilt)]
+            if stock.rebuilt and name == stock.benchmark
+            else []
+        ),
     ]
 
 

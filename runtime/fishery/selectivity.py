@@ -41,7 +41,7 @@ class Fishery:
 
     @cached_property
     def gear(self) -> Gear:
-        """The whole fishery's."""
+        """The whole fishery's gear."""
         if self.regulations.model_copy(update={"borrowed_limit": None}) != p.Regulations():
             return self.gear_of(self._pooled_fleets)
         return self.assessment.fishing.pooled.weighed(*self._pooled)

@@ -38,7 +38,7 @@ class FleetMortality(Frozen):
     fleet: str
     base: Share
     members: tuple[Share, ...] | None = None
-    """In the order of the assessment's members."""
+    """Each member's own value, in the order of the assessment's members."""
 
 
 class ReleaseMortality(Frozen):
@@ -154,7 +154,7 @@ class Stock(Frozen):
     msst: Share | Threshold | Literal["1 - M", "assessed"] = "assessed"
     """A bare share is of the benchmark's SSB."""
     rebuilt: Threshold | None = None
-    """None for the benchmark's SSB."""
+    """The SSB at which the stock is rebuilt, or None for the benchmark's."""
     bias_correction: bool = True
     random_recruitment_from: int | None = None
     max_F: Annotated[float, Field(gt=0, le=MAX_RATE)] = 10.0
@@ -163,7 +163,7 @@ class Stock(Frozen):
     fleet_names: tuple[tuple[str, str], ...] = ()
     """What the report calls each fleet that the stock names."""
     sectors: tuple[Group, ...] | None = ()
-    """None in a plan of version 1, which did not record them."""
+    """The stock's sectors. It is None in a plan of version 1, which did not record them."""
 
 
 class Choice(Frozen):
@@ -173,7 +173,7 @@ class Choice(Frozen):
     labels: tuple[str, ...]
     sector: str | None = None
     period: str = ""
-    """Like `from 2026`, where it has one."""
+    """The statement's period, like `from 2026`, where it has one."""
 
 
 class Family(Frozen):
@@ -201,7 +201,7 @@ class Advice(Frozen):
     title: str
     years: Years
     ofl: str | None
-    """None where the OFL is the ABC scenario's own."""
+    """The scenario that gives the OFL, or None where the OFL is the ABC scenario's own."""
     abc: str
 
 

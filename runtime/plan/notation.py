@@ -16,7 +16,7 @@ def years(span: p.Years | None, dash: str = "..") -> str:
 
 
 def length(millimetres: float) -> str:
-    """In inches if that is how the limit must have been written."""
+    """A length as text, in inches if that is how the limit must have been written."""
     inches = millimetres / 25.4
     if abs(inches * 200 - round(inches * 200)) < 1e-6:
         return f"{inches:.6g}in"
@@ -45,7 +45,7 @@ def goal(solve: p.Solve) -> str:
 
 
 def variable(rule: p.Solve | p.Pstar) -> str:
-    return rule.variable + f" for {rule.sector}" * bool(rule.sector)
+    return rule.variable + (f" for {rule.sector}" if rule.sector else "")
 
 
 def weight(amount: float, unit: str) -> tuple[float, str]:
@@ -85,8 +85,8 @@ def setting(keyword: str, rule: p.Rate | p.Pstar | p.Copied | p.Solve) -> str:
 def whose(entry: p.For) -> str:
     """What follows a statement, where it does not hold for every fleet."""
     if entry.name:
-        return f" for {entry.name}" + f" but for {join(entry.without)}" * bool(entry.without)
-    return " for the other fleets" * bool(entry.fleets)
+        return f" for {entry.name}" + (f" but for {join(entry.without)}" if entry.without else "")
+    return " for the other fleets" if entry.fleets else ""
 
 
 def discards_follow(entry: p.For, rule: p.YearRule) -> bool:
@@ -127,7 +127,7 @@ def threshold(rule: p.Threshold | float | str) -> str:
 
 
 def advice(table: p.Advice) -> str:
-    roles = f"OFL {table.ofl}; " * bool(table.ofl) + f"ABC {table.abc}"
+    roles = (f"OFL {table.ofl}; " if table.ofl else "") + f"ABC {table.abc}"
     return f'advice "{table.title}" in {years(table.years)} {{ {roles} }}'
 
 
@@ -137,7 +137,7 @@ def choices(own: p.Choice) -> str:
 
 
 def scenarios(names: Iterable[str], plan: p.Plan) -> list[str]:
-    """With the cases of a family counted, and not listed."""
+    """The scenarios' names, with the cases of a family counted and not listed."""
     cases: dict[str, list[str]] = {}
     for name in dict.fromkeys(names):
         cases.setdefault(name.partition("[")[0], []).append(name)
@@ -170,7 +170,7 @@ def size_limits(regulations: p.Regulations) -> list[str]:
 
 def closure(rule: p.Closure) -> str:
     shares = "; ".join(f"{fleet} {percent(share)}" for fleet, share in rule.shares)
-    return f"closure{' by_age' * rule.by_age} {{ {shares} }}"
+    return f"closure{' by_age' if rule.by_age else ''} {{ {shares} }}"
 
 
 def reallocation(rule: p.YearRule) -> str:
@@ -181,7 +181,7 @@ def reallocation(rule: p.YearRule) -> str:
 
 def overage(entry: p.OverageFor) -> str:
     if entry.rule is None:
-        return f"overage 0%{whose(entry)}" * bool(entry.name)
+        return f"overage 0%{whose(entry)}" if entry.name else ""
     return f"overage {percent(entry.rule.excess)} cv {exact(entry.rule.cv)}{whose(entry)}"
 
 

@@ -11,7 +11,7 @@ from bsbc.runtime.stock.layout import Frozen
 
 Years = tuple[int, int]
 Fleets = tuple[str, ...]
-"""In order of name. None at all stands for the whole fishery."""
+"""Some fleets, in order of name. An empty tuple stands for the whole fishery."""
 Share = Annotated[float, Field(ge=0, le=1)]
 Amount = Annotated[float, Field(ge=0)]
 Benchmark = Annotated[str, Field(pattern=r"^(Fmsy|[FB][1-9][0-9]?(\.[0-9]+)?)$")]
@@ -41,7 +41,7 @@ class Pstar(Frozen):
     probability: Share
     benchmark: Benchmark | None
     sigma: Amount | None = None
-    """None where the ensemble's own spread sets the multiple."""
+    """The log standard error of the limit, or None where the ensemble's own spread sets the multiple."""
     sector: str | None = None
 
     @property
@@ -64,7 +64,7 @@ class Solve(Frozen):
     limit: Rate | None = None
     goal: Goal = "pr_rebuild"
     first_year: int | None = None
-    """Where the goal must hold in every year from this one to `year`."""
+    """The goal's first year, where it must hold in every year from this one to `year`."""
     sector: str | None = None
 
     @property
@@ -187,7 +187,7 @@ class For(Frozen):
     """The fleets for which a statement holds in a year."""
 
     name: str | None = None
-    """None where the statement has no `for`."""
+    """The sector or fleet after `for`, or None where the statement has no `for`."""
     fleets: Fleets = ()
     without: Fleets = ()
     """The fleets of a named sector for which another statement holds."""

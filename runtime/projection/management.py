@@ -28,7 +28,7 @@ class Managed:
     """A year that is ready to step."""
 
     year: Year
-    """With the quotas that the step solves."""
+    """The year's rules, with the quotas that the step solves."""
     step: Step
     as_set: tuple[FleetGroup, ...] | None = None
     """The intended rates, where they are not the step's own."""
@@ -91,7 +91,7 @@ class Manager:
         return self.trial(year, Watch(flows))
 
     def _scaled(self, year: Year) -> Year:
-        """With each share of the OFL as an amount, and the ramp on every landings rule."""
+        """The year with each share of the OFL turned to an amount, and the ramp applied to every landings rule."""
         tallies = (
             *(quota.per for quota in year.quotas if quota.per),
             *([year.ramp.status] if year.ramp else []),

@@ -31,7 +31,7 @@ class Evidence(NamedTuple):
 
 
 class Odds(ABC):
-    """Of `cases`, `safe` are on the good side."""
+    """A probability as a count: `safe` of the `cases` are on the good side of a goal."""
 
     safe: int
     cases: int
@@ -137,12 +137,12 @@ class Judge:
         return msst if np.isfinite(msst).all() else None
 
     def of_ssb(self, goal: p.Goal, ssb: Floats) -> Odds | None:
-        """None where there is no overfished threshold."""
+        """The odds of being rebuilt or overfished, or None where there is no overfished threshold."""
         threshold = self._rebuilt_at if goal == "pr_rebuild" else self._overfished_under
         return None if threshold is None else Margins(ratio(ssb[1:], threshold, np.inf))
 
     def of_F(self, F: Value, from_benchmark: bool, name: str) -> Odds | None:
-        """None where F was set from the benchmark, and there is no ensemble to show how wrong that may be."""
+        """The odds of overfishing. It is None where F was set from the benchmark, and no ensemble shows how wrong that is."""
         limit = self.benchmarks[name].F
         if from_benchmark:
             pairs = Pairs(F, limit, self.draws)

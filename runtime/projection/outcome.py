@@ -51,7 +51,7 @@ class YearSummary:
     statistics: dict[Key, Floats]
     """The STATISTICS of each quantity, with numbers in fish."""
     probabilities: dict[p.Goal, float]
-    """Those that the year has."""
+    """The probabilities that the year has, by name."""
     overfishing: dict[str, float]
     """The probability of overfishing against the stock's benchmark, and against each that a P* multiplies."""
     base_rebuilt: bool
@@ -80,7 +80,7 @@ class SolvedValue:
     standard_error: float | None
     target: float
     achieved: float | None
-    """None for a P* with no ensemble."""
+    """The probability that was reached, or None for a P* whose risk is not known."""
     status: str
     simulation_error: float | None
 

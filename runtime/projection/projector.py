@@ -61,14 +61,14 @@ class Projector:
     def extras(self, name: str) -> frozenset[object]:
         """What a scenario must keep for the others and for the advice, besides its own numbers."""
         copied = (rate for rate in self._copied if rate[0] == name)
-        own_ofl = ["ofl"] * self._gives_its_own_ofl(name)
+        own_ofl = ["ofl"] if self._gives_its_own_ofl(name) else []
         return frozenset((*copied, *self._medians.get(name, ()), *self._goals.get(name, ()), *own_ofl))
 
     def _gives_its_own_ofl(self, name: str) -> bool:
         return any(advice.abc == name and advice.ofl is None for advice in self.plan.advice)
 
     def run(self, scenario: p.Scenario, solved: dict[p.Solve, float] | None = None) -> Outcome:
-        """With `solved`, those values stand, and no goal is solved again."""
+        """Project a scenario. Any `solved` values stand, and then no goal is solved again."""
         solutions: dict[p.Solve, Solution] = {}
         if solved is None:
             solved = {}

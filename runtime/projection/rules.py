@@ -176,7 +176,7 @@ class Rulebook:
             peak = self._fishery_in(rule).peak(fleets, 1.0, 0.0)
             cap = self._highest(peak, rule.reallocation.limit, rule.year, choices)
         error = (
-            self._overage(rule.year, overage.rule, overage.fleets * bool(overage.name))
+            self._overage(rule.year, overage.rule, (overage.fleets if overage.name else ()))
             if overage.rule
             else None
         )

@@ -20,7 +20,7 @@ class Fished(NamedTuple):
     step: Step
     outputs: Outputs
     groups: tuple[FleetGroup, ...]
-    """With their rates as they were set."""
+    """The groups of fleets, with their rates as they were set."""
     intended: dict[Flow, Floats]
     """The catches at those rates, where there is an overage."""
     statuses: list[Status]
@@ -35,7 +35,7 @@ class Stepped(NamedTuple):
 
     state: Floats
     ssb: Floats
-    """That of the last year. It lasts only until the next step."""
+    """The last year's SSB. The next step overwrites it."""
 
 
 class Counting(NamedTuple):
@@ -54,7 +54,7 @@ def step_years(
     counting: Counting | None = None,
     keep_state: bool = True,
 ) -> Stepped:
-    """With no `counting`, only the last year's SSB is worked out."""
+    """Step the state through these years. With no `counting`, only the last year's SSB is worked out."""
     watch, ssb = counting.watch if counting else None, state[-1]
     for run in _runs(years, years_at_once(engine.columns, engine.stock.cells, watch)):
         if run[0].looks_at_stock:

@@ -90,7 +90,7 @@ class StepShape(NamedTuple):
         return self.fishery.assessment
 
     def counting(self, watch: Watch) -> Watch:
-        """With the ramp's status as the last tally, where the kernel looks for it."""
+        """What the kernel must count: the watch, and then the ramp's status as the last tally."""
         return watch._replace(tallies=(*watch.tallies, self.ramp.status)) if self.ramp else watch
 
 
@@ -99,7 +99,7 @@ class Step(NamedTuple):
     recruits: Recruits
     shape: StepShape
     settings: Sequence[Value]
-    """As `offsets.Schedule` lists them."""
+    """The year's rates and quotas, in the order that `offsets.Schedule` gives."""
 
     @property
     def is_shared(self) -> bool:
@@ -132,7 +132,7 @@ class Outputs(NamedTuple):
 
 
 def padded(values: Floats) -> Floats:
-    """With ages, the last axis, filled out to a multiple of four."""
+    """The array with its last axis, the ages, filled out to a multiple of four."""
     out = np.zeros((*values.shape[:-1], -(-values.shape[-1] // 4) * 4))
     out[..., : values.shape[-1]] = values
     return out
@@ -175,7 +175,7 @@ def _curves(gears: list[Gear], flow: Flow, floored: bool) -> list[Floats]:
             curves = gear.landed, gear.released, gear.discarded
         else:
             curves = gear.landed_weight, gear.released_weight, gear.discarded_weight
-        landed += [np.array([curves[0], np.zeros_like(curves[0])])] * (flow.catch != "discards")
-        dead += [np.array(curves[1:])] * (flow.catch != "landings")
+        landed += [np.array([curves[0], np.zeros_like(curves[0])])] if flow.catch != "discards" else []
+        dead += [np.array(curves[1:])] if flow.catch != "landings" else []
     joined, apart = (landed, dead) if floored else (landed + dead, [])
-    return [np.sum(joined, axis=0)] * bool(joined) + apart
+    return ([np.sum(joined, axis=0)] if joined else []) + apart

@@ -32,7 +32,7 @@ class FleetGroup:
     fleets: p.Fleets
     landings: Value
     discards: Value | None
-    """None where discards are proportional."""
+    """The discard rate, or None where discards are proportional."""
     error: Floats | None = None
     """The factor that an overage puts on each column's landings."""
     effort_cap: Floats | None = None
@@ -108,9 +108,9 @@ class Year:
         """Landings rates with the discards that follow them, and amounts to land."""
         places = []
         for place, group in enumerate(self.groups):
-            places += [] if group.fixed else [2 * place, *[2 * place + 1] * (group.discards is None)]
+            places += [] if group.fixed else [2 * place, *([2 * place + 1] if group.discards is None else [])]
         for place, quota in enumerate(self.quotas):
-            places += [2 * len(self.groups) + QUOTA_SETTINGS * place + AMOUNT] * quota.sets_landings
+            places += [2 * len(self.groups) + QUOTA_SETTINGS * place + AMOUNT] if quota.sets_landings else []
         return tuple(places)
 
     def step(self, by_column: ByColumn, errors: Sequence[Floats | None] = ()) -> Step:

@@ -116,14 +116,14 @@ def quotas_missed(
             counts: dict[str, dict[int, tuple[int, bool]]] = {}
             for year in years:
                 for missed in (missed for missed in year.shortfalls if missed.passed == passed):
-                    what = _AMOUNTS[missed.catch] + f" for {missed.name}" * bool(missed.name)
+                    what = _AMOUNTS[missed.catch] + (f" for {missed.name}" if missed.name else "")
                     counts.setdefault(what, {})[year.year] = missed.replicates, missed.base
             for what, by_year in counts.items():
                 cases.setdefault(f"{what} in @ ({_counted(by_year)})", {})[label] = scenario
         if not cases:
             continue
         each = "; ".join([case.replace("@", join(labels, most=4)) for case, labels in cases.items()][:6])
-        each += f"; and {len(cases) - 6:,} more" * (len(cases) > 6)
+        each += f"; and {len(cases) - 6:,} more" if len(cases) > 6 else ""
         some, scenarios = (
             f"Some of the {plan.replicates:,} replicates",
             tuple(s for c in cases.values() for s in c.values()),
@@ -144,7 +144,7 @@ def _counted(by_year: dict[int, tuple[int, bool]]) -> str:
             f"up to {by_year[most][0]:,} a year in {year_runs((y for y in by_year if by_year[y][0]), '–')}"
         ]
     base = [year for year, (_, missed) in by_year.items() if missed]
-    return join(counts + [f"the base run in {year_runs(base, '–')}"] * bool(base))
+    return join(counts + ([f"the base run in {year_runs(base, '–')}"] if base else []))
 
 
 def allocations(outcomes: Sequence[Outcome], weight_unit: str) -> Iterator[Finding]:
@@ -156,7 +156,7 @@ def allocations(outcomes: Sequence[Outcome], weight_unit: str) -> Iterator[Findi
             signs.setdefault((level.year, level.sector, level.statistic), set()).add(level.catch_level < 0)
             if level.catch_level < 0:
                 negative.setdefault(level.sector, []).append(outcome.scenario.name)
-        disagree += [outcome.scenario.name] * any(len(found) > 1 for found in signs.values())
+        disagree += [outcome.scenario.name] if any(len(found) > 1 for found in signs.values()) else []
     if negative:
         each = (
             f"the {sector} sector's dead discards exceed its whole allocation in {names(found)}"
@@ -167,8 +167,12 @@ def allocations(outcomes: Sequence[Outcome], weight_unit: str) -> Iterator[Findi
             "Discards exceed an allocation",
             f"{text[0].upper()}{text[1:]}, so the other catch levels add up to more than is landed. Use the feasible "
             "catch levels, or `split` to make the sectors take their shares."
-            + f" In {names(disagree)} the sign differs between the tables: shares of weight and of numbers are "
-            "different allocations." * bool(disagree),
+            + (
+                f" In {names(disagree)} the sign differs between the tables: shares of weight and of numbers are "
+                "different allocations."
+                if disagree
+                else ""
+            ),
             tuple(name for found in negative.values() for name in found),
         )
 

@@ -11,11 +11,11 @@ class Finding:
     topic: str
     text: str
     scenarios: tuple[str, ...] = ()
-    """Those whose advice it bears on, where it is not the whole run."""
+    """The scenarios whose advice it bears on. It is empty where it bears on the whole run."""
 
 
 def names(scenarios: Iterable[str]) -> str:
-    """With the cases of a family counted, and not listed."""
+    """The scenarios' names, with the cases of a family counted and not listed."""
     cases: dict[str, list[str]] = {}
     for name in dict.fromkeys(scenarios):
         cases.setdefault(name.partition("[")[0], []).append(name)

@@ -61,7 +61,7 @@ def findings(
 
 
 def stock_findings(plan: p.Plan, assessment: Assessment) -> Iterator[Finding]:
-    """Those that are known before anything is run."""
+    """The findings that are known before anything is run."""
     yield from (Finding("Notice", notice) for notice in plan.stock.notices)
     if stock := p.inputs_of(plan).default_stock:
         yield Finding("Default stock", f"The request names no stock, so it was run with `use {stock}`.")
@@ -171,7 +171,7 @@ def _fish(number: float) -> str:
 
 def _fits(chosen: Bools) -> str:
     members = int(chosen[1:].sum())
-    return join(["the base run"] * bool(chosen[0]) + [count(members, "member")] * bool(members))
+    return join((["the base run"] if chosen[0] else []) + ([count(members, "member")] if members else []))
 
 
 def _benchmarks(
@@ -199,13 +199,13 @@ def _benchmarks(
         yield Finding(
             "No sustainable F",
             f"No F is sustainable, so the benchmark is 0: {join(at_zero, most=6)}."
-            + " P* leaves those members out." * uses_pstar,
+            + (" P* leaves those members out." if uses_pstar else ""),
         )
     for name, scenario, benchmarks in benchmark_sets:
         if name == plan.stock.benchmark and (who := _fits(benchmarks.rebuilt <= 0)):
             yield Finding(
                 "No stock at the benchmark",
-                f"Fishing at {name}{f' in `{scenario}`' * bool(scenario)} leaves no spawning stock at equilibrium "
+                f"Fishing at {name}{f' in `{scenario}`' if scenario else ''} leaves no spawning stock at equilibrium "
                 f"for {who}. Any stock then counts as rebuilt, so the probability of rebuilding is overstated.",
             )
     on_landings = plan.stock.msy == "landings" and any(name == "Fmsy" for name, _, _ in benchmark_sets)

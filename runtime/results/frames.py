@@ -69,7 +69,7 @@ class Run:
         return [quantity for quantity in self.units if quantity != _INTENDED or outcome.scenario.has_overage]
 
     def sector_quantities(self, outcome: Outcome) -> list[str]:
-        return [*_RATES_AND_CATCHES, *[_INTENDED] * outcome.scenario.has_overage]
+        return [*_RATES_AND_CATCHES, *([_INTENDED] if outcome.scenario.has_overage else [])]
 
     @cached_property
     def has_discards(self) -> bool:

@@ -38,7 +38,7 @@ def _finding(
     own = [outcome.scenario.name for outcome, _, _ in found]
     users = resting_on(own, outcomes)
     if found:
-        yield Finding(topic, text + f" {carried} {names(users)}." * bool(users), (*own, *users))
+        yield Finding(topic, text + (f" {carried} {names(users)}." if users else ""), (*own, *users))
 
 
 def _achieved(solution: SolvedValue) -> str:
@@ -72,7 +72,7 @@ def poorly_known(plan: p.Plan, outcomes: Sequence[Outcome]) -> Iterator[Finding]
         text = (
             f"The simulation error is over {NOISY:.0%} of the solved value for {join(each, most=8)}, so another seed "
             f"gives other catches. About {needed:,} replicates would bring it under"
-            + f", which is past the limit of {MAX_REPLICATES:,}" * (needed > MAX_REPLICATES)
+            + (f", which is past the limit of {MAX_REPLICATES:,}" if needed > MAX_REPLICATES else "")
             + ("; `sampling balanced` needs fewer." if plan.sampling == "random" else ".")
         )
         yield from _finding("Simulation error", text, noisy, outcomes, "The same holds for the catches of")

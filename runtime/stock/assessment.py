@@ -27,7 +27,7 @@ class Conditions(NamedTuple):
 @dataclass(frozen=True, eq=False)
 class Assessment:
     biology: Biology
-    """That of the benchmarks, as is `fishing`. `in_year` gives a projection year's."""
+    """The biology of the benchmarks, whose fleets are `fishing`. `in_year` gives a projection year's."""
     fishing: Fishing
     later: Mapping[int, Conditions]
     """The conditions from each projection year in which they change."""

@@ -79,12 +79,12 @@ class Equilibrium:
 
     @cached_property
     def unfished_measure(self) -> Floats:
-        """The same in the measure that the memo reports."""
+        """Unfished spawning per recruit, in the measure that the memo reports."""
         return np.asarray((self._unfished[1] * self.output).sum(axis=1))
 
     @cached_property
     def unfished_ssb(self) -> Floats:
-        """With no fishing at all, not even by the fixed fleets."""
+        """The SSB at equilibrium with no fishing at all, not even by the fixed fleets."""
         return np.asarray(self._recruits(self._unfished[1]) * self.unfished_measure)
 
     def spr(self, F: Floats) -> Floats:
@@ -129,7 +129,7 @@ class Equilibrium:
         return self._F_leaving(lambda F: ratio(self.at(F).ssb, self.unfished_ssb), share, bound)
 
     def _F_leaving(self, left: Callable[[Floats], Floats], share: float, bound: float) -> Floats:
-        """0 where the fixed fleets alone leave less."""
+        """The F that leaves this share, by bisection. It is 0 where the fixed fleets alone leave less."""
         low, high = np.zeros(self.assessment.fit_count), np.full(self.assessment.fit_count, bound)
         for _ in range(56):
             middle = (low + high) / 2

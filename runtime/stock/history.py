@@ -38,7 +38,7 @@ class History:
     landings_weight: Floats | None
     discards_weight: Floats | None
     landings_number: Floats | None
-    """In thousands of fish, as is `discards_number`."""
+    """Landings in thousands of fish, as are `discards_number`."""
     discards_number: Floats | None
     at_age: PastAtAge | None
 

@@ -4,16 +4,20 @@
 class DataError(Exception):
     """A fault that the user can mend: its cause, the fix, and the place where that is known."""
 
-    def __init__(self, message: str, hint: str = "", *, file: str = "", line: int | None = None) -> None:
+    def __init__(
+        self, message: str, hint: str = "", *, file: str = "", line: int | None = None, code: str = ""
+    ) -> None:
+        """`code` names the kind of fault, where other code must know it."""
         super().__init__(message)
         self.message = message
         self.hint = hint
         self.file = file
         self.line = line
+        self.code = code
 
     def in_file(self, file: str) -> "DataError":
         """The same fault, placed in `file` unless it already has a place."""
-        return DataError(self.message, self.hint, file=self.file or file, line=self.line)
+        return DataError(self.message, self.hint, file=self.file or file, line=self.line, code=self.code)
 
 
 def unreadable(error: OSError, file: str) -> DataError:

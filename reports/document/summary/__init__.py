@@ -34,7 +34,7 @@ class FamilySummary:
 
 @dataclass(frozen=True)
 class Summary:
-    """In the order of the pages. The first page ends with `assumptions`."""
+    """The Summary's parts, in the order of the pages. The first page ends with `assumptions`."""
 
     status: str
     catch: str
@@ -69,7 +69,9 @@ def _lines(table: Table | None) -> Iterator[str]:
 
 def _family(decision: Decision, with_finding: bool) -> FamilySummary:
     lead, rules = decision.first_case()
-    return FamilySummary(decision, f"{decision.finding()} " * with_finding + lead, rules, decision.tables())
+    return FamilySummary(
+        decision, (f"{decision.finding()} " if with_finding else "") + lead, rules, decision.tables()
+    )
 
 
 def summary_of(run: Run) -> Summary:

@@ -56,7 +56,7 @@ class Caution:
     topic: str
     text: str
     scenarios: frozenset[str] = frozenset()
-    """Those that it bears on, where it is not all."""
+    """The scenarios that the caution bears on. It is empty where it bears on all."""
 
     def bears_on(self, option: Option) -> bool:
         return not self.scenarios or bool(self.scenarios & option.scenarios)
@@ -134,7 +134,7 @@ def described(levels: Sequence[p.Recruitment]) -> str:
 
 
 def _dependence(run: Run) -> list[Caution]:
-    """Where two scenarios differ in recruitment alone, and that parts them in a year that all reach."""
+    """A caution, where two scenarios differ in recruitment alone and that parts them in a year that all reach."""
     year = min(outcome.scenario.last_year for outcome in run.outcomes)
 
     def rebuilt(outcome: Outcome) -> float:

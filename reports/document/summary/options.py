@@ -19,7 +19,7 @@ _YEARS_OF_A_SCENARIO = 3
 class Option:
     title: str
     outcome: Outcome
-    """Whose catch it is."""
+    """The scenario that gives the option's catch."""
     years: tuple[int, ...]
     advice: AdviceTable | None = None
 
@@ -34,7 +34,7 @@ class Option:
 
     @property
     def judged(self) -> Outcome:
-        """Whose risks it has. Those of an advice come from fixing its catch."""
+        """The run that gives the option's risks. For an advice, that is the run with its catch fixed."""
         return self.advice.adopted if self.advice else self.outcome
 
     @property

@@ -36,7 +36,10 @@ def status(run: Run) -> str:
     recent = {
         name: float(values[0]) for name, _, values in current_quantities(assessment, stock.spawning_stock)
     }
-    limit, whose = narration.benchmark(stock.benchmark), f" of {literal(stock.species)}" * bool(stock.species)
+    limit, whose = (
+        narration.benchmark(stock.benchmark),
+        (f" of {literal(stock.species)}" if stock.species else ""),
+    )
 
     def ratio(values: Floats) -> str:
         return beside_goal(float(values[0]), 1) if abs(values[0] - 1) < 0.01 else f"{values[0]:.2f}"
@@ -44,13 +47,15 @@ def status(run: Run) -> str:
     def dissent(values: Floats) -> str:
         members = values[1:][np.isfinite(values[1:])]
         median = np.median(members, keepdims=True) if members.size else values
-        return f" (but the ensemble’s median is {ratio(median)})" * bool((median[0] < 1) != (values[0] < 1))
+        return (
+            f" (but the ensemble’s median is {ratio(median)})" if (median[0] < 1) != (values[0] < 1) else ""
+        )
 
     said, opening = [], f"In {assessment.layout.terminal_year}, by the base run, the spawning stock{whose}"
     if math.isfinite((over_msst := known["msst_ratio"])[0]):
         said.append(
             f"{opening} was {ratio(over_msst)} times its overfished threshold (MSST): it was "
-            f"{'not ' * bool(over_msst[0] >= 1)}overfished{dissent(over_msst)}."
+            f"{'not ' if over_msst[0] >= 1 else ''}overfished{dissent(over_msst)}."
         )
     elif math.isfinite(known["ssb_ratio"][0]):
         said.append(
@@ -68,7 +73,7 @@ def status(run: Run) -> str:
     elif math.isfinite(over_limit[0]):
         said.append(
             f"F in {assessment.history.current_period} was {ratio(over_limit)} times its limit, {limit}: there was "
-            f"{'no ' * bool(over_limit[0] <= 1)}overfishing{dissent(over_limit)}."
+            f"{'no ' if over_limit[0] <= 1 else ''}overfishing{dissent(over_limit)}."
         )
     catches = [
         f"{scales[quantity].with_unit(recent[quantity])} {name}"
@@ -76,7 +81,7 @@ def status(run: Run) -> str:
         if recent.get(quantity, 0) > 0
     ]
     if catches:
-        basis = f", in {scales.basis}" * (not scales.unstated)
+        basis = "" if scales.unstated else f", in {scales.basis}"
         said.append(f"The mean catch of {assessment.history.current_period} was {join(catches)}{basis}.")
     return " ".join(said)
 
@@ -86,9 +91,11 @@ def _by_year(run: Run, values: dict[int, float]) -> str:
     shown = [number(value) for value in values.values()]
     if len(set(shown)) == 1:
         span = narration.years((years[0], years[-1]))
-        return f"{number.with_unit(values[years[0]])} {'a year ' * (len(years) > 1)}in {span}"
+        return f"{number.with_unit(values[years[0]])} {'a year ' if len(years) > 1 else ''}in {span}"
     each = [f"{number.with_unit(value)} in {year}" for year, value in values.items()]
-    return join(each[:_MOST_YEARS] + [f"other amounts up to {years[-1]}"] * (len(each) > _MOST_YEARS))
+    return join(
+        each[:_MOST_YEARS] + ([f"other amounts up to {years[-1]}"] if len(each) > _MOST_YEARS else [])
+    )
 
 
 def _catch(run: Run, option: Option) -> str:
@@ -100,14 +107,14 @@ def _catch(run: Run, option: Option) -> str:
     unit, years = f"\xa0{number.unit_after_number}", option.years[:_MOST_YEARS]
     if all(len(set(own)) == 1 for own in series.values()):
         each = join(f"{own[0]}{unit} for {name}" for name, own in series.items())
-        return f"{each} in {'each year of ' * (len(years) > 1)}{option.span}"
+        return f"{each} in {'each year of ' if len(years) > 1 else ''}{option.span}"
     each = ", and ".join(
         (f"{join(own[:_MOST_YEARS])}{unit}" if len(set(own)) > 1 else f"{own[0]}{unit} a year")
         + f" for {name}"
         for name, own in series.items()
     )
-    return f"{each}, in {join(years)}" + f", and other amounts up to {option.years[-1]}" * (
-        years != option.years
+    return f"{each}, in {join(years)}" + (
+        f", and other amounts up to {option.years[-1]}" if years != option.years else ""
     )
 
 
@@ -143,7 +150,7 @@ def _rebuilding(option: Option) -> str:
     later = option.rebuilding_is_held and not option.is_held
     return (
         f"the probability of being rebuilt in {option.end.year} is {option.rebuilt}"
-        + " if F is held in the other years" * later
+        + (" if F is held in the other years" if later else "")
         + "".join(missed[:1])
     )
 
@@ -187,7 +194,7 @@ def _range(values: Sequence[str]) -> str:
 
 
 def _together(run: Run, options: Sequence[Option]) -> str:
-    """Too many to list: the least and the most, in a year that they share if they do."""
+    """A sentence for options too many to list: the least and the most catch, in a year that they share."""
     shared = min(set.intersection(*(set(option.years) for option in options)), default=None)
     ranked = sorted(options, key=lambda option: option.landings(shared or option.years[0]))
     low, high = (
@@ -200,7 +207,7 @@ def _together(run: Run, options: Sequence[Option]) -> str:
     early = "" if options[0].advice else " in their first years"
     return (
         f"Across {len(options):,} {kind}, landings to set in {shared or 'the first year'} run from {low} to {high}."
-        + f" Their highest risks of overfishing{early} are {risks} {condition}." * bool(risks)
+        + (f" Their highest risks of overfishing{early} are {risks} {condition}." if risks else "")
     )
 
 
@@ -209,7 +216,7 @@ def _one(run: Run, option: Option, led: Sequence[Option]) -> str:
     if any(own.advice is option.advice and own.outcome is option.outcome for own in led):
         return f"{quoted(option.title)} answers it, with the catches above."
     catch, differ = _catch(run, option), len({recruitment(outcome) for outcome in run.outcomes}) > 1
-    assumed = f", where recruitment is {described(recruitment(option.outcome))}," * differ
+    assumed = f", where recruitment is {described(recruitment(option.outcome))}," if differ else ""
     return f"{quoted(option.title)}{assumed} sets {catch}. {_risks(run, option)}"
 
 

@@ -40,7 +40,7 @@ def _marked(cells: list[str], held: list[bool]) -> tuple[list[str], str]:
     """The cells of a risk, and the end of their heading. The condition goes on the cells where they differ."""
     if all(held):
         return cells, " if F is held"
-    return [cell + HELD * (own and cell != BLANK) for cell, own in zip(cells, held, strict=True)], ""
+    return [cell + (HELD if own and cell != BLANK else "") for cell, own in zip(cells, held, strict=True)], ""
 
 
 def to_vote_on(run: Run, options: Sequence[Option], cautions: Sequence[Caution], room: int) -> Table:
@@ -60,18 +60,18 @@ def to_vote_on(run: Run, options: Sequence[Option], cautions: Sequence[Caution],
     for option, *risks in zip(shown, overfishing, rebuilt, strict=True):
         catches = [scales.limit(option.landings(year)) if year in option.years else "" for year in years]
         own = ", ".join(str(place) for place, caution in enumerate(cautions, 1) if caution.bears_on(option))
-        rows.append(Row([option.title, *catches, *risks, str(option.end.year), *[own] * keyed]))
+        rows.append(Row([option.title, *catches, *risks, str(option.end.year), *([own] if keyed else [])]))
         rows += [Row([*cells, *[""] * (3 + keyed)], inset=True) for cells in parts[option]]
     groups = [
         ColumnGroup("", ["Advice" if shown[0].advice else "Scenario"]),
         ColumnGroup(
             "Landings to set",
             [str(year) for year in years],
-            scales.limit.unit + f", {scales.basis}" * (not scales.unstated),
+            scales.limit.unit + ("" if scales.unstated else f", {scales.basis}"),
         ),
         ColumnGroup("Overfishing", ["Highest risk"], if_held.strip()),
         ColumnGroup("Rebuilt", ["Probability", "In"], later_held.strip()),
-        *[ColumnGroup("", ["Cautions"])] * keyed,
+        *([ColumnGroup("", ["Cautions"])] if keyed else []),
     ]
     limit = narration.benchmark(run.plan.stock.benchmark)
     detail = (
@@ -81,17 +81,28 @@ def to_vote_on(run: Run, options: Sequence[Option], cautions: Sequence[Caution],
     )
     blank = (why_no_overfishing(option.outcome, [option.worst]) for option in shown)
     notes = [
-        *[_IF_HELD] * any(cell.endswith(HELD) for cell in (*overfishing, *rebuilt)),
-        *["A sector’s figure is a median of its own, so they need not add up to the whole."]
-        * any(row.inset and row.cells[0] in o.quotas(run.plan, o.years[0]) for o in shown for row in rows),
-        *["Some options run on past these years, and their risks cover all of theirs."]
-        * any(not set(option.years) <= set(years) for option in shown),
-        *[f"These are the first {len(shown)} of {len(options):,}; the next tables have all."]
-        * (len(shown) < len(options)),
+        *([_IF_HELD] if any(cell.endswith(HELD) for cell in (*overfishing, *rebuilt)) else []),
+        *(
+            ["A sector’s figure is a median of its own, so they need not add up to the whole."]
+            if any(
+                row.inset and row.cells[0] in o.quotas(run.plan, o.years[0]) for o in shown for row in rows
+            )
+            else []
+        ),
+        *(
+            ["Some options run on past these years, and their risks cover all of theirs."]
+            if any(not set(option.years) <= set(years) for option in shown)
+            else []
+        ),
+        *(
+            [f"These are the first {len(shown)} of {len(options):,}; the next tables have all."]
+            if len(shown) < len(options)
+            else []
+        ),
         *list(dict.fromkeys(note for found in blank for note in found))[:2],
         *scales.unstated,
-        *["ABC is acceptable biological catch, and OFL overfishing limit."] * bool(shown[0].advice),
-        *["A klb is 1000 lb."] * ("klb" in scales.limit.unit),
+        *(["ABC is acceptable biological catch, and OFL overfishing limit."] if shown[0].advice else []),
+        *(["A klb is 1000 lb."] if "klb" in scales.limit.unit else []),
     ]
     return Table("The catch to set.", detail, groups, rows, "vote", 1, notes)
 
@@ -123,11 +134,11 @@ def _shown_years(outcome: Outcome) -> list[int]:
     scenario = outcome.scenario
     compared = [year for year in scenario.compare if outcome.years[0].year <= year <= scenario.last_year]
     first = (year.year for year in outcome.first_managed(2))
-    return sorted({*first, *compared * (len(scenario.compare) <= MOST_COMPARED), scenario.last_year})
+    return sorted({*first, *(compared if len(scenario.compare) <= MOST_COMPARED else []), scenario.last_year})
 
 
 def _by_request(run: Run) -> list[tuple[str, list[Outcome]]]:
-    """Those that answer no request come first if the memo starts with one, as they are then its baseline."""
+    """The scenarios under each request. Those that answer none come first if the memo starts with one, as they are then its baseline."""
     outcomes = reported(run)
     groups = [
         (request_title(request), [o for o in outcomes if request.name in o.scenario.answers])
@@ -144,25 +155,29 @@ def every_scenario(run: Run) -> Table | None:
     scales, rows, notes = scales_of(run), [], []
     has_overage = any(scenario.has_overage for scenario in run.plan.scenarios)
     for heading, outcomes in _by_request(run):
-        rows += [Row([heading])] * bool(heading)
+        rows += [Row([heading])] if heading else []
         for outcome in outcomes:
             scenario, years = outcome.scenario, list(map(outcome.in_year, _shown_years(outcome)))
             title = scenario_title(run.plan, scenario.name)
-            title += f" ({scenario.name})" * (bool(scenario.title) and "[" not in scenario.name)
+            title += f" ({scenario.name})" if bool(scenario.title) and "[" not in scenario.name else ""
             notes += why_no_overfishing(outcome, years)
             for year in years:
                 managed = year.year >= scenario.management_from or not scenario.managed
                 overfishing = risk(outcome, year, "pr_overfishing")
                 cells = [
-                    title * (year is years[0]),
+                    (title if year is years[0] else ""),
                     str(year.year),
                     scales.limit(year.median(TO_SET)) if managed else BLANK,
                     catch_range(run, year) if managed else BLANK,
-                    *[scales["landings_weight"](year.median("landings_weight"))] * has_overage,
-                    *[scales["discards_weight"](year.median("discards_weight"))] * run.has_discards,
+                    *([scales["landings_weight"](year.median("landings_weight"))] if has_overage else []),
+                    *(
+                        [scales["discards_weight"](year.median("discards_weight"))]
+                        if run.has_discards
+                        else []
+                    ),
                     overfishing
-                    + HELD * (overfishing != BLANK and holds_a_rate([scenario.in_year(year.year)])),
-                    not_rebuilt(outcome, year) + HELD * held_through(scenario, year.year),
+                    + (HELD if overfishing != BLANK and holds_a_rate([scenario.in_year(year.year)]) else ""),
+                    not_rebuilt(outcome, year) + (HELD if held_through(scenario, year.year) else ""),
                 ]
                 rows.append(Row(cells))
     if not rows:
@@ -173,20 +188,26 @@ def every_scenario(run: Run) -> Table | None:
     groups = [
         ColumnGroup("", ["Scenario", "Year"]),
         ColumnGroup("Landings", ["To set", "5th–95th", *["Expected"] * has_overage], scales.limit.unit),
-        *[ColumnGroup("Dead discards", ["Median"], scales["discards_weight"].unit)] * run.has_discards,
+        *(
+            [ColumnGroup("Dead discards", ["Median"], scales["discards_weight"].unit)]
+            if run.has_discards
+            else []
+        ),
         ColumnGroup(
-            "Risk" + " if F is held" * (marks == {True}), ["Overfishing", "Not rebuilt"], "probability"
+            "Risk" + (" if F is held" if marks == {True} else ""),
+            ["Overfishing", "Not rebuilt"],
+            "probability",
         ),
     ]
     detail = (
         f"The first years of management, any that are compared, and the last. Catches are medians in {scales.basis}, "
         "with the 5th and 95th percentiles of the landings to set"
-        + "; those expected include the overage" * has_overage
+        + ("; those expected include the overage" if has_overage else "")
         + f". Both risks are measured against {_yardsticks(run)}."
     )
-    notes = [f"{_IF_HELD} A catch that is fixed in advance has other risks."] * (len(marks) > 1) + list(
-        dict.fromkeys(notes)
-    )[:2]
+    notes = (
+        [f"{_IF_HELD} A catch that is fixed in advance has other risks."] if len(marks) > 1 else []
+    ) + list(dict.fromkeys(notes))[:2]
     return Table("Each scenario’s catch and risks.", detail, groups, rows, "scenarios", 2, notes)
 
 
@@ -194,4 +215,4 @@ def _yardsticks(run: Run) -> str:
     """What overfishing and rebuilding are measured against."""
     stock = run.plan.stock
     own = f" or, for rebuilding, {narration.rebuilt(stock, 'the SSB')}"
-    return narration.benchmark(stock.benchmark) + own * bool(stock.rebuilt)
+    return narration.benchmark(stock.benchmark) + (own if stock.rebuilt else "")

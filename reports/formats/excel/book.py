@@ -61,7 +61,7 @@ class Book:
     def text(self, sheet: Any, row: int, column: int, text: str, look: Any = None) -> None:
         """Never a formula or a link. XlsxWriter takes `<r>…</r>` for its own markup, so a space breaks that up."""
         markup = text.startswith("<r>") and text.endswith("</r>")
-        sheet.write_string(row, column, text[: _LONGEST_TEXT - 1] + " " * markup, look)
+        sheet.write_string(row, column, text[: _LONGEST_TEXT - 1] + (" " if markup else ""), look)
 
     def _free_name(self, name: str) -> str:
         candidate, copy = name[:_LONGEST_SHEET_NAME], 1

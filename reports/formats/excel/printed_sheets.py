@@ -60,7 +60,7 @@ def _table(book: Book, sheet: Any, label: str, table: Table) -> None:
     paragraph(1, table.detail)
     place = 0
     for group in table.groups if table.is_grouped else ():
-        text = group.heading + f"\n{group.unit}" * bool(group.unit)
+        text = group.heading + (f"\n{group.unit}" if group.unit else "")
         across(2, place, place + len(group.columns) - 1, text, book.look(**_HEAD, align="center", left=1))
         place += len(group.columns)
     head = 2 + table.is_grouped
@@ -87,13 +87,15 @@ def _table(book: Book, sheet: Any, label: str, table: Table) -> None:
                 and table.columns[place] != "Cautions"
                 and (number := _NUMBER.fullmatch(cell))
             ):
-                code = ("#,##0" if "," in cell else "0") + f".{'0' * len(number[2] or '')}" * bool(number[2])
+                code = ("#,##0" if "," in cell else "0") + (
+                    f".{'0' * len(number[2] or '')}" if number[2] else ""
+                )
                 value = float(number[1].replace(",", "").replace("−", "-"))
                 sheet.write_number(
                     line,
                     place,
                     value,
-                    book.look(**look, num_format=code + f'"{number[3]}"' * bool(number[3])),
+                    book.look(**look, num_format=code + (f'"{number[3]}"' if number[3] else "")),
                 )
             elif cell:
                 book.text(sheet, line, place, cell, book.look(**look, text_wrap=is_text))

@@ -55,7 +55,7 @@ def workbook(results: Results) -> bytes:
 
 def _headings(run: Run, quantities: list[str]) -> list[str]:
     columns = (
-        f"{quantity} {statistic}" + f"\n({run.units[quantity]})" * bool(run.units[quantity])
+        f"{quantity} {statistic}" + (f"\n({run.units[quantity]})" if run.units[quantity] else "")
         for quantity in quantities
         for statistic in STATISTICS
     )

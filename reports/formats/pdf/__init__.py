@@ -30,7 +30,7 @@ _OTHERS = "The other formats work without it"
 @dataclass(frozen=True)
 class PdfEngine:
     browser: Path | None = None
-    """None for WeasyPrint."""
+    """The browser that prints, or None where WeasyPrint does."""
     note: str = ""
     """Why it is a browser, where the user did not ask for one."""
 

@@ -62,7 +62,7 @@ def find() -> Path | None:
         return Path(found).absolute()
     # Windows would also look in the current folder, where a memo's files may have come from anyone.
     on_path = (
-        Path(folder, command + ".exe" * (sys.platform == "win32"))
+        Path(folder, command + (".exe" if sys.platform == "win32" else ""))
         for command in _COMMANDS
         for folder in os.get_exec_path()
         if Path(folder).is_absolute()
@@ -129,7 +129,7 @@ def _start(browser: Path, folder: Path) -> subprocess.Popen[bytes]:
     command = [
         str(browser),
         *_SWITCHES,
-        *["--no-sandbox"] * _is_root(),  # The sandbox will not start for root.
+        *(["--no-sandbox"] if _is_root() else []),  # The sandbox will not start for root.
         f"--user-data-dir={folder / 'profile'}",
         f"--print-to-pdf={folder / 'page.pdf'}",
         (folder / "page.html").as_uri(),

@@ -109,7 +109,7 @@ class PagedDocument:
             for *_, style in self._margin_rules
         )
         blanks = "".join(
-            f'<div style="page: p{page}">{samples * (not page)}</div>' for page in range(len(sizes))
+            f'<div style="page: p{page}">{"" if page else samples}</div>' for page in range(len(sizes))
         )
         return f"{_HEAD}{self._sheets}<style>{_MARGINS_STYLE}{''.join(rules)}</style><body>{blanks}"
 

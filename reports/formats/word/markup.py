@@ -23,7 +23,7 @@ def element(xml: str) -> Any:
 def run(text: str, look: str = "") -> str:
     """`look` is the run's properties, in the schema's order."""
     lines = (f'<w:t xml:space="preserve">{escape(line)}</w:t>' for line in legal(text).split("\n"))
-    return f"<w:r>{f'<w:rPr>{look}</w:rPr>' * bool(look)}{'<w:br/>'.join(lines)}</w:r>" * bool(text)
+    return f"<w:r>{f'<w:rPr>{look}</w:rPr>' if look else ''}{'<w:br/>'.join(lines)}</w:r>" if text else ""
 
 
 def paragraph(style: str, runs: str = "", look: str = "") -> str:

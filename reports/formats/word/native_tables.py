@@ -16,7 +16,7 @@ _UNDERLINED = f'<w:tcBorders><w:bottom w:val="single" w:sz="4" w:space="0" w:col
 
 
 def _fill(colour: str) -> str:
-    return f'<w:shd w:val="clear" w:color="auto" w:fill="{colour}"/>' * bool(colour)
+    return f'<w:shd w:val="clear" w:color="auto" w:fill="{colour}"/>' if colour else ""
 
 
 class _Builder:
@@ -24,12 +24,12 @@ class _Builder:
         self.table, fitted = table, fit(table)
         self.shares = fitted.shares
         size = min(int(2 * fitted.size * _NARROWER) / 2, TABLE_TYPE_SIZE)
-        self.size = f'<w:sz w:val="{int(2 * size)}"/>' * (size != TABLE_TYPE_SIZE)
+        self.size = f'<w:sz w:val="{int(2 * size)}"/>' if size != TABLE_TYPE_SIZE else ""
 
     def cell(self, place: int, runs: str, span: int = 1, look: str = "", layout: str = "") -> str:
         width = round(_WHOLE * sum(self.shares[place : place + span]))
         style = "TableText" if place < self.table.text_columns else "TableNumber"
-        spanned = f'<w:gridSpan w:val="{span}"/>' * (span > 1)
+        spanned = f'<w:gridSpan w:val="{span}"/>' if span > 1 else ""
         return (
             f'<w:tc><w:tcPr><w:tcW w:w="{width}" w:type="pct"/>{spanned}{look}</w:tcPr>'
             f"{markup.paragraph(style, runs, layout)}</w:tc>"
@@ -40,32 +40,33 @@ class _Builder:
         groups, place = "", 0
         for group in self.table.groups:
             runs = markup.run(group.heading, _BOLD + self.size)
-            runs += markup.run(f"\n{group.unit}" * bool(group.unit and group.heading), self.size)
+            runs += markup.run((f"\n{group.unit}" if group.unit and group.heading else ""), self.size)
             centred = f'{keep}<w:jc w:val="center"/>'
-            groups += self.cell(place, runs, len(group.columns), look * bool(group.heading), centred)
+            groups += self.cell(place, runs, len(group.columns), (look if group.heading else ""), centred)
             place += len(group.columns)
         columns = "".join(
             self.cell(place, markup.run(text, _BOLD + self.size), 1, look, keep)
             for place, text in enumerate(self.table.columns)
         )
-        rows = [*[groups] * self.table.is_grouped, columns]
+        rows = [*([groups] if self.table.is_grouped else []), columns]
         return "".join(f"<w:tr><w:trPr><w:cantSplit/><w:tblHeader/></w:trPr>{cells}</w:tr>" for cells in rows)
 
     def row(self, row: Row, shaded: bool, merge: str, with_next: bool) -> str:
-        keep = "<w:keepNext/>" * (with_next or len(row.cells) == 1)
+        keep = "<w:keepNext/>" if with_next or len(row.cells) == 1 else ""
         if len(row.cells) == 1:
             runs = markup.run(row.cells[0], f'{_BOLD}<w:color w:val="{ACCENT}"/>{self.size}')
             cells = self.cell(0, runs, len(self.shares), _UNDERLINED, keep)
         else:
-            cells, colour = "", "DBE8F3" if row.marked else "F3F5F7" * shaded
+            cells, colour = "", "DBE8F3" if row.marked else ("F3F5F7" if shaded else "")
             for place, text in enumerate(row.cells):
                 first, stressed = not place, place in row.stressed
                 runs = markup.run(
-                    text + MANAGEMENT_MARK * (first and row.marked), _BOLD * stressed + self.size
+                    text + (MANAGEMENT_MARK if first and row.marked else ""),
+                    (_BOLD if stressed else "") + self.size,
                 )
-                look = merge * first + _fill("FBE5D6" if stressed else colour)
+                look = (merge if first else "") + _fill("FBE5D6" if stressed else colour)
                 cells += self.cell(
-                    place, runs, 1, look, keep + '<w:ind w:left="200"/>' * (first and row.inset)
+                    place, runs, 1, look, keep + ('<w:ind w:left="200"/>' if first and row.inset else "")
                 )
         return f"<w:tr><w:trPr><w:cantSplit/></w:trPr>{cells}</w:tr>"
 
@@ -74,7 +75,11 @@ def table_xml(table: Table) -> str:
     builder, rows = _Builder(table), []
     for count, block in enumerate(table.blocks):
         for row in block:
-            merge = ('<w:vMerge w:val="restart"/>' if row is block[0] else "<w:vMerge/>") * (len(block) > 1)
+            merge = (
+                ('<w:vMerge w:val="restart"/>' if row is block[0] else "<w:vMerge/>")
+                if len(block) > 1
+                else ""
+            )
             with_next = len(table.rows) <= _KEPT_WHOLE or row is not block[-1]
             if row is table.rows[-1]:
                 with_next = bool(table.notes)

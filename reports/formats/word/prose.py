@@ -48,7 +48,9 @@ def _in_list(number: int, level: int) -> str:
 
 
 def _sentence(text: str) -> str:
-    return "".join(markup.run(words.replace("\n", " "), _CODE * is_name) for words, is_name in spans(text))
+    return "".join(
+        markup.run(words.replace("\n", " "), (_CODE if is_name else "")) for words, is_name in spans(text)
+    )
 
 
 class Writer:
@@ -61,7 +63,7 @@ class Writer:
         self._new_page = False
 
     def _add(self, style: str, runs: str, look: str = "") -> None:
-        look, self._new_page = "<w:pageBreakBefore/>" * self._new_page + look, False
+        look, self._new_page = ("<w:pageBreakBefore/>" if self._new_page else "") + look, False
         self._end.addprevious(markup.element(markup.paragraph(style, runs, look)))
 
     def blocks(self, parent: Element, style: str = "Normal") -> None:
@@ -79,7 +81,7 @@ class Writer:
                 self._add(
                     f"Heading{level}",
                     runs,
-                    _in_list(self.headings, level - 1) * bool(node.get("data-number")),
+                    (_in_list(self.headings, level - 1) if node.get("data-number") else ""),
                 )
             elif node.tag in ("ul", "ol"):
                 self._list(node, 0)
@@ -110,7 +112,7 @@ class Writer:
         last = max((place for place, piece in enumerate(pieces) if piece[0].strip(" \t\r\n")), default=-1)
         for place, (text, kinds, link) in enumerate(pieces[: last + 1]):
             text = re.sub(r"[ \t\r\n]+", " ", text).replace("\v", "\n")
-            text = text.removeprefix(" " * after_space).removesuffix(" " * (place == last))
+            text = text.removeprefix(" " if after_space else "").removesuffix(" " if place == last else "")
             if text:
                 after_space = text.endswith((" ", "\n"))
                 run = markup.run(text, "".join(look for look, own in _LOOKS.items() if kinds & own))
@@ -161,9 +163,9 @@ class Writer:
                     else f"toc{1 + ('depth-2' in _kinds(item))}"
                 )
                 number = item[0].get("data-number", "")
-                runs = markup.run(f"{number}  " * bool(number)) + self._runs(item)
-                start = markup.field_start(instruction) * (item is node[0])
-                self._add(style, start + runs + markup.FIELD_END * (item is node[-1]))
+                runs = markup.run(f"{number}  " if number else "") + self._runs(item)
+                start = markup.field_start(instruction) if item is node[0] else ""
+                self._add(style, start + runs + (markup.FIELD_END if item is node[-1] else ""))
 
     def _caption(self, item: Numbered) -> None:
         number = markup.field(f"SEQ {item.kind} \\* ARABIC", markup.run(str(item.number), _BOLD))
@@ -171,7 +173,11 @@ class Writer:
             next(self._bookmarks), item.anchor, markup.run(f"{item.kind} ", _BOLD) + number
         )
         text = _sentence(f"{item.body.title} {item.body.detail}".strip())
-        self._add("Caption", label + markup.run(". ", _BOLD) + text, "<w:keepNext/>" * (item.kind == "Table"))
+        self._add(
+            "Caption",
+            label + markup.run(". ", _BOLD) + text,
+            ("<w:keepNext/>" if item.kind == "Table" else ""),
+        )
 
     def _item(self, item: Numbered) -> None:
         if isinstance(body := item.body, Table):

@@ -65,7 +65,7 @@ class AtAge:
         return self._by_year(self.structure.numbers)
 
     def numbers(self, year: int) -> Floats:
-        """In fish, on 1 January."""
+        """The numbers at age on 1 January, in fish."""
         rows = self._numbers_by_year.get(year)
         return THOUSAND * self._array(self.structure.numbers, rows, f"the fish of {year}")
 

@@ -41,7 +41,7 @@ def _base_run(name: str, data: bytes) -> BaseRun:
         title=_setting(report, "Control_File"),
         fitted=_setting(report, "StartTime"),
         checks=checks,
-        cautions=(*[f"Check the base run: {doubt}."] * bool(doubt), *check.cautions()),
+        cautions=(*([f"Check the base run: {doubt}."] if doubt else []), *check.cautions()),
     )
     layout = reading.assessment.layout.model_copy(update={"benchmark": check.target})
 

@@ -58,7 +58,7 @@ class ByYear:
 
     @cached_property
     def recruits(self) -> Floats:
-        """In fish, in the year that they were spawned."""
+        """Recruits, in fish, under the year in which they were spawned."""
         return self._recruitment("pred_recr")
 
     def history(self) -> Fit:

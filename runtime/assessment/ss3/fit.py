@@ -71,7 +71,7 @@ class ReportFit:
 
     @cached_property
     def fleets(self) -> list[Fleet]:
-        """Those that fish in the forecast or in the benchmarks."""
+        """The fleets that fish in the forecast or in the benchmarks."""
         if self.base:
             return self.base.fleets
         found = [
@@ -128,7 +128,7 @@ class ReportFit:
 
     @cached_property
     def _forecast_shares(self) -> dict[Fleet, float]:
-        """Those of the last forecast year with any fishing, or else the benchmarks'."""
+        """The fleets' shares of F in the last forecast year with any fishing, or else in the benchmarks."""
         F = np.array([self._forecast_F(fleet) for fleet in self._driven])
         if not F.any():
             return {fleet: self._benchmark_F[fleet] for fleet in self._driven}

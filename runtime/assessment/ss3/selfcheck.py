@@ -159,7 +159,7 @@ class SelfCheck:
                 for heading, words in _CATCHES.items():
                     kind = heading[-3:]
                     ours = (numbers * exposed) @ (landed[kind] + dead[kind] * heading.startswith("dead"))[0]
-                    name = f"{fleet.name}'s {words}{' (1000s)' * (kind == '(N)')} in {year}"
+                    name = f"{fleet.name}'s {words}{' (1000s)' if kind == '(N)' else ''} in {year}"
                     scale = max(stated[f"dead{kind}", other][place] for other in gears)
                     yield heading, _check(name, stated[heading, fleet][place], ours, scale)
             alive = (numbers * np.exp(-Z)).reshape(-1, layout.age_count)
@@ -171,7 +171,7 @@ class SelfCheck:
         if abs(theirs - peak) > 0.01 * peak:
             copied = self._ssb("MSY") == self._ssb("the SPR target")
             yield (
-                f"The file's own Fmsy is {rounded(theirs)}{', a copy of its SPR target' * copied}. "
+                f"The file's own Fmsy is {rounded(theirs)}{', a copy of its SPR target' if copied else ''}. "
                 f"`Fmsy` here is the F with the highest dead catch, which is {rounded(peak)} if `max_F` is 10."
             )
         if (self.reading.columns["forecast_deviation"] != 1).any():

@@ -108,7 +108,7 @@ class Structure:
 
     @cached_property
     def years(self) -> range:
-        """Those that were fitted."""
+        """The years that were fitted."""
         first = self.yearly[0].whole(self.series.column("Yr"))
         return range(first, first + len(self._eras["TIME"]))
 
@@ -140,7 +140,7 @@ class Structure:
 
     @cached_property
     def fleets(self) -> list[Fleet]:
-        """Those that catch fish."""
+        """The fleets that catch fish, which leaves out the surveys."""
         numbers = [
             int(m[1]) for c in self.series.header.cells if (m := re.fullmatch(r"dead\(B\):_(\d{1,4})", c))
         ]
@@ -182,7 +182,7 @@ class Structure:
         sexes, times = {morph.sex for morph in self.morphs}, {morph.settlement for morph in self.morphs}
         return tuple(
             (("female", "male")[morph.sex - 1] if len(sexes) > 1 else "all")
-            + f", settlement {morph.settlement}" * (len(times) > 1)
+            + (f", settlement {morph.settlement}" if len(times) > 1 else "")
             for morph in self.morphs
         )
 
@@ -223,8 +223,8 @@ class Structure:
     def _biology(self) -> list[str]:
         labels = [label.casefold() for label in self.parameters.labels]
         return [
-            *["sex change"] * any(label.startswith("herm") for label in labels),
-            *["predators"] * any(fleet.kind == _PREDATOR for fleet in self._all_fleets),
+            *(["sex change"] if any(label.startswith("herm") for label in labels) else []),
+            *(["predators"] if any(fleet.kind == _PREDATOR for fleet in self._all_fleets) else []),
         ]
 
     def _stock_and_recruits(self) -> list[str]:
