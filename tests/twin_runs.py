@@ -8,7 +8,7 @@ import twin
 
 from bsbc.runtime.projection import draws
 
-REPLICATES, SEED = 9, 76
+REPLICATES, SEED = 31, 76
 YEARS = range(2021, 2029)
 FITS = [synthetic.fit(number) for number in range(synthetic.MEMBERS + 1)]
 TWINS = [twin.Fit(bam) for bam in FITS]

@@ -53,7 +53,7 @@ class Lowering:
         self._done: dict[int, list[Claim] | None] = {}
 
     def claims(self, statement: s.Timed) -> list[Claim] | None:
-        """The statement's claims, or None where it has a mistake. That is reported once, however often it is inherited."""
+        """The statement's claims, or None if it has a mistake. That is reported once, however often it is used."""
         if id(statement) not in self._done:
             self._done[id(statement)], dated = None, False
             with self.sources.problems.collecting():

@@ -142,7 +142,7 @@ class Judge:
         return None if threshold is None else Margins(ratio(ssb[1:], threshold, np.inf))
 
     def of_F(self, F: Value, from_benchmark: bool, name: str) -> Odds | None:
-        """The odds of overfishing. It is None where F was set from the benchmark, and no ensemble shows how wrong that is."""
+        """The odds of overfishing, or None where F was set from the benchmark and there is no ensemble."""
         limit = self.benchmarks[name].F
         if from_benchmark:
             pairs = Pairs(F, limit, self.draws)

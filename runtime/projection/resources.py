@@ -25,7 +25,7 @@ def years_at_once(columns: int, ages: int, watch: Watch | None = None) -> int:
 
 
 def memory_needed(plan: Plan, assessment: Assessment) -> int:
-    """The bytes that a run needs, a little over its peak. Nearly all of it is arrays with a value for each replicate."""
+    """The bytes that a run needs, a little over its peak. Nearly all are arrays with a value for each replicate."""
     years = max(len(scenario.years) for scenario in plan.scenarios)
     rules = [rule for scenario in plan.scenarios for rule in scenario.years]
     named = max(len({entry.name for rule in s.years for entry in rule.named}) for s in plan.scenarios)

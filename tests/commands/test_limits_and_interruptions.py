@@ -195,6 +195,26 @@ def test_two_first_runs_at_once_then_a_damaged_cache_then_an_unwritable_one(here
     assert not compiled(start(cache))
 
 
+@pytest.mark.slow
+def test_two_whole_first_runs_at_once_write_the_same_files(here):
+    environment = {**os.environ, "BSBC_CACHE_DIR": str(here / "cache")}
+
+    def start(folder):
+        command = [*COMMAND, "compile", ONE_LINE, "--csv", "--replicates", "500", "-o", folder]
+        return subprocess.Popen(
+            command, env=environment, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True
+        )
+
+    def compiled(running):
+        said = running.communicate()[1]
+        assert running.returncode == 0, said
+        return "Compiling" in said
+
+    assert [compiled(running) for running in [start("one"), start("two")]] == [True, True]
+    assert not compiled(start("three"))
+    assert contents(here / "one") == contents(here / "two") == contents(here / "three") != {}
+
+
 @pytest.mark.parametrize("encoding", ["ascii", "cp437"])
 def test_no_encoding_error_on_a_narrow_console(here, encoding):
     (here / "mémo.bsb").write_text('title "Año ≥ 魚"\n' + ONE_LINE.read_text(), encoding="utf-8")

@@ -59,7 +59,7 @@ def test_order_and_spelling_change_neither_the_plan_nor_the_diff(memo, seed):
     assert compare(plain, side(memos.written(memo, seed))).changes == []
 
 
-@settings(max_examples=12)
+@settings(max_examples=25)
 @given(memos.memos(), seeds)
 def test_order_changes_no_number_and_a_plan_survives_json(memo, seed):
     side(memos.written(memo))
@@ -80,7 +80,7 @@ def test_fmt_is_idempotent_and_keeps_the_plan(memo, seed):
     assert once.count("# a note") == text.count("# a note")
 
 
-@settings(max_examples=150)
+@settings(max_examples=400)
 @given(memos.pairs(), seeds)
 def test_a_diff_is_empty_exactly_when_the_plans_are_equal(pair, seed):
     old, new = side(memos.written(pair[0])), side(memos.written(pair[1], seed))
@@ -89,7 +89,7 @@ def test_a_diff_is_empty_exactly_when_the_plans_are_equal(pair, seed):
     assert all(change.old != change.new for change in changes)
 
 
-@settings(max_examples=150)
+@settings(max_examples=400)
 @given(memos.memos(), seeds, st.data())
 def test_one_edit_gives_a_plan_or_a_diagnostic(memo, seed, data):
     text = memos.written(memo, seed)

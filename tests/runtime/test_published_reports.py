@@ -10,6 +10,7 @@ from support import EXAMPLES, PUBLISHED, SHARED, needs_shared, values
 
 import bsbc
 from bsbc.compiler.inputs import bundled
+from bsbc.runtime.assessment.columns import base_run_of, typed
 from bsbc.runtime.stock.equilibrium import Equilibrium
 
 ADDENDUM, SNAPPER, UPDATE = "sedar76-addendum4", "sedar73-forecasts", "sedar76-update"
@@ -89,9 +90,11 @@ def test_the_addendums_base_benchmarks():
 
 @pytest.mark.parametrize("benchmark", ["F40", "F30"])
 def test_the_addendum_took_its_benchmarks_on_a_grid_of_f_with_population_weights(benchmark):
-    base = bundled.assessment("sedar76").rows(slice(0, 1))
-    weights = dict.fromkeys(("landings_weight", "discard_weight"), base["weight_klb"])
-    model = Equilibrium(replace(base, columns={**base.columns, **weights}), "mature_weight")
+    base = base_run_of(bundled.assessment("sedar76"))
+    weights = dict.fromkeys(("landings_weight", "discard_weight"), base.biology.weight_klb)
+    model = Equilibrium(
+        typed(replace(base.stored, columns={**base.stored.columns, **weights})), "mature_weight"
+    )
     F = model.F_at_spr(int(benchmark[1:]) / 100, 5)
     published = pl.read_csv(PUBLISHED / "benchmarks.csv").filter(memo=ADDENDUM, benchmark=benchmark)
     cells = dict(published.select("quantity", "base").rows())

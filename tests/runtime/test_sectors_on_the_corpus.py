@@ -9,9 +9,8 @@ from support import SHARED, needs_shared, run, values
 from bsbc.runtime.assessment.load import load_assessment
 
 pytestmark = needs_shared
-# Two are refused, and the others take long to read and have no fleet of a new kind.
-LEFT_OUT = ("README", "amberjack", "spanish-mackerel", "sea-bass", "gray-triggerfish")
-FILES = sorted(path for path in (SHARED / "bam-corpus").glob("*") if not path.name.startswith(LEFT_OUT))
+REFUSED = ("README", "amberjack", "spanish-mackerel-sedar28")
+FILES = sorted(path for path in (SHARED / "bam-corpus").glob("*") if not path.name.startswith(REFUSED))
 
 
 @pytest.mark.parametrize("path", FILES, ids=lambda path: path.name)

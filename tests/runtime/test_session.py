@@ -6,6 +6,7 @@ from dataclasses import replace
 import pytest
 
 import bsbc
+from bsbc.runtime.assessment.columns import typed
 from bsbc.runtime.plan import inputs_of
 from bsbc.runtime.session import Session
 
@@ -64,7 +65,14 @@ def test_another_assessment_under_the_same_name_runs_everything(session):
     stock = inputs_of(plan).assessment
     session.run(plan, replace(stock))
     assert session.ran == ()
-    session.run(plan, replace(stock, columns={**stock.columns, "M": stock.biology.natural_mortality * 1.1}))
+    session.run(
+        plan,
+        typed(
+            replace(
+                stock.stored, columns={**stock.stored.columns, "M": stock.biology.natural_mortality * 1.1}
+            )
+        ),
+    )
     assert set(session.ran) == EVERYTHING
 
 

@@ -138,7 +138,7 @@ def _shown_years(outcome: Outcome) -> list[int]:
 
 
 def _by_request(run: Run) -> list[tuple[str, list[Outcome]]]:
-    """The scenarios under each request. Those that answer none come first if the memo starts with one, as they are then its baseline."""
+    """The scenarios under each request. Those that answer none come first if the memo starts with one."""
     outcomes = reported(run)
     groups = [
         (request_title(request), [o for o in outcomes if request.name in o.scenario.answers])

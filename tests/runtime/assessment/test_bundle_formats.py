@@ -11,6 +11,7 @@ from support import ROOT, errors, run
 
 import bsbc
 from bsbc.runtime.assessment.bundle import bundle_bytes, read_bundle
+from bsbc.runtime.assessment.columns import typed
 from bsbc.runtime.assessment.load import load_assessment
 from bsbc.runtime.support.errors import DataError
 
@@ -39,15 +40,21 @@ def opened(folder, bam):
 def test_the_file_and_its_bundles_have_the_hash_of_the_first_release(path):
     stock = load_assessment(path)
     assert stock.sha256 == RECORDED and stock.answers_to(RECORDED) and not stock.answers_to(RECORDED[::-1])
-    assert stock.columns.keys() >= load_assessment(FIRST).columns.keys()
+    assert stock.stored.columns.keys() >= load_assessment(FIRST).stored.columns.keys()
 
 
 def test_format_2_holds_all_that_is_read_from_the_file():
     source, bundle = load_assessment(SOURCE), read_bundle(SECOND)
-    assert (bundle.current_years, bundle.layout, bundle.matched) == (2, source.layout, source.matched)
-    assert bundle.layout.surveys == ("sTV", "cL") and bundle.block_starts("discards", "rG") == [2005, 2012]
-    for name, values in bundle.columns.items():
-        assert np.array_equal(values, source[name], equal_nan=True)
+    assert (bundle.history.current_years, bundle.layout, bundle.stored.matched) == (
+        2,
+        source.layout,
+        source.stored.matched,
+    )
+    assert bundle.layout.surveys == ("sTV", "cL") and list(
+        bundle.fishing.fleets["rG"].catches["discards"].blocks
+    ) == [2005, 2012]
+    for name, values in bundle.stored.columns.items():
+        assert np.array_equal(values, source.stored.columns[name], equal_nan=True)
 
 
 def test_a_curve_that_its_name_gave_wrongly_leaves_the_hash_as_it_was(here):
@@ -63,7 +70,7 @@ def test_a_curve_that_its_name_gave_wrongly_leaves_the_hash_as_it_was(here):
 
 def test_format_1_gets_its_window_back_from_its_selectivity(here):
     stock = as_format_1(here / "old.parquet", opened(here, synthetic.fit(window=2)))
-    assert (stock.current_years, stock.provenance.cautions) == (2, ())
+    assert (stock.history.current_years, stock.provenance.cautions) == (2, ())
 
 
 def test_format_1_without_its_fleets_curves_uses_its_caution_or_else_warns(here):
@@ -73,7 +80,7 @@ def test_format_1_without_its_fleets_curves_uses_its_caution_or_else_warns(here)
         "`current` is the geometric mean of its last three years, 0.1."
     )
     stock = as_format_1(here / "old.parquet", read_bundle(FIRST), [said])
-    assert (stock.current_years, stock.provenance.cautions) == (2, ())
+    assert (stock.history.current_years, stock.provenance.cautions) == (2, ())
 
 
 def test_what_format_1_lacks_is_asked_for_by_a_new_import():
@@ -97,6 +104,6 @@ def test_what_the_content_hash_leaves_out_cannot_change_unnoticed(here):
 
 def test_a_migrated_bundle_is_written_again_as_it_was_read(here):
     old = read_bundle(FIRST)
-    (here / "new.parquet").write_bytes(bundle_bytes(replace(old, current_years=2)))
+    (here / "new.parquet").write_bytes(bundle_bytes(typed(replace(old.stored, current_years=2))))
     new = read_bundle(here / "new.parquet")
-    assert (new.sha256, new.provenance, new.current_years) == (RECORDED, old.provenance, 2)
+    assert (new.sha256, new.provenance, new.history.current_years) == (RECORDED, old.provenance, 2)

@@ -99,7 +99,7 @@ def test_a_stock_counted_in_billions_is_reported_in_fish_and_its_own_unit_of_lan
 def test_each_bundled_stock_is_the_import_of_its_archive(name):
     imported = load_assessment(SHARED / "assessments" / f"{name}.tar.xz", cache=False)
     assert imported.sha256 == bundled.assessment(name).sha256
-    assert imported.columns.keys() == bundled.assessment(name).columns.keys()
+    assert imported.stored.columns.keys() == bundled.assessment(name).stored.columns.keys()
 
 
 @pytest.mark.parametrize("name", RELEASED_HASHES)

@@ -83,7 +83,7 @@ def listed(path):
 
 def imported(base, ensemble=None):
     stock = load_assessment(base, ensemble, cache=False)
-    return stock.sha256, stock.current_years, stock.provenance.left_out
+    return stock.sha256, stock.history.current_years, stock.provenance.left_out
 
 
 @pytest.mark.parametrize("kind", ARCHIVES)

@@ -65,12 +65,15 @@ def test_a_window_that_the_file_does_not_show_or_contradicts_is_warned_of(here):
     bam = synthetic.fit(window=2)
     bam["parms"]["Fend.mean"] = own_F(bam, 4)
     stock = opened(here, bam)
-    assert stock.current_years == 4 and "own shares of F by fleet are not" in stock.provenance.cautions[0]
+    assert (
+        stock.history.current_years == 4
+        and "own shares of F by fleet are not" in stock.provenance.cautions[0]
+    )
     del bam["parms"]["Fend.mean"]
     without(bam["parms"], "F.prop.")
     without(bam["sel.age"], "sel.m.")
     stock = opened(here, bam)
-    assert stock.current_years == 3 and "does not show how many years" in stock.provenance.cautions[0]
+    assert stock.history.current_years == 3 and "does not show how many years" in stock.provenance.cautions[0]
 
 
 RISING = [1e-6 * 1.03**y for y in range(len(YEARS))]
@@ -163,7 +166,7 @@ def test_names_that_say_nothing_or_mislead_do_not_decide(here):
 def test_a_curve_that_the_file_does_not_hold_is_not_guessed(here):
     bam = synthetic.fit()
     bam["sel.age"]["sel.m.rG_D"] = [[0.9 * s for s in row] for row in bam["sel.age"].pop("sel.m.rG.D")]
-    assert opened(here, bam).block_starts("discards", "rG") == []
+    assert list(opened(here, bam).fishing.fleets["rG"].catches["discards"].blocks) == []
 
 
 def test_a_fleets_own_catch_finds_its_curve_where_the_fleets_do_not_add_up(here):

@@ -159,8 +159,10 @@ def test_mcmc_draws_are_an_ensemble_in_a_folder_an_archive_or_a_bundle(here, dra
     whole = load_assessment(draws)
     assert whole.members == (1, 2, 3) and not whole.provenance.left_out and not whole.provenance.cautions
     # The draws have no profile, so their benchmarks take the shares of the years that the base run's show.
-    assert whole["share/rec"] == pytest.approx([Model(n).at_rate(1, True)["rec"] for n in range(4)], 1e-4)
-    assert whole["fixed_F/shrimp"] == pytest.approx([Model(n).fixed_F for n in range(4)], 1e-4)
+    assert whole.fishing.fleets["rec"].share == pytest.approx(
+        [Model(n).at_rate(1, True)["rec"] for n in range(4)], 1e-4
+    )
+    assert whole.fishing.fleets["shrimp"].fixed_F == pytest.approx([Model(n).fixed_F for n in range(4)], 1e-4)
     with zipfile.ZipFile("draws.zip", "w") as archive:
         for path in draws.iterdir():
             archive.write(path, f"run/{path.name}")
@@ -178,8 +180,8 @@ def test_a_stored_bundle_opens_and_its_reports_keep_their_hash(here):
         load_assessment(here),
     )
     assert stored.sha256 == fresh.sha256 and stored.layout == fresh.layout
-    for name, values in fresh.columns.items():
-        np.testing.assert_allclose(stored[name], values, rtol=1e-9, err_msg=name)
+    for name, values in fresh.stored.columns.items():
+        np.testing.assert_allclose(stored.stored.columns[name], values, rtol=1e-9, err_msg=name)
 
 
 def test_a_models_folder_is_its_report_alone(here, plain):

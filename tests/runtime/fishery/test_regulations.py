@@ -41,10 +41,10 @@ def first_year(statements, path="memo.bsb"):
         BASS, plan.scenarios[0].years[0].regulations, plan.release_mortalities, plan.stock.sectors
     ).steady()
     F = BASS.current_F[:, None]
-    survivors = BASS.past("past_numbers")[:, -1] * np.exp(-BASS.past("past_Z")[:, -1])
-    N = np.column_stack([BASS["R0"], survivors[:, :-2], survivors[:, -2:].sum(axis=1)])
+    survivors = BASS.history.at_age.numbers[:, -1] * np.exp(-BASS.history.at_age.total_mortality[:, -1])
+    N = np.column_stack([BASS.recruitment.R0, survivors[:, :-2], survivors[:, -2:].sum(axis=1)])
     discarded = gear.discarded
-    Z = BASS["M"] + F * (gear.landed + discarded)
+    Z = BASS.biology.natural_mortality + F * (gear.landed + discarded)
     caught = N * F * -np.expm1(-Z) / Z
     return [
         (caught * selectivity).sum(axis=1) for selectivity in (gear.landed, gear.landed_weight, discarded)
@@ -111,7 +111,10 @@ def test_an_overage_lowers_the_probability_and_the_solved_rate_but_shifts_no_rec
 )
 def test_the_slide_predicts_the_selectivity_fitted_under_past_limits(inches, year, slid, fitted):
     curve = growth.SlidingCurve(
-        BASS.fleet_selectivity("landings", "rGN"), BASS["length"], BASS["weight_exponent"], 13 * 25.4
+        BASS.fishing.fleets["rGN"].selectivity("landings"),
+        BASS.biology.length,
+        BASS.biology.weight_exponent,
+        13 * 25.4,
     )
     ours = curve.legal(inches * 25.4)[0]
     history = BASS.fleet_selectivity("landings", "rGN", year)[0]
@@ -200,7 +203,7 @@ def test_a_fish_landed_under_an_18_inch_minimum_is_a_large_one():
     assert weight / number == pytest.approx(2.65, abs=0.02)
 
 
-@settings(max_examples=6)
+@settings(max_examples=12)
 @given(st.lists(st.integers(70, 220), min_size=2, max_size=2, unique=True).map(sorted))
 def test_a_slot_and_the_fish_above_it_are_the_minimum_and_a_higher_one_lands_no_more(tenths):
     low, high = (f"{length / 10}in" for length in tenths)
