@@ -71,7 +71,10 @@ def sablefish(report: Path) -> Iterator[Row]:
     steps = [
         year.step(engine.by_column) for year in rulebook.years(scenario.years, rulebook.choices(scenario, {}))
     ]
-    watch, state = Wanted(rulebook.assessed, (), (), False, ()).watch, engine.first_state()
+    watch, state = (
+        Wanted(rulebook.assessed, (), (), False, (), frozenset(), False).watch,
+        engine.first_state(),
+    )
     ours = np.array([outputs.rows for outputs in engine.step(state, steps, watch)[1]])
     theirs, fleets, schedule = (
         np.empty_like(ours),

@@ -2,10 +2,11 @@
 
 import codecs
 import warnings
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import replace
 from os import PathLike
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 from typing import TYPE_CHECKING, Literal
 
 from bsbc.compiler.compile import compile_request
@@ -14,7 +15,7 @@ from bsbc.compiler.inputs.files import Disk, as_diagnostic
 from bsbc.grammar.diagnostics import BsbcError
 from bsbc.runtime.assessment.load import load_assessment
 from bsbc.runtime.plan.migrations import plan_from_json
-from bsbc.runtime.plan.model import Plan, inputs_of
+from bsbc.runtime.plan.model import Plan, inputs_of, with_inputs
 from bsbc.runtime.results.frames import Results
 from bsbc.runtime.stock.assessment import Assessment
 from bsbc.runtime.support.errors import DataError
@@ -48,12 +49,13 @@ def load_plan(text: str | bytes) -> Plan:
         return plan_from_json(text)
 
 
-def run(plan: Plan, *, assessment: PathName | None = None) -> Results:
-    """Project every scenario. A loaded plan needs its `assessment` (or its bundle) unless it is bundled."""
+def run(plan: Plan, *, assessment: PathName | None = None, states: Iterable[PathName] = ()) -> Results:
+    """Project every scenario. A loaded plan needs its `assessment` (or its bundle) and any `states`."""
     from bsbc.runtime.run import run_plan
 
     with diagnosed():
-        return run_plan(plan, assessment_of(plan, None if assessment is None else Path(assessment)))
+        fit = assessment_of(plan, None if assessment is None else Path(assessment))
+        return run_plan(with_states(plan, [Path(path) for path in states]), fit)
 
 
 def render(
@@ -109,6 +111,39 @@ def assessment_of(
     return found
 
 
+def states_of(
+    plan: Plan, paths: Sequence[Path], folders: Sequence[Path] = (), progress: Progress = silent
+) -> tuple[Assessment, ...]:
+    """Each state's fit, by its content hash: from these files, or else from one of its name in these folders."""
+    known = {fit.sha256: fit for fit in inputs_of(plan).states}
+    known |= {fit.sha256: fit for fit in (load_assessment(path, progress=progress) for path in paths)}
+    found = []
+    for state in plan.stock.states:
+        named = state.assessment
+        # The plan may be anyone's, so its name for the file can reach no further than one folder down.
+        parts = [
+            part
+            for part in PureWindowsPath(named.file).parts[-2:]
+            if not set(part) & set(":\\/") and part != ".."
+        ]
+        for path in (folder.joinpath(*parts) for folder in folders):
+            if named.sha256 not in known and path.is_file():
+                with suppress(DataError):
+                    fit = load_assessment(path, progress=progress)
+                    known[fit.sha256] = fit
+        if (own := known.get(named.sha256) or bundled.with_hash(named.sha256)) is None:
+            message = (
+                f"this needs the state `{state.name}`, {named.file}, with the content hash {named.sha256}"
+            )
+            raise DataError(message, "give it with `--state PATH`, once for each state")
+        found.append(own)
+    return tuple(found)
+
+
+def with_states(plan: Plan, paths: Sequence[Path], folders: Sequence[Path] = ()) -> Plan:
+    return with_inputs(plan, replace(inputs_of(plan), states=states_of(plan, paths, folders)))
+
+
 def rendered(
     results: Results,
     formats: Iterable[str],
@@ -142,8 +177,7 @@ def rendered(
         elif kind == "csv":
             mark = codecs.BOM_UTF8 if csv_bom else b""  # Without it, Excel on Windows garbles accents.
             files.update((ending, mark + data) for ending, data in exports.csv_files(results).values())
-            if cautions := exports.cautions_file(results):
-                files["-cautions.csv"] = mark + cautions
+            files["-cautions.csv"] = mark + exports.cautions_file(results)
         elif kind == "json":
             files[".json"] = exports.json_file(results)
         else:

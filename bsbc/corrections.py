@@ -1,6 +1,7 @@
-"""What has been corrected, added or defined anew since a PDF's record had version 1.
+"""What has been corrected, added or defined anew since a release wrote its PDFs.
 
-Wrong arithmetic is not kept. `verify` uses this to tell a correction from a change to the PDF.
+Wrong arithmetic is not kept. `verify` uses this to tell a correction from a change to the PDF. Each entry
+holds for the PDFs whose record has the version that it names, or an earlier one.
 """
 
 from collections.abc import Callable, Iterator
@@ -9,70 +10,173 @@ from typing import NamedTuple
 
 from bsbc.grammar.diagnostics import Diagnostic
 from bsbc.runtime import plan as p
+from bsbc.runtime.assessment.bundle import NOT_KEPT
+from bsbc.runtime.plan import notation
 from bsbc.runtime.stock.assessment import Assessment
 from bsbc.runtime.stock.history import USUAL_CURRENT_YEARS
 
 Row = dict[str, str]
-ADDED_TABLES = ("sectors", "advice")
-_ADDED_COLUMNS = ("simulation_error", "goal", "feasible_catch_level")
-_ADDED_QUANTITIES = ("spr", "F_ratio", "F_full", "ofl_", "intended_", "pr_overfish")
-_REFUSALS = {
-    "filled-in-recruitment": "years whose recruitment was only filled in no longer count as deviations",
-    "goal-before-catch": "a goal that the solve's catch cannot touch is no longer solved for",
-    "uncalculated-formula": "a workbook's formula that was never calculated is no longer read as 0",
+_ADDED_TABLES = {1: ("sectors", "advice"), 2: ("areas",)}
+_ADDED_COLUMNS: dict[int, dict[str, tuple[str, ...]]] = {
+    1: {"solutions": ("simulation_error", "goal", "sector"), "allocation": ("feasible_catch_level",)},
+    2: {"advice": ("simulation_error",)},
 }
+_ADDED_QUANTITIES = {
+    1: ("spr", "F_ratio", "F_full", "ofl_", "intended_", "pr_overfish"),
+    2: ("total_yield_weight", "ofl_total_weight", "limit_weight", "depletion", "biomass"),
+}
+_REFUSALS = {
+    "filled-in-recruitment": (2, "years whose recruitment was only filled in no longer count as deviations"),
+    "goal-before-catch": (1, "a goal that the solve's catch cannot touch is no longer solved for"),
+    "uncalculated-formula": (1, "a workbook's formula that was never calculated is no longer read as 0"),
+}
+"""Each diagnostic's code, with the last version that allowed the request, and the correction."""
 
 
 class Correction(NamedTuple):
     text: str
     scenarios: frozenset[str]
     """The scenarios whose numbers this correction can change. An empty name among them means the benchmarks."""
+    table: str = ""
+    """The one table that it can change, where it cannot change them all."""
+    subject: str = ""
+    """The heading of the diff under which it changes the plan too, where it does."""
 
 
-def corrections(plan: p.Plan, assessment: Assessment) -> Iterator[Correction]:
+def corrections(plan: p.Plan, assessment: Assessment, version: int) -> Iterator[Correction]:
     """The corrections that can change this plan's numbers."""
+    if version <= 1:
+        yield from _since_version_1(plan, assessment)
+    if version <= 2:
+        yield from _since_version_2(plan, assessment)
+
+
+def _since_version_1(plan: p.Plan, assessment: Assessment) -> Iterator[Correction]:
     everything = frozenset(("", *(scenario.name for scenario in plan.scenarios)))
     if assessment.history.current_years != USUAL_CURRENT_YEARS:
         text = f"`current` and the fleets' shares now follow the file's own years, {assessment.history.current_period}"
         yield Correction(text, everything)
     if assessment.sha256 != plan.stock.assessment.sha256:
         yield Correction("the members in an ensemble's linked folders are no longer skipped", everything)
-    tests: dict[str, Callable[[p.YearRule], object]] = {
-        "a modelled size limit now follows the fish by length": lambda rule: rule.regulations.modelled_limits,
-        "release mortality now acts on the named fleets' own part of the discards, age by age": lambda rule: (
-            rule.regulations.release_mortality
+    yield Correction(
+        "a modelled size limit now follows the fish by length",
+        _reached(plan, lambda rule: rule.regulations.modelled_limits),
+    )
+    yield Correction(
+        "release mortality now acts on the named fleets' own part of the discards, age by age",
+        _reached(plan, lambda rule: rule.regulations.release_mortality),
+    )
+    yield Correction(
+        "`max_F` now bounds F after `reallocate` has multiplied it",
+        _reached(
+            plan,
+            lambda rule: (
+                rule.reallocation != 1 and (isinstance(rule.landings, p.Solve) or p.catch_of(rule.landings))
+            ),
         ),
-        "`max_F` now bounds F after `reallocate` has multiplied it": lambda rule: (
-            rule.reallocation != 1 and (isinstance(rule.landings, p.Solve) or p.catch_of(rule.landings))
-        ),
-    }
-    for text, touches in tests.items():
-        moved = {scenario.name for scenario in plan.scenarios if any(map(touches, scenario.years))}
-        for name in TopologicalSorter({s.name: s.sources() for s in plan.scenarios}).static_order():
-            moved |= {name} if plan.scenario(name).sources() & moved else set()
-        if moved:
-            yield Correction(text, frozenset(moved))
+    )
 
 
-def refusal(diagnostic: Diagnostic) -> str | None:
+def _since_version_2(plan: p.Plan, assessment: Assessment) -> Iterator[Correction]:
+    yield Correction(
+        "an inherited ramp no longer cuts a rule that is taken from a scenario which has been ramped",
+        _reached(
+            plan,
+            lambda rule: rule.ramp and any(getattr(e.rule, "scenario", None) for e in rule.landings_rules),
+        ),
+        subject="ramp",
+    )
+    yield Correction(
+        "an advice's dead discards are now those before any overage, as its landings are",
+        _reached(plan, lambda rule: rule.has_overage),
+        table="advice",
+    )
+    if assessment.layout.harvest_rates:
+        text = "a harvest rate no longer passes 1 at any age, so no more is landed than the stock can give"
+        yield Correction(text, _reached(plan, lambda rule: True))
+    yield Correction(
+        "a stock that is not below its rebuilt level no longer has a rebuilding time",
+        frozenset(name for case in plan.rebuilding for name in case.scenarios),
+        table="rebuilding",
+    )
+
+    def may_be_nothing(rule: p.Setting) -> bool:
+        return (p.uses_benchmark(rule) and p.is_nothing(rule)) or (
+            isinstance(rule, p.Solve) and not assessment.members
+        )
+
+    yield Correction(
+        "a rule of 0 times a benchmark now has the risk of overfishing that `F = 0` has",
+        _reached(plan, lambda rule: any(map(may_be_nothing, rule.settings))),
+    )
+    yield Correction(
+        "quotas that Newton's method cannot solve together are now found by bisection",
+        _reached(plan, lambda rule: rule.split or sum(bool(p.catch_of(own)) for own in rule.settings) > 1),
+    )
+
+
+def _reached(plan: p.Plan, touches: Callable[[p.YearRule], object]) -> frozenset[str]:
+    """The scenarios with such a year, and those that take a rate, a catch or a goal from them."""
+    moved = {scenario.name for scenario in plan.scenarios if any(map(touches, scenario.years))}
+    for name in TopologicalSorter({s.name: s.sources() for s in plan.scenarios}).static_order():
+        if plan.scenario(name).sources() & moved:
+            moved.add(name)
+    return frozenset(moved)
+
+
+def with_old_defaults(
+    plan: p.Plan, stored: p.Plan, assessment: Assessment, version: int, names_benchmark: bool
+) -> tuple[p.Plan, list[str]]:
+    """The request's plan under the defaults that its PDF was run with, and why a new run would differ."""
+    stock, reasons = plan.stock, []
+    if version > 2:
+        return plan, []
+    why = "a lone report's risks now rest on its standard errors, where each replicate used to start from one stock"
+    if stock.uncertainty:
+        reasons.append(f"{why}: this one has `uncertainty {notation.uncertainty(stock.uncertainty, False)}`")
+    elif not assessment.members and assessment.why_no_standard_errors == NOT_KEPT:
+        reasons.append(f"{why}. This bundle kept none, so import its report again to see if it has any")
+    stock = stock.model_copy(update={"uncertainty": None})
+    if not names_benchmark and stored.stock.benchmark == assessment.layout.benchmark != stock.benchmark:
+        reasons.append(
+            f"the default `benchmark` is now the rate that gives the file's own OFL, {stock.benchmark}, "
+            f"and not its SPR target, {stored.stock.benchmark}"
+        )
+        stock = stock.model_copy(update={"benchmark": stored.stock.benchmark})
+    return plan.model_copy(update={"stock": stock}), reasons
+
+
+def refusal(diagnostic: Diagnostic, version: int) -> str | None:
     """The correction behind an error in a request that once compiled."""
-    return _REFUSALS.get(diagnostic.code)
+    last_allowed, text = _REFUSALS.get(diagnostic.code, (0, ""))
+    return text if version <= last_allowed else None
 
 
-def as_first_written(frame: str, rows: list[Row]) -> list[Row]:
+def was_added(frame: str, version: int) -> bool:
+    return any(frame in tables for since, tables in _ADDED_TABLES.items() if version <= since)
+
+
+def as_written_by(version: int, frame: str, rows: list[Row]) -> list[Row]:
     """A table without the rows and columns that have been added since."""
-    added = (*_ADDED_COLUMNS, *(["sector"] if frame == "solutions" else []))
+    columns = [
+        name for since, added in _ADDED_COLUMNS.items() if version <= since for name in added.get(frame, ())
+    ]
+    quantities = tuple(
+        name for since, added in _ADDED_QUANTITIES.items() if version <= since for name in added
+    )
+    if frame == "benchmarks":  # It has always had its own `biomass`.
+        quantities = tuple(name for name in quantities if name != "biomass")
     return [
-        {column: cell for column, cell in row.items() if column not in added}
+        {column: cell for column, cell in row.items() if column not in columns}
         for row in rows
-        if not row.get("quantity", "").startswith(_ADDED_QUANTITIES)
+        if not row.get("quantity", "").startswith(quantities)
     ]
 
 
-def redefined(plan: p.Plan) -> Iterator[tuple[int, str, str]]:
+def redefined(plan: p.Plan, version: int) -> Iterator[tuple[int, str, str]]:
     """The cells of the solutions that only mean something else now: each one's row and column, and a note."""
     rules = (rule for scenario in plan.scenarios for rule in (*scenario.solves(), *scenario.pstars()))
-    for place, rule in enumerate(rules):
+    for place, rule in enumerate(rules if version <= 1 else ()):
         if isinstance(rule, p.Pstar):
             yield (
                 place,

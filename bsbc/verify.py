@@ -5,20 +5,23 @@ import io
 import math
 import re
 import unicodedata
-from collections.abc import Collection, Iterator
+from collections import Counter
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 from pathlib import Path
 
 from bsbc import corrections
-from bsbc.api import assessment_of
+from bsbc.api import assessment_of, states_of
 from bsbc.compiler.compile import compile_request
 from bsbc.compiler.inputs.files import Attachments, Opened
 from bsbc.compiler.tools.diff import Side, compare
 from bsbc.reports.document.summary import EDITION, summary_of
 from bsbc.reports.formats.exports import csv_files
 from bsbc.reports.text.numbers import Format
-from bsbc.runtime.results.frames import Run, run_of
+from bsbc.runtime.plan.model import Plan
+from bsbc.runtime.results.frames import run_of
+from bsbc.runtime.results.run import Run
 from bsbc.runtime.run import run_plan
 from bsbc.runtime.support.errors import DataError
 from bsbc.runtime.support.formatting import beside_goal, count, join
@@ -42,6 +45,9 @@ _LABELS = (
     "advice",
     "role",
     "goal",
+    "state",
+    "table",
+    "area",
 )
 _MOST_SHOWN = 8
 _NUMBER = re.compile(r"(\d[\d,]*(?:\.\d+)?)")
@@ -60,12 +66,18 @@ class Verdict:
     corrected: dict[str, list[str]] = field(default_factory=dict)
     """Each correction since the PDF was written that moves its numbers or refuses its request, with what it moves."""
     redefined: list[str] = field(default_factory=list)
+    new_defaults: list[str] = field(default_factory=list)
+    """Why a new run would differ, where the PDF was checked under the defaults that it was run with."""
     style: str = ""
     """The style sheet, if it has one. That can hide the text which is compared, and show other numbers."""
 
 
 def verify(
-    path: Path, assessment: Path | None = None, ensemble: Path | None = None, progress: Progress = silent
+    path: Path,
+    assessment: Path | None = None,
+    ensemble: Path | None = None,
+    progress: Progress = silent,
+    states: Sequence[Path] = (),
 ) -> Verdict:
     pdf = open_pdf(path)
     stored, inputs, overrides = pdf.plan(), pdf.inputs(), pdf.record.overrides
@@ -80,58 +92,39 @@ def verify(
         f"the attachment {name} was changed after the PDF was written" for name in pdf.changed_attachments()
     ]
     stock = assessment_of(stored, assessment, ensemble, progress)
-    root = Opened(inputs[0].name, f"{inputs[0].name} (attached)", inputs[0].data)
-    compilation = compile_request(
-        root, Attachments(inputs, stock), overrides.get("replicates"), overrides.get("seed")
+    folders = [path.parent, *([assessment.parent, assessment.parent.parent] if assessment else [])]
+    fits = states_of(stored, states, folders, progress)
+    files = Attachments(
+        inputs, stock, {own.name: fit for own, fit in zip(stored.stock.states, fits, strict=True)}
     )
-    older = pdf.record.version < 2
+    root = Opened(inputs[0].name, f"{inputs[0].name} (attached)", inputs[0].data)
+    compilation = compile_request(root, files, overrides.get("replicates"), overrides.get("seed"))
+    version = pdf.record.version
     if compilation.plan is None:
         for error in (diagnostic for diagnostic in compilation.diagnostics if diagnostic.severity == "error"):
-            if older and (correction := corrections.refusal(error)):
+            if correction := corrections.refusal(error, version):
                 verdict.corrected.setdefault(correction, []).append(f"the request is now refused:\n{error}")
             else:
                 verdict.differences.append(str(error))
         return verdict
-    for change in compare(Side("", stored), Side("", compilation.plan)).changes:
-        if change.subject != "notice":  # A bundle can bring its own, which its hash does not cover.
+    plan, verdict.new_defaults = corrections.with_old_defaults(
+        compilation.plan, stored, stock, version, "benchmark" in compilation.settings
+    )
+    known = list(corrections.corrections(stored, stock, version))
+    # A bundle can bring its own notice, which its hash does not cover.
+    expected = {"notice", *(correction.subject for correction in known if correction.scenarios)}
+    for change in compare(Side("", stored), Side("", plan)).changes:
+        if change.subject not in expected:
             said = f"the request has `{change.new or 'none'}`, and the attached plan `{change.old or 'none'}`"
             verdict.differences.append(f"{change.heading}: {said}")
-    results = run_plan(compilation.plan, stock, progress)
-    tables = csv_files(results)
-    known = list(corrections.corrections(stored, stock)) if older else []
-    redefined = {(row, column): note for row, column, note in corrections.redefined(stored)} if older else {}
-    verdict.redefined = list(dict.fromkeys(redefined.values()))
+    results = run_plan(plan, stock, progress)
+    tables = {frame: data for frame, (_, data) in csv_files(results).items()}
     for frame in dict.fromkeys([*tables, *pdf.record.tables]):
-        if older and frame in corrections.ADDED_TABLES:
-            continue
-        if frame not in tables or frame not in pdf.record.tables:
-            verdict.differences.append(f"the {frame} table is in only one of the PDF and the new run")
-            continue
-        name, skipped = pdf.record.tables[frame], redefined if frame == "solutions" else {}
-        attached, ours = _rows(pdf.attachment(name)), _rows(tables[frame][1])
-        ours = corrections.as_first_written(frame, ours) if older else ours
-        verdict.numbers += sum(
-            _number(cell) is not None and (place, column) not in skipped
-            for place, row in enumerate(ours)
-            for column, cell in row.items()
-            if column not in _LABELS
-        )
-        wrong = []
-        for scenario, text in _differences(attached, ours, skipped):
-            causes = [correction.text for correction in known if scenario in correction.scenarios]
-            wrong += [] if causes else [text]
-            verdict.numbers -= 1
-            for cause in causes:
-                verdict.corrected.setdefault(cause, []).append(
-                    f"`{scenario}`" if scenario else "the benchmarks"
-                )
-        verdict.differences += [f"{name}: {text}" for text in _first_few(wrong)]
-        if frame == "projections" and not wrong:
-            cases = {name for family in compilation.plan.families for name in family.cases}
-            verdict.differences += _first_few(list(_unprinted(pdf, attached, cases, verdict)))
-    if not older and not verdict.differences:
+        if not corrections.was_added(frame, version):
+            _compare_table(pdf, frame, tables.get(frame, b""), plan, known, verdict)
+    if version >= 2 and not (verdict.differences or verdict.corrected):
         same_bits = all(
-            pdf.attachment(pdf.record.tables[frame]) == data for frame, (_, data) in tables.items()
+            pdf.attachment(name) == tables.get(frame) for frame, name in pdf.record.tables.items()
         )
         verdict.differences += _first_few(list(_summary_faults(pdf, run_of(results), same_bits, verdict)))
     verdict.corrected = {
@@ -139,6 +132,43 @@ def verify(
         for cause, moved in verdict.corrected.items()
     }
     return verdict
+
+
+def _compare_table(
+    pdf: StoredPdf,
+    frame: str,
+    data: bytes,
+    plan: Plan,
+    known: Sequence[corrections.Correction],
+    verdict: Verdict,
+) -> None:
+    name, version = pdf.record.tables.get(frame), pdf.record.version
+    attached, ours = (
+        _rows(pdf.attachment(name)) if name else [],
+        corrections.as_written_by(version, frame, _rows(data)),
+    )
+    skipped = {}
+    if frame == "solutions":
+        skipped = {(row, column): note for row, column, note in corrections.redefined(plan, version)}
+        verdict.redefined = list(dict.fromkeys(skipped.values()))
+    verdict.numbers += sum(
+        _number(cell) is not None and (place, column) not in skipped
+        for place, row in enumerate(ours)
+        for column, cell in row.items()
+        if column not in _LABELS
+    )
+    wrong = []
+    for scenario, text in _differences(attached, ours, skipped):
+        causes = [own.text for own in known if scenario in own.scenarios and own.table in ("", frame)]
+        verdict.numbers = max(verdict.numbers - 1, 0)
+        if not causes:
+            wrong.append(text)
+        for cause in causes:
+            verdict.corrected.setdefault(cause, []).append(f"`{scenario}`" if scenario else "the benchmarks")
+    verdict.differences += [f"{name or f'the {frame} table'}: {text}" for text in _first_few(wrong)]
+    if frame == "projections" and not wrong:
+        cases = {case for family in plan.families for case in family.cases}
+        verdict.differences += _first_few(list(_unprinted(pdf, attached, cases, verdict)))
 
 
 def _first_few(found: list[str]) -> list[str]:
@@ -164,37 +194,38 @@ def _differences(
     attached: Rows, ours: Rows, skipped: Collection[tuple[int, str]]
 ) -> Iterator[tuple[str | None, str]]:
     """Each cell that differs, with its scenario."""
-    if ours and attached and attached[0].keys() == ours[0].keys() and "start" in ours[0]:
-        attached, ours = _matched(attached, ours), _matched(ours, attached)
-    if len(attached) != len(ours) or (ours and attached[0].keys() != ours[0].keys()):
-        yield (
-            None,
-            f"it has {count(len(attached), 'row')}, and the new run {len(ours):,}, or its columns differ",
-        )
+    if ours and attached and attached[0].keys() != ours[0].keys():
+        yield None, "its columns are not those of the new run"
         return
-    for place, (theirs, row) in enumerate(zip(attached, ours, strict=True)):
+    theirs_by_label, ours_by_label = _by_label(attached), _by_label(ours)
+    for place, (label, row) in enumerate(ours_by_label.items()):
+        if (theirs := theirs_by_label.pop(label, None)) is None:
+            yield row.get("scenario"), f"{_name(row)} is in the new run, and not in the PDF"
+            continue
         for column, cell in theirs.items():
             if cell == row.get(column) or (place, column) in skipped:
                 continue
             old, new = _number(cell), _number(row.get(column))
             # An error rests on coarser searches than the value that it belongs to.
-            tolerance = 1e-2 if column.endswith("_error") else 0 if column in _LABELS else RELATIVE_TOLERANCE
+            tolerance = 1e-2 if column.endswith("_error") else RELATIVE_TOLERANCE
             if old is None or new is None or not math.isclose(old, new, rel_tol=tolerance):
-                label = " ".join(row[key] for key in _LABELS if row.get(key))
-                yield (
-                    None if column in _LABELS else row["scenario"],
-                    (
-                        f"{label}: {column} is {cell or 'blank'} in the PDF, and "
-                        f"{row.get(column) or 'blank'} in the new run"
-                    ),
-                )
+                said = f"{column} is {cell or 'blank'} in the PDF, and {row.get(column) or 'blank'} in the new run"
+                yield row["scenario"], f"{_name(row)}: {said}"
+    for row in theirs_by_label.values():
+        yield row.get("scenario"), f"{_name(row)} is in the PDF, and not in the new run"
 
 
-def _matched(times: Rows, others: Rows) -> Rows:
-    """Rebuilding times, with a blank for each that only the other side has: which there are depends on Tmin."""
-    blanks = ({**row, "years": ""} for row in others)
-    rows = {(row["scenario"], row["quantity"]): row for row in (*blanks, *times)}
-    return [rows[key] for key in sorted(rows)]
+def _name(row: dict[str, str]) -> str:
+    return " ".join(row[key] for key in _LABELS if row.get(key))
+
+
+def _by_label(rows: Rows) -> dict[tuple[object, ...], dict[str, str]]:
+    """Rows that have the same labels are told apart by their order."""
+    found, seen = dict[tuple[object, ...], dict[str, str]](), Counter[tuple[str | None, ...]]()
+    for row in rows:
+        seen[labels := tuple(map(row.get, _LABELS))] += 1
+        found[*labels, seen[labels]] = row
+    return found
 
 
 def _unprinted(pdf: StoredPdf, rows: Rows, cases: Collection[str], verdict: Verdict) -> Iterator[str]:
@@ -217,14 +248,10 @@ def _unprinted(pdf: StoredPdf, rows: Rows, cases: Collection[str], verdict: Verd
                 for column in columns
                 for statistic in ("base", "median")
             ]
-            row = (
-                year
-                + "".join(cells)
-                + beside_goal(
-                    values.get((scenario, year, "pr_rebuild", "probability")) or 0,
-                    *pdf.record.goals.get(scenario, ()),
-                )
-            )
+            row = year + "".join(cells)
+            if pdf.record.prints_rebuilt:
+                rebuilt = values.get((scenario, year, "pr_rebuild", "probability")) or 0
+                row += beside_goal(rebuilt, *pdf.record.goals.get(scenario, ()))
             while row not in text and page <= last:
                 text, page = text + pdf.page_text(page).replace("▸", ""), page + 1
             verdict.printed_rows += 1

@@ -3,9 +3,11 @@
 from dataclasses import dataclass, field
 from itertools import groupby
 
+from bsbc.compiler.checks.inheritance import check_inheritance
 from bsbc.compiler.checks.links import link
 from bsbc.compiler.checks.lint import lint
 from bsbc.compiler.decisions.advice import lower_advice
+from bsbc.compiler.decisions.author_tables import lower_tables
 from bsbc.compiler.inputs.files import Files, Opened
 from bsbc.compiler.inputs.sources import Problems, Sources, nearest_of_each
 from bsbc.compiler.schedule.families import Families
@@ -15,20 +17,33 @@ from bsbc.compiler.statements.claims import Lowering
 from bsbc.compiler.statements.conventions import Settings, lower_stock, open_assessment
 from bsbc.compiler.statements.definitions import Definitions
 from bsbc.compiler.statements.front_matter import lower_document
+from bsbc.compiler.statements.limits_in_force import limits_in_force
 from bsbc.compiler.statements.scope import bounded
+from bsbc.compiler.statements.states import lower_states
 from bsbc.grammar import syntax as s
 from bsbc.grammar.diagnostics import BsbcError, Diagnostic, Span
 from bsbc.grammar.keywords import STATEMENTS
 from bsbc.grammar.parser import MAX_PROBLEMS
 from bsbc.runtime import plan as p
 from bsbc.runtime.fishery.benchmarks import has_threshold
+from bsbc.runtime.fishery.parts import managed_fleets
 from bsbc.runtime.support.formatting import sentence
 from bsbc.runtime.support.limits import MAX_REPLICATES, MAX_SCENARIOS, MAX_SEED
 
 DEFAULT_REPLICATES = 20_000
 DEFAULT_SEED = 76
 _NUMBERS = {"replicates": (1, MAX_REPLICATES), "seed": (0, MAX_SEED), "generation_time": (0.1, 200)}
-_MANY = (s.Broken, s.Use, s.Definition, s.DefineLimit, s.CurrentLimit, s.Section, s.Advice)
+_MANY = (
+    s.Broken,
+    s.Use,
+    s.Definition,
+    s.DefineLimit,
+    s.CurrentLimit,
+    s.LimitInForce,
+    s.Section,
+    s.Advice,
+    s.Table,
+)
 
 
 @dataclass
@@ -96,14 +111,30 @@ def _lower(compilation: Compilation, sources: Sources, overrides: dict[str, int]
     stock = lower_stock(sources, settings, scope)
     compilation.definitions = definitions = Definitions(sources, scope)
     definitions.read(settings)
+    states = lower_states(sources, stock, scope.assessment)
+    named = {
+        "sectors": definitions.groups(),
+        "fleet_names": tuple(sorted(definitions.fleet_names.items())),
+        "limits_in_force": limits_in_force(definitions),
+        "states": tuple(state for state, _ in states),
+    }
+    stock = stock.model_copy(update=named)
     lowering = Lowering(definitions, scenarios)
     families = Families(lowering, requests).lower(compilation.scenarios)
-    link(compilation.scenarios, has_threshold(scope.assessment, stock), problems)
-    advice = lower_advice(lowering, compilation.scenarios, families)
+    link(
+        compilation.scenarios,
+        has_threshold(scope.assessment, stock),
+        managed_fleets(scope.assessment),
+        problems,
+    )
+    advice = lower_advice(lowering, stock, compilation.scenarios, families)
+    tables = lower_tables(lowering, stock, compilation.scenarios, families)
     if problems.failed:
         return
     every = list(compilation.scenarios.values())
     lint(sources, scope, every, requests)
+    for lowered in every:
+        check_inheritance(lowered, scope, problems)
     timed = "rebuilding_time" in settings
     if "generation_time" in settings and not timed:
         problems.warn(
@@ -111,12 +142,7 @@ def _lower(compilation: Compilation, sources: Sources, overrides: dict[str, int]
         )
     in_use = {rule.regulations.release_mortality for lowered in every for rule in lowered.scenario.years}
     plan = p.Plan(
-        stock=stock.model_copy(
-            update={
-                "sectors": definitions.groups(),
-                "fleet_names": tuple(sorted(definitions.fleet_names.items())),
-            }
-        ),
+        stock=stock,
         replicates=int(numbers["replicates"]),
         seed=int(numbers["seed"]),
         scenarios=tuple(lowered.scenario for lowered in every),
@@ -129,10 +155,16 @@ def _lower(compilation: Compilation, sources: Sources, overrides: dict[str, int]
         sampling="balanced" if _choice(settings.get("sampling")) == "balanced" else "random",
         advice=advice,
         families=families,
+        tables=tables,
     )
     warnings = tuple(sentence(f"{d.message} (line {d.line})") for d in problems.in_order())
     inputs = p.Inputs(
-        scope.assessment, tuple(sources.files.record.values()), warnings, sources.default_stock, overrides
+        scope.assessment,
+        tuple(sources.files.record.values()),
+        warnings,
+        sources.default_stock,
+        overrides,
+        tuple(fit for _, fit in states),
     )
     compilation.plan = p.with_inputs(plan, inputs)
 

@@ -23,6 +23,7 @@ NAME_ROLES = (
     "SCENARIO_NAME",
     "REQUEST_NAME",
     "MORTALITY_NAME",
+    "QUANTITY_NAME",
 )
 _VALUE_ROLES = ("NUMBER", "YEAR", "BENCHMARK_NAME", "LENGTH_UNIT", "CATCH_UNIT")
 
@@ -135,9 +136,9 @@ class Builder:
         return replace(rate, span=span, multiple=factor)
 
     def chance(
-        self, span: Span, _: list[str], probability: s.Number, sigma: s.Number | None = None
+        self, span: Span, _: list[str], probability: s.Number, sigma: s.Number | None = None, *growing: Any
     ) -> s.Pstar:
-        return s.Pstar(span, probability, sigma)
+        return s.Pstar(span, probability, sigma, None, *growing)
 
     def pstar(self, span: Span, _: list[str], chance: s.Pstar, name: s.Name | None = None) -> s.Pstar:
         return replace(chance, span=span, benchmark=name)
@@ -159,13 +160,31 @@ class Builder:
     def mean_catch(self, span: Span, _: list[str], years: s.Years) -> s.MeanCatch:
         return s.MeanCatch(span, years)
 
-    def median_catch(
-        self, span: Span, _: list[str], name: s.Name, years: s.Years | None = None
-    ) -> s.MedianCatch:
-        return s.MedianCatch(span, name, years)
+    def other_catch(
+        self, span: Span, words: list[Any], name: s.Name, years: s.Years | None = None
+    ) -> s.OtherCatch:
+        return s.OtherCatch(span, words[0], name, years)
 
-    def ofl_share(self, span: Span, _: list[str], multiple: s.Number | None = None) -> s.OflShare:
-        return s.OflShare(span, multiple)
+    def ofl_share(self, span: Span, _: list[str]) -> s.Ofl:
+        return s.Ofl(span)
+
+    def scaled(self, span: Span, _: list[str], multiple: s.Number, catch: s.CatchLevel) -> s.Scaled:
+        return s.Scaled(span, multiple, catch)
+
+    def series(self, span: Span, _: list[str], *tokens: Token) -> s.Series:
+        """A number with no unit takes the next one that is written."""
+        if (unit := tokens[-1]).role != "CATCH_UNIT":
+            raise fault("this series has no unit at its end", span, "write it like `68 then 61 then 54 klb`")
+        amounts = []
+        for token in reversed(tokens):
+            if token.role == "CATCH_UNIT":
+                unit = token
+            else:
+                amounts.append(self.quantity(token.span, [], token, unit))
+        return s.Series(span, tuple(reversed(amounts)))
+
+    def slope(self, span: Span, words: list[str], low: s.Number, high: s.Number, of: s.Name) -> s.Slope:
+        return s.Slope(span, low, high, of, "spawning" in words)
 
     def recruitment_level(
         self, span: Span, words: list[Any], years: s.Years | None = None
@@ -252,8 +271,37 @@ class Builder:
     ) -> s.Statement:
         return s.Advice(span, words[0], title, period)
 
-    def role(self, span: Span, words: list[str], scenario: s.Name) -> s.Role:
-        return s.Role(span, "ABC" if words[0] == "ABC" else "OFL", scenario)
+    def role(self, span: Span, words: list[Any], scenario: s.Name) -> s.Role:
+        return s.Role(span, words[0].upper(), scenario)
+
+    def share_of_limit(self, span: Span, words: list[Any], *rest: s.Number | s.Name) -> s.ShareOfLimit:
+        share = next((part for part in rest if isinstance(part, s.Number)), None)
+        return s.ShareOfLimit(span, words[0], share, next((p for p in rest if isinstance(p, s.Name)), None))
+
+    def limit_shares(self, span: Span, _: list[str], *shares: s.Share) -> s.LimitShares:
+        return s.LimitShares(span, shares)
+
+    def table(
+        self, span: Span, words: list[str], title: s.Text, period: s.Period | None = None
+    ) -> s.Statement:
+        return s.Table(span, words[0], title, period)
+
+    def table_part(self, span: Span, words: list[Any], *names: s.Name) -> s.TablePart:
+        return s.TablePart(span, words[0], names)
+
+    def ramped_benchmark(self, span: Span, words: list[str], name: s.Name, slope: s.Slope) -> s.Statement:
+        return s.RampedBenchmark(span, words[0], name, slope)
+
+    def units(self, span: Span, words: list[str], unit: Token) -> s.Statement:
+        return s.ChoiceSetting(span, words[0], s.Name(unit.span, CATCH_UNITS[unit.value.casefold()]))
+
+    def limit_in_force(
+        self, span: Span, words: list[str], amount: s.Quantity, sector: s.Name | None = None
+    ) -> s.Statement:
+        return s.LimitInForce(span, words[0], amount, sector)
+
+    def state(self, span: Span, words: list[str], name: s.Name, *texts: s.Text) -> s.Statement:
+        return s.State(span, words[0], name, texts[0] if len(texts) == 2 else None, texts[-1])
 
     def target(self, span: Span, _: list[str], name: s.Name) -> s.Name:
         return name
@@ -267,10 +315,11 @@ class Builder:
     def split(self, span: Span, words: list[str], catch: s.Name, *shares: s.Share) -> s.Timed:
         return s.Split(span, words[0], catch, shares)
 
-    def ramp(
-        self, span: Span, words: list[str], straight: s.Name, low: s.Number, high: s.Number, of: s.Name
-    ) -> s.Timed:
-        return s.Ramp(span, words[0], straight, low, high, of)
+    def ramp(self, span: Span, words: list[str], straight: s.Name, slope: s.Slope) -> s.Timed:
+        return s.Ramp(span, words[0], straight, slope)
+
+    def no_ramp(self, span: Span, words: list[str]) -> s.Timed:
+        return s.NoRamp(span, words[0])
 
     def fishing(self, span: Span, words: list[Any], value: Any) -> s.Fishing:
         return s.Fishing(span, words[0], words[0], value)

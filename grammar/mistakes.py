@@ -23,17 +23,32 @@ _ROLE_WORDS = {
     "SCENARIO_NAME": "a scenario's name",
     "REQUEST_NAME": "a request's name",
     "MORTALITY_NAME": "the name of a `define release_mortality`",
+    "QUANTITY_NAME": "a quantity, like `landings` or `ssb`",
 }
 _PART_EXAMPLES = {
     "IN_LIMIT": "landings rHB, rGN in 2007..2012",
     "IN_MORTALITY": "rHB 22%",
     "IN_CLOSURE": "rHB 19.2%",
     "IN_ADVICE": "ABC rebuild",
+    "IN_TABLE": "of low, high; show landings, ssb",
 }
+_EXAMPLES_BY_WORD = {
+    "acl": "ACL = 95% * ABC",
+    "act": "ACT = 85% * ACL for recreational",
+    "shares": "shares commercial 43%, recreational 57%",
+    "limit": "current limit 600 klb for commercial",
+    "ramped": "benchmark F35 ramped 2% to 40% of unfished at spawning",
+    "growing": "total_yield = pstar(45%, sigma 0.5 growing 7.5% from 2024) * ofl",
+    "then": "landings 68 then 61 then 54 klb from 2026",
+}
+"""For a statement or a line that holds one of these words, an example that says more than its usual one."""
 _OTHER_NAMES = {
     "catch": "landings",
     "quota": "landings",
-    "acl": "landings",
+    "tac": "landings",
+    "acl": "advice",
+    "act": "advice",
+    "shares": "advice",
     "yield": "total_yield",
     "abc": "advice",
     "ofl": "advice",
@@ -47,6 +62,50 @@ _OTHER_NAMES = {
     "stock": "use",
     "date": "issued",
 }
+
+
+_AMOUNT = "a catch is set with `landings 68 klb`, or with `total_yield 68 klb` if it counts dead discards too"
+_STAFF_WORDS = {
+    "ofl": 'an OFL is a line of an advice, like `advice "Limits" { OFL limit; ABC rebuild }`',
+    "abc": 'an ABC is a line of an advice, like `advice "Limits" { ABC rebuild }`',
+    "acl": 'an ACL is a line of an advice, like `advice "Limits" { ABC rebuild; ACL = 95% * ABC }`',
+    "act": 'an ACT is a line of an advice, like `advice "Limits" { ABC rebuild; ACL = ABC; ACT = 85% * ACL }`',
+    "shares": "`shares` divides the ACL inside an `advice`; in a scenario, `split` makes the sectors take their shares",
+    "catch": _AMOUNT,
+    "quota": f"{_AMOUNT}; add `for SECTOR` for one sector's",
+    "tac": f"{_AMOUNT}; in an `advice`, a TAC under the ABC is `ACL = 95% * ABC`",
+    "buffer": (
+        "a buffer under the OFL is `total_yield = pstar(45%, sigma 0.5) * ofl` or `total_yield = 90% * ofl`; "
+        "one under the ABC is `ACL = 95% * ABC`, in an `advice`"
+    ),
+    "40-10": "the 40-10 rule is `ramp catch 10% to 40% of unfished`",
+    "25-5": "the 25-5 rule is `ramp catch 5% to 25% of unfished`",
+    "depletion": (
+        'depletion is shown with `table "Status" { of NAME; show depletion }`; '
+        "a target is `rebuilt 40% of unfished`, and a limit `msst 25% of unfished`"
+    ),
+    "bag_limit": (
+        "bsbc has none for a bag limit: work out what share of the landings it leaves, "
+        "and write that like `F_landed = 0.8 * current for recreational`"
+    ),
+    "trip_limit": (
+        "bsbc has none for a trip limit: work out what share of the landings it leaves, "
+        "and write that like `F_landed = 0.8 * current for commercial`"
+    ),
+    "season": "a closed season is `closure { FLEET 20% }`, with the share of each fleet's landings that falls in it",
+}
+"""Words that staff use and that start no statement, each with the statement that does what it means."""
+
+
+def staff_hint(tokens: list[Token]) -> str | None:
+    """The hint for the word that these tokens start with, which may be written in two, like `bag limit`."""
+    words = [token.value.casefold() for token in tokens[:3] if token.kind != "text"]
+    spellings = (
+        "".join(words),
+        "_".join(words[:2]),
+        *(words[0].removesuffix(end) for end in ("", "s") if words),
+    )
+    return next((_STAFF_WORDS[word] for word in spellings if word in _STAFF_WORDS), None)
 
 
 def intended_keyword(tokens: list[Token]) -> str:
@@ -69,9 +128,16 @@ def explain(tokens: list[Token], index: int, context: str) -> Diagnostic:
         t.role == "SOLVE" for t in tokens
     ):
         example = f"{keyword} solve pr_rebuild(2034) = 0.7"
+    said = [
+        token.value.casefold()
+        for token in tokens
+        if token.kind == "word" and not token.role.endswith("_NAME")
+    ]
+    if context == "IN_ADVICE" or index > 0:
+        example = next((_EXAMPLES_BY_WORD[word] for word in said if word in _EXAMPLES_BY_WORD), example)
     like = f"write it like `{example}`"
     if index == 0 and context == "IN_FILE":
-        return _unknown_statement(tokens[0], keyword, example)
+        return _unknown_statement(tokens, keyword, example)
     found = tokens[index] if index < len(tokens) else None
     end = tokens[-1].span
     span = found.span if found else Span(end.source, end.end, end.end)
@@ -79,7 +145,7 @@ def explain(tokens: list[Token], index: int, context: str) -> Diagnostic:
     if found and (special := _common_slip(tokens, index, expected, keyword)):
         return Diagnostic(special[0], span, special[1])
     if "CATCH_UNIT" in expected:  # A share of the OFL is the rarer meaning of a bare number.
-        expected -= {"STAR"}
+        expected -= {"STAR", "THEN"}
     words = sorted(spellings()[name] for name in expected if name in spellings())
     if found and found.kind == "word":
         units = (
@@ -91,6 +157,10 @@ def explain(tokens: list[Token], index: int, context: str) -> Diagnostic:
             found.value, [*words, *units, *(b for b in benchmarks if b != "F")]
         ):
             like = f"did you mean `{guess}`? For example: `{example}`"
+    if found and not (context == "IN_ADVICE" and tokens[0].role):
+        # The first number of `40-10` may have been taken already, as that of a ramp or a rate.
+        start = index - 1 if found.is_symbol("-") else index
+        like = staff_hint(tokens[start:]) or like
     options = [text for role, text in _ROLE_WORDS.items() if role in expected]
     options += [f"`{word}`" for word in words if word != "%" and (word != "=" or "NUMBER" not in expected)]
     options += ["the end of the statement"] if END in expected else []
@@ -110,7 +180,10 @@ def _shown(token: Token) -> str:
     return "text in quotes" if token.kind == "text" else f"`{token.value[:40]}`"
 
 
-def _unknown_statement(first: Token, keyword: str, example: str) -> Diagnostic:
+def _unknown_statement(tokens: list[Token], keyword: str, example: str) -> Diagnostic:
+    first = tokens[0]
+    if meant := staff_hint(tokens):
+        return Diagnostic(f"no statement starts with {_shown(first)}", first.span, meant)
     if first.kind == "word" and first.value.casefold() in ("from", "in"):
         hint = "a period ends its statement, on the same line and before any `{ }` block"
         return Diagnostic(f"this `{first.value}` belongs to no statement", first.span, hint)
@@ -128,6 +201,11 @@ def _common_slip(tokens: list[Token], index: int, expected: set[str], keyword: s
         return (
             "this number cannot be negative",
             "write 0 or more; to cut a rate by a quarter, write `0.75 * current`",
+        )
+    if word == "solve" and before.role == "STAR":
+        return (
+            "a solve cannot be multiplied",
+            "solve in one scenario, and take `90% * median(THAT)` in another",
         )
     if "CATCH_UNIT" in expected and re.fullmatch(r"t|tons?|tonnes?", word):
         return (

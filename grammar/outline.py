@@ -89,7 +89,7 @@ def outline(tokens: list[Token], problems: list[Diagnostic]) -> list[Line]:
 
 
 def _continues(line: Line, following: list[Token]) -> bool:
-    """A list goes on after a comma, and a request's or section's text may start on the next line."""
+    """A list goes on after a comma or `then`, and a request's or section's text may start on the next line."""
     if line.tokens[-1].is_symbol(","):
         return line.first_word in (
             "sector",
@@ -99,5 +99,15 @@ def _continues(line: Line, following: list[Token]) -> bool:
             "answers",
             "landings",
             "discards",
+            "shares",
+            "of",
+            "show",
         )
+    if line.tokens[-1].value.casefold() == "then" and line.first_word in (
+        "landings",
+        "total_yield",
+        "discards",
+        "interim",
+    ):
+        return any(token.kind == "number" for token in following)
     return line.first_word in ("request", "section") and any(token.kind == "text" for token in following)

@@ -146,6 +146,8 @@ class _Parser:
             node = self.with_parts(node, line)
         elif isinstance(node, s.Advice):
             node = self.with_roles(node, line)
+        elif isinstance(node, s.Table):
+            node = self.with_columns(node, line)
         elif line.opening:
             self.report(f"`{node.keyword}` takes no `{{ }}` block", line.opening, "remove the braces")
         return node if len(self.problems) == before else s.Broken(node.span, node.keyword)
@@ -157,15 +159,32 @@ class _Parser:
         return [self.node(inner, context) for inner in line.block if inner.tokens]
 
     def with_roles(self, node: s.Advice, line: Line) -> s.Advice:
-        parts, roles = self.parts(line, "IN_ADVICE"), dict[str, s.Role]()
-        for role in filter(None, parts):
-            if roles.setdefault(role.role, role) is not role:
-                self.report(f"`{role.role}` is given twice", role.span, "write one `advice` for each option")
-        if "ABC" not in roles and all(parts):
+        parts, found = self.parts(line, "IN_ADVICE"), dict[str, Any]()
+        for part in filter(None, parts):
+            name = "shares" if isinstance(part, s.LimitShares) else part.role
+            if isinstance(part, s.ShareOfLimit) and part.sector:
+                name += f" for {part.sector.key}"
+            if found.setdefault(name, part) is not part:
+                self.report(f"`{name}` is given twice", part.span, "write one `advice` for each option")
+        roles = tuple(part for part in found.values() if isinstance(part, s.Role))
+        if all(parts) and not any(role.role in ("ABC", "ACL") for role in roles):
             self.report(
                 "this advice names no ABC", node.span, "name its scenario in braces, like `{ ABC rebuild }`"
             )
-        return replace(node, roles=tuple(roles.values()))
+        acl = found["ACL"] if isinstance(found.get("ACL"), s.ShareOfLimit) else None
+        targets = tuple(part for name, part in found.items() if name.startswith("ACT"))
+        return replace(node, roles=roles, acl=acl, shares=found.get("shares"), targets=targets)
+
+    def with_columns(self, node: s.Table, line: Line) -> s.Table:
+        parts, names = self.parts(line, "IN_TABLE"), dict[str, tuple[s.Name, ...]]()
+        for part in filter(None, parts):
+            if part.kind in names:
+                self.report(f"`{part.kind}` is given twice", part.span, "list them in one line, with commas")
+            names[part.kind] = part.names
+        if all(parts) and (lacking := [kind for kind in ("of", "show") if kind not in names]):
+            hint = "name both in braces, like `{ of low, high; show landings, ssb }`"
+            self.report(f"this table has no `{lacking[0]}`", node.span, hint)
+        return replace(node, scenarios=names.get("of", ()), quantities=names.get("show", ()))
 
     def with_parts(self, node: s.Statement, line: Line) -> s.Statement:
         parts = self.parts(line, _BLOCK_CONTEXTS[type(node)])

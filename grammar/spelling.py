@@ -17,7 +17,8 @@ def spelt(tokens: list[Token]) -> str:
         is_role = token is tokens[0] and token.role == "OFL" and tokens[-1].role == "SCENARIO_NAME"
         word = "OFL" if is_role else _word(token, previous)
         after_rate_word = spellings().get(previous.role) in _RATE_WORDS
-        optional = word == "=" and (after_rate_word or previous.role in _NO_EQUALS_AFTER)
+        names_acl = previous.role == "ACL" and tokens[-1].role == "SCENARIO_NAME"
+        optional = word == "=" and (after_rate_word or names_acl or previous.role in _NO_EQUALS_AFTER)
         if not token.role or optional or (word == "%" and previous.role == "BENCHMARK_NAME"):
             continue
         of_ofl = previous.role in ("LANDINGS", "TOTAL_YIELD") and any(other.role == "OFL" for other in tokens)

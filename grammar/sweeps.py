@@ -128,7 +128,9 @@ def _with_units(statements: list[list[Token]], head: int, context: str) -> list[
 def _tail(statement: list[Token], context: str) -> list[Token]:
     if not _parses(statement, context):
         return []
-    return next((statement[i:] for i, token in enumerate(statement) if i > 1 and token.role in _TAIL), [])
+    # The `from` of a growing sigma stands inside brackets, and is no period.
+    start = max((place for place, token in enumerate(statement) if token.is_symbol(")")), default=1)
+    return next((statement[i:] for i, token in enumerate(statement) if i > start and token.role in _TAIL), [])
 
 
 def _unit(token: Token) -> str | None:

@@ -71,6 +71,8 @@ class Pstar(Node):
     sigma: Number | None = None
     benchmark: Name | None = None
     """The benchmark that P* multiplies, or None where it multiplies `ofl`."""
+    growth: Number | None = None
+    growth_from: Whole | None = None
 
 
 @dataclass(frozen=True)
@@ -103,14 +105,43 @@ class MeanCatch(Node):
 
 
 @dataclass(frozen=True)
-class MedianCatch(Node):
+class OtherCatch(Node):
+    """Another scenario's catch."""
+
+    statistic: Literal["median", "base"]
     scenario: Name
     years: Years | None
 
 
 @dataclass(frozen=True)
-class OflShare(Node):
-    multiple: Number | None
+class Ofl(Node):
+    pass
+
+
+@dataclass(frozen=True)
+class Series(Node):
+    """One amount for each year."""
+
+    amounts: tuple[Quantity, ...]
+
+
+@dataclass(frozen=True)
+class Scaled(Node):
+    multiple: Number
+    catch: "CatchLevel"
+
+
+CatchLevel = Quantity | Series | MeanCatch | OtherCatch | Ofl | Pstar | Scaled
+
+
+@dataclass(frozen=True)
+class Slope(Node):
+    """The statuses between which a ramp rises."""
+
+    low: Number
+    high: Number
+    of: Name
+    at_spawning: bool
 
 
 @dataclass(frozen=True)
@@ -158,6 +189,17 @@ class NumberSetting(Statement):
 @dataclass(frozen=True)
 class ChoiceSetting(Statement):
     choice: Name
+
+
+@dataclass(frozen=True)
+class RampedBenchmark(ChoiceSetting):
+    slope: Slope
+
+
+@dataclass(frozen=True)
+class LimitInForce(Statement):
+    amount: Quantity
+    sector: Name | None
 
 
 @dataclass(frozen=True)
@@ -215,8 +257,36 @@ class Section(Statement):
 
 @dataclass(frozen=True)
 class Role(Node):
-    role: Literal["OFL", "ABC"]
+    role: Literal["OFL", "ABC", "ACL"]
     scenario: Name
+
+
+@dataclass(frozen=True)
+class ShareOfLimit(Node):
+    """An ACL as a share of the ABC, or an ACT as a share of an ACL."""
+
+    role: Literal["ACL", "ACT"]
+    share: Number | None
+    sector: Name | None
+
+
+@dataclass(frozen=True)
+class LimitShares(Node):
+    shares: tuple[Share, ...]
+
+
+@dataclass(frozen=True)
+class TablePart(Node):
+    kind: Literal["of", "show"]
+    names: tuple[Name, ...]
+
+
+@dataclass(frozen=True)
+class Table(Statement):
+    title: Text
+    period: Period | None
+    scenarios: tuple[Name, ...] = ()
+    quantities: tuple[Name, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -224,6 +294,9 @@ class Advice(Statement):
     title: Text
     period: Period | None
     roles: tuple[Role, ...] = ()
+    acl: ShareOfLimit | None = None
+    shares: LimitShares | None = None
+    targets: tuple[ShareOfLimit, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -236,6 +309,12 @@ class Definition(Statement):
 @dataclass(frozen=True)
 class Sector(Definition):
     fleets: tuple[Name, ...]
+
+
+@dataclass(frozen=True)
+class State(Definition):
+    title: Text | None
+    path: Text
 
 
 @dataclass(frozen=True)
@@ -301,7 +380,7 @@ class Fishing(Timed):
     """A rate or an amount, by itself or after `interim`."""
 
     variable: Literal["F", "F_landed", "F_discard", "landings", "total_yield", "discards"]
-    value: Number | NamedRate | Pstar | Copied | Solve | Quantity | MeanCatch | MedianCatch | OflShare
+    value: Number | NamedRate | Copied | Solve | CatchLevel
 
 
 @dataclass(frozen=True)
@@ -318,9 +397,12 @@ class Split(Timed):
 @dataclass(frozen=True)
 class Ramp(Timed):
     straight: Name
-    low: Number
-    high: Number
-    of: Name
+    slope: Slope
+
+
+@dataclass(frozen=True)
+class NoRamp(Timed):
+    pass
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,8 @@ from functools import partial
 from graphlib import TopologicalSorter
 
 from bsbc.runtime import plan as p
+from bsbc.runtime.assessment.columns import in_weight_unit
+from bsbc.runtime.projection import no_action
 from bsbc.runtime.projection.adoption import adopted_scenario
 from bsbc.runtime.projection.engine import Engine
 from bsbc.runtime.projection.outcome import Outcome, RebuildingTime
@@ -13,14 +15,25 @@ from bsbc.runtime.projection.projector import Projector
 from bsbc.runtime.projection.rebuilding import rebuilding_time
 from bsbc.runtime.projection.resources import check_memory
 from bsbc.runtime.projection.rules import Rulebook
+from bsbc.runtime.projection.states import run_states
 from bsbc.runtime.results.advice import AdviceTable
-from bsbc.runtime.results.frames import Results, Run
+from bsbc.runtime.results.frames import Results
+from bsbc.runtime.results.run import Run
 from bsbc.runtime.stock.assessment import Assessment
 from bsbc.runtime.support.errors import DataError
 from bsbc.runtime.support.progress import Progress, silent
 
 # Whatever is not listed here counts as moving numbers, so a new field can only cause a needless run.
-_STOCK_PROSE = {"assessment", "species", "weights", "notices", "survey_label", "fleet_names"}
+_STOCK_PROSE = {
+    "assessment",
+    "species",
+    "weights",
+    "notices",
+    "survey_label",
+    "fleet_names",
+    "limits_in_force",
+    "states",
+}
 _SCENARIO_PROSE = {"title", "answers", "compare"}
 
 
@@ -51,14 +64,20 @@ class Session:
         self._tools, self._kept, self._times = None, {}, {}
 
     def run(self, plan: p.Plan, assessment: Assessment, progress: Progress = silent) -> Results:
-        self.ran = ()
+        """The fits of any states of nature come from the plan's inputs."""
+        self.ran, assessment = (), in_weight_unit(assessment, plan.stock.weight_unit)
         engine, rulebook = self._tools_for(plan, assessment, progress)
         scenarios = {scenario.name: scenario for scenario in plan.scenarios}
         adopted = {advice: adopted_scenario(advice, plan, assessment) for advice in plan.advice}
-        names = {*scenarios, *(scenario.name for scenario in adopted.values())}
+        today, lead = no_action.memos_own(plan), no_action.leading_scenario(plan)
+        derived = list(adopted.values())
+        if today is None and lead and lead.managed:
+            today = no_action.at_current_F(lead, max(scenario.last_year for scenario in plan.scenarios))
+            derived.append(today)
+        names = {*scenarios, *(scenario.name for scenario in derived)}
         self._kept = {name: kept for name, kept in self._kept.items() if name in names}
         rulebook.begin(plan, set(self._kept))
-        projector = Projector(plan, engine, rulebook, list(adopted.values()))
+        projector = Projector(plan, engine, rulebook, derived)
         order = TopologicalSorter({name: sorted(scenario.sources()) for name, scenario in scenarios.items()})
         for done, name in enumerate(order.static_order()):
             engine.checkpoint = partial(progress, "Projecting", done, len(scenarios))
@@ -67,16 +86,22 @@ class Session:
             except DataError as error:
                 raise DataError(f"in scenario `{name}`, {error.message}", error.hint) from error
         for advice, scenario in adopted.items():
-            self._settle(projector, scenario, projector.outcomes[advice.abc].solved)
+            self._settle(projector, scenario, projector.outcomes[advice.source].solved)
+        if today and lead and today.name == no_action.NO_ACTION:
+            solved = projector.outcomes[lead.name].solved
+            self._settle(projector, today, {solve: solved[solve] for solve in today.solves()})
         rebuilding = self._rebuilding(projector)
         progress("Projecting", len(scenarios), len(scenarios))
         outcomes = projector.outcomes
         tables = tuple(
-            AdviceTable(advice, outcomes[advice.ofl or advice.abc], outcomes[advice.abc], outcomes[own.name])
-            for advice, own in adopted.items()
+            AdviceTable(advice, plan.stock, outcomes, outcomes[own.name]) for advice, own in adopted.items()
         )
         projected = tuple(outcomes[name] for name in scenarios)
-        return Results(Run(plan, assessment, rulebook.assessed, projected, rebuilding, tables))
+        states = run_states(plan, assessment, p.inputs_of(plan).states, outcomes)
+        unchanged = outcomes[today.name] if today else None
+        return Results(
+            Run(plan, assessment, rulebook.assessed, projected, rebuilding, tables, states, unchanged)
+        )
 
     def _tools_for(self, plan: p.Plan, assessment: Assessment, progress: Progress) -> tuple[Engine, Rulebook]:
         shared = plan.stock.model_dump(exclude=_STOCK_PROSE), plan.replicates, plan.seed, plan.sampling
@@ -101,7 +126,7 @@ class Session:
             {source: self._kept[source].edition for source in scenario.sources()},
             solved,
         )
-        extras, kept = projector.extras(name), self._kept.get(name)
+        extras, kept = projector.needs[name].listed(), self._kept.get(name)
         if kept and kept.meaning != meaning:
             kept = None
         if kept and extras <= kept.extras:
@@ -110,7 +135,8 @@ class Session:
         self._kept.pop(name, None)
         outcome = projector.run(scenario, None if solved is None else dict(solved))
         self._kept[name] = _Kept(meaning, kept.edition if kept else object(), extras, outcome)
-        self.ran += (name,)
+        if name != no_action.NO_ACTION:
+            self.ran += (name,)
 
     def _rebuilding(self, projector: Projector) -> tuple[RebuildingTime, ...]:
         plan = projector.plan

@@ -10,7 +10,7 @@ from bsbc.runtime.assessment.readers import description_of
 from bsbc.runtime.assessment.window import last_years
 from bsbc.runtime.fishery.benchmarks import Benchmarks, past_ssb
 from bsbc.runtime.plan.model import AssessmentName, Stock
-from bsbc.runtime.results.findings import NO_ENSEMBLE
+from bsbc.runtime.results.risk_basis import understated
 from bsbc.runtime.stock.assessment import Assessment
 from bsbc.runtime.stock.forecast import Forecast
 from bsbc.runtime.stock.layout import CATCHES, Catch
@@ -194,8 +194,15 @@ def _self_check(assessment: Assessment) -> None:
 
 def _members(assessment: Assessment) -> None:
     provenance = assessment.provenance
-    if not assessment.members:
-        say(wrapped(NO_ENSEMBLE, "warning: "))
+    if not assessment.members and (errors := assessment.standard_errors):
+        say(
+            wrapped(
+                f"It has no ensemble, so risks rest on its standard errors: a CV of {errors.ssb:.2f} for SSB in "
+                f"{errors.year}, and of {errors.reference:.2f} for {errors.reference_name}."
+            )
+        )
+    elif not assessment.members:
+        say(wrapped(understated(assessment), "warning: "))
     else:
         other = f", {count(provenance.other_files, 'other file')} ignored" if provenance.other_files else ""
         say(

@@ -43,6 +43,12 @@ PdfAssessment = Annotated[
 ]
 
 
+States = Annotated[
+    list[Path] | None,
+    typer.Option(metavar="PATH", help="The file of a PDF's state of nature; once for each."),
+]
+
+
 class PdfEngine(StrEnum):
     auto = "auto"
     weasyprint = "weasyprint"
@@ -92,14 +98,17 @@ def _compile(
         bool,
         typer.Option("--csv-bom", help="As --csv, with the byte-order mark that Excel needs for accents."),
     ] = False,
+    verbose: Annotated[
+        bool, typer.Option("-v", "--verbose", help="Print every table and warning too.")
+    ] = False,
 ) -> None:
-    """Run a request, print a summary, and write its outputs."""
+    """Run a request, print the answer, and write its outputs."""
     from bsbc.cli.compiling import compile_memo
 
     wanted = {"pdf": pdf, "html": html, "docx": docx, "csv": csv or csv_bom, "xlsx": xlsx, "json": json}
     with _faults(memo):
         formats = [kind for kind, asked in wanted.items() if asked]
-        compile_memo(memo, formats, output, replicates, seed, pdf_engine.value, csv_bom)
+        compile_memo(memo, formats, output, replicates, seed, pdf_engine.value, csv_bom, verbose)
 
 
 @app.command("watch")
@@ -173,13 +182,18 @@ def _diff(
     located: Annotated[
         Path | None, typer.Option("--as", metavar="PATH", help="Read both as if saved here (for git).")
     ] = None,
+    state: States = None,
 ) -> None:
     """Compare two memos by meaning. Exit 0 if they are the same, 1 if not, and 2 on trouble."""
     from bsbc.cli.comparing import Options, diff_memos
 
     with _faults(status=2):
         same = diff_memos(
-            old, new, Options(results, output if html else None, replicates, assessment, ensemble, located)
+            old,
+            new,
+            Options(
+                results, output if html else None, replicates, assessment, ensemble, located, state or ()
+            ),
         )
     raise typer.Exit(0 if same else 1)
 
@@ -189,12 +203,13 @@ def _verify(
     pdf: Annotated[Path, _file("PDF", "A report that bsbc wrote.")],
     assessment: PdfAssessment = None,
     ensemble: Ensemble = None,
+    state: States = None,
 ) -> None:
     """Run a PDF's request again and confirm its numbers."""
     from bsbc.cli.comparing import verify_pdf
 
     with _faults(pdf):
-        confirmed = verify_pdf(pdf, assessment, ensemble)
+        confirmed = verify_pdf(pdf, assessment, ensemble, state or ())
     raise typer.Exit(0 if confirmed else 1)
 
 
@@ -224,12 +239,19 @@ def _new(
         str, typer.Option(metavar="NAME", help="A bundled stock, a stock file or an assessment.")
     ] = "sedar76",
     ensemble: Ensemble = None,
+    council: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME",
+            help="Start from a council's recipe: pacific, north-pacific, gulf or south-atlantic.",
+        ),
+    ] = None,
 ) -> None:
     """Write a commented starter memo. It never overwrites."""
     from bsbc.cli.starter import new_memo
 
     with _faults():
-        new_memo(folder, stock, ensemble)
+        new_memo(folder, stock, ensemble, council)
 
 
 @app.command("lsp")

@@ -1,17 +1,18 @@
 """`bsbc diff` and `bsbc verify`."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from bsbc.api import assessment_of, diagnosed
+from bsbc.api import assessment_of, diagnosed, with_states
 from bsbc.cli.console import progress_bar, say, table, wrapped
 from bsbc.compiler.compile import compile_request
 from bsbc.compiler.inputs.files import AssessmentMemory, Disk
 from bsbc.compiler.tools.diff import Change, Difference, Side, compare
 from bsbc.reports.tables.effects import Effect, effects
-from bsbc.runtime.plan.model import inputs_of
-from bsbc.runtime.results.findings import NO_ENSEMBLE
+from bsbc.runtime.plan.model import inputs_of, with_inputs
 from bsbc.runtime.results.frames import run_of
+from bsbc.runtime.results.risk_basis import understated
 from bsbc.runtime.support.errors import DataError
 from bsbc.runtime.support.formatting import count, join
 from bsbc.runtime.support.progress import Progress
@@ -27,6 +28,7 @@ class Options:
     assessment: Path | None
     ensemble: Path | None
     located: Path | None
+    states: Sequence[Path] = ()
 
 
 def diff_memos(old: Path, new: Path, options: Options) -> bool:
@@ -97,6 +99,7 @@ def _effects(difference: Difference, options: Options, progress: Progress) -> tu
         "replicates": options.replicates or difference.new.plan.replicates,
     }
     known = {found.sha256: found for side in sides if (found := inputs_of(side.plan).assessment)}
+    state_fits = tuple(fit for side in sides for fit in inputs_of(side.plan).states)
     runs = []
     for side in sides:
         with diagnosed(side.label):
@@ -104,19 +107,31 @@ def _effects(difference: Difference, options: Options, progress: Progress) -> tu
             assessment = known.get(sha256) or assessment_of(
                 side.plan, options.assessment, options.ensemble, progress
             )
-            runs.append(run_of(run_plan(side.plan.model_copy(update=shared), assessment, progress)))
+            plan = side.plan.model_copy(update=shared)
+            plan = with_inputs(plan, replace(inputs_of(plan), states=state_fits))
+            runs.append(
+                run_of(
+                    run_plan(
+                        with_states(plan, options.states, [Path(side.label).parent]), assessment, progress
+                    )
+                )
+            )
     basis = (
         "Results, with both sides on the same random numbers "
         f"({count(shared['replicates'], 'replicate')}, seed {shared['seed']})."
-    ) + (f" {NO_ENSEMBLE}" if any(not run.assessment.members for run in runs) else "")
+    ) + "".join(dict.fromkeys(f" {understated(run.assessment)}" for run in runs if not run.has_risks))
     return effects(runs[0], runs[1], [(was.name, now.name) for was, now in difference.pairs]), basis
 
 
-def verify_pdf(path: Path, assessment: Path | None, ensemble: Path | None) -> bool:
+def verify_pdf(
+    path: Path, assessment: Path | None, ensemble: Path | None, states: Sequence[Path] = ()
+) -> bool:
     from bsbc.verify import verify
 
     with progress_bar() as progress:
-        verdict = verify(path, assessment, ensemble, progress)
+        verdict = verify(path, assessment, ensemble, progress, states)
+    for reason in verdict.new_defaults:
+        say(wrapped(f"this PDF is checked as it was run. A new run would differ, as {reason}.", "note: "))
     for note in verdict.redefined:
         say(wrapped(f"{note}, so the PDF's is not compared.", "note: "))
     if verdict.corrected:

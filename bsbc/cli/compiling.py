@@ -4,11 +4,12 @@ import gc
 from pathlib import Path
 
 from bsbc.api import assessment_of, rendered
-from bsbc.cli.console import complain, progress_bar, say, wrapped
-from bsbc.cli.summary import summarise
+from bsbc.cli.answer import screen
+from bsbc.cli.console import complain, progress_bar, say
 from bsbc.compiler.compile import compile_request
 from bsbc.compiler.inputs.files import Disk
 from bsbc.grammar.diagnostics import Diagnostic
+from bsbc.runtime.results.frames import run_of
 from bsbc.runtime.support.errors import DataError
 from bsbc.runtime.support.formatting import join
 from bsbc.runtime.support.storage import write_files
@@ -22,6 +23,7 @@ def compile_memo(
     seed: int | None,
     pdf_engine: str = "auto",
     csv_bom: bool = False,
+    is_verbose: bool = False,
 ) -> None:
     with progress_bar() as progress:
         disk = Disk(progress)
@@ -46,16 +48,25 @@ def compile_memo(
         write_files(files)
     hint = "check the `style` and `logo` files, and any unusual characters in the text"
     complain(Diagnostic(f"laying out the PDF: {text}", hint=hint, severity="warning") for text in complaints)
-    summarise(results)
-    if engine and engine.note:
-        say(wrapped(engine.note, "note: "))
-    if files or not no_engine:
-        say(
-            wrapped(
-                f"Wrote {join(files)}."
-                if files
-                else "No file was written: add --pdf, --html, --docx, --csv, --xlsx or --json."
-            )
-        )
+    if is_verbose:
+        from bsbc.cli.details import print_details
+
+        print_details(results)
+        say("")
+    written = [f"note: {engine.note}"] if engine and engine.note else []
+    if files:
+        written.append(f"Wrote {join(files) if is_verbose else _in_short(list(files), memo.stem)}.")
+    elif not no_engine:
+        written.append("No file was written: add --pdf, --html, --docx, --csv, --xlsx or --json.")
+    say(*screen(run_of(results), written, is_verbose))
     if no_engine:
         raise no_engine
+
+
+def _in_short(paths: list[Path], stem: str) -> str:
+    """`--csv` writes up to a dozen files, which are counted where there are many."""
+    further = [path for path in paths if path.stem != stem]
+    if len(further) <= 3:
+        return join(paths)
+    named = [path for path in paths if path.stem == stem]
+    return f"{', '.join(map(str, named))} and {len(further)} more CSV files beside it"

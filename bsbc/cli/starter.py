@@ -4,23 +4,21 @@ import os
 from pathlib import Path
 
 from bsbc.cli.console import progress_bar, say
+from bsbc.cli.recipes import COUNCILS, OPENING, OWN_FORECAST, recipe, uncertainty_needed
 from bsbc.compiler.compile import compile_request
 from bsbc.compiler.inputs import bundled
 from bsbc.compiler.inputs.files import Disk
+from bsbc.compiler.statements.scope import Scope
 from bsbc.grammar.diagnostics import did_you_mean
+from bsbc.runtime.plan.model import Stock
 from bsbc.runtime.support.errors import DataError
 from bsbc.runtime.support.formatting import join
 from bsbc.runtime.support.storage import write_files
 
 _STARTER = '''\
-# A starter memo. Text after `#` is a comment, and the order of statements never matters.
-#   bsbc check memo.bsb            finds mistakes
-#   bsbc explain memo.bsb          shows each scenario's rules, year by year
-#   bsbc compile memo.bsb --pdf    runs it and writes the report
-
 title "Projections for {species}"
 {stock}
-sampling balanced
+{uncertainty}sampling balanced
 
 # These hold for every scenario. Until management starts, the stock is fished at {interim}
 management from {start}
@@ -62,13 +60,14 @@ section "Discussion" """
 Your own reading of the results goes here. *Emphasis* and lists follow Markdown.
 """
 '''
-_OWN_FORECAST = """the F of the file's own forecast.
-interim F = forecast
-recruitment forecast"""
 _DISCARDS = "and add `discards current` or `discards proportional`."
 
 
-def new_memo(folder: Path, stock: str, ensemble: Path | None) -> None:
+def new_memo(folder: Path, stock: str, ensemble: Path | None, council: str | None = None) -> None:
+    council = council and council.casefold().replace("_", "-").replace(" ", "-")
+    if council is not None and council not in COUNCILS:
+        hint = did_you_mean(council, COUNCILS, f"the councils are {join(COUNCILS)}")
+        raise DataError(f"bsbc has no recipe for the council `{council}`", hint)
     target = folder / "memo.bsb"
     if os.path.lexists(target):
         raise DataError(
@@ -81,25 +80,37 @@ def new_memo(folder: Path, stock: str, ensemble: Path | None) -> None:
         probe = disk.root(Path("--stock"), _statement(stock, ensemble, Path()))
         compilation = compile_request(probe, disk)
     plan, definitions = compilation.sound_plan(), compilation.definitions
-    first = plan.scenarios[0].years[0].year
-    estimated = (definitions.scope.estimated_years if definitions else []) or [first - 3, first - 1]
-    forecast = definitions.scope.assessment.forecast if definitions else None
-    forecast_years = len(forecast.years) if forecast else 0
-    text = _STARTER.format(
-        species=plan.stock.species.replace('"', "") or "the stock",
-        stock=_statement(stock, ensemble, folder),
-        interim=_OWN_FORECAST if forecast_years >= 3 else "its current F.",
-        discards="and add `discards current` if they stay as they are." if forecast_years else _DISCARDS,
-        benchmark=plan.stock.benchmark,
+    assert definitions, "a request that compiles has opened its assessment"
+    species, named = plan.stock.species.replace('"', ""), _statement(stock, ensemble, folder)
+    if not species:
+        named += '\n# The file does not name its stock, so change this and the title.\nspecies "the stock"'
+    if council:
+        opening = f'title "Catch limits for {species or "the stock"}"\n{named}'
+        text = recipe(council, opening, plan.stock, definitions.scope.assessment)
+    else:
+        text = _general(species or "the stock", named, plan.stock, definitions.scope)
+    write_files({target: text.encode()})
+    name = f'"{target}"' if " " in str(target) else target
+    say(f"Wrote {target}. Next:", f"  bsbc compile {name} --pdf")
+
+
+def _general(species: str, named: str, stock: Stock, scope: Scope) -> str:
+    first, forecast = scope.first_year, scope.assessment.forecast
+    estimated = scope.estimated_years or [first - 3, first - 1]
+    body = _STARTER.format(
+        species=species,
+        stock=named,
+        uncertainty=uncertainty_needed(stock, scope.assessment),
+        interim=OWN_FORECAST if forecast and len(forecast.years) >= 3 else "its current F.",
+        discards="and add `discards current` if they stay as they are." if forecast else _DISCARDS,
+        benchmark=stock.benchmark,
         start=first + 3,
         middle=first + 7,
         end=first + 12,
         advised=first + 5,
         recent=f"{estimated[max(-3, -len(estimated))]}..{estimated[-1]}",
     )
-    write_files({target: text.encode()})
-    name = f'"{target}"' if " " in str(target) else target
-    say(f"Wrote {target}. Next:", f"  bsbc compile {name} --pdf")
+    return f"{OPENING.format(whose='')}\n{body}"
 
 
 def _statement(stock: str, ensemble: Path | None, folder: Path) -> str:

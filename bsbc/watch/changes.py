@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from bsbc.compiler.compile import Compilation
 from bsbc.compiler.tools.diff import Difference, Side, compare
 from bsbc.reports.tables.cells import Table
-from bsbc.runtime.results.frames import Run
+from bsbc.runtime.results.run import Run
 from bsbc.watch.moves import moves
 
 

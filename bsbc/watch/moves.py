@@ -8,10 +8,10 @@ from bsbc.reports.document.summary.options import Option
 from bsbc.reports.tables.cells import ColumnGroup, Row, Table
 from bsbc.reports.text import narration
 from bsbc.reports.text.numbers import BLANK
-from bsbc.reports.text.risks import HELD, held_through, holds_a_rate, risk
+from bsbc.reports.text.risks import HELD, held_through, holds_a_rate, risk_names, true_risk
 from bsbc.reports.text.scales import Scales, scales_of
 from bsbc.reports.text.wording import unmarked
-from bsbc.runtime.results.frames import Run
+from bsbc.runtime.results.run import Run
 
 _MOST_YEARS, _MOST_OPTIONS = 3, 30
 _Cells = tuple[str, str, str, str]
@@ -36,13 +36,14 @@ class _Figures:
         if (option := self.option) is None or year not in (summary.year for summary in option.judged.years):
             return _ABSENT
         scenario, judged = option.judged.scenario, option.judged.in_year(year)
-        rebuilt = risk(option.outcome, judged, "pr_rebuild") + (HELD if held_through(scenario, year) else "")
+        rebuilt = true_risk(option.outcome, judged, "pr_rebuild")
+        rebuilt += HELD if rebuilt != BLANK and held_through(scenario, year) else ""
         if year not in option.years:
             return BLANK, BLANK, BLANK, rebuilt
-        overfishing = risk(option.outcome, judged, "pr_overfishing")
-        discards = option.outcome.in_year(year).median("discards_weight")
+        overfishing = true_risk(option.outcome, judged, "pr_overfishing")
+        discards = option.part(year, "discards_weight")
         return (
-            self.scales.limit(option.landings(year)) + self.unit,
+            self.scales.limit(option.catch(year)) + self.unit,
             self.scales["discards_weight"](discards) + self.unit,
             overfishing + (HELD if overfishing != BLANK and holds_a_rate([scenario.in_year(year)]) else ""),
             rebuilt,
@@ -51,8 +52,12 @@ class _Figures:
     def quotas(self, year: int) -> dict[str, str]:
         if self.option is None or year not in self.option.years:
             return {}
-        feasible = {f"{name}, feasible level": level for name, level in self.option.allocated(year).items()}
-        levels = self.option.quotas(self.run.plan, year) or feasible
+        levels = self.option.by_sector(year)
+        if table := self.option.advice:
+            others = (role for role in table.roles[1:] if role != table.adopted_role)
+            levels |= {role: limit for role in others if (limit := table.limit(role, year)) is not None}
+            for sector in table.sectors("ACT"):
+                levels[f"ACT, {sector.name}"] = table.limit("ACT", year, sector.fleets) or 0.0
         return {name: self.scales.limit(level) + self.unit for name, level in levels.items()}
 
 
@@ -84,11 +89,11 @@ def moves(old: Run, new: Run, pairs: list[tuple[str, str]]) -> Table | None:
     groups = [
         ColumnGroup("", ["Year"]),
         ColumnGroup(
-            "Median",
-            ["Landings to set", *(["Dead discards"] if has_discards else [])],
+            "Median" if new.plan.stock.limits_from == "median" else "Base run",
+            [scales.to_set, *(["Dead discards"] if has_discards else [])],
             (scales.limit.unit if same_unit else ""),
         ),
-        ColumnGroup("Probability", ["Overfishing", "Rebuilt"], f"against {limits}"),
+        ColumnGroup("Probability", ["Overfishing", risk_names(new)["pr_rebuild"]], f"against {limits}"),
     ]
     detail = [
         f"Before → after, in the first {_MOST_YEARS} years that moved and the year of rebuilding.",
@@ -117,7 +122,13 @@ def moves(old: Run, new: Run, pairs: list[tuple[str, str]]) -> Table | None:
 
 
 def _draws(run: Run) -> object:
-    return run.plan.seed, run.plan.replicates, run.plan.sampling, run.assessment.members
+    return (
+        run.plan.seed,
+        run.plan.replicates,
+        run.plan.sampling,
+        run.assessment.members,
+        run.plan.stock.uncertainty is None,
+    )
 
 
 def _heading(run: Run, was: Option | None, now: Option | None) -> str:
@@ -130,7 +141,7 @@ def _heading(run: Run, was: Option | None, now: Option | None) -> str:
         + ("" if was else " (new)")
         + ("" if now else " (removed)")
     )
-    topics = [unmarked(caution.topic) for caution in chief(run, [now]) if caution.scenarios] if now else []
+    topics = [unmarked(caution.topic) for caution in chief(run, [now]) if caution.flag] if now else []
     return f"{title}. See the cautions: {'; '.join(dict.fromkeys(topics))}" if topics else title
 
 
@@ -140,6 +151,7 @@ def _is_reused(was: Option, now: Option) -> bool:
         was.outcome.years is now.outcome.years
         and was.judged.years is now.judged.years
         and was.years == now.years
+        and (was.advice and was.advice.advice) == (now.advice and now.advice.advice)
     )
 
 
@@ -150,10 +162,12 @@ def _paired(
     renamed = dict(pairs)
     gone, come = ({table.advice.title: table for table in run.advice} for run in (old, new))
     for title, table in come.items():
-        retitled = (t for t in gone if t not in come and renamed.get(gone[t].advice.abc) == table.advice.abc)
+        retitled = (
+            t for t in gone if t not in come and renamed.get(gone[t].advice.source) == table.advice.source
+        )
         earlier = gone.pop(title if title in gone else next(retitled, title), None)
-        yield Option.of_advice(earlier) if earlier else None, Option.of_advice(table)
-    yield from ((Option.of_advice(table), None) for table in gone.values())
+        yield Option.of_advice(old, earlier) if earlier else None, Option.of_advice(new, table)
+    yield from ((Option.of_advice(old, table), None) for table in gone.values())
     before = {o.scenario.name: Option.of_scenario(old, o, len(o.years)) for o in old.outcomes}
     old_names = {now: was for was, now in pairs}
     for outcome in new.outcomes:

@@ -9,13 +9,13 @@ from jinja2 import ChoiceLoader, Environment, PackageLoader
 
 from bsbc.grammar.diagnostics import Diagnostic
 from bsbc.reports.document.contents import Numbered
-from bsbc.reports.document.summary import QUESTION, summary_of
+from bsbc.reports.document.summary import summary_of
 from bsbc.reports.document.summary.cautions import on_the_model
 from bsbc.reports.document.templating import environment, font_faces
 from bsbc.reports.formats.diff_page import marked
 from bsbc.reports.text.wording import title_of
 from bsbc.runtime.results.findings import NOTES
-from bsbc.runtime.results.frames import Run
+from bsbc.runtime.results.run import Run
 from bsbc.watch.board import State
 from bsbc.watch.changes import Changes
 
@@ -45,7 +45,6 @@ def results(run: Run, changes: Changes | None, warnings: Sequence[Diagnostic]) -
         warnings=warnings,
         marked=marked,
         numbered=lambda table: Numbered("Table", next(numbers), table),
-        question_length=QUESTION,
         medium="screen",
     )
 

@@ -2,7 +2,7 @@
 
 import os
 import threading
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
@@ -28,9 +28,10 @@ class Stamp:
 
 @dataclass
 class Assessments:
-    """The assessment that was last read, for as long as its files keep their stamps."""
+    """The assessment and the states that were last read, for as long as their files keep their stamps."""
 
-    stamps: list[Stamp] = field(default_factory=list)
+    stamps: dict[str, list[Stamp]] = field(default_factory=dict)
+    """The stamps of each state by its name, and of the main assessment under no name."""
     memory: AssessmentMemory = field(default_factory=dict)
 
 
@@ -104,12 +105,19 @@ class StampedFiles(Disk):
         return super()._open(written, beside)
 
     def assessment(self, written: str, ensemble: str | None, beside: Opened) -> tuple[Assessment, str]:
-        stamps = [self._note(partial(locate, name, beside)) for name in (written, ensemble) if name]
-        if stamps != self._assessments.stamps:
-            self._assessments.stamps = stamps
+        self._forget_if_changed("", (written, ensemble), beside)
+        return super().assessment(written, ensemble, beside)
+
+    def state(self, name: str, written: str, beside: Opened) -> Assessment:
+        self._forget_if_changed(name, (written,), beside)
+        return super().assessment(written, None, beside)[0]
+
+    def _forget_if_changed(self, whose: str, names: Iterable[str | None], beside: Opened) -> None:
+        stamps = [self._note(partial(locate, name, beside)) for name in names if name]
+        if stamps != self._assessments.stamps.get(whose):
+            self._assessments.stamps[whose] = stamps
             self.memory.clear()
             bundled.assessment.cache_clear()
-        return super().assessment(written, ensemble, beside)
 
     def folders(self) -> set[Path]:
         """Where a save would show. A file itself cannot be watched, as many editors put a new one in its place."""

@@ -1,6 +1,8 @@
 """Check how scenarios lean on each other through `as` and `median`, and how solves lean on each other within one."""
 
+import re
 from collections.abc import Iterator
+from functools import cache
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 
@@ -12,7 +14,8 @@ from bsbc.runtime import plan as p
 from bsbc.runtime.plan import notation
 
 
-def link(scenarios: dict[str, Lowered], has_threshold: bool, problems: Problems) -> None:
+def link(scenarios: dict[str, Lowered], has_threshold: bool, fleets: p.Fleets, problems: Problems) -> None:
+    """`fleets` are those that a rule with no `for` reaches."""
     for lowered in scenarios.values():
         with problems.collecting():
             _check_solves(lowered, has_threshold)
@@ -29,6 +32,7 @@ def link(scenarios: dict[str, Lowered], has_threshold: bool, problems: Problems)
     if not problems.failed:
         for name in order:
             _follow_copied_discards(scenarios[name], scenarios)
+            _ramp_once(scenarios[name], scenarios, fleets or ("",))
 
 
 def _references(lowered: Lowered) -> Iterator[tuple[str, int, Claim]]:
@@ -67,7 +71,8 @@ def _report_circle(circle: list[str], scenarios: dict[str, Lowered], problems: P
         for name, source in pairwise(circle)
     ]
     related = [(span, f"`{name}` takes from `{source}` here") for span, name, source in places[1:6]]
-    word = "median" if "median" in places[0][0].text.casefold() else "as"
+    written = re.search(r"(median|base)\s*\(", places[0][0].text.casefold())
+    word = written[1] if written else "as"
     message = f"`{word}` goes round in a circle: {' needs '.join(f'`{name}`' for name in circle)}"
     problems.error(message, places[0][0], "give one of these scenarios a rate or a goal of its own", *related)
 
@@ -129,3 +134,42 @@ def _follow_copied_discards(lowered: Lowered, scenarios: dict[str, Lowered]) -> 
         lowered.scenario = lowered.scenario.model_copy(
             update={"years": tuple(map(revised, lowered.scenario.years))}
         )
+
+
+def _ramp_once(lowered: Lowered, scenarios: dict[str, Lowered], fleets: p.Fleets) -> None:
+    """A ramp that is inherited leaves alone a rule that is taken from a scenario which has been ramped."""
+
+    def takes_ramped(rule: p.YearRule, fleet: str) -> bool:
+        entry = next(entry for entry in rule.landings_rules if entry.covers(fleet))
+        match entry.rule:
+            case p.Copied(scenario=name):
+                return is_ramped(name, rule.year, fleet)
+            case p.Quota(scenario=str(name), years=years):
+                first, last = years or (rule.year, rule.year)
+                covered = list(filter(entry.covers, fleets))
+                return any(is_ramped(name, year, own) for year in range(first, last + 1) for own in covered)
+        return False
+
+    @cache
+    def is_ramped(name: str, year: int, fleet: str) -> bool:
+        rule = scenarios[name].scenario.in_year(year)
+        return (rule.ramp is not None and fleet not in rule.ramp.spared) or takes_ramped(rule, fleet)
+
+    def revised(rule: p.YearRule) -> p.YearRule:
+        if rule.ramp is None:
+            return rule
+        ramp_level = lowered.level_of(lowered.holders("ramp", rule.year)[0])
+        spared = tuple(
+            fleet
+            for fleet in fleets
+            if takes_ramped(rule, fleet)
+            and all(
+                lowered.level_of(own) < ramp_level for own in lowered.holders("landings", rule.year, (fleet,))
+            )
+        )
+        ramp = None if spared == fleets else rule.ramp.model_copy(update={"spared": spared})
+        return rule.model_copy(update={"ramp": ramp})
+
+    if lowered.scenario.sources():
+        years = tuple(map(revised, lowered.scenario.years))
+        lowered.scenario = lowered.scenario.model_copy(update={"years": years})

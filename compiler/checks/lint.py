@@ -4,13 +4,15 @@ from collections.abc import Iterator
 
 from bsbc.compiler.inputs.sources import Sources
 from bsbc.compiler.schedule.scenarios import Lowered
-from bsbc.compiler.schedule.timeline import kind_of
+from bsbc.compiler.schedule.timeline import Calendar, kind_of
 from bsbc.compiler.statements.claims import Claim
+from bsbc.compiler.statements.fishing import QuotaSeries
 from bsbc.compiler.statements.scope import Scope
 from bsbc.grammar import syntax as s
+from bsbc.grammar.diagnostics import Span
 from bsbc.runtime import plan as p
 from bsbc.runtime.stock.layout import CATCHES
-from bsbc.runtime.support.formatting import join, rounded, year_runs
+from bsbc.runtime.support.formatting import count, join, rounded, year_runs
 
 # A slip between lb and klb is a factor of 1000, on top of whatever change was meant.
 _FAR_ABOVE, _FAR_BELOW = 50, 250
@@ -33,6 +35,7 @@ def lint(sources: Sources, scope: Scope, scenarios: list[Lowered], requests: dic
         if isinstance(statement, s.Fishing):
             _check_fishing(statement, sources, scope)
     _check_amounts(scenarios, sources, scope)
+    _check_series(scenarios, sources)
     _check_mortalities(scenarios, sources, scope)
     seen: dict[object, Lowered] = {}
     said: set[tuple[str, str]] = set()
@@ -128,11 +131,27 @@ def _check_amounts(scenarios: list[Lowered], sources: Sources, scope: Scope) -> 
             times = (
                 f"{ratio:,.0f} times" if ratio > 1.5 else "about" if ratio > 0.7 else f"1/{1 / ratio:,.0f} of"
             )
-            unit = stock.layout.weight_unit if amount.kind == "weight" else "fish"
+            unit = stock.weight_unit if amount.kind == "weight" else "fish"
             message = f"this amount is {times} the stock's recent {what} of {rounded(recent, 3)} {unit}"
             sources.problems.warn(
                 message, claim.statement.span, "check the unit: `klb` and `kfish` are thousands"
             )
+
+
+def _check_series(scenarios: list[Lowered], sources: Sources) -> None:
+    """A series that is longer than its period, or than every scenario, has amounts that nothing takes."""
+    longest: dict[Span, tuple[int, int]] = {}
+    for lowered in scenarios:
+        scenario = lowered.scenario
+        calendar = Calendar(scenario.years[0].year, scenario.management_from, scenario.last_year)
+        for _, claim in lowered.claims:
+            if isinstance(claim.value, QuotaSeries):
+                own = len(calendar.years(claim)), len(claim.value.amounts)
+                longest[claim.statement.span] = max(longest.get(claim.statement.span, own), own)
+    for span, (years, amounts) in longest.items():
+        if 0 < years < amounts:
+            message = f"this series has {amounts} amounts and holds for {count(years, 'year')}, so its end is not used"
+            sources.problems.warn(message, span, "check its period and its amounts, or add `through`")
 
 
 def _check_mortalities(scenarios: list[Lowered], sources: Sources, scope: Scope) -> None:

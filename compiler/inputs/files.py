@@ -45,6 +45,10 @@ class Files(ABC):
     def assessment(self, written: str, ensemble: str | None, beside: Opened) -> tuple[Assessment, str]:
         """The assessment, and a warning if it is not quite the one named."""
 
+    def state(self, name: str, written: str, beside: Opened) -> Assessment:
+        """The fit behind a state of nature."""
+        return self.assessment(written, None, beside)[0]
+
     def open(self, written: str, beside: Opened) -> Opened:
         opened = self._open(written, beside)
         known = self.remember(opened)
@@ -114,8 +118,11 @@ class Disk(Files):
 class Attachments(Files):
     """Someone else's PDF is untrusted, so its names resolve among its own attachments and nowhere else."""
 
-    def __init__(self, attached: Iterable[InputFile], assessment: Assessment) -> None:
+    def __init__(
+        self, attached: Iterable[InputFile], assessment: Assessment, states: Mapping[str, Assessment]
+    ) -> None:
         super().__init__()
+        self._states = states
         self._assessment = assessment
         self._named = {naming: file for file in attached for naming in file.named_as}
 
@@ -128,6 +135,13 @@ class Attachments(Files):
 
     def assessment(self, written: str, ensemble: str | None, beside: Opened) -> tuple[Assessment, str]:
         return self._assessment, ""
+
+    def state(self, name: str, written: str, beside: Opened) -> Assessment:
+        if name not in self._states:
+            raise DataError(
+                f"the state `{name}` is not in the PDF's plan", "the request was changed afterwards"
+            )
+        return self._states[name]
 
 
 def _fold(name: str) -> str:

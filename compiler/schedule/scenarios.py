@@ -32,6 +32,12 @@ class Lowered:
     claims: list[tuple[int, Claim]]
     sweeps: tuple[Span, ...]
     """The statement behind each choice of its family."""
+    management_level: int | None
+    """The level of its `management from`, where it has one."""
+
+    def level_of(self, claim: Claim) -> int:
+        """0 for the scenario's own statement, 1 for its parent's, and so on to the defaults."""
+        return next(level for level, own in self.claims if own.statement is claim.statement)
 
     def holders(self, kind: str, year: int, fleets: p.Fleets = ()) -> list[Claim]:
         """The claims that hold a kind of slot in a year, for these fleets or for any."""
@@ -144,7 +150,8 @@ def lower_scenario(
             timeline, claims = _reading(timeline, claims, case)
             years = year_rules(timeline, calendar, scope)
             scenario = p.Scenario(**values, management_from=calendar.management, years=years)
-            return Lowered(scenario, syntax, timeline, settings, claims, tuple(case.chosen))
+            dated_at = min((level for level, st in undated if st.keyword == "management"), default=None)
+            return Lowered(scenario, syntax, timeline, settings, claims, tuple(case.chosen), dated_at)
     return None
 
 

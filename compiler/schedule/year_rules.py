@@ -1,11 +1,13 @@
 """Write each year's rule from the statements that hold in it, fleet by fleet where some have a `for`."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from bsbc.compiler.schedule.regulations import regulations
 from bsbc.compiler.schedule.timeline import Calendar, Timeline, slot_for
 from bsbc.compiler.statements.claims import Claim
+from bsbc.compiler.statements.fishing import QuotaSeries
 from bsbc.compiler.statements.scope import Scope
 from bsbc.grammar.diagnostics import Span, fault
 from bsbc.runtime import plan as p
@@ -60,7 +62,9 @@ def year_rules(timeline: Timeline, calendar: Calendar, scope: Scope) -> tuple[p.
     before: dict[str, Claim] | None = None
     fleets = _fleets(timeline, scope)
     for year in range(calendar.first, calendar.last + 1):
-        holders = {slot: held[year] for slot, held in timeline.items() if year in held}
+        holders = {
+            slot: _in_year(held[year], year, calendar) for slot, held in timeline.items() if year in held
+        }
         if year > scope.assessment.last_forecast_year:
             _check_forecast(holders, year, scope)
         if holders == before:
@@ -85,6 +89,14 @@ def year_rules(timeline: Timeline, calendar: Calendar, scope: Scope) -> tuple[p.
             _check_split(split, {fleet: own["landings"] for fleet, own in by_fleet.items()}, year, scope)
         rules.append(p.YearRule.model_validate(rule))
     return tuple(rules)
+
+
+def _in_year(claim: Claim, year: int, calendar: Calendar) -> Claim:
+    """A series has one amount for each year from its period's start, and its last one holds."""
+    if not isinstance(claim.value, QuotaSeries):
+        return claim
+    amounts = claim.value.amounts
+    return replace(claim, value=amounts[min(year - calendar.start(claim), len(amounts) - 1)])
 
 
 def _check_forecast(holders: Mapping[str, Claim], year: int, scope: Scope) -> None:

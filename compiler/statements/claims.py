@@ -7,6 +7,7 @@ import numpy as np
 from bsbc.compiler.statements.bycatch import is_for_bycatch
 from bsbc.compiler.statements.definitions import Definitions, find, lower_recruitment
 from bsbc.compiler.statements.fishing import FishingRules
+from bsbc.compiler.statements.ramps import lower_ramp
 from bsbc.compiler.statements.scope import bounded, share
 from bsbc.compiler.statements.shares import split
 from bsbc.grammar import syntax as s
@@ -88,7 +89,9 @@ class Lowering:
             case s.Split():
                 return [Claim("split", split(statement, self.definitions), statement)]
             case s.Ramp():
-                return [Claim("ramp", _ramp(statement), statement)]
+                return [Claim("ramp", lower_ramp(statement.straight.text, statement.slope), statement)]
+            case s.NoRamp():
+                return [Claim("ramp", None, statement)]
             case s.Discards(proportional=proportional):
                 return [
                     Claim("discards", p.Proportional() if proportional else p.Rate(kind="current"), statement)
@@ -250,27 +253,6 @@ class Lowering:
         return p.Closure(
             label=label, by_age=statement.by_age, shares=tuple(sorted(zip(fleets, shares, strict=True)))
         )
-
-
-def _ramp(statement: s.Ramp) -> p.Ramp:
-    most = 1 if statement.of.text == "unfished" else 3
-    for number in (statement.low, statement.high):
-        if number.value > most:
-            hint = (
-                "choose a lower status"
-                if number.percent
-                else f"for a percentage, write `{number.span.text}%`"
-            )
-            raise fault(
-                f"this status is {number.value:.0%} of the {statement.of.text} level", number.span, hint
-            )
-    low, high = statement.low, statement.high
-    if high.value <= low.value:
-        hint = "the status at which fishing stops comes first, like `10% to 40%`"
-        raise fault("this ramp does not rise: its second status is not above its first", high.span, hint)
-    return p.Ramp.model_validate(
-        {"straight": statement.straight.text, "low": low.value, "high": high.value, "of": statement.of.text}
-    )
 
 
 def _overage(statement: s.Overage) -> p.Overage | None:

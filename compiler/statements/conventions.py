@@ -2,16 +2,20 @@
 
 from collections.abc import Mapping
 from pathlib import PureWindowsPath
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
 from bsbc.compiler.inputs import bundled
 from bsbc.compiler.inputs.sources import Sources
+from bsbc.compiler.statements.ramps import lower_ramp
 from bsbc.compiler.statements.scope import Scope, bounded, share
+from bsbc.compiler.statements.uncertainty import lower_uncertainty
 from bsbc.grammar import syntax as s
 from bsbc.grammar.diagnostics import did_you_mean, fault
 from bsbc.runtime import plan as p
+from bsbc.runtime.assessment.columns import in_weight_unit
+from bsbc.runtime.stock.layout import KG_PER_UNIT, WeightUnit
 from bsbc.runtime.support.arrays import is_whole
 from bsbc.runtime.support.formatting import join
 from bsbc.runtime.support.limits import MAX_RATE
@@ -35,6 +39,9 @@ def open_assessment(sources: Sources, settings: Settings) -> Scope | None:
             sources.problems.warn(
                 warning, statement.path.span, "`use` the bundled stock, or put the file here"
             )
+        units = settings.get("units")
+        if isinstance(units, s.ChoiceSetting) and units.choice.text in KG_PER_UNIT:
+            assessment = in_weight_unit(assessment, cast(WeightUnit, units.choice.text))
         return Scope(assessment)
     return None
 
@@ -52,7 +59,7 @@ def lower_stock(sources: Sources, settings: Settings, scope: Scope) -> p.Stock:
             file=PureWindowsPath(named.path.value).name,
             ensemble=PureWindowsPath(named.ensemble.value).name if named.ensemble else "",
         ),
-        "weight_unit": assessment.layout.weight_unit,
+        "weight_unit": assessment.weight_unit,
         "species": assessment.provenance.species,
         "benchmark": assessment.layout.benchmark,
         "msy": assessment.layout.msy,
@@ -61,13 +68,10 @@ def lower_stock(sources: Sources, settings: Settings, scope: Scope) -> p.Stock:
     for statement in settings.values():
         with sources.problems.collecting():
             values |= _stock_setting(statement, scope)
+    with sources.problems.collecting():
+        values["uncertainty"] = lower_uncertainty(settings.get("uncertainty"), assessment)
     stock = p.Stock(**values)
-    levels = [
-        rule.share
-        for rule in (stock.msst, stock.rebuilt)
-        if isinstance(rule, p.Threshold) and rule.of == "unfished"
-    ]
-    if len(levels) == 2 and levels[0] > levels[1]:
+    if stock.thresholds_are_swapped:
         other = settings["rebuilt"].span, "this is the rebuilt level"
         message = "a stock could be rebuilt and overfished at once, as this is above the rebuilt level"
         sources.problems.warn(message, settings["msst"].span, "check that the two are not swapped", other)
@@ -87,6 +91,13 @@ def _stock_setting(statement: s.Statement, scope: Scope) -> dict[str, Any]:
                 message = f"the assessment's file gives its catches in {stated} weight"
                 raise fault(message, choice.span, "remove this: it names the weights, and converts none")
             return {"weights": choice.text}
+        case s.ChoiceSetting(keyword="units", choice=choice) if choice.text not in KG_PER_UNIT:
+            hint = "write `lb`, `klb`, `kg` or `mt`; tables give the numbers of fish as well"
+            raise fault(f"`{choice.text}` is not a unit of weight", choice.span, hint)
+        case s.ChoiceSetting(keyword="limits_count" | "limits_from" as keyword, choice=choice):
+            return {keyword: choice.text}
+        case s.RampedBenchmark(choice=choice, slope=slope):
+            return {"benchmark": choice.text, "benchmark_ramp": lower_ramp("F", slope)}
         case s.ChoiceSetting(keyword="bias_correction", choice=choice):
             return {"bias_correction": choice.text == "on"}
         case s.ChoiceSetting(keyword="spawning_stock" | "benchmark" | "msy" as keyword, choice=choice):

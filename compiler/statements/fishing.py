@@ -6,11 +6,31 @@ from bsbc.compiler.statements.scope import Scope, bounded, share
 from bsbc.grammar import syntax as s
 from bsbc.grammar.diagnostics import fault
 from bsbc.runtime import plan as p
-from bsbc.runtime.stock.layout import KG_PER_UNIT
 from bsbc.runtime.support.formatting import rounded
 from bsbc.runtime.support.limits import MAX_RATE
 
 Rule = p.Rate | p.Pstar | p.Copied | p.Solve | p.Quota
+
+
+class QuotaSeries(p.Quota):
+    """The first year's amount, with those of the years after it. A plan holds only each year's own."""
+
+    later: tuple[p.Quota, ...]
+
+    @property
+    def amounts(self) -> tuple[p.Quota, ...]:
+        return p.Quota(kind=self.kind, amount=self.amount, catch=self.catch), *self.later
+
+
+def _times(rule: p.Quota | p.Pstar, multiple: float) -> p.Quota | p.Pstar:
+    if isinstance(rule, p.Pstar) or rule.kind in ("mean", "median", "base"):
+        return rule.model_copy(update={"multiple": rule.multiple * multiple})
+    changes: dict[str, object] = {"amount": rule.amount * multiple}
+    if rule.kind != "ofl":
+        changes["amount"] = float(f"{rule.amount * multiple:.12g}")
+    if isinstance(rule, QuotaSeries):
+        changes["later"] = tuple(_times(amount, multiple) for amount in rule.later)
+    return rule.model_copy(update=changes)
 
 
 class FishingRules:
@@ -28,19 +48,9 @@ class FishingRules:
             return self.rate(written)
         if isinstance(written, s.Copied):
             return p.Copied(scenario=self.scenario_name(written.scenario))
-        if not isinstance(written, s.Solve | s.Pstar):
-            return self._quota(
-                written,
-                "discards"
-                if variable == "discards"
-                else "total_yield"
-                if variable == "total_yield"
-                else "landings",
-                statement,
-            )
+        if not isinstance(written, s.Solve):
+            return self._catch_level(written, statement, sector)
         assert variable != "discards"
-        if isinstance(written, s.Pstar):
-            return self._pstar(written, variable, sector)
         if statement.keyword == "interim":
             hint = "give them a rate or an amount, or start management earlier"
             raise fault("the years before management cannot be solved for", written.span, hint)
@@ -121,41 +131,41 @@ class FishingRules:
                 "write a multiple, like `0.25 * current`, which moves the other fleets alone",
             )
 
-    def _quota(
-        self,
-        written: s.Quantity | s.MeanCatch | s.MedianCatch | s.OflShare,
-        catch: p.Catch,
-        statement: s.Fishing,
-    ) -> p.Quota:
-        scope = self.scope
+    def _catch_level(
+        self, written: s.CatchLevel, statement: s.Fishing, sector: str | None
+    ) -> p.Quota | p.Pstar:
+        """An amount, or else a P*, which may also be that of a rate."""
+        scope, variable = self.scope, statement.variable
+        catch: p.Catch = variable if variable in ("discards", "total_yield") else "landings"
         match written:
-            case s.Quantity(value=amount, unit=unit):
-                in_fish = {"fish": 1, "kfish": 1000}.get(unit)
-                scale = in_fish or KG_PER_UNIT[unit] / KG_PER_UNIT[scope.layout.weight_unit]
-                # Rounding makes one amount the same number in whichever unit it was written.
-                amount = float(f"{amount * scale:.12g}")
-                return p.Quota(kind="number" if in_fish else "weight", amount=amount, catch=catch)
+            case s.Pstar():
+                assert variable != "discards"
+                return self._pstar(written, variable, sector)
+            case s.Scaled(multiple=multiple, catch=inner):
+                rule = self._catch_level(inner, statement, sector)
+                if p.uses_benchmark(rule):
+                    return _times(rule, bounded(multiple, "a share of the OFL", 0, 10))
+                return _times(rule, bounded(multiple, "a multiplier", 0, 1000))
+            case s.Quantity():
+                return scope.amount(written, catch)
+            case s.Series(amounts=amounts):
+                first, *later = (scope.amount(amount, catch) for amount in amounts)
+                return QuotaSeries(**vars(first), later=tuple(later))
             case s.MeanCatch() if statement.target:
                 message = "bsbc reads past catches for the whole fishery only, not for a sector or a fleet"
                 raise fault(message, written.span, "write the amount, like `100 klb`")
             case s.MeanCatch(years=years):
                 if catch == "total_yield" and scope.assessment.has_discards:
                     scope.past_catch(years, "discards")
-                return p.Quota(
-                    kind="mean",
-                    years=scope.past_catch(years, "discards" if catch == "discards" else "landings"),
-                    catch=catch,
-                )
-            case s.MedianCatch(scenario=name, years=span):
-                period = (
-                    (scope.projected(span.first, span.span), scope.projected(span.last, span.span))
-                    if span
-                    else None
-                )
-                return p.Quota(kind="median", years=period, catch=catch, scenario=self.scenario_name(name))
-            case s.OflShare(multiple=multiple):
-                amount = bounded(multiple, "a share of the OFL", 0, 10) if multiple else 1.0
-                return p.Quota(kind="ofl", amount=amount, catch=catch)
+                past = scope.past_catch(years, "discards" if catch == "discards" else "landings")
+                return p.Quota(kind="mean", years=past, catch=catch)
+            case s.OtherCatch(statistic=statistic, scenario=name, years=span):
+                period = None
+                if span:
+                    period = scope.projected(span.first, span.span), scope.projected(span.last, span.span)
+                return p.Quota(kind=statistic, years=period, catch=catch, scenario=self.scenario_name(name))
+            case s.Ofl():
+                return p.Quota(kind="ofl", amount=1.0, catch=catch)
 
     def _pstar(self, written: s.Pstar, variable: p.Variable, sector: str | None) -> p.Pstar:
         probability, of = share(written.probability, "a probability"), written.benchmark
@@ -184,6 +194,8 @@ class FishingRules:
             benchmark=of.text if of else None,
             sigma=sigma,
             sector=sector,
+            growth=share(written.growth, "the yearly growth of sigma") if written.growth else 0.0,
+            growth_from=written.growth_from.value if written.growth_from else None,
         )
 
     def solve(self, written: s.Solve, variable: p.Variable, group: p.Group | None = None) -> p.Solve:
@@ -208,7 +220,7 @@ class FishingRules:
             raise fault(
                 "a solved rate multiplies the benchmark, so with no ensemble its `pr_overfishing` is 0 or 1",
                 goal.span,
-                "solve for `landings`, or state the uncertainty, like `F = pstar(30%, sigma 0.5) * F40`",
+                "solve for `landings`, or state the buffer, like `F = pstar(30%, sigma 0.5) * F40`",
             )
         if isinstance(written.limit, s.NamedRate) and written.limit.forecast:
             hint = "bound it with one rate, like `max current`"

@@ -11,11 +11,13 @@ from bsbc.runtime import plan as p
 from bsbc.runtime.fishery import parts
 from bsbc.runtime.fishery.selectivity import fleet_sum, landings_scale
 from bsbc.runtime.stock.assessment import Assessment
-from bsbc.runtime.stock.layout import Catch
+from bsbc.runtime.stock.layout import KG_PER_UNIT, Catch
 from bsbc.runtime.support.arrays import Floats, is_whole
 from bsbc.runtime.support.formatting import exact, join, year_runs
 from bsbc.runtime.support.limits import MAX_YEARS
 
+_NO_DEVIATION = 1e-8
+"""A smaller deviation is what rounding has left of a 0."""
 _SIZE_LIMIT_HINT = "set its retention in the model's own forecast, or try `closure by_age` for a share let go"
 
 
@@ -109,6 +111,14 @@ class Scope:
         what = "total landings" if catch == "landings" else "total dead discards"
         return self.past(years, self.assessment.history.weight_of(catch), what)
 
+    def amount(self, written: s.Quantity, catch: p.Catch) -> p.Quota:
+        """An amount in fish, or in the unit of weight that the plan is in."""
+        in_fish = {"fish": 1, "kfish": 1000}.get(written.unit)
+        scale = in_fish or KG_PER_UNIT[written.unit] / KG_PER_UNIT[self.assessment.weight_unit]
+        # Rounding makes one amount the same number in whichever unit it was written.
+        amount = float(f"{written.value * scale:.12g}")
+        return p.Quota(kind="number" if in_fish else "weight", amount=amount, catch=catch)
+
     def projected(self, year: int, span: Span) -> int:
         if year < self.first_year:
             message = f"{year} is not a projection year: the assessment runs through {self.first_year - 1}"
@@ -176,12 +186,14 @@ class Scope:
 
     @cached_property
     def estimated_years(self) -> list[int]:
-        """The years whose recruitment was fitted. A model writes a deviation of exactly 0, or none, for the rest."""
+        """The years whose recruitment was fitted. A model writes a deviation of 0, or none, for the rest."""
         years = range(self.layout.first_year, self.first_year)
         deviations = self.assessment.history.recruit_deviation
         if deviations is None:
             return list(years)
-        return [year for year, own in zip(years, deviations.T, strict=True) if (np.abs(own) > 0).any()]
+        return [
+            year for year, own in zip(years, deviations.T, strict=True) if (np.abs(own) > _NO_DEVIATION).any()
+        ]
 
     def filled_in(self, years: s.Years) -> list[int]:
         return [year for year in range(years.first, years.last + 1) if year not in self.estimated_years]

@@ -7,10 +7,13 @@ from bsbc.compiler.statements.scope import once_each, share
 from bsbc.grammar import syntax as s
 from bsbc.grammar.diagnostics import fault
 from bsbc.runtime import plan as p
+from bsbc.runtime.fishery.parts import fishing_fleets
 from bsbc.runtime.support.formatting import join, percent
 
 
-def _sectors(statement: s.Allocation | s.Split, group: Callable[[s.Name], p.Group]) -> tuple[p.Sector, ...]:
+def _sectors(
+    statement: s.Allocation | s.Split | s.LimitShares, group: Callable[[s.Name], p.Group]
+) -> tuple[p.Sector, ...]:
     owners, sectors = dict[str, str](), []
     counted = "discards" if isinstance(statement, s.Allocation) else "catch"
     once_each(entry.name for entry in statement.shares)
@@ -69,3 +72,21 @@ def split(statement: s.Split, definitions: Definitions) -> p.Split:
         message = f"{join(idle)} has landed no fish in the assessment's last years, so it cannot take a share"
         raise fault(message, statement.span, "leave it out, and share the catch among the others")
     return p.Split(catch="landings" if statement.catch.text == "landings" else "total_yield", sectors=sectors)
+
+
+def limit_shares(statement: s.LimitShares, definitions: Definitions, counted: str) -> tuple[p.Sector, ...]:
+    """The sectors' shares of an ACL, which must cover every fleet whose catch it counts."""
+    scope, sectors = definitions.scope, _sectors(statement, lambda name: definitions.group(name)[0])
+    purpose = "`shares` needs each fleet's part of the fishery"
+    scope.need_parts([sector.fleets for sector in sectors], statement.span, purpose)
+    stock = scope.assessment
+    catching = stock.fishing.active("landings") if counted == "landings" else fishing_fleets(stock)
+    needed = [fleet for fleet in catching if fleet not in scope.layout.unshared_fleets]
+    if outside := [fleet for fleet in needed if not any(fleet in sector.fleets for sector in sectors)]:
+        message = f"the ACL counts the catch of {join(outside)}, which these shares leave out"
+        raise fault(message, statement.span, "add each fleet to its `sector`, or give it a share of its own")
+    driven = set(needed) - set(scope.layout.fixed_fleets)
+    if idle := [sector.name for sector in sectors if not set(sector.fleets) & driven]:
+        message = f"{join(idle)} has no catch that a quota can set, so it cannot take a share of the ACL"
+        raise fault(message, statement.span, "put its fleets in another sector, or leave it out")
+    return sectors

@@ -7,13 +7,14 @@ from functools import cached_property
 from typing import TypeVar
 
 from bsbc.compiler.compile import Compilation
-from bsbc.compiler.decisions.advice import title_of
+from bsbc.compiler.decisions.shared_years import title_of
 from bsbc.compiler.schedule.scenarios import Lowered
 from bsbc.compiler.statements.claims import Claim
 from bsbc.grammar import syntax as s
 from bsbc.grammar.keywords import STATEMENTS
 from bsbc.runtime import plan as p
 from bsbc.runtime.plan import notation
+from bsbc.runtime.stock.layout import KG_PER_UNIT
 from bsbc.runtime.support.formatting import exact
 
 S = TypeVar("S", bound=s.Statement)
@@ -61,7 +62,9 @@ class ScenarioView:
         return str(statement.span) if statement else ""
 
     def neutral(self, rule: Hashable) -> Hashable:
-        """The rule with any scenario's name as the other side knows it."""
+        """The rule with any scenario's name as the other side knows it, and any weight in kg."""
+        if isinstance(rule, p.Quota) and rule.kind == "weight":
+            return rule.model_copy(update={"amount": _in_kg(rule.amount, self.side.plan.stock)})
         field = "probability" if isinstance(rule, p.Solve) else "scenario"
         if isinstance(rule, p.Copied | p.Solve | p.Quota) and isinstance(name := getattr(rule, field), str):
             return rule.model_copy(update={field: self.renamed.get(name.casefold(), name.casefold())})
@@ -78,6 +81,11 @@ class ScenarioView:
         if choices := [aspect.words for aspect in _choices(self).values()]:
             lines = [*choices, f"and, in its first case, {self.scenario.name}:", *lines]
         return "\n".join(filter(None, [*lines, settings["allocation"].words, settings["benchmarks"].words]))
+
+
+def _in_kg(amount: float, stock: p.Stock) -> float:
+    """An amount is no change if only `units` has changed."""
+    return float(f"{amount * KG_PER_UNIT[stock.weight_unit]:.10g}")
 
 
 def _of(keyword: str, aspect: Aspect, whose: str = "") -> tuple[str, Aspect]:
@@ -103,6 +111,9 @@ def memo_aspects(side: Side, renamed: Mapping[str, str] | None = None) -> dict[s
         return setting(keyword, file and file.sha256, f'"{file.file}" ({file.sha256[:12]})' if file else "")
 
     name, label = stock.assessment, stock.survey_label
+    fitted = p.inputs_of(plan).assessment
+    rests_on = notation.uncertainty(stock.uncertainty, bool(fitted.members if fitted else name.ensemble))
+    uncertainty = replace(setting("uncertainty", rests_on)[1], value=stock.uncertainty)
     found = dict(
         [
             setting("assessment", name.sha256, f'"{name.file}" (content hash {name.sha256[:12]})'),
@@ -110,7 +121,10 @@ def memo_aspects(side: Side, renamed: Mapping[str, str] | None = None) -> dict[s
             setting("seed", plan.seed),
             setting("sampling", plan.sampling),
             setting("spawning_stock", stock.spawning_stock),
-            setting("benchmark", stock.benchmark),
+            setting("benchmark", notation.benchmark(stock)),
+            setting("limits_count", stock.limits_count),
+            setting("limits_from", stock.limits_from),
+            setting("units", stock.weight_unit),
             setting("msy", stock.msy),
             setting("msst", stock.msst, notation.threshold(stock.msst)),
             setting("rebuilt", stock.rebuilt, notation.threshold(stock.rebuilt or "")),
@@ -118,6 +132,7 @@ def memo_aspects(side: Side, renamed: Mapping[str, str] | None = None) -> dict[s
             setting(
                 "random_recruitment", stock.random_recruitment_from, f"from {stock.random_recruitment_from}"
             ),
+            _of("uncertainty", uncertainty),
             setting("max_F", stock.max_F, exact(stock.max_F)),
             setting("survey", stock.survey),
             setting("rebuilding_time", bool(plan.rebuilding) or None, ""),
@@ -152,17 +167,35 @@ def memo_aspects(side: Side, renamed: Mapping[str, str] | None = None) -> dict[s
     at = places(s.FleetName, lambda statement: statement.name.key)
     for fleet, label in stock.fleet_names:
         add("fleet", fleet, Aspect(label, f'fleet {fleet} "{label}"', at.get(fleet.casefold(), "")))
+    at = places(s.LimitInForce, lambda statement: statement.sector.key if statement.sector else "")
+    for limit in stock.limits_in_force:
+        whose = limit.sector.name if limit.sector else ""
+        size = limit.in_fish, limit.amount if limit.in_fish else _in_kg(limit.amount, stock)
+        said = notation.limit_in_force(limit, stock.weight_unit)
+        found[f"current limit {whose}".strip()] = Aspect(size, said, at.get(whose.casefold(), ""), False)
+    at = places(s.State, lambda statement: statement.name.key)
+    for state in stock.states:
+        fit, place = state.assessment, at.get(state.name, "")
+        said = f'state {state.name} "{fit.file}" (content hash {fit.sha256[:12]})'
+        add("state", state.name, Aspect(fit.sha256, said, place))
+        if state.title:
+            found[f"title of the state {state.name}"] = Aspect(state.title, f'"{state.title}"', place, False)
+
+    def known_as(name: str | None) -> str | None:
+        return name and (renamed or {}).get(name.casefold(), name.casefold())
+
     at = places(s.Advice, title_of)
     for advice in plan.advice:
-        roles = (
-            name and (renamed or {}).get(name.casefold(), name.casefold())
-            for name in (advice.ofl, advice.abc)
-        )
-        value = advice.title, advice.years, *roles
+        roles = {"ofl": known_as(advice.ofl), "abc": known_as(advice.abc), "acl": known_as(advice.acl)}
+        aspect = Aspect(advice.model_copy(update=roles), notation.advice(advice), at.get(advice.title, ""))
+        add("advice", f'"{advice.title.casefold()}"', aspect)
+    at = places(s.Table, title_of)
+    for table in plan.tables:
+        value = table.model_copy(update={"scenarios": tuple(map(known_as, table.scenarios))})
         add(
-            "advice",
-            f'"{advice.title.casefold()}"',
-            Aspect(value, notation.advice(advice), at.get(advice.title, "")),
+            "table",
+            f'"{table.title.casefold()}"',
+            Aspect(value, notation.author_table(table), at.get(table.title, "")),
         )
     at = places(s.Request, lambda statement: statement.name.key)
     for request in document.requests:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from bsbc.compiler.compile import Compilation
+from bsbc.compiler.decisions.author_tables import SHORT_NAMES
 from bsbc.compiler.inputs import bundled
 from bsbc.grammar import syntax as s
 from bsbc.grammar.diagnostics import Source, Span
@@ -12,6 +13,7 @@ from bsbc.grammar.lexer import Token, tokenize
 from bsbc.grammar.machine import END, Stuck, expected_after, spellings
 from bsbc.grammar.outline import Line
 from bsbc.runtime.assessment.window import last_years
+from bsbc.runtime.plan.decisions import QUANTITIES
 
 _DEFINED_BY = {
     "SCENARIO_NAME": "scenario",
@@ -49,6 +51,7 @@ def suggestions(source: Source, offset: int, known: Compilation) -> list[Suggest
     header = headers[-1] if headers else []
     context = "IN_CLOSURE" if header[:1] == ["closure"] else "IN_FILE"
     context = "IN_ADVICE" if header[:1] == ["advice"] else context
+    context = "IN_TABLE" if header[:1] == ["table"] else context
     if header[:1] == ["define"]:
         context = "IN_LIMIT" if "size_limit" in header else "IN_MORTALITY"
     if cuts := [
@@ -87,6 +90,7 @@ def _of_role(role: str, known: Compilation) -> Iterator[Suggestion]:
         kind, names = {
             "FLEET_NAME": ("fleet", layout.fleets if layout else ()),
             "SURVEY_NAME": ("survey", layout.surveys if layout else ()),
+            "QUANTITY_NAME": ("quantity", (*SHORT_NAMES, *QUANTITIES)),
             "STOCK_NAME": ("stock", bundled.names()),
             "LENGTH_UNIT": ("unit", ("in", "cm", "mm")),
             "CATCH_UNIT": ("unit", dict.fromkeys(CATCH_UNITS.values())),

@@ -88,7 +88,7 @@ def compare(old: Side, new: Side) -> Difference:
 
     note(*_known_to_both(memo_aspects(old, renamed), memo_aspects(new), old.plan, new.plan))
     for change in grouped.values():
-        everywhere = change.moves_numbers and not change.subject.startswith("advice")
+        everywhere = change.moves_numbers and not change.subject.startswith(("advice", "state", "limits_"))
         change.scenarios = [now.name for _, now in pairs] if everywhere else []
     # An equal rule can still differ in what its names stand for.
     same_names = old.plan.release_mortalities == new.plan.release_mortalities and all(
@@ -270,7 +270,9 @@ def _reached(
                 changed.add(scenario.name)
             for rule in scenario.years:
                 if any(isinstance(rate, p.Quota) and rate.scenario in changed for rate in rule.settings):
-                    change.reused_by = change.reused_by if scenario.name in changed else "`as` or `median`"
+                    change.reused_by = (
+                        change.reused_by if scenario.name in changed else "`as`, `median` or `base`"
+                    )
                     changed.add(scenario.name)
                 if any(
                     isinstance(rate, p.Copied) and moves(rate.scenario, rule.year) for rate in rule.settings

@@ -7,13 +7,14 @@ from typing import Literal
 from markupsafe import Markup
 
 from bsbc.reports.document.contents import Contents, contents_of
-from bsbc.reports.document.summary import QUESTION
 from bsbc.reports.document.templating import data_url, environment, font_faces
 from bsbc.reports.document.usage import Usage
+from bsbc.reports.text.scales import scales_of
 from bsbc.reports.text.wording import title_of
 from bsbc.runtime import plan as p
 from bsbc.runtime.assessment.readers import description_of
 from bsbc.runtime.results.frames import Results, run_of
+from bsbc.runtime.results.risk_basis import risk_basis
 from bsbc.runtime.support.errors import DataError
 from bsbc.runtime.support.formatting import year_runs
 from bsbc.version import VERSION
@@ -52,7 +53,8 @@ def report_html(
     page = template.render(
         contents=contents,
         summary=contents.summary,
-        question_length=QUESTION,
+        basis=risk_basis(plan.stock, run.assessment),
+        scales=scales_of(run),
         medium=medium,
         plan=plan,
         run=run,

@@ -6,17 +6,15 @@ from dataclasses import dataclass
 from bsbc.reports.document.summary import Summary, cautions, summary_of
 from bsbc.reports.figures import comparisons
 from bsbc.reports.figures.plot import Figure
-from bsbc.reports.figures.scenario_figures import Figures, recovery
+from bsbc.reports.figures.scenario_figures import Figures, outlook
 from bsbc.reports.tables import advice_tables
 from bsbc.reports.tables.cells import Table
 from bsbc.reports.tables.family_tables import plain
 from bsbc.reports.tables.result_tables import Tables
+from bsbc.reports.text.shared_rules import listed_rules
 from bsbc.runtime.projection.outcome import Outcome
 from bsbc.runtime.results.frames import Results, run_of
 from bsbc.runtime.support.formatting import sentence
-
-_LONG = 18
-"""A projection of more years leaves room on its page for the small figure, and not for another table."""
 
 
 @dataclass(frozen=True)
@@ -45,12 +43,15 @@ class Part:
     rules: list[tuple[str, str]]
     finding: str
     items: list[Numbered]
+    like: str = ""
+    """The scenario whose rules hold wherever `rules` say nothing."""
 
 
 @dataclass(frozen=True)
 class Contents:
     summary: Summary
     vote: list[Numbered]
+    own_tables: list[Numbered]
     advice: list[Numbered]
     families: list[Part]
     overview: list[Numbered]
@@ -85,24 +86,29 @@ class _Numbering:
 
 
 def _of_scenario(outcome: Outcome, tables: Tables, figures: Figures) -> list[Table | Figure | None]:
-    run, (*large, small) = tables.run, figures.of_scenario(outcome)
-    others = (
+    run = tables.run
+    return [
+        tables.scenario(outcome),
         advice_tables.risks(run, outcome),
+        figures.of_scenario(outcome),
         advice_tables.sectors(run, outcome),
         *advice_tables.allocation(run, outcome),
-    )
-    if len(outcome.years) > _LONG:
-        return [tables.scenario(outcome), small, *others, *large]
-    return [tables.scenario(outcome), *others, *large, small]
+    ]
 
 
 def contents_of(results: Results) -> Contents:
     run = run_of(results)
     summary, tables, figures, number = summary_of(run), Tables(results), Figures(run), _Numbering()
+    rules = listed_rules(tables.narrator, [outcome.scenario for outcome in plain(run)])
     places = {scenario.name: place for place, scenario in enumerate(run.plan.scenarios, 1)}
     return Contents(
         summary,
-        vote=number(summary.vote),
+        vote=number(summary.first.vote, *summary.first.limits),
+        own_tables=[
+            item
+            for table, parts in zip(run.plan.tables, summary.own_tables, strict=True)
+            for item in number(*parts, comparisons.states_of_nature(run, table))
+        ],
         advice=number(*summary.advice),
         families=[
             Part(
@@ -119,7 +125,12 @@ def contents_of(results: Results) -> Contents:
         overview=number(summary.scenarios, comparisons.options(run)),
         benchmarks=number(*tables.benchmarks()),
         multipliers=number(tables.multipliers()),
-        rebuilding=number(comparisons.rebuilding(run), *tables.comparisons(), tables.rebuilding()),
+        rebuilding=number(
+            comparisons.rebuilding(run),
+            comparisons.depletion(run),
+            *tables.comparisons(),
+            tables.rebuilding(),
+        ),
         selectivity=number(*figures.selectivity()),
         scenarios=[
             Part(
@@ -127,14 +138,15 @@ def contents_of(results: Results) -> Contents:
                 outcome.scenario.title,
                 f"scenario-{places[outcome.scenario.name]}",
                 frozenset(outcome.scenario.answers),
-                tables.narrator.in_full(outcome.scenario),
-                " ".join([*tables.solved(outcome), sentence(recovery(outcome))])
+                rules[outcome.scenario.name].rules,
+                " ".join([*tables.solved(outcome), sentence(outlook(run, outcome))])
                 + (
                     " Benchmarks are recomputed for this scenario."
                     if outcome.scenario.recompute_benchmarks
                     else ""
                 ),
                 number(*_of_scenario(outcome, tables, figures)),
+                rules[outcome.scenario.name].like,
             )
             for outcome in plain(run)
         ],

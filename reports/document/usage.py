@@ -5,7 +5,7 @@ from typing import TypeVar
 
 from bsbc.runtime import plan as p
 from bsbc.runtime.fishery.parts import pooled_fleets
-from bsbc.runtime.results.frames import Run
+from bsbc.runtime.results.run import Run
 from bsbc.runtime.support.arrays import geomean
 from bsbc.runtime.support.formatting import floored
 
@@ -51,8 +51,17 @@ class Usage:
             if isinstance(found.rule, p.Pstar) and found.rule.sigma is None
         )
         self.sigma_pstars = _distinct(
-            (s.probability, s.sigma, s.lognormal_share) for s in pstars if s.sigma is not None
+            (s.probability, s.sigma, s.buffer_in(0))
+            for s in pstars
+            if s.sigma is not None and s.growth_from is None
         )
+        self.growing_pstars = _distinct(
+            (star, years[0], star.buffer_in(years[0]), years[-1], star.buffer_in(years[-1]))
+            for scenario in plan.scenarios
+            for star, years in scenario.pstars().items()
+            if star.growth_from is not None
+        )
+        self.drawn_ofl_cv = run.outcomes[0].years[0].ofl_cv
         self.amounts = _distinct(map(p.catch_of, settings))
         self.ofl_shares = any(p.catch_of(s) and p.uses_benchmark(s) for s in settings)
         self.medians = any(isinstance(s, p.Quota) and s.scenario for s in settings)

@@ -6,17 +6,21 @@ import numpy as np
 
 from bsbc.reports.figures import plot
 from bsbc.reports.figures.plot import Bar, Bars, BarSet, Figure, Line, Panel
-from bsbc.reports.tables.advice_tables import TO_SET
+from bsbc.reports.tables.author_tables import state_title
 from bsbc.reports.tables.family_tables import Decision, reported
-from bsbc.reports.text.risks import HELD, held_through, holds_a_rate, risk
-from bsbc.reports.text.scales import scales_of
+from bsbc.reports.text.numbers import BLANK, Format, format_for
+from bsbc.reports.text.risks import HELD, held_through, holds_a_rate, risk, true_risk
+from bsbc.reports.text.scales import scales_of, ssb_unit
 from bsbc.reports.text.wording import literal, scenario_title
+from bsbc.runtime import plan as p
+from bsbc.runtime.fishery.benchmarks import Benchmarks
 from bsbc.runtime.projection.outcome import Outcome, YearSummary
-from bsbc.runtime.results.frames import Run
+from bsbc.runtime.results.run import Run
 from bsbc.runtime.support.arrays import Floats
 from bsbc.runtime.support.formatting import join
 
 _MOST_BARS, _MOST_CURVES = 40, 20
+_MOST_DEPLETION_CURVES, _MOST_STATE_PANELS = 12, 6
 _COINCIDE = 0.02
 """Curves that are never further apart than this are labelled once."""
 _LABEL_LETTERS = 60
@@ -38,33 +42,37 @@ def options(run: Run) -> Figure | None:
     titles = [scenario_title(run.plan, outcome.scenario.name) for outcome in outcomes]
     held = [holds_a_rate([o.scenario.in_year(year.year)]) for o, year in zip(outcomes, years, strict=True)]
 
-    def catches(title: str, quantity: str) -> BarSet:
-        number = scales.limit if quantity == TO_SET else scales[quantity]
-        bars = [Bar(year.median(quantity) / number.scale, number(year.median(quantity))) for year in years]
-        return BarSet(f"{title} ({number.unit})", bars)
+    def catches(title: str, values: list[float], number: Format) -> BarSet:
+        return BarSet(
+            f"{title} ({number.unit})", [Bar(value / number.scale, number(value)) for value in values]
+        )
 
     def chance(outcome: Outcome, year: YearSummary, is_held: bool) -> Bar:
-        text = risk(outcome, year, "pr_overfishing") + (HELD if is_held and not all(held) else "")
-        return Bar(year.probabilities.get("pr_overfishing", 0), text)
+        text = true_risk(outcome, year, "pr_overfishing")
+        if text == BLANK:
+            return Bar(0, text)
+        return Bar(year.probabilities["pr_overfishing"], text + (HELD if is_held and not all(held) else ""))
 
-    sets = [
-        catches("Landings to set", TO_SET),
-        *([catches("Dead discards", "discards_weight")] if run.has_discards else []),
-    ]
-    sets.append(BarSet("Risk of overfishing", list(map(chance, outcomes, years, held)), 1))
+    stock, risks = run.plan.stock, list(map(chance, outcomes, years, held))
+    sets = [catches(scales.to_set, [year.to_set(stock) for year in years], scales.limit)]
+    if run.has_discards:
+        dead = [year.value(stock.limits_from, "discards_weight") for year in years]
+        sets.append(catches("Dead discards", dead, scales["discards_weight"]))
+    if has_risks := any(bar.text != BLANK for bar in risks):
+        sets.append(BarSet("Risk of overfishing", risks, 1))
     labels = [
         shortened(title, 70) + ("" if is_shared else f", {year.year}")
         for title, year in zip(titles, years, strict=True)
     ]
     low, high = (pick(range(len(years)), key=lambda i: sets[0].bars[i].value) for pick in (min, max))
     alt = (
-        f"Each scenario’s catches and risk of overfishing {when}. Landings to set run from {sets[0].bars[low].text} "
+        f"Each scenario’s catches {when}. The catch to set runs from {sets[0].bars[low].text} "
         f"under {titles[low]} to {sets[0].bars[high].text} {scales.limit.unit_after_number} under {titles[high]}."
     )
     detail = (
-        f"Catches are medians, in {scales.basis}."
-        + (" The risks hold if F is held." if all(held) else "")
-        + (f" A risk marked {HELD} holds if F is held." if any(held) and not all(held) else "")
+        f"Catches are {scales.statistic}, in {scales.basis}."
+        + (" The risks hold if F is held." if has_risks and all(held) else "")
+        + (f" A risk marked {HELD} holds if F is held." if has_risks and any(held) and not all(held) else "")
         + (
             f" These are the first {len(outcomes)} of {len(every):,} scenarios."
             if len(outcomes) < len(every)
@@ -98,7 +106,7 @@ def rebuilt(outcome: Outcome) -> Floats:
 def rebuilding(run: Run) -> Figure | None:
     """Every scenario's curve. Where there are too many, the longest."""
     every = reported(run)
-    if len(every) < 2:
+    if len(every) < 2 or not run.needs_rebuilding:
         return None
     kept = {outcome.scenario.name for outcome in sorted(every, key=lambda o: -len(o.years))[:_MOST_CURVES]}
     shown = [outcome for outcome in every if outcome.scenario.name in kept]
@@ -143,7 +151,82 @@ def rebuilding(run: Run) -> Figure | None:
     return Figure("Probability of rebuilding, by scenario.", detail, alt, [panel], legend, 1, height)
 
 
-def risk_against_catch(decision: Decision) -> Figure:
+def status_levels(benchmarks: Benchmarks) -> list[tuple[float, plot.Pen]]:
+    """The base run's target and any overfished threshold, as shares of the unfished stock."""
+    unfished = max(float(benchmarks.model.unfished_ssb[0]), 1e-100)
+    levels = [
+        (benchmarks.rebuilt[0], plot.GOAL),
+        (benchmarks.msst(benchmarks.stock.benchmark)[0], plot.THRESHOLD),
+    ]
+    return [(float(level) / unfished, pen) for level, pen in levels if np.isfinite(level)]
+
+
+def depletion(run: Run) -> Figure | None:
+    """For a stock that has no need to rebuild: each scenario against the target and the limit."""
+    shown, statistic = reported(run)[:_MOST_DEPLETION_CURVES], run.plan.stock.limits_from
+    if len(shown) < 2 or run.needs_rebuilding:
+        return None
+    lines = []
+    for place, outcome in enumerate(shown):
+        shares = np.array([year.value(statistic, "depletion") for year in outcome.years])
+        label = (
+            f"{shares[-1]:.0%}: {shortened(scenario_title(run.plan, outcome.scenario.name), _LABEL_LETTERS)}"
+        )
+        lines.append(Line([year.year for year in outcome.years], shares, plot.nth_pen(place), label))
+    levels, ends = status_levels(run.assessed), [float(line.y[-1]) for line in lines]
+    return Figure(
+        "Depletion, by scenario.",
+        f"SSB as a share of the unfished. The curves are {scales_of(run).statistic}, labelled with their last values.",
+        f"SSB as a share of the unfished, by year. It ends between {min(ends):.0%} and {max(ends):.0%}.",
+        [Panel("Depletion", "", lines, levels=levels)],
+        [("Target" if pen is plot.GOAL else "Overfished threshold", pen) for _, pen in levels],
+        1,
+        max(170, 50 + 11 * len(lines)),
+    )
+
+
+def states_of_nature(run: Run, table: p.AuthorTable) -> Figure | None:
+    """A panel for each scenario of a decision table, with each state's SSB."""
+    if not run.states:
+        return None
+    names, years = table.scenarios[:_MOST_STATE_PANELS], range(table.years[0], table.years[1] + 1)
+    ssb = {
+        (name, state.name): np.array(
+            [state.outcomes[name].in_year(year).value("base", "ssb") for year in years]
+        )
+        for name in names
+        for state in run.states
+    }
+    top = max(float(own.max()) for own in ssb.values())
+    number, pens = format_for([top], ssb_unit(run)), [plot.nth_pen(place) for place in range(len(run.states))]
+    panels = [
+        Panel(
+            f"{shortened(scenario_title(run.plan, name), 34)}: SSB",
+            number.unit,
+            [
+                Line(years, ssb[name, state.name] / number.scale, pen)
+                for state, pen in zip(run.states, pens, strict=True)
+            ],
+            top=top / number.scale,
+        )
+        for name in names
+    ]
+    ends = [float(own[-1]) for own in ssb.values()]
+    left_out = (
+        f" These are the table’s first {len(names)} scenarios." if len(names) < len(table.scenarios) else ""
+    )
+    return Figure(
+        f"SSB in each state of nature: {literal(table.title).rstrip('.')}.",
+        f"Base runs, under each scenario’s catches.{left_out}",
+        f"SSB by year in each state. In {years[-1]} it runs from {number(min(ends))} to {number.with_unit(max(ends))}.",
+        list(panels),
+        [(shortened(state_title(state), 60), pen) for state, pen in zip(run.states, pens, strict=True)],
+        min(len(panels), 2),
+        150,
+    )
+
+
+def risk_against_catch(decision: Decision) -> Figure | None:
     number, panels = scales_of(decision.run).limit, []
     for measure in decision.risks:
         lines = [
@@ -160,12 +243,14 @@ def risk_against_catch(decision: Decision) -> Figure:
             panel = Panel(measure.label, "", lines, levels=[(0.5, plot.GOAL)], top=1, x_is_amount=True)
             panel.x_title = f"{decision.landings.heading} ({number.unit})"
             panels.append(panel)
+    if not panels:
+        return None
     curves = decision.curves(decision.risks[1])
     legend = [(shortened(c.label, 60), plot.nth_pen(place)) for place, c in enumerate(curves) if c.label]
     return Figure(
         f"Risk against catch: {literal(decision.title).rstrip('.')}.",
         f"Each dot is a case. {decision.curves_left_out}".strip(),
-        f"Risk against the landings to set, for {decision.title}. {decision.finding()}",
+        f"Risk against the catch to set, for {decision.title}. {decision.finding()}",
         list(panels),
         [*legend, ("A risk of 0.5", plot.GOAL)],
         2,

@@ -4,19 +4,19 @@ import numpy as np
 
 from bsbc.reports.figures import plot
 from bsbc.reports.figures.axes import shared_tops
-from bsbc.reports.figures.comparisons import rebuilt, shortened
+from bsbc.reports.figures.comparisons import rebuilt, shortened, status_levels
 from bsbc.reports.figures.plot import Figure, Line, Panel
-from bsbc.reports.tables.advice_tables import named
 from bsbc.reports.tables.family_tables import plain, reported
 from bsbc.reports.text import narration
 from bsbc.reports.text.numbers import Format, format_for
 from bsbc.reports.text.risks import held_through, risk
 from bsbc.reports.text.scales import scales_of
 from bsbc.runtime import plan as p
+from bsbc.runtime.fishery.benchmarks import past_ssb
 from bsbc.runtime.fishery.selectivity import Fishery
 from bsbc.runtime.projection.outcome import Outcome
-from bsbc.runtime.results.frames import Run
 from bsbc.runtime.results.history import history, summarise
+from bsbc.runtime.results.run import Run
 from bsbc.runtime.stock.fleets import Gear
 from bsbc.runtime.support.arrays import Floats
 from bsbc.runtime.support.formatting import join, sentence
@@ -24,16 +24,16 @@ from bsbc.runtime.support.formatting import join, sentence
 NAMES = {
     "recruits": "Recruits",
     "F": "Fishing mortality",
-    "ssb": "Spawning stock",
-    "landings_number": "Landings",
+    "ssb": "SSB",
+    "depletion": "Depletion",
     "landings_weight": "Landings",
-    "discards_number": "Dead discards",
     "discards_weight": "Dead discards",
 }
+_IN_A_SENTENCE = {"ssb": "spawning stock", "F": "F"}
 _PAST_YEARS = 6
 _HEADROOM, _WIDEST_BAND = 1.2, 3
 """How far an axis goes above its lines: at least, for a catch; and at most, for a band."""
-_CATCHES = ("landings_weight", "discards_weight", "landings_number", "discards_number")
+_CATCHES = ("landings_weight", "discards_weight")
 _SPREAD = [("Base run", plot.BASE), ("Median", plot.MEDIAN), ("5th–95th", plot.BAND)]
 _TIMES = [("Assessed", plot.ASSESSED_YEARS), ("Managed from", plot.MANAGEMENT)]
 
@@ -42,7 +42,12 @@ class Figures:
     def __init__(self, run: Run) -> None:
         self.run = run
         self.stock = run.plan.stock
+        self._unfished = np.maximum(run.assessed.model.unfished_ssb, 1e-100)
         self.past = history(run.assessment, self.stock, _PAST_YEARS)
+        self.past["depletion"] = summarise(
+            past_ssb(run.assessment, self.stock.spawning_stock)[:, -_PAST_YEARS:] / self._unfished[:, None],
+            run.assessment,
+        )
         self.scales = scales_of(run)
         self._tops: dict[str, dict[str, float]] = {}
 
@@ -89,9 +94,6 @@ class Figures:
         legend = [*_SPREAD, ("As assessed, base run", plot.SECOND_REFERENCE)]
         return Figure(f"Selectivity under {limit}.", detail, alt, list(panels), legend, 3, 122)
 
-    def of_scenario(self, outcome: Outcome) -> list[Figure]:
-        return [self._against_benchmarks(outcome), self._catches(outcome), self._rebuilding(outcome)]
-
     def _format(self, outcome: Outcome, quantity: str) -> Format:
         return (
             self.scales[quantity]
@@ -102,6 +104,8 @@ class Figures:
     def _levels(self, outcome: Outcome, quantity: str) -> list[tuple[float, plot.Pen]]:
         target = outcome.benchmarks.target
         known = {"ssb": target.equilibrium.ssb, "recruits": target.equilibrium.recruits, "F": target.F_full}
+        if quantity == "depletion":
+            return status_levels(outcome.benchmarks)
         if quantity not in known:
             return []
         base, median = summarise(known[quantity][:, None], self.run.assessment)[0, :2]
@@ -135,7 +139,7 @@ class Figures:
             before = values[max(len(past) - 1, 0) : len(values) - len(outcome.managed), 1]
             first = max(terminal, last - len(outcome.managed)) if top and (before > top).any() else terminal
         years = range(max(first, last + 1 - len(values)), last + 1)
-        title = NAMES.get(quantity) or shortened(f"{self.stock.survey_label or self.stock.survey} index", 56)
+        title = NAMES.get(quantity) or shortened(f"{self.stock.survey_label or self.stock.survey} index", 26)
         number = self._format(outcome, quantity)
         panel = _panel(title, number.unit, years, values[-len(years) :] / number.scale)
         panel.x_range, panel.top = (first, last), top / number.scale
@@ -145,54 +149,41 @@ class Figures:
 
     def _trend(self, outcome: Outcome, quantity: str) -> str:
         medians, years = self.run.series(outcome, quantity)[:, 1], _years(outcome)
-        number, name = self._format(outcome, quantity), NAMES.get(quantity, "the index").lower()
+        number, name = (
+            self._format(outcome, quantity),
+            _IN_A_SENTENCE.get(quantity) or NAMES[quantity].lower(),
+        )
         return f"{name} from {number(medians[0])} in {years[0]} to {number.with_unit(medians[-1])} in {years[-1]}"
 
-    def _against_benchmarks(self, outcome: Outcome) -> Figure:
-        name, levels = narration.benchmark(self.stock.benchmark), self._levels(outcome, "ssb")
-        ssb = levels[0][0]
-        side = "at or above" if self.run.series(outcome, "ssb")[-1, 1] >= ssb else "below"
-        alt = (
-            f"In scenario {outcome.scenario.name}, the median takes {self._trend(outcome, 'ssb')}, {side} the median "
-            f"benchmark of {self.scales['ssb'].with_unit(ssb)}, and {self._trend(outcome, 'F')}."
-        )
+    def of_scenario(self, outcome: Outcome) -> Figure:
+        """One figure with a panel for each quantity. The report says once how to read it."""
+        scenario, name = outcome.scenario, narration.benchmark(self.stock.benchmark)
+        catches = _CATCHES if self.run.has_discards else _CATCHES[:1]
+        quantities = ["ssb", "recruits", "F", *catches, *(["index"] if self.stock.survey else [])]
+        panels = [self._series(outcome, quantity) for quantity in quantities]
         names = {
             plot.REFERENCE: f"{name}, base",
             plot.SECOND_REFERENCE: f"{name}, median",
-            plot.THRESHOLD: "MSST, base",
-            plot.GOAL: "Rebuilt, base",
+            plot.THRESHOLD: "MSST",
+            plot.GOAL: "Rebuilt, or goal" if self.run.needs_rebuilding else "Target",
         }
-        recomputed = ", recomputed for this scenario" if outcome.scenario.recompute_benchmarks else ""
+        status = (
+            self._rebuilding(outcome) if self.run.needs_rebuilding else self._series(outcome, "depletion")
+        )
+        panels.insert(1, status)
+        pens = {pen for panel in panels for _, pen in panel.levels}
+        trends = join(self._trend(outcome, quantity) for quantity in ("ssb", "F", *catches))
         return Figure(
-            f"Spawning stock, recruits and F against their benchmarks: {named(self.run, outcome.scenario.name)}.",
-            f"The lines for {name} are its equilibrium{recomputed}, with its F at the most selected age. "
-            "A band runs from the 5th to the 95th percentile, and may pass the top of its axis.",
-            alt,
-            [self._series(outcome, quantity) for quantity in ("ssb", "recruits", "F")],
-            [*_SPREAD, *((names[pen], pen) for _, pen in levels), *_TIMES],
-            3,
-            122,
+            f"The stock and its fishery under `{scenario.name}`.",
+            "The benchmarks are recomputed for this scenario." if scenario.recompute_benchmarks else "",
+            f"In scenario {scenario.name}, the median takes {trends}. {sentence(outlook(self.run, outcome))}",
+            list(panels),
+            [*_SPREAD, *((label, pen) for pen, label in names.items() if pen in pens), *_TIMES],
+            4 if len(panels) > 6 else 3,
+            84,
         )
 
-    def _catches(self, outcome: Outcome) -> Figure:
-        quantities = [q for q in _CATCHES if self.run.has_discards or q.startswith("landings")]
-        trends = join(
-            self._trend(outcome, quantity) for quantity in quantities if quantity.endswith("weight")
-        )
-        shown = "Landings and dead discards" if self.run.has_discards else "Landings"
-        return Figure(
-            f"{shown}: {named(self.run, outcome.scenario.name)}.",
-            f"In {self.scales.basis} and in numbers. "
-            "The axes fit the medians under management, so a band or an earlier year may run off the top.",
-            f"In scenario {outcome.scenario.name}, the median takes {trends}.",
-            [self._series(outcome, quantity) for quantity in quantities],
-            _SPREAD + _TIMES,
-            2,
-            108,
-        )
-
-    def _rebuilding(self, outcome: Outcome) -> Figure:
-        scenario, survey = outcome.scenario, self.stock.survey
+    def _rebuilding(self, outcome: Outcome) -> Panel:
         panel = Panel(
             "Probability of rebuilding",
             "",
@@ -200,37 +191,23 @@ class Figures:
             top=1,
         )
         goals = sorted(set(outcome.targets("pr_rebuild")) or self._reused_goals(outcome))
-        panel.levels = [(0.5, plot.SECOND_REFERENCE), *((goal, plot.REFERENCE) for goal in goals)]
-        panel.management_from, panels = scenario.management_from, [panel]
-        legend = [
-            ("Probability", plot.PROBABILITY),
-            ("0.5", plot.SECOND_REFERENCE),
-            *((f"Goal, {g:.3f}", plot.REFERENCE) for g in goals),
-        ]
-        alt = f"In scenario {scenario.name}, {recovery(outcome)}"
-        if survey:
-            panels.append(self._series(outcome, "index"))
-            legend, alt = (
-                legend + _SPREAD,
-                f"{alt} {sentence('the median takes ' + self._trend(outcome, 'index'))}",
-            )
-        return Figure(
-            f"Probability of rebuilding{' and the survey index' if survey else ''}: {named(self.run, scenario.name)}.",
-            f"A replicate is rebuilt at or above {narration.rebuilt(self.stock, 'its own spawning stock')}.",
-            alt,
-            list(panels),
-            legend + _TIMES[not survey :],
-            len(panels),
-            112 if survey else 96,
-        )
+        panel.levels = [(goal, plot.GOAL) for goal in goals]
+        panel.management_from = outcome.scenario.management_from
+        return panel
 
     def _reused_goals(self, outcome: Outcome) -> set[float]:
         sources = [other for other in self.run.outcomes if other.scenario.name in outcome.scenario.sources()]
         return {target for other in sources for target in other.targets("pr_rebuild")}
 
 
-def recovery(outcome: Outcome) -> str:
+def outlook(run: Run, outcome: Outcome) -> str:
+    """Where the scenario leaves the stock: rebuilt or not or, if it had no need to be, its depletion."""
     last = outcome.years[-1]
+    if not run.needs_rebuilding:
+        base, median = last.of("depletion")[:2].tolist()
+        return (
+            f"in {last.year} SSB is at {base:.0%} of unfished in the base run, with a median of {median:.0%}."
+        )
     even = next((year.year for year in outcome.years if year.rebuilt >= 0.5), None)
     base = next((year.year for year in outcome.years if year.base_rebuilt), None)
     return (

@@ -6,11 +6,21 @@ from datetime import UTC, datetime
 
 import polars as pl
 
-from bsbc.runtime.results.frames import Results, run_of
+from bsbc.runtime.results.frames import Results
 from bsbc.version import VERSION
 
 JSON_VERSION = 1
-FRAMES = ("projections", "benchmarks", "solutions", "allocation", "rebuilding", "sectors", "advice")
+FRAMES = (
+    "projections",
+    "benchmarks",
+    "solutions",
+    "allocation",
+    "rebuilding",
+    "sectors",
+    "advice",
+    "tables",
+    "states",
+)
 
 
 def frames(results: Results) -> dict[str, pl.DataFrame]:
@@ -26,11 +36,9 @@ def csv_files(results: Results) -> dict[str, tuple[str, bytes]]:
     }
 
 
-def cautions_file(results: Results) -> bytes | None:
-    """A table of numbers cannot say that its bands leave out the assessment's uncertainty, so this goes beside it."""
-    if run_of(results).assessment.members:
-        return None
-    return pl.DataFrame({"caution": results.warnings}).write_csv().encode()
+def cautions_file(results: Results) -> bytes:
+    """A table of numbers cannot carry a warning, so this goes beside it. It is written even where it is empty."""
+    return pl.DataFrame({"caution": results.warnings}, {"caution": pl.String}).write_csv().encode()
 
 
 def json_file(results: Results) -> bytes:

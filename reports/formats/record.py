@@ -16,7 +16,7 @@ from bsbc.runtime.stock.layout import Frozen
 from bsbc.runtime.support.storage import unique_name
 from bsbc.version import VERSION
 
-RECORD_VERSION = 2
+RECORD_VERSION = 3
 RECORD_NAME = "bsbc-record.json"
 
 
@@ -53,6 +53,8 @@ class Record(Frozen):
     goals: dict[str, tuple[float, ...]] = Field(default_factory=dict)
     """The probabilities of rebuilding that each scenario's table does not round across."""
     summary: PrintedSummary | None = None
+    prints_rebuilt: bool = True
+    """Whether each scenario's table ends with its probability of rebuilding."""
 
 
 def attachments(results: Results) -> dict[str, bytes]:
@@ -85,6 +87,7 @@ def attachments(results: Results) -> dict[str, bytes]:
             for outcome in plain(run)
         },
         goals={outcome.scenario.name: outcome.targets("pr_rebuild") for outcome in plain(run)},
+        prints_rebuilt=run.needs_rebuilding,
         summary=PrintedSummary(edition=EDITION, lines=tuple(summary_of(run).lines())),
     )
     return files | {RECORD_NAME: record.model_dump_json(indent=1).encode()}

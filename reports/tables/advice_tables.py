@@ -1,17 +1,17 @@
-"""The tables that a council sets limits from: each `advice`, a scenario's risks, and each sector's catch."""
+"""A scenario's own tables of limits: its catch to set and its risks, each sector's catch, and any allocation."""
 
 from dataclasses import replace
 
-from bsbc.reports.tables.cells import ColumnGroup, Row, Table
+from bsbc.reports.tables.cells import Column, ColumnGroup, Row, Table
 from bsbc.reports.text import narration
 from bsbc.reports.text.numbers import PROBABILITY
-from bsbc.reports.text.risks import RISK_NAMES, cautions, holds_a_rate, risk, riskiest, why_blank
+from bsbc.reports.text.risks import RISK_NAMES, cautions, holds_a_rate, risk, riskiest
 from bsbc.reports.text.scales import scales_of
 from bsbc.reports.text.wording import literal, scenario_title
 from bsbc.runtime import plan as p
 from bsbc.runtime.projection.outcome import STATISTICS, Outcome, YearSummary
-from bsbc.runtime.results.advice import RISKS, AdviceTable
-from bsbc.runtime.results.frames import Run
+from bsbc.runtime.results.advice import RISKS
+from bsbc.runtime.results.run import Run
 from bsbc.runtime.support.formatting import join, percent
 
 TO_SET = "intended_landings_weight"
@@ -30,15 +30,18 @@ def named(run: Run, name: str) -> str:
 
 
 def catch_range(run: Run, year: YearSummary) -> str:
+    """The 5th to the 95th percentile of the catch to set."""
     number = scales_of(run).limit
-    low, high = map(number, year.of(TO_SET)[2:].tolist())
+    low, high = map(number, year.of(f"intended_{run.plan.stock.limit_quantity}")[2:].tolist())
     return low if low == high else f"{low}–{high}"
 
 
-def landings_F(outcome: Outcome, year: YearSummary, fleets: p.Fleets = ()) -> float:
-    """The median, after any reallocation has multiplied it."""
+def landings_F(
+    outcome: Outcome, year: YearSummary, fleets: p.Fleets = (), statistic: str = "median"
+) -> float:
+    """Landings F, after any reallocation has multiplied it."""
     factor = outcome.scenario.in_year(year.year).reallocation
-    return year.median("F_landed", fleets) * (
+    return year.value(statistic, "F_landed", fleets) * (
         outcome.solved[factor] if isinstance(factor, p.Solve) else factor
     )
 
@@ -49,63 +52,6 @@ def _reallocated(scenario: p.Scenario) -> str:
         if any(rule.reallocation != 1 for rule in scenario.years)
         else ""
     )
-
-
-def advice(run: Run, table: AdviceTable) -> Table:
-    """Medians by year: the whole fishery, and under it each sector."""
-    scales = scales_of(run)
-    sectors = [("All", ()), *((s.name, s.fleets) for s in table.abc.sectors if s in table.ofl.sectors)]
-    keys = [(year, name, fleets) for year in table.years for name, fleets in sectors]
-    groups, columns = [ColumnGroup("", ["Year", "Sector"] if len(sectors) > 1 else ["Year"])], []
-    for role in ("OFL", "ABC"):
-        for measure in ("weight", "number") if role == "ABC" or table.advice.ofl else ("weight",):
-            for catch in _catches(run):
-                number = replace(scales[quantity := f"{catch}_{measure}"], down=catch == "landings")
-                columns.append(
-                    [number(table.catch(role, year, quantity, fleets)) for year, _, fleets in keys]
-                )
-            groups.append(ColumnGroup(role, [_CATCH_NAMES[catch] for catch in _catches(run)], number.unit))
-    adopted = [table.adopted.in_year(year) for year in table.years]
-    for goal in RISKS:
-        columns.append(
-            ["" if fleets else risk(table.abc, table.adopted.in_year(y), goal) for y, _, fleets in keys]
-        )
-    groups.append(ColumnGroup("If adopted", [RISK_NAMES[goal] for goal in RISKS], "probability"))
-    rows = [
-        Row([*["" if fleets else str(year), name][: len(groups[0].columns)], *cells])
-        for (year, name, fleets), *cells in zip(keys, *columns, strict=True)
-    ]
-    limit = (
-        named(run, table.advice.ofl)
-        if table.advice.ofl
-        else f"the same stock fished at {narration.benchmark(run.plan.stock.benchmark)} for that year alone"
-    )
-    detail = (
-        f"Medians, in {scales.basis} and in numbers. The acceptable biological catch (ABC) is from "
-        f"{named(run, table.advice.abc)}, and the overfishing limit (OFL) from {limit}. The probabilities are those "
-        "of fixing the ABC’s landings in these years, whatever the stock does."
-        + (" Landings are those to set, before any overage." if table.abc.scenario.has_overage else "")
-    )
-    notes = [
-        *(
-            ["Each figure is a median of its own, so the sectors’ need not add up to the whole."]
-            if len(sectors) > 1
-            else []
-        ),
-        *(
-            [
-                "The ABC sets the whole fishery’s landings; the sectors’ rows are what each is expected to take."
-            ]
-            if len(sectors) > 1
-            and not any(table.adopted.scenario.in_year(y).landings_for for y in table.years)
-            else []
-        ),
-        *why_blank(run, table.adopted, adopted),
-        *cautions(run, table.advice.abc, table.advice.ofl or ""),
-        *scales.unstated,
-    ]
-    title = f"Advice: {literal(table.advice.title)}".rstrip(".") + "."
-    return Table(title, detail, groups, rows, "advice", len(groups[0].columns), notes)
 
 
 def _telling_years(outcome: Outcome) -> list[YearSummary]:
@@ -120,63 +66,42 @@ def _telling_years(outcome: Outcome) -> list[YearSummary]:
 
 
 def risks(run: Run, outcome: Outcome) -> Table:
-    """A scenario's managed years, against its limits."""
-    years, scenario, scales = _telling_years(outcome), outcome.scenario, scales_of(run)
-    limit, held = (
-        narration.benchmark(run.plan.stock.benchmark),
-        holds_a_rate(scenario.managed or scenario.years),
-    )
+    """A scenario's managed years, against its limits. The report says once what its columns mean."""
+    years, scenario, scales, stock = _telling_years(outcome), outcome.scenario, scales_of(run), run.plan.stock
+    limit, held = narration.benchmark(stock.benchmark), holds_a_rate(scenario.managed or scenario.years)
 
-    def medians(quantity: str, down: bool = False) -> list[str]:
+    def figures(quantity: str, down: bool = False) -> list[str]:
         number = replace(scales[quantity], down=down) if quantity in scales else PROBABILITY
-        return [number(year.median(quantity)) for year in years]
+        return [number(year.value(stock.limits_from, quantity)) for year in years]
 
-    landings = {"To set": medians(TO_SET, True), "5th–95th": [catch_range(run, year) for year in years]}
+    catch, unit = scales.counted.capitalize(), scales.limit.unit
+    columns = [
+        Column("", "Year", [str(year.year) for year in years]),
+        Column(catch, "To set", [scales.limit(year.to_set(stock)) for year in years], unit),
+        Column(catch, "5th–95th", [catch_range(run, year) for year in years], unit),
+    ]
     if scenario.has_overage:
-        landings["Expected"] = medians("landings_weight")
-    rates = {"Landings": [scales["F"](landings_F(outcome, year)) for year in years]}
+        columns.append(Column(catch, "Expected", figures(stock.limit_quantity), unit))
+    for kind in _catches(run):
+        cells = figures(f"ofl_{kind}_weight", kind == "landings")
+        columns.append(Column("OFL, after this scenario’s catches", _CATCH_NAMES[kind], cells, unit))
+    rates = [scales["F"](landings_F(outcome, year, statistic=stock.limits_from)) for year in years]
+    columns.append(Column("F", "Landings", rates, run.units["F"]))
     if run.has_discards:
-        rates["Discards"] = medians("F_discard")
-    blocks = [
-        ("", "", {"Year": [str(year.year) for year in years]}),
-        ("Landings", scales.limit.unit, landings),
-        (
-            f"OFL at {limit}",
-            scales.limit.unit,
-            {_CATCH_NAMES[c]: medians(f"ofl_{c}_weight", c == "landings") for c in _catches(run)},
-        ),
-        ("F", run.units["F"], rates),
-        ("All fishing", "", {"SPR": medians("spr"), f"F\xa0/\xa0{limit}": medians("F_ratio")}),
-        (
-            "Risk if F is held" if held else "Risk of this catch",
-            "probability",
-            {RISK_NAMES[goal]: [risk(outcome, year, goal) for year in years] for goal in RISKS[:2]},
-        ),
+        columns.append(Column("F", "Discards", figures("F_discard"), run.units["F"]))
+    columns += [
+        Column("All fishing", "SPR", figures("spr")),
+        Column("All fishing", f"F\xa0/\xa0{limit}", figures("F_ratio")),
     ]
-    detail = (
-        f"Medians, with landings to set rounded down. Both rates are on the scale of {limit}.{_reallocated(scenario)} "
-        f"F\xa0/\xa0{limit} compares the F that gives the same spawning potential ratio (SPR) with its limit."
-        + (" A catch that is fixed in advance has other risks, which an advice table gives." if held else "")
-    )
-    thinned = len(years) < len(outcome.managed or outcome.years)
-    notes = [
-        *(
-            ["Later years are a selection, with the riskiest among them; the CSV file has all."]
-            if thinned
-            else []
-        ),
-        *why_blank(run, outcome, years),
-        *cautions(run, scenario.name),
-    ]
-    return Table(
-        f"Catch to set, limits and risks for {named(run, scenario.name)}.",
-        detail,
-        [ColumnGroup(heading, list(columns), unit) for heading, unit, columns in blocks],
-        [Row(list(cells)) for cells in zip(*(c for *_, own in blocks for c in own.values()), strict=True)],
-        "risks",
-        1,
-        notes,
-    )
+    heading = "Risk if F is held" if held else "Risk of this catch"
+    for goal in RISKS[:2]:
+        if any(goal in year.probabilities for year in years):
+            columns.append(Column(heading, RISK_NAMES[goal], [risk(outcome, year, goal) for year in years]))
+    notes = cautions(run, scenario.name)
+    if len(years) < len(outcome.managed or outcome.years):
+        notes.insert(0, "Later years are a selection, with the riskiest among them; the CSV file has all.")
+    title = f"Catch to set, limits and risks for `{scenario.name}`."
+    return Table.of_columns(title, _reallocated(scenario).strip(), "risks", columns, notes)
 
 
 def sectors(run: Run, outcome: Outcome) -> Table | None:

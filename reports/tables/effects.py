@@ -4,9 +4,12 @@ import math
 from dataclasses import dataclass
 
 from bsbc.reports.text.numbers import BLANK
+from bsbc.reports.text.risks import true_risk
+from bsbc.runtime import plan as p
 from bsbc.runtime.plan import notation
 from bsbc.runtime.projection.outcome import Outcome
-from bsbc.runtime.results.frames import Run
+from bsbc.runtime.results.advice import LIMIT
+from bsbc.runtime.results.run import Run
 from bsbc.runtime.support.formatting import rounded
 
 
@@ -59,16 +62,31 @@ def _headlines(run: Run, outcome: Outcome, catch_years: list[int], goal_years: l
                 for y in catch_years
                 if y in reached
             }
-    for y in (y for y in catch_years if y in reached and "pr_overfishing" in reached[y].probabilities):
+    for y in (
+        y for y in catch_years if y in reached and true_risk(outcome, reached[y], "pr_overfishing") != BLANK
+    ):
         numbers[f"pr_overfishing {y}"] = reached[y].probabilities["pr_overfishing"]
-    for table in (table for table in run.advice if table.abc is outcome):
+    for state in (state for state in run.states if state.name != p.MAIN_STATE):
+        if own := state.outcomes.get(outcome.scenario.name):
+            numbers[f"ssb {own.years[-1].year} in the state {state.name}"] = own.years[-1].value(
+                "base", "ssb"
+            )
+    for table in (table for table in run.advice if table.source is outcome):
         for cell in table.cells():
-            if cell.year == table.years[0] and cell.quantity == "pr_overfishing":
+            if cell.year == table.years[0] and cell.quantity == "pr_overfishing" and run.has_risks:
                 numbers[f"pr_overfishing {cell.year}, if adopted"] = cell.value
+            is_plain = (
+                cell.role == "ABC" and run.plan.stock.limits_from == "median" and not table.advice.has_acl
+            )
+            if cell.year == table.years[0] and cell.quantity == LIMIT and not is_plain:
+                whose = f" for {cell.sector}" if cell.sector else ""
+                if cell.role != "OFL" and (not cell.sector or table.advice.shares):
+                    numbers[f"{cell.role}{whose} {cell.year} in “{table.advice.title}”, {unit}"] = cell.value
     for level in outcome.allocation(unit):
         if level.year in catch_years and (level.unit, level.statistic) == (unit, "median"):
             numbers[f"{level.sector} catch level {level.year}, {unit}"] = level.catch_level
-    return numbers | {f"pr_rebuild {year}": reached[year].rebuilt for year in goal_years if year in reached}
+    known = (y for y in goal_years if y in reached and true_risk(outcome, reached[y], "pr_rebuild") != BLANK)
+    return numbers | {f"pr_rebuild {year}": reached[year].rebuilt for year in known}
 
 
 def _effect(scenario: str, quantity: str, old: float | None, new: float | None) -> Effect:

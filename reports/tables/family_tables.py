@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations, product
 
-from bsbc.reports.tables.advice_tables import TO_SET
 from bsbc.reports.tables.cells import ColumnGroup, Row, Table
 from bsbc.reports.text import narration
 from bsbc.reports.text.numbers import BLANK
@@ -17,15 +16,16 @@ from bsbc.reports.text.risks import (
     holds_a_rate,
     not_rebuilt,
     rebuilding_year,
-    risk,
     riskiest,
+    true_risk,
     why_no_overfishing,
 )
 from bsbc.reports.text.scales import scales_of
 from bsbc.reports.text.wording import literal
 from bsbc.runtime import plan as p
 from bsbc.runtime.projection.outcome import Outcome, YearSummary
-from bsbc.runtime.results.frames import Run
+from bsbc.runtime.results.risk_basis import risk_basis
+from bsbc.runtime.results.run import Run
 from bsbc.runtime.support.formatting import count, join, sentence, year_runs
 
 Labels = tuple[str, ...]
@@ -42,7 +42,7 @@ def plain(run: Run) -> list[Outcome]:
 
 def reported(run: Run) -> list[Outcome]:
     """The plain scenarios, and the cases of a family that an advice names."""
-    names = {name for advice in run.plan.advice for name in (advice.abc, advice.ofl)}
+    names = {name for advice in run.plan.advice for name in advice.scenarios}
     names |= {outcome.scenario.name for outcome in plain(run)}
     return [outcome for outcome in run.outcomes if outcome.scenario.name in names]
 
@@ -120,11 +120,12 @@ class Decision:
     @cached_property
     def landings(self) -> Measure:
         number, firsts = scales_of(self.run).limit, {k: self._years(o)[0] for k, o in self.cases.items()}
+        stock, to_set = self.run.plan.stock, scales_of(self.run).to_set
         when = _one_of([str(year.year) for year in firsts.values()], "the first year")
         by_case = {
-            k: CaseNumber(year.median(TO_SET), number(year.median(TO_SET))) for k, year in firsts.items()
+            k: CaseNumber(year.to_set(stock), number(year.to_set(stock))) for k, year in firsts.items()
         }
-        return Measure(f"Landings to set in {when}", by_case, number.unit)
+        return Measure(f"{to_set} in {when}", by_case, number.unit)
 
     @cached_property
     def risks(self) -> tuple[Measure, Measure]:
@@ -132,20 +133,22 @@ class Decision:
         for labels, outcome in self.cases.items():
             years, scenario = self._years(outcome), outcome.scenario
             worst, end = riskiest(years), outcome.in_year(rebuilding_year(scenario))
+            chance, short = true_risk(outcome, worst, "pr_overfishing"), not_rebuilt(outcome, end)
             overfishing[labels] = CaseNumber(
-                worst.probabilities.get("pr_overfishing"),
-                risk(outcome, worst, "pr_overfishing"),
+                None if chance == BLANK else worst.probabilities["pr_overfishing"],
+                chance,
                 holds_a_rate([scenario.in_year(year.year) for year in years]),
             )
             rebuilding[labels] = CaseNumber(
-                1 - end.rebuilt, not_rebuilt(outcome, end), held_through(scenario, end.year)
+                None if short == BLANK else 1 - end.rebuilt, short, held_through(scenario, end.year)
             )
             spans.append(year_runs((year.year for year in years), "–"))
             ends.append(str(end.year))
+        short_of = "not being rebuilt" if self.run.needs_rebuilding else "being under its target"
         span = _one_of(spans, "the years of management")
         return (
             Measure(f"{'Risk' if span.isdigit() else 'Highest risk'} of overfishing in {span}", overfishing),
-            Measure(f"Risk of not being rebuilt in {_one_of(ends, 'the case’s own year')}", rebuilding),
+            Measure(f"Risk of {short_of} in {_one_of(ends, 'the case’s own year')}", rebuilding),
         )
 
     def _side_is_the_catch(self) -> bool:
@@ -157,10 +160,12 @@ class Decision:
                 isinstance(rule.landings, p.Quota)
                 and not (rule.landings_for or rule.ramp)
                 and labels[self.side].endswith(unit)
-                and math.isclose(first.median(TO_SET), rule.landings.amount, rel_tol=1e-6, abs_tol=1e-9)
+                and math.isclose(
+                    first.to_set(self.run.plan.stock), rule.landings.amount, rel_tol=1e-6, abs_tol=1e-9
+                )
             ):
                 return False
-        return choice.keyword == "landings"
+        return choice.keyword == self.run.plan.stock.limits_count
 
     def tables(self) -> list[Table]:
         choices = self.family.choices
@@ -169,8 +174,8 @@ class Decision:
         )
         sizes = {own: math.prod(len(choices[i].labels) for i in own) for own in subsets}
         across = max((own for own in sizes if sizes[own] <= _MOST_ACROSS), key=lambda own: sizes[own])
-        measures = [*self.risks]
-        if not self._side_is_the_catch():
+        measures = [measure for measure in self.risks if self.run.has_risks or measure.span]
+        if not (measures and self._side_is_the_catch()):
             measures.insert(2 if choices[self.side].keyword == "landings" else 0, self.landings)
         # A single choice across has short labels. Several together need room.
         together = len(measures) * sizes[across] <= (_MOST_COLUMNS if len(across) < 2 else 8)
@@ -204,13 +209,19 @@ class Decision:
             ]
         detail = f"Across the table: {join(choice_name(choices[i]) for i in across)}. " if across else ""
         detail += "Risks above 0.5 are in bold. " if any(row.stressed for row in rows) else ""
-        detail += "Landings are medians, rounded down. " if any(m.unit for m in measures) else ""
+        detail += (
+            f"Catches are {scales_of(self.run).statistic}, rounded down. "
+            if any(m.unit for m in measures)
+            else ""
+        )
         notes = (
             [f"{HELD} This risk holds if F is held; a catch that is fixed in advance has another."]
             if any(len(measure.held) > 1 for measure in measures)
             else []
         )
-        if self.risks[0] in measures:
+        if not self.run.has_risks:
+            notes.append(risk_basis(self.run.plan.stock, self.run.assessment))
+        elif self.risks[0] in measures:
             blank = (why_no_overfishing(outcome, self._years(outcome)) for outcome in self.cases.values())
             notes += list(dict.fromkeys(note for found in blank for note in found))[:1]
         if first:

@@ -9,7 +9,7 @@ from bsbc.reports.tables.family_tables import reported
 from bsbc.reports.text import narration
 from bsbc.reports.text.narration import Narrator
 from bsbc.reports.text.numbers import BLANK, PROBABILITY, Format, format_for
-from bsbc.reports.text.risks import risk
+from bsbc.reports.text.risks import risk, true_risk
 from bsbc.reports.text.scales import scales_of
 from bsbc.reports.text.wording import in_words, literal
 from bsbc.runtime import plan as p
@@ -65,6 +65,8 @@ class Tables:
 
     def formats(self, outcome: Outcome) -> dict[str, Format]:
         found = {quantity: self.scales[quantity] for quantity in self.quantities}
+        if not self.run.needs_rebuilding:
+            found["depletion"] = self.scales["depletion"]
         if any(map(p.catch_of, outcome.solved)):
             found["landings_weight"] = replace(found["landings_weight"], down=True)
         return found
@@ -77,30 +79,30 @@ class Tables:
                 [
                     str(year.year),
                     *(formats[q](value) for q in formats for value in series[q][index]),
-                    risk(outcome, year, "pr_rebuild"),
+                    *([risk(outcome, year, "pr_rebuild")] if self.run.needs_rebuilding else []),
                 ],
                 year.year == scenario.management_from,
             )
             for index, year in enumerate(outcome.years)
         ]
-        groups = [ColumnGroup(_HEADINGS[q], ("Base", "Median"), number.unit) for q, number in formats.items()]
-        span = narration.years((outcome.years[0].year, scenario.last_year))
+        groups = [
+            ColumnGroup(_HEADINGS.get(q, "Depletion"), ("Base", "Median"), number.unit)
+            for q, number in formats.items()
+        ]
+        if self.run.needs_rebuilding:
+            groups.append(ColumnGroup("Pr", ["rebuilt"]))
         title = f": {literal(scenario.title)}" if scenario.title else ""
-        limit = narration.benchmark(self.run.plan.stock.benchmark)
-        rules = self.narrator.in_brief([scenario])[scenario.name]
-        marked = f" {MANAGEMENT_MARK} marks {scenario.management_from}, the first year of management."
-        return Table(
-            f"Projection for `{scenario.name}`{title}".rstrip(".") + ".",
-            f"Base run and median of {self.run.plan.replicates:,} replicates, {span}."
-            + (marked if scenario.managed else "")
-            + f" Rule: {literal(rules)}. Catches are in {self.scales.basis}"
-            + (", and include the overage" if scenario.has_overage else "")
-            + f". F is that of the most selected age, on which scale the base run’s {limit} is "
-            f"{formats['F'](float(outcome.benchmarks.target.F_full[0]))}.",
-            [ColumnGroup("", ["Year"]), *groups, ColumnGroup("Pr", ["rebuilt"])],
-            rows,
-            "projection",
-        )
+        detail = "Catches include the overage." if scenario.has_overage else ""
+        if scenario.recompute_benchmarks:
+            limit, full_F = (
+                narration.benchmark(self.run.plan.stock.benchmark),
+                outcome.benchmarks.target.F_full[0],
+            )
+            detail += (
+                f" On this scale of F, the base run’s recomputed {limit} is {formats['F'](float(full_F))}."
+            )
+        heading = f"Projection for `{scenario.name}`{title}".rstrip(".") + "."
+        return Table(heading, detail.strip(), [ColumnGroup("", ["Year"]), *groups], rows, "projection")
 
     def comparisons(self) -> list[Table]:
         """Tables for the `compare` years, where there are more than the summary has room for."""
@@ -114,7 +116,7 @@ class Tables:
                 "plain",
             )
             for some in (years[i : i + 10] for i in range(0, len(years), 10))
-            if self.outcomes and len(years) > MOST_COMPARED
+            if self.outcomes and len(years) > MOST_COMPARED and self.run.needs_rebuilding
         ]
 
     def _status_notes(self) -> list[str]:
@@ -137,7 +139,8 @@ class Tables:
         rule, stock = solution.rule, self.run.plan.stock
         variable = in_words(notation.variable(rule))
         if isinstance(rule, p.Pstar):
-            return f"{variable} / {self._multiplied(rule, rule.benchmark) if rule.benchmark else 'OFL'}"
+            when = "" if rule.growth_from is None else ", first year"
+            return f"{variable} / {self._multiplied(rule, rule.benchmark) if rule.benchmark else 'OFL'}{when}"
         if p.catch_of(rule):
             return f"{variable} to set, in {stock.weight_unit}"
         return (
@@ -154,7 +157,8 @@ class Tables:
             value = solved_value(solution, 4).rstrip("†‡")
             if isinstance(rule, p.Pstar):
                 of = self._multiplied(rule, rule.benchmark) if rule.benchmark else "the OFL"
-                found.append(f"{narration.pstar(rule)} gives {value}\xa0×\xa0{of}.")
+                when = "" if rule.growth_from is None else f" in {outcome.scenario.pstars()[rule][0]}"
+                found.append(f"{narration.pstar(rule)} gives {value}\xa0×\xa0{of}{when}.")
                 continue
             unit = (
                 f"\xa0{stock.weight_unit}"
@@ -189,7 +193,9 @@ class Tables:
                 cells = [outcome.scenario.name, what, goal, solution.status, solved_value(solution, 4)]
                 cells += [BLANK if error is None else _digits(error, rule, 4) for error in errors]
                 goals = [solution.target] if isinstance(rule, p.Solve) else []
-                achieved = BLANK if solution.achieved is None else beside_goal(solution.achieved, *goals)
+                achieved = BLANK
+                if solution.achieved is not None and (goals or self.run.has_risks):
+                    achieved = beside_goal(solution.achieved, *goals)
                 rows.append(Row([*cells, PROBABILITY(solution.target), achieved]))
         columns = [
             "Scenario",
@@ -299,7 +305,7 @@ class Tables:
         own = {outcome.scenario.name for outcome in self.outcomes}
         of_cases = [time for time in self.run.rebuilding if not own.intersection(time.scenarios)]
         left_out = of_cases[_MOST_OF_FAMILIES:]
-        for time in (time for time in self.run.rebuilding if time not in left_out):
+        for time in (time for time in self.run.rebuilding if time not in left_out and not time.is_needless):
             maxima = time.maxima()
             options = ("Tmax", "Tmax_generation", "Tmax_75_percent_F", "Tmax_twice_Tmin")
             cases = [name for name in time.scenarios if name not in own]
@@ -327,7 +333,7 @@ class Tables:
 def probabilities(outcome: Outcome, years: list[int]) -> list[str]:
     """The probability of rebuilding in each year, which is blank after the scenario's last."""
     last = outcome.scenario.last_year
-    return [risk(outcome, outcome.in_year(year), "pr_rebuild") if year <= last else "" for year in years]
+    return [true_risk(outcome, outcome.in_year(year), "pr_rebuild") if year <= last else "" for year in years]
 
 
 def _digits(value: float, rule: p.Solve | p.Pstar, digits: int) -> str:

@@ -58,9 +58,10 @@ def goal(solve: p.Solve) -> str:
 
 
 def pstar(rule: p.Pstar) -> str:
-    return f"P* = {percent(rule.probability)}" + (
-        "" if rule.sigma is None else f" and σ = {exact(rule.sigma)}"
-    )
+    sigma = "" if rule.sigma is None else f" and σ = {exact(rule.sigma)}"
+    if rule.growth_from is not None:
+        sigma += f", which grows by {percent(rule.growth)} a year from {rule.growth_from}"
+    return f"P* = {percent(rule.probability)}{sigma}"
 
 
 def split(rule: p.Split) -> str:
@@ -70,21 +71,14 @@ def split(rule: p.Split) -> str:
 
 def ramp(rule: p.Ramp) -> str:
     level = "its unfished level" if rule.of == "unfished" else "its level at the benchmark"
+    spared = f", though not that of {join(rule.spared)}, which is ramped already" if rule.spared else ""
     return (
-        f"where the stock is under {percent(rule.high)} of {level}, a ramp on {rule.straight} cuts the "
-        f"landings rule, to nothing at {percent(rule.low)}"
+        f"where the stock{' at spawning' if rule.at_spawning else ''} is under {percent(rule.high)} of {level}, "
+        f"a ramp on {rule.straight} cuts the landings rule, to nothing at {percent(rule.low)}{spared}"
     )
 
 
-def recruitment(level: p.Recruitment) -> str:
-    return {
-        "longterm": "long-term",
-        "forecast": "as in the assessment’s own forecast",
-        "mean": f"the mean of {years(level.years)}",
-        "geomean": f"the geometric mean of {years(level.years)}",
-        "deviations": f"long-term, scaled by the mean deviation of {years(level.years)}",
-        "resample": f"drawn from the recruitments of {years(level.years)}",
-    }[level.kind]
+recruitment = notation.recruitment_in_words
 
 
 def size_limits(regulations: p.Regulations) -> str:
@@ -109,7 +103,7 @@ def closure(rule: p.Closure) -> str:
 
 class Narrator:
     def __init__(self, assessment: Assessment) -> None:
-        self.unit = assessment.layout.weight_unit
+        self.unit = assessment.weight_unit
         self.has_discards = assessment.has_discards
         self.fixed = assessment.layout.fixed_fleets
 
@@ -117,12 +111,12 @@ class Narrator:
         """An amount as it was written, and in the report's unit too if that is another."""
         if quota.kind == "ofl":
             return "the OFL" if quota.amount == 1 else f"{exact(quota.amount)} × the OFL"
-        if quota.kind == "median":
-            return f"the median of `{quota.scenario}`" + (
-                f", averaged over {years(quota.years)}" if quota.years else ""
-            )
+        if quota.scenario:
+            averaged = f", averaged over {years(quota.years)}" if quota.years else ""
+            statistic = "the median of" if quota.kind == "median" else "the base run’s in"
+            return f"{_times(quota.multiple)}{statistic} `{quota.scenario}`{averaged}"
         if quota.kind == "mean":
-            return f"the mean of {years(quota.years)}"
+            return f"{_times(quota.multiple)}the mean of {years(quota.years)}"
         written = notation.amount(quota, self.unit)
         converted = quota.kind == "weight" and written.split()[-1] != self.unit.split()[-1]
         return written.replace(" ", "\xa0") + (
@@ -145,7 +139,7 @@ class Narrator:
         if isinstance(target, p.Quota):
             return f"{_CATCHES[target.catch]} {self._amount(target)}"
         if isinstance(target, p.Pstar) and catch:
-            return f"{_CATCHES[catch]} the share of the OFL for {pstar(target)}"
+            return f"{_CATCHES[catch]} {_times(target.multiple)}the share of the OFL for {pstar(target)}"
         if catch:
             return self._setting(f"a constant {'catch' if catch == 'landings' else 'total yield'}", target)
         return self._setting("F" if notation.discards_follow(entry, rule) else "landings F", target)
@@ -171,6 +165,10 @@ class Narrator:
 
     def in_full(self, scenario: p.Scenario) -> list[tuple[str, str]]:
         """Each rule, with the years in which it holds."""
+        return [rule for aspect in self.by_aspect(scenario) for rule in aspect]
+
+    def by_aspect(self, scenario: p.Scenario) -> list[list[tuple[str, str]]]:
+        """The same rules under what they set: the fishing, the ramp, the size limit and so on."""
 
         def reallocation(rule: p.YearRule) -> str:
             if isinstance(rule.reallocation, p.Solve):
@@ -198,8 +196,10 @@ class Narrator:
             overage,
             lambda rule: f"recruitment is {recruitment(rule.recruitment)}",
         ]
-        stretches = [stretch for aspect in aspects for stretch in notation.runs(scenario.years, aspect)]
-        return [(years(span), sentence(text)) for text, span in stretches if text]
+        return [
+            [(years(span), sentence(text)) for text, span in notation.runs(scenario.years, aspect) if text]
+            for aspect in aspects
+        ]
 
     def in_brief(self, scenarios: Sequence[p.Scenario]) -> dict[str, str]:
         """Each scenario's rules in a few words, with the interim years where only they tell two apart."""
@@ -265,7 +265,7 @@ class Narrator:
                 )
                 return f"{name} {_BRIEF_GOALS[solve.goal]} {years((when[0], when[-1]))} ({wanted})"
             case p.Pstar(benchmark=of) as star:
-                return f"{name} for {pstar(star)}, from {benchmark(of) if of else 'the OFL'}"
+                return f"{name} {_times(star.multiple)}for {pstar(star)}, from {benchmark(of) if of else 'the OFL'}"
             case p.Copied(scenario=other):
                 return f"{name} as {other}"
             case fixed:
@@ -286,6 +286,10 @@ class Narrator:
         if len({entry.rule for entry in entries}) == 1 and not p.catch_of(entries[0].rule):
             entries = (p.DiscardsFor(rule=entries[0].rule),)
         return ", ".join(map(brief, entries)) if self.has_discards else ""
+
+
+def _times(multiple: float) -> str:
+    return "" if multiple == 1 else f"{exact(multiple)}\xa0×\xa0"
 
 
 def _whose(entry: p.For) -> str:

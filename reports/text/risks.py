@@ -6,7 +6,8 @@ from bsbc.reports.text.numbers import BLANK
 from bsbc.runtime import plan as p
 from bsbc.runtime.fishery.benchmarks import has_threshold
 from bsbc.runtime.projection.outcome import Outcome, YearSummary
-from bsbc.runtime.results.frames import Run
+from bsbc.runtime.results.risk_basis import rests_on_nothing
+from bsbc.runtime.results.run import Run
 from bsbc.runtime.support.formatting import beside_goal, exact, join, percent
 
 RISK_NAMES: dict[p.Goal, str] = {
@@ -24,8 +25,27 @@ def risk(outcome: Outcome, year: YearSummary, goal: p.Goal) -> str:
     return beside_goal(year.probabilities[goal], *outcome.targets(goal))
 
 
+def true_risk(outcome: Outcome, year: YearSummary, goal: p.Goal) -> str:
+    """A probability for the Summary or the console. Where it rests on nothing, only a solve's own is given."""
+    if rests_on_nothing(outcome.benchmarks.stock, outcome.benchmarks.assessment):
+        solves = (
+            solve
+            for solve in outcome.scenario.solves()
+            if solve.goal == goal and year.year in solve.goal_years
+        )
+        if not (any(solves) and year is outcome.in_year(year.year)):
+            return BLANK
+    return risk(outcome, year, goal)
+
+
 def not_rebuilt(outcome: Outcome, year: YearSummary) -> str:
-    return f"{1 - float(risk(outcome, year, 'pr_rebuild')):.3f}"
+    rebuilt = true_risk(outcome, year, "pr_rebuild")
+    return BLANK if rebuilt == BLANK else f"{1 - float(rebuilt):.3f}"
+
+
+def risk_names(run: Run) -> dict[p.Goal, str]:
+    """A stock that has no need to rebuild is not said to be rebuilt."""
+    return RISK_NAMES if run.needs_rebuilding else RISK_NAMES | {"pr_rebuild": "Above target"}
 
 
 def riskiest(years: Sequence[YearSummary]) -> YearSummary:
@@ -65,6 +85,11 @@ def why_no_overfishing(outcome: Outcome, years: Sequence[YearSummary]) -> list[s
         for r in outcome.scenario.pstars()
         if r.sigma
     ]
+    if outcome.benchmarks.stock.uncertainty:
+        return [
+            "A rule that is set from the benchmark bends to each replicate’s stock, so it has no probability of "
+            "overfishing. An `advice` block gives that of fixing its catch."
+        ]
     return [
         "With no ensemble, a rule that is set from the benchmark has no probability of overfishing, as it would "
         "be 0 or 1" + (f"; its {join(stated)}" if stated else "") + "."

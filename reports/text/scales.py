@@ -6,7 +6,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from bsbc.reports.text.numbers import Format, format_for
-from bsbc.runtime.results.frames import Run
+from bsbc.runtime.results.run import Run
 
 _ALIKE = (
     ("recruits",),
@@ -29,7 +29,7 @@ class Scales:
             for sector in outcome.sectors
         ]
         for quantities in _ALIKE:
-            unit = run.units[quantities[0]]
+            unit = ssb_unit(run) if quantities == ("ssb",) else run.units[quantities[0]]
             values = {
                 q: np.concatenate([run.series(o, q)[:, :2].ravel() for o in run.outcomes]) for q in quantities
             }
@@ -41,6 +41,16 @@ class Scales:
                 self._formats[quantity] = format_for(ends, unit, scale=scale)
         self.limit = replace(self["landings_weight"], down=True)
         """The format of a catch that may be set as a limit."""
+        self._formats["depletion"] = Format()
+        if "biomass" in run.units:
+            biomass = np.concatenate(
+                [run.series(outcome, "biomass")[:, :2].ravel() for outcome in run.outcomes]
+            )
+            self.biomass = format_for([biomass.min(), biomass.max()], run.units["biomass"])
+        self.counted = "landings" if run.plan.stock.limits_count == "landings" else "total catch"
+        """What the stock's limits count. Total catch is landings plus dead discards."""
+        self.to_set = f"{self.counted.capitalize()} to set"
+        self.statistic = "medians" if run.plan.stock.limits_from == "median" else "the base run’s"
         self.basis = f"{run.weight_basis} weight".strip()
         self.unstated = (
             [] if run.weight_basis else ["The assessment does not say if weights are whole or gutted."]
@@ -57,7 +67,14 @@ class Scales:
     @staticmethod
     def _kind(quantity: str) -> str:
         kind = quantity.removeprefix("ofl_").removeprefix("intended_").removesuffix("_75")
+        if kind in ("total_yield_weight", "total_weight"):
+            return "landings_weight"
         return "ssb" if kind in ("msst", "unfished_ssb", "rebuilt_ssb") else "F" if kind in _RATES else kind
+
+
+def ssb_unit(run: Run) -> str:
+    """A report names no unit for SSB, but it is in tonnes where fecundity is weight times maturity."""
+    return "mt" if run.assessment.provenance.ssb_is_tonnes else run.units["ssb"]
 
 
 _KNOWN: WeakKeyDictionary[Run, Scales] = WeakKeyDictionary()

@@ -17,12 +17,17 @@ from bsbc.runtime.stock.assessment import Assessment
 from bsbc.runtime.stock.history import USUAL_CURRENT_YEARS
 from bsbc.runtime.stock.layout import CATCHES, Frozen, Layout
 from bsbc.runtime.stock.provenance import Provenance
+from bsbc.runtime.stock.standard_errors import NoStandardErrors, StandardErrors
 from bsbc.runtime.stock.stored import Matched, StoredFits, digest_of
 from bsbc.runtime.support.errors import DataError, unreadable
 from bsbc.runtime.support.formatting import rounded
 from bsbc.runtime.support.limits import MAX_BUNDLE_BYTES
 
-BUNDLE_VERSION = 2
+BUNDLE_VERSION = 3
+NOT_KEPT = NoStandardErrors(
+    cause="its bundle is from an earlier bsbc, which kept no standard errors",
+    fix="import its report again with `bsbc import`",
+)
 _KEY = "bsbc"
 _AGAIN = "copy it again, or make it again with `bsbc import`"
 _CAUTION_OF_FORMAT_1 = re.compile(r"The file's own current F is ([0-9.]+); `current` is .* three years, .*")
@@ -35,6 +40,7 @@ class _Header(Frozen):
     provenance: Provenance
     current_years: PositiveInt = USUAL_CURRENT_YEARS
     matched: Matched = Field(default_factory=Matched)
+    standard_errors: StandardErrors | NoStandardErrors | None = None
     checksum: str = ""
     """Covers what the content hash leaves out."""
 
@@ -53,6 +59,7 @@ def bundle_bytes(assessment: Assessment) -> bytes:
         provenance=assessment.provenance,
         current_years=assessment.history.current_years,
         matched=assessment.stored.matched,
+        standard_errors=assessment.stored.standard_errors,
     )
     header = header.model_copy(
         update={"checksum": _checksum(json.loads(header.model_dump_json()), assessment.stored)}
@@ -96,8 +103,9 @@ def _parse(data: bytes) -> Assessment:
             if name != "member"
         }
         members = tuple(frame["member"][1:])
+        errors = NOT_KEPT if version < 3 and header.layout.forecast_years else header.standard_errors
         stored = StoredFits(
-            header.layout, members, columns, header.provenance, header.current_years, header.matched
+            header.layout, members, columns, header.provenance, header.current_years, header.matched, errors
         )
         if version == 1:
             intact = stored.sha256 == header.sha256 and not (header.checksum or header.matched.columns)

@@ -3,6 +3,7 @@
 Its arrays are the columns' own, and it keeps the columns, so a bundle and a content hash come back unchanged.
 """
 
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 
@@ -13,7 +14,7 @@ from bsbc.runtime.stock.biology import Biology
 from bsbc.runtime.stock.fleets import Fishing, Fleet, FleetCatch, Gear, PooledCurves
 from bsbc.runtime.stock.forecast import Forecast
 from bsbc.runtime.stock.history import History, PastAtAge
-from bsbc.runtime.stock.layout import CATCHES, Catch, Layout
+from bsbc.runtime.stock.layout import CATCHES, KG_PER_UNIT, Catch, Layout, WeightUnit
 from bsbc.runtime.stock.recruitment import BevertonHolt, Curve, NoCurve, Recruitment
 from bsbc.runtime.stock.stored import FROM, StoredFits
 from bsbc.runtime.support.arrays import Floats, geomean, is_whole, ratio
@@ -23,8 +24,21 @@ GEAR_COLUMNS = ("landed", "landed_weight", "discarded", "discarded_weight")
 """What a fleet takes for a unit of its own F. Each name is followed by the fleet's."""
 
 
-def typed(stored: StoredFits) -> Assessment:
-    columns, layout, history = stored.columns, stored.layout, _history(stored)
+_CATCH_WEIGHTS = re.compile(
+    rf"({FROM}\d+/)?(landings|discards|landings_weight|discard_weight|(landed|discarded)_weight/.*)"
+)
+"""The names of the columns that are in the layout's unit of weight."""
+
+
+def typed(stored: StoredFits, weight_unit: WeightUnit | None = None) -> Assessment:
+    """Catches are weighed in `weight_unit`, or else in the file's own."""
+    columns, layout = stored.columns, stored.layout
+    if weight_unit not in (None, layout.weight_unit):
+        factor = KG_PER_UNIT[layout.weight_unit] / KG_PER_UNIT[str(weight_unit)]
+        columns = {
+            name: own * factor if _CATCH_WEIGHTS.fullmatch(name) else own for name, own in columns.items()
+        }
+    history = _history(replace(stored, columns=columns))
 
     def conditions(held: Columns) -> Conditions:
         by_fleet = any(name.startswith(f"{GEAR_COLUMNS[0]}/") for name in held)
@@ -43,14 +57,19 @@ def typed(stored: StoredFits) -> Assessment:
             first_numbers=_survivors(history.at_age) if history.at_age else columns["first_numbers"],
             surveys=_surveys(columns, layout),
             stated_msst=columns.get("msst"),
+            weight_unit=weight_unit or layout.weight_unit,
             stored=stored,
         )
+
+
+def in_weight_unit(assessment: Assessment, unit: WeightUnit) -> Assessment:
+    return assessment if assessment.weight_unit == unit else typed(assessment.stored, unit)
 
 
 def base_run_of(assessment: Assessment) -> Assessment:
     """The same stock without its ensemble."""
     columns = {name: values[:1] for name, values in assessment.stored.columns.items()}
-    return typed(replace(assessment.stored, members=(), columns=columns))
+    return typed(replace(assessment.stored, members=(), columns=columns), assessment.weight_unit)
 
 
 def periods(columns: Columns) -> dict[int, Columns]:

@@ -186,7 +186,7 @@ def quantities(benchmarks: Benchmarks, name: str) -> list[tuple[str, str, Floats
     assessment, measure = benchmarks.assessment, benchmarks.stock.spawning_stock
     benchmark, weight, ssb_unit = (
         benchmarks[name],
-        assessment.layout.weight_unit,
+        assessment.weight_unit,
         assessment.ssb_unit(measure),
     )
     full, lighter = benchmark.equilibrium, benchmarks.model.at(0.75 * benchmark.F)
@@ -225,7 +225,7 @@ def quantities(benchmarks: Benchmarks, name: str) -> list[tuple[str, str, Floats
 
 
 def current_quantities(assessment: Assessment, measure: str) -> list[tuple[str, str, Floats]]:
-    weight, history = assessment.layout.weight_unit, assessment.history
+    weight, history = assessment.weight_unit, assessment.history
     catches = (
         ("landings_weight", weight, history.landings_weight),
         ("landings_number", "1000 fish", history.landings_number),

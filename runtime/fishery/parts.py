@@ -65,6 +65,12 @@ def why_inseparable(assessment: Assessment, groups: Sequence[p.Fleets]) -> str:
     return "" if fleets_add_up(assessment) else "the fleets found in the file do not add up to its `Fsum`"
 
 
+def fleets_apart(assessment: Assessment) -> list[p.Fleets]:
+    """Each fleet by itself, or else the whole fishery, where the file cannot tell their catches apart."""
+    each: list[p.Fleets] = [(fleet,) for fleet in fishing_fleets(assessment)]
+    return each if len(each) > 1 and not why_inseparable(assessment, each) else [()]
+
+
 def reported_groups(plan: p.Plan, scenario: p.Scenario, assessment: Assessment) -> tuple[p.Group, ...]:
     """The stock's sectors, the fleets that the scenario's rules name, and any fleets in neither."""
     groups = {sector.name: sector for sector in plan.sectors_of(scenario)}

@@ -108,6 +108,12 @@ class Fishery:
             F += rate * sum(part for fleet, part in by_fleet.items() if fleet in fleets)
         return np.asarray(F.max(axis=1))
 
+    def rate_taking_all(self, fleets: p.Fleets, effort: float, F_discard: float) -> Floats:
+        """Where F is a harvest rate: the multiple of these rates that takes every fish of the most selected age."""
+        gear = self.gear_of(fleets)
+        F = effort * (gear.landed + gear.released) + F_discard * gear.discarded
+        return ratio(np.ones(1), F.max(axis=1), np.inf)
+
     def _summed(self, gears: Sequence[Gear]) -> Gear:
         return Gear.summed(gears, self.assessment.biology.natural_mortality)
 

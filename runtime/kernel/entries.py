@@ -27,9 +27,23 @@ def signatures() -> tuple[Any, ...]:
     project = (
         types.NamedTuple((floats[3], floats[2], whole, whole, whole, flag, flag, whole), at.Stock),
         types.NamedTuple(
-            (floats[4], ints[1], ints[1], floats[2], floats[3], floats[1], ints[1], types.float64), at.Fleets
+            (
+                floats[4],
+                ints[1],
+                ints[1],
+                floats[2],
+                floats[3],
+                floats[1],
+                ints[1],
+                types.float64,
+                whole,
+                whole,
+            ),
+            at.Fleets,
         ),
-        types.NamedTuple((floats[3], ints[2], floats[2], floats[2], ints[1], floats[2]), at.Schedule),
+        types.NamedTuple(
+            (floats[3], ints[2], floats[2], floats[2], ints[1], floats[2], floats[1]), at.Schedule
+        ),
         ints[2],
         types.UniTuple(floats[2], 2),
         floats[3],

@@ -38,6 +38,8 @@ class Fleets(NamedTuple):
     ramp: Floats  # Empty, or LOW, HIGH and STRAIGHT_CATCH. Its status is the last tally
     ramped: Ints  # The settings that the ramp multiplies
     tolerance: float  # The relative step at which a quota's F counts as found.
+    newton_steps: int  # The most steps of Newton's method, before the search falls back on bisection.
+    sweeps: int  # How often bisection may then go round the quotas.
 
 
 class Schedule(NamedTuple):
@@ -49,6 +51,9 @@ class Schedule(NamedTuple):
     level: Floats  # (year, fit): recruitment, or R0 where the curve multiplies it
     on_curve: Ints  # (year)
     noise: Floats  # (year, column): the factor on recruitment
+    productivity: (
+        Floats  # (column): the factor on every level of recruitment, and on the SSB that goes with it
+    )
 
 
 class Scratch(NamedTuple):
@@ -71,8 +76,8 @@ DYING = 0
 # Rows of the output. After them come each quota's F, each one's status, the tallies, and the flows.
 SSB, SPR, FULL_F, RECRUITS, INDEX, FIXED_ROWS = range(6)
 
-# A quota's status.
-MET, SHORT, OVER = 0.0, 1.0, 2.0
+# A quota's status. UNSOLVED is a failure of the search, and says nothing of the stock.
+MET, SHORT, OVER, UNSOLVED = 0.0, 1.0, 2.0, 3.0
 
 AMOUNT, BOUND, START, QUOTA_SETTINGS = range(4)
 
@@ -119,6 +124,8 @@ CELL_SURVIVAL, CELL_SPAWNING, CELL_TERMS = range(3)
     STRIDE,  # The share of its step that a replicate takes.
     UNSETTLED,  # How many of a replicate's quotas still move.
     IS_MOVING,  # 1 until a replicate's quotas are all found.
+    BRACKET_LOW,  # The two values of F that bisection closes in from.
+    BRACKET_HIGH,
     SERIES_VALUE,
     SERIES_SLOPE,
     # These five are short lists, and have no place for each replicate.
@@ -128,5 +135,5 @@ CELL_SURVIVAL, CELL_SPAWNING, CELL_TERMS = range(3)
     FURTHER_RATES,  # The same, with one more unit of the quota's F.
     MOMENTS,
     TERM_SUMS,  # The first of TERMS rows: each term of the series, summed over a replicate's fish.
-) = range(29)
+) = range(31)
 WORK_ROWS = TERM_SUMS + TERMS

@@ -43,11 +43,13 @@ def _own_settings(schedule: Schedule, year: int, block: Ints, settings: Floats, 
 
 
 @inner
-def _ramp(fleets: Fleets, fit: int, scratch: Scratch, width: int) -> None:
+def _ramp(fleets: Fleets, fit: int, productivity: Floats, scratch: Scratch, width: int) -> None:
     """Cut each replicate's ramped settings by its own status."""
     low, high, cut = fleets.ramp[at.LOW], fleets.ramp[at.HIGH], scratch.work[at.RAMP_FACTOR, :width]
     lifted = high * fleets.ramp[at.STRAIGHT_CATCH]
     total(cut, scratch.numbers, fleets.tallies[fit, -1], scratch.work[at.PARTIAL_SUMS, :width])
+    for r in range(len(productivity)):
+        cut[r] /= productivity[r]
     for r in range(width):
         share = min(max((cut[r] - low) / (high - low), 0.0), 1.0)
         cut[r] = min(share * max(lifted / max(cut[r], 1e-100), 1.0), 1.0)
@@ -107,7 +109,7 @@ def project(
             for _ in range(passes if apart else 0):
                 _own_settings(schedule, year, block, scratch.settings, width)
                 if len(fleets.ramp):
-                    _ramp(fleets, fit, scratch, width)
+                    _ramp(fleets, fit, schedule.productivity[first:last], scratch, width)
                 if quotas:
                     meet(stock, fleets, fit, scratch, width)
                 if spawns_later:

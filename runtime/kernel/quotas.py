@@ -3,6 +3,7 @@
 Each quota's F changes every other's catch through Z, so this is Newton's method on all of them together.
 A catch rises with its own F along a concave curve, so the steps climb from below and seldom overshoot.
 A quota that falls short at its bound, or is passed at 0, is held there while the rest are solved.
+Where Newton's method does not settle, each quota in turn is found by bisection, until all are met together.
 """
 
 from bsbc.runtime.kernel import offsets as at
@@ -15,7 +16,8 @@ from bsbc.runtime.support.arrays import Floats
 
 # Blocks of `Scratch.newton`, each with a row for every quota. The slopes take as many blocks as there are quotas.
 SOLVED_F, STATUS, _CATCH, _STEP, _SLOPES = range(5)
-_PATIENCE, _MOST_STEPS = 40, 400
+_PATIENCE = 40
+_HALVINGS = 60
 _WORTH_A_SERIES = 32
 _PAIR = 2 * at.BLOCK  # Packs two places in a block into one number.
 
@@ -203,6 +205,54 @@ def _move(fleets: Fleets, scratch: Scratch, count: int, stride: float, least: fl
 
 
 @inner
+def _halve(stock: Stock, fleets: Fleets, fit: int, scratch: Scratch, count: int, quota: int) -> None:
+    """Find one quota's F by bisection, with the others' as they stand. Settled replicates keep theirs."""
+    (quotas, rates), moving = fleets.drives.shape, scratch.work[at.IS_MOVING]
+    low, high = scratch.work[at.BRACKET_LOW, :count], scratch.work[at.BRACKET_HIGH, :count]
+    settings = scratch.settings[rates + at.QUOTA_SETTINGS * quota :]
+    F, catch = scratch.newton[SOLVED_F * quotas + quota], scratch.newton[_CATCH * quotas + quota]
+    fill(low, 0.0)
+    copy(high, settings[at.BOUND])
+    for _ in range(_HALVINGS):
+        for r in range(count):
+            if moving[r]:
+                F[r] = (low[r] + high[r]) / 2
+        _drive(fleets, scratch, count)
+        _measure(stock, fleets, fit, scratch, count)
+        for r in range(count):
+            if catch[r] < settings[at.AMOUNT, r]:
+                low[r] = F[r]
+            else:
+                high[r] = F[r]
+    for r in range(count):
+        if moving[r]:  # An end of the bracket that never moved is a bound that holds the quota.
+            F[r] = high[r] if low[r] > 0.0 else 0.0
+
+
+@inner
+def _bisect(stock: Stock, fleets: Fleets, fit: int, scratch: Scratch, count: int) -> None:
+    """Go round the quotas until each is met or held at a bound. That is slow, and sure where Newton's is not."""
+    (quotas, rates), newton, moving = fleets.drives.shape, scratch.newton, scratch.work[at.IS_MOVING]
+    for _ in range(fleets.sweeps):
+        for quota in range(quotas):
+            _halve(stock, fleets, fit, scratch, count, quota)
+        _drive(fleets, scratch, count)
+        _measure(stock, fleets, fit, scratch, count)
+        _steps(fleets, scratch, count, False)
+        unfinished = 0
+        for r in range(count):
+            missed = False
+            for quota in range(quotas):
+                amount = scratch.settings[rates + at.QUOTA_SETTINGS * quota + at.AMOUNT, r]
+                gap = abs(newton[_CATCH * quotas + quota, r] - amount)
+                missed |= newton[STATUS * quotas + quota, r] == at.MET and gap > 1e-9 * amount
+            moving[r] = moving[r] if missed else 0.0
+            unfinished += moving[r] > 0.0
+        if unfinished == 0:
+            return
+
+
+@inner
 def _swap(rows: Floats, one: int, other: int) -> None:
     for row in range(len(rows)):
         rows[row, one], rows[row, other] = rows[row, other], rows[row, one]
@@ -234,8 +284,8 @@ def meet(stock: Stock, fleets: Fleets, fit: int, scratch: Scratch, count: int) -
     if quotas == 1 and count >= _WORTH_A_SERIES and not stock.harvest_rates:
         sharpen(stock, fleets, fit, scratch, newton[SOLVED_F, :count])
     fill(moving[:count], 1.0)
-    active, swapped = count, 0
-    for attempt in range(_MOST_STEPS):
+    active, unfinished, swapped = count, count, 0
+    for attempt in range(fleets.newton_steps):
         _drive(fleets, scratch, active)
         _measure(stock, fleets, fit, scratch, active)
         # Where the quotas together ask for about all that the stock can give, the joint step is unsteady.
@@ -255,10 +305,12 @@ def meet(stock: Stock, fleets: Fleets, fit: int, scratch: Scratch, count: int) -
                     _swap_replicates(scratch, front * _PAIR + r)
                     swapped += 1
             active = unfinished
+    if unfinished:
+        _bisect(stock, fleets, fit, scratch, active)
     for place in range(swapped - 1, -1, -1):
         _swap_replicates(scratch, int(swaps[place]))
     _drive(fleets, scratch, count)
     for quota in range(quotas):
         for r in range(count):
             if moving[r]:
-                newton[STATUS * quotas + quota, r] = at.SHORT
+                newton[STATUS * quotas + quota, r] = at.UNSOLVED

@@ -1,8 +1,8 @@
 """The frozen models of a plan, their migrations, and their words."""
 
+from bsbc.runtime.plan.decisions import MAIN_STATE, QUANTITIES, Advice, AuthorTable, LimitInForce, Target
 from bsbc.runtime.plan.model import (
     PLAN_VERSION,
-    Advice,
     AssessmentName,
     Asset,
     Choice,
@@ -17,8 +17,10 @@ from bsbc.runtime.plan.model import (
     Request,
     Scenario,
     Section,
+    State,
     Stock,
     Threshold,
+    Uncertainty,
     case_name,
     inputs_of,
     with_inputs,
@@ -59,16 +61,20 @@ from bsbc.runtime.plan.rules import (
     YearRule,
     Years,
     catch_of,
+    is_nothing,
     uses_benchmark,
 )
 
 __all__ = [
+    "MAIN_STATE",
     "OTHER",
     "PLAN_VERSION",
+    "QUANTITIES",
     "Advice",
     "Amount",
     "AssessmentName",
     "Asset",
+    "AuthorTable",
     "Benchmark",
     "BorrowedLimit",
     "Catch",
@@ -89,6 +95,7 @@ __all__ = [
     "Inputs",
     "LandingsFor",
     "LandingsRule",
+    "LimitInForce",
     "ModelledLimit",
     "Overage",
     "OverageFor",
@@ -110,14 +117,18 @@ __all__ = [
     "Share",
     "Solve",
     "Split",
+    "State",
     "Stock",
+    "Target",
     "Threshold",
+    "Uncertainty",
     "Variable",
     "YearRule",
     "Years",
     "case_name",
     "catch_of",
     "inputs_of",
+    "is_nothing",
     "uses_benchmark",
     "with_inputs",
 ]

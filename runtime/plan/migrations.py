@@ -14,7 +14,12 @@ def _from_1(stored: dict[str, Any]) -> dict[str, Any]:
     return stored | {"version": 2, "stock": stored["stock"] | {"sectors": None}}
 
 
-_MIGRATIONS = {1: _from_1}
+def _from_2(stored: dict[str, Any]) -> dict[str, Any]:
+    """Version 2 never drew the size of the stock, so a lone fit has `uncertainty none`. Each new field is left out."""
+    return stored | {"version": 3, "stock": stored["stock"] | {"uncertainty": None}}
+
+
+_MIGRATIONS = {1: _from_1, 2: _from_2}
 
 
 def plan_from_json(text: str | bytes) -> Plan:

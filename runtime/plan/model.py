@@ -12,6 +12,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, PrivateAttr, model_validator
 
+from bsbc.runtime.plan.decisions import QUANTITIES, Advice, AuthorTable, LimitInForce
 from bsbc.runtime.plan.rules import (
     Amount,
     Benchmark,
@@ -19,19 +20,19 @@ from bsbc.runtime.plan.rules import (
     Group,
     Pstar,
     Quota,
+    Ramp,
     Rate,
     Recruitment,
     Sector,
     Share,
     Solve,
     YearRule,
-    Years,
 )
 from bsbc.runtime.stock.assessment import Assessment
-from bsbc.runtime.stock.layout import Frozen
+from bsbc.runtime.stock.layout import Frozen, WeightUnit
 from bsbc.runtime.support.limits import MAX_RATE, MAX_REPLICATES, MAX_SCENARIOS, MAX_SEED, MAX_YEARS
 
-PLAN_VERSION = 2
+PLAN_VERSION = 3
 
 
 class FleetMortality(Frozen):
@@ -141,9 +142,29 @@ class Threshold(Frozen):
     of: Literal["benchmark", "unfished"]
 
 
+class State(Frozen):
+    """A state of nature: another fit of the same stock."""
+
+    name: str
+    title: str = ""
+    assessment: AssessmentName
+
+
+class Uncertainty(Frozen):
+    """How the replicates of a lone fit differ in the size of their stock. `docs/uncertainty.md` has the method."""
+
+    source: Literal["assessed", "sigma"]
+    start: Annotated[float, Field(gt=0, le=3)]
+    """The log standard error of the starting numbers."""
+    productivity: Annotated[float, Field(ge=0, le=3)]
+    """The log standard error of R0, and so of every benchmark's SSB and catch."""
+    correlation: Annotated[float, Field(ge=-1, le=1)]
+
+
 class Stock(Frozen):
     assessment: AssessmentName
-    weight_unit: str
+    weight_unit: WeightUnit
+    """The unit of every catch in the plan and its results. It is the assessment's, unless `units` names another."""
     species: str = ""
     weights: Literal["whole", "gutted"] | None = None
     """What the request says that they are, where the assessment's file does not."""
@@ -164,6 +185,31 @@ class Stock(Frozen):
     """What the report calls each fleet that the stock names."""
     sectors: tuple[Group, ...] | None = ()
     """The stock's sectors. It is None in a plan of version 1, which did not record them."""
+    uncertainty: Uncertainty | None = None
+    """It is None where replicates differ only in their recruitment, and in their member if there is an ensemble."""
+    limits_count: Literal["landings", "total_yield"] = "landings"
+    limits_from: Literal["median", "base"] = "median"
+    limits_in_force: tuple[LimitInForce, ...] = ()
+    benchmark_ramp: Ramp | None = None
+    """How the overfishing limit falls with the stock."""
+    states: tuple[State, ...] = ()
+
+    @property
+    def limit_quantity(self) -> str:
+        """The quantity that the catch limits count."""
+        return f"{self.limits_count}_weight"
+
+    @property
+    def ofl_quantity(self) -> str:
+        return "ofl_landings_weight" if self.limits_count == "landings" else "ofl_total_weight"
+
+    @property
+    def thresholds_are_swapped(self) -> bool:
+        """Whether both are shares of the unfished stock, and the overfished one is the higher."""
+        overfished, rebuilt = self.msst, self.rebuilt
+        if not isinstance(overfished, Threshold) or rebuilt is None:
+            return False
+        return overfished.of == rebuilt.of == "unfished" and overfished.share > rebuilt.share
 
 
 class Choice(Frozen):
@@ -193,16 +239,6 @@ class Family(Frozen):
 
 def case_name(family: str, labels: Sequence[str]) -> str:
     return f"{family}[{', '.join(labels)}]" if labels else family
-
-
-class Advice(Frozen):
-    """One table of catch limits, from the scenarios that play the two roles."""
-
-    title: str
-    years: Years
-    ofl: str | None
-    """The scenario that gives the OFL, or None where the OFL is the ABC scenario's own."""
-    abc: str
 
 
 class Request(Frozen):
@@ -257,10 +293,12 @@ class Inputs:
     default_stock: str = field(default="", compare=False)
     overrides: dict[str, int] = field(default_factory=dict, compare=False)
     """`replicates` and `seed`, where the caller set them over the request's own."""
+    states: tuple[Assessment, ...] = field(default=(), compare=False)
+    """The fit behind each of the stock's states of nature."""
 
 
 class Plan(Frozen):
-    version: Literal[2] = 2
+    version: Literal[3] = 3
     stock: Stock
     replicates: Annotated[int, Field(ge=1, le=MAX_REPLICATES)]
     seed: Annotated[int, Field(ge=0, le=MAX_SEED)]
@@ -272,6 +310,7 @@ class Plan(Frozen):
     sampling: Literal["random", "balanced"] = "random"
     advice: tuple[Advice, ...] = ()
     families: tuple[Family, ...] = ()
+    tables: tuple[AuthorTable, ...] = ()
     _inputs: Inputs = PrivateAttr(default_factory=Inputs)
 
     @model_validator(mode="after")
@@ -292,13 +331,17 @@ class Plan(Frozen):
                 or not family.cases.keys() <= ends.keys()
             ):
                 raise ValueError(f"family {family.name} has a case that is not there")
-        for advice in self.advice:
-            first, last = advice.years
-            if not all(
-                first_year <= first <= last <= ends.get(name, 0)
-                for name in {advice.abc, advice.ofl or advice.abc}
+        decisions: list[Advice | AuthorTable] = [*self.advice, *self.tables]
+        for table in decisions:
+            first, last = table.years
+            if not table.scenarios or not all(
+                first_year <= first <= last <= ends.get(name, 0) for name in table.scenarios
             ):
-                raise ValueError(f"advice {advice.title} needs years or a scenario that are not there")
+                raise ValueError(f"{table.title} needs years or a scenario that are not there")
+        if not all(advice.source for advice in self.advice):
+            raise ValueError("an advice has neither an ABC nor an ACL")
+        if not {quantity for table in self.tables for quantity in table.quantities} <= set(QUANTITIES):
+            raise ValueError("a table has a quantity that is not there")
         return self
 
     def scenario(self, name: str) -> Scenario:

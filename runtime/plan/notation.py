@@ -63,10 +63,11 @@ def weight(amount: float, unit: str) -> tuple[float, str]:
 
 
 def amount(rule: p.Quota, weight_unit: str) -> str:
+    times = "" if rule.multiple == 1 else f"{exact(rule.multiple)} * "
     if rule.kind == "mean":
-        return f"mean({years(rule.years)})"
-    if rule.kind == "median":
-        return f"median({', '.join(filter(None, (rule.scenario, years(rule.years))))})"
+        return f"{times}mean({years(rule.years)})"
+    if rule.scenario:
+        return f"{times}{rule.kind}({', '.join(filter(None, (rule.scenario, years(rule.years))))})"
     if rule.kind == "ofl":
         return "= ofl" if rule.amount == 1 else f"= {exact(rule.amount)} * ofl"
     value, unit = (rule.amount, "fish") if rule.kind == "number" else weight(rule.amount, weight_unit)
@@ -78,7 +79,10 @@ def setting(keyword: str, rule: p.Rate | p.Pstar | p.Copied | p.Solve) -> str:
         return f"{keyword} solve {goal(rule)}" + (f" max {rate(rule.limit)}" if rule.limit else "")
     if isinstance(rule, p.Pstar):
         sigma = "" if rule.sigma is None else f", sigma {exact(rule.sigma)}"
-        return f"{keyword} = pstar({percent(rule.probability)}{sigma}) * {rule.benchmark or 'ofl'}"
+        if rule.growth_from is not None:
+            sigma += f" growing {percent(rule.growth)} from {rule.growth_from}"
+        times = "" if rule.multiple == 1 else f"{exact(rule.multiple)} * "
+        return f"{keyword} = {times}pstar({percent(rule.probability)}{sigma}) * {rule.benchmark or 'ofl'}"
     return f"{keyword} as {rule.scenario}" if isinstance(rule, p.Copied) else f"{keyword} = {rate(rule)}"
 
 
@@ -117,7 +121,36 @@ def split(rule: p.Split | None) -> str:
 
 
 def ramp(rule: p.Ramp | None) -> str:
-    return f"ramp {rule.straight} {percent(rule.low)} to {percent(rule.high)} of {rule.of}" if rule else ""
+    if rule is None:
+        return ""
+    spared = f" but for {join(rule.spared)}" if rule.spared else ""
+    return f"ramp {rule.straight} {_slope(rule)}{spared}"
+
+
+def _slope(rule: p.Ramp) -> str:
+    return f"{percent(rule.low)} to {percent(rule.high)} of {rule.of}{' at spawning' if rule.at_spawning else ''}"
+
+
+def benchmark(stock: p.Stock) -> str:
+    return (
+        f"{stock.benchmark} ramped {_slope(stock.benchmark_ramp)}"
+        if stock.benchmark_ramp
+        else stock.benchmark
+    )
+
+
+def limit_in_force(limit: p.LimitInForce, weight_unit: str) -> str:
+    value, unit = (limit.amount, "fish") if limit.in_fish else weight(limit.amount, weight_unit)
+    return f"current limit {exact(value)} {unit}" + (f" for {limit.sector.name}" if limit.sector else "")
+
+
+def uncertainty(rule: p.Uncertainty | None, has_ensemble: bool) -> str:
+    """What follows the word `uncertainty`."""
+    if rule is None:
+        return "assessed (its ensemble)" if has_ensemble else "none"
+    if rule.source == "sigma":
+        return f"sigma {exact(rule.start)}"
+    return f"assessed (its standard errors, a sigma of {rule.start:.3f})"
 
 
 def threshold(rule: p.Threshold | float | str) -> str:
@@ -127,8 +160,25 @@ def threshold(rule: p.Threshold | float | str) -> str:
 
 
 def advice(table: p.Advice) -> str:
-    roles = (f"OFL {table.ofl}; " if table.ofl else "") + f"ABC {table.abc}"
-    return f'advice "{table.title}" in {years(table.years)} {{ {roles} }}'
+    lines = [
+        f"{role} {name}"
+        for role, name in (("OFL", table.ofl), ("ABC", table.abc), ("ACL", table.acl))
+        if name
+    ]
+    if table.acl_share is not None:
+        lines.append("ACL = ABC" if table.acl_share == 1 else f"ACL = {percent(table.acl_share)} * ABC")
+    if table.shares:
+        lines.append(f"shares {_shares(table.shares)}")
+    for target in table.targets:
+        lines.append(
+            f"ACT = {percent(target.share)} * ACL" + (f" for {target.sector}" if target.sector else "")
+        )
+    return f'advice "{table.title}" in {years(table.years)} {{ {"; ".join(lines)} }}'
+
+
+def author_table(table: p.AuthorTable) -> str:
+    lines = f"of {', '.join(table.scenarios)}; show {', '.join(table.quantities)}"
+    return f'table "{table.title}" in {years(table.years)} {{ {lines} }}'
 
 
 def choices(own: p.Choice) -> str:
@@ -153,6 +203,18 @@ def scenarios(names: Iterable[str], plan: p.Plan) -> list[str]:
 
 def recruitment(level: p.Recruitment) -> str:
     return f"recruitment {level.kind}" + (f"({years(level.years)})" if level.years else "")
+
+
+def recruitment_in_words(level: p.Recruitment) -> str:
+    span = years(level.years, "–")
+    return {
+        "longterm": "long-term",
+        "forecast": "as in the assessment’s own forecast",
+        "mean": f"the mean of {span}",
+        "geomean": f"the geometric mean of {span}",
+        "deviations": f"long-term, scaled by the mean deviation of {span}",
+        "resample": f"drawn from the recruitments of {span}",
+    }[level.kind]
 
 
 def modelled_limit(limit: p.ModelledLimit) -> str:

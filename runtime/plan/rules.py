@@ -18,6 +18,7 @@ Benchmark = Annotated[str, Field(pattern=r"^(Fmsy|[FB][1-9][0-9]?(\.[0-9]+)?)$")
 Variable = Literal["F", "F_landed", "F_discard", "landings", "total_yield", "reallocate"]
 Catch = Literal["landings", "total_yield", "discards"]
 Goal = Literal["pr_rebuild", "pr_overfishing", "pr_overfished"]
+GREATEST_GROWN_SIGMA = 2.0
 OTHER = "(other)"
 """The name of the fleets that are in no sector."""
 
@@ -43,10 +44,22 @@ class Pstar(Frozen):
     sigma: Amount | None = None
     """The log standard error of the limit, or None where the ensemble's own spread sets the multiple."""
     sector: str | None = None
+    growth: Amount = 0.0
+    """The share of itself by which sigma grows in each year after `growth_from`."""
+    growth_from: int | None = None
+    multiple: Amount = 1.0
+    """What multiplies the share of the OFL besides."""
 
-    @property
-    def lognormal_share(self) -> float:
-        return exp((self.sigma or 0) * NormalDist().inv_cdf(self.probability))
+    def sigma_in(self, year: int) -> float:
+        sigma = self.sigma or 0.0
+        if self.growth_from is None:
+            return sigma
+        return max(min(sigma * (1 + self.growth * (year - self.growth_from)), GREATEST_GROWN_SIGMA), sigma)
+
+    def buffer_in(self, year: int) -> float:
+        """The lognormal share of the limit. One that grows is rounded, as the Pacific council publishes it."""
+        share = exp(self.sigma_in(year) * NormalDist().inv_cdf(self.probability))
+        return share if self.growth_from is None else round(share, 3)
 
 
 class Copied(Frozen):
@@ -73,15 +86,19 @@ class Solve(Frozen):
 
 
 class Quota(Frozen):
-    """A catch to take. It is an `amount`, each fit's own mean weight over `years`, the median of another
-    `scenario` (that year's, or the mean over `years`), or `amount` times the replicate's own OFL.
+    """A catch to take. It is an `amount`, each fit's own mean weight over `years`, the median or the base run of
+    another `scenario` (that year's, or the mean over `years`), or `amount` times the replicate's own OFL.
     """
 
-    kind: Literal["weight", "number", "mean", "median", "ofl"]
+    kind: Literal["weight", "number", "mean", "median", "base", "ofl"]
     amount: Amount = 0.0
     years: Years | None = None
     catch: Catch = "landings"
     scenario: str | None = None
+    multiple: Amount = 1.0
+    """What multiplies a mean, or another scenario's catch."""
+    of_whole: bool = False
+    """Whether it reads the other scenario's whole catch, and not that of the fleets which it is for."""
 
 
 class Proportional(Frozen):
@@ -105,6 +122,13 @@ def catch_of(rule: object) -> Catch | None:
 def uses_benchmark(rule: object) -> bool:
     """Whether a rule names a benchmark F or the OFL."""
     return isinstance(rule, Pstar) or (isinstance(rule, Rate | Quota) and rule.kind in ("benchmark", "ofl"))
+
+
+def is_nothing(rule: object) -> bool:
+    """Whether a rule is 0 times a rate or the OFL, which is no fishing whatever that may be."""
+    if isinstance(rule, Quota):
+        return rule.kind == "ofl" and rule.amount == 0
+    return isinstance(rule, Rate) and rule.multiple == 0
 
 
 class FleetBlock(Frozen):
@@ -181,6 +205,10 @@ class Ramp(Frozen):
     low: Amount
     high: Amount
     of: Literal["benchmark", "unfished"]
+    at_spawning: bool = False
+    """Whether status is SSB at spawning under the rule before its ramp, and not spawning output on 1 January."""
+    spared: Fleets = ()
+    """The fleets that it leaves alone, as their rule is taken from a scenario that has been ramped already."""
 
 
 class For(Frozen):

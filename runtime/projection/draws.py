@@ -7,10 +7,11 @@ from statistics import NormalDist
 import numpy as np
 
 from bsbc.runtime.plan import Fleets, Overage, Plan
+from bsbc.runtime.projection.steps import ByReplicate, Value
 from bsbc.runtime.stock.assessment import Assessment
 from bsbc.runtime.support.arrays import Floats, Ints
 
-_MEMBERS, _RECRUITMENT, _OVERAGE, _RESAMPLING = range(4)
+_MEMBERS, _RECRUITMENT, _OVERAGE, _RESAMPLING, _STOCK_SIZE = range(5)
 
 
 def uniform(seed: int, stream: int, year: int, count: int) -> Floats:
@@ -120,6 +121,20 @@ class Draws:
         self._noise = np.empty((last_year - self.first_random_year + 1, self.fit.size))
         self._years_drawn = 0
         self._deviation = np.zeros(self.fit.size)
+        self.start = self.productivity = np.ones(self.fit.size)
+        """Each column's factors on its starting numbers, and on every level of recruitment and SSB."""
+        if spread := plan.stock.uncertainty:
+            first, second = self._normal(_STOCK_SIZE, 0), self._normal(_STOCK_SIZE, 1)
+            correlated = spread.correlation * first + np.sqrt(1 - spread.correlation**2) * second
+            self.start = np.exp(spread.start * first)
+            self.productivity = np.exp(spread.productivity * correlated)
+
+    def by_column(self, value: Value) -> Floats:
+        return value.values if isinstance(value, ByReplicate) else value[self.fit]
+
+    def ssb_level(self, by_fit: Floats) -> Floats:
+        """A benchmark's or a threshold's SSB, for each column's own stock."""
+        return np.asarray(by_fit[self.fit] * self.productivity)
 
     def _normal(self, stream: int, year: int) -> Floats:
         return np.append(0.0, self.sample.normal(stream, year))

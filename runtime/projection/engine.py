@@ -34,6 +34,7 @@ from bsbc.runtime.support.progress import Progress
 
 T = TypeVar("T")
 NO_STATE = np.empty((0, 0))
+NEWTON_STEPS, BISECTION_SWEEPS = 400, 300
 _PASSES = 6
 """Recruits are a small part of any catch, so each pass gains about two digits."""
 
@@ -75,12 +76,13 @@ class Engine:
             other.result()
 
     def by_column(self, value: Value) -> Floats:
-        return value.values if isinstance(value, ByReplicate) else value[self.draws.fit]
+        return self.draws.by_column(value)
 
     def first_state(self) -> Floats:
         """The terminal year's survivors, with noise on the year classes that the assessment did not estimate."""
         stock, draws = self.assessment, self.draws
         state = np.vstack([stock.first_numbers.T, stock.history.ssb[:, -1]]).take(draws.fit, axis=1)
+        state *= draws.start
         for year in range(draws.first_random_year, draws.first_year):
             factors = (
                 draws.recruitment_factors(year, year)[0]
@@ -116,7 +118,7 @@ class Engine:
             )
 
         self.map(work, range(self.threads))
-        return end, [Outputs(year, quotas, counted) for year in out]
+        return end, [Outputs(year, quotas, counted, self.draws.productivity) for year in out]
 
     def _output_array(self, years: int, rows: int) -> Floats:
         size = years * rows * self.columns
@@ -180,6 +182,8 @@ class Engine:
             np.array(shape.ramped, dtype=np.int64),
             # The error after a step of Newton's is about its square, unless a floor bends the slopes.
             1e-12 if shape.fishery.has_floors else 1e-6,
+            NEWTON_STEPS,
+            BISECTION_SWEEPS,
         )
 
     def schedule(self, steps: Sequence[Step]) -> at.Schedule:
@@ -204,6 +208,7 @@ class Engine:
             np.array([step.recruits.level for step in steps]),
             np.array([step.recruits.on_curve for step in steps], dtype=np.int64),
             noise,
+            self.draws.productivity,
         )
 
 

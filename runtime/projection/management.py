@@ -10,13 +10,22 @@ from bsbc.runtime import plan as p
 from bsbc.runtime.kernel import offsets as at
 from bsbc.runtime.projection.engine import Engine
 from bsbc.runtime.projection.splitting import find_total
-from bsbc.runtime.projection.steps import ByReplicate, Flow, Outputs, Step, Watch
-from bsbc.runtime.projection.years import ByColumn, FleetGroup, Year, YearQuota
+from bsbc.runtime.projection.steps import (
+    ByColumn,
+    ByReplicate,
+    Flow,
+    Outputs,
+    RampInForce,
+    Step,
+    Tally,
+    Watch,
+)
+from bsbc.runtime.projection.years import FleetGroup, Year, YearQuota
 from bsbc.runtime.support.arrays import Floats, ratio
 
 
 class Status(NamedTuple):
-    """Whether each column took a quota: MET, SHORT or OVER."""
+    """Whether each column took a quota: MET, SHORT, OVER or UNSOLVED."""
 
     name: str | None
     catch: p.Catch
@@ -34,13 +43,37 @@ class Managed:
     """The intended rates, where they are not the step's own."""
     intended: dict[Flow, Floats] = field(default_factory=dict)
     statuses: list[Status] = field(default_factory=list)
+    unramped: dict[Flow, Floats] = field(default_factory=dict)
+    """The catches that the year's rules would take with no ramp."""
+    limit: "RampedLimit | None" = None
+
+
+class RampedLimit(NamedTuple):
+    """An overfishing limit that falls with the stock."""
+
+    factor: Floats
+    """What its ramp leaves of each column's benchmark F."""
+    catches: dict[Tally, Floats]
+
+
+class Asked(NamedTuple):
+    """What is wanted of a year besides its step."""
+
+    intended: tuple[Flow, ...] = ()
+    """The catches at the rates as they were set, if there is an overage."""
+    unramped: tuple[Flow, ...] = ()
+    """The catches with no ramp, if there is one."""
+    limits: tuple[Tally, ...] | None = None
+    """The catches at a ramped overfishing limit. It is None where that limit does not matter at all."""
 
 
 def rates_found(year: Year, outputs: Outputs, by_column: ByColumn) -> tuple[FleetGroup, ...]:
     """The year's groups, with the F that its ramp left and that each quota took."""
     groups = list(year.groups)
     if year.ramp:
-        groups = list(_cut(year.groups, ramp_factor(year.ramp.rule, outputs.of(year.ramp.status)), by_column))
+        groups = list(
+            _cut(year.groups, ramp_factor(year.ramp.rule, outputs.stock_status(year.ramp.status)), by_column)
+        )
     for index, quota in enumerate(year.quotas):
         F = ByReplicate(outputs.solved(index))
         for place in quota.groups:
@@ -64,7 +97,7 @@ def _cut(
     groups: tuple[FleetGroup, ...], factor: Floats | float, by_column: ByColumn
 ) -> tuple[FleetGroup, ...]:
     return tuple(
-        g if g.fixed else replace(g, landings=ByReplicate(by_column(g.landings) * factor)) for g in groups
+        replace(g, landings=ByReplicate(by_column(g.landings) * factor)) if g.is_ramped else g for g in groups
     )
 
 
@@ -74,46 +107,73 @@ class Manager:
         self.engine = engine
         self.trial = trial
 
-    def settle(self, year: Year, intended: tuple[Flow, ...]) -> Managed:
-        """`intended` are the catches to count at the rates as they were set, if there is an overage."""
-        year = self._scaled(year)
+    def settle(self, year: Year, asked: Asked) -> Managed:
+        limit = self._ramped_limit(year, asked.limits)
+        year, unramped = self._scaled(year, limit, asked.unramped)
         by_amount = {place for quota in year.quotas if quota.sets_landings for place in quota.groups}
         passed: list[Status] = []
         if year.split:
             year, passed = self._split(year)
         managed = Managed(year, year.step(self.engine.by_column))
         if year.has_overage:
-            managed = self._with_errors(year, by_amount, intended)
+            managed = self._with_errors(year, by_amount, asked.intended)
         managed.statuses += passed
+        managed.unramped, managed.limit = unramped, limit
         return managed
 
     def _try(self, year: Year, *flows: Flow) -> Outputs:
         return self.trial(year, Watch(flows))
 
-    def _scaled(self, year: Year) -> Year:
-        """The year with each share of the OFL turned to an amount, and the ramp applied to every landings rule."""
-        tallies = (
-            *(quota.per for quota in year.quotas if quota.per),
-            *([year.ramp.status] if year.ramp else []),
-        )
-        if not tallies:
-            return year
-        by_column = self.engine.by_column
+    def _on_new_year(self, year: Year, *tallies: Tally) -> Outputs:
         idle = Year(year.year, year.recruits, year.fishery, (FleetGroup((), np.zeros(1), None),))
-        before = self.trial(idle, Watch((), tallies))
-        factor = ramp_factor(year.ramp.rule, before.of(year.ramp.status)) if year.ramp else 1.0
-        quotas = tuple(
-            replace(
-                q,
-                amount=ByReplicate(by_column(q.amount) * factor * (before.of(q.per) if q.per else 1.0)),
-                per=None,
-            )
-            if q.sets_landings
-            else q
-            for q in year.quotas
-        )
-        groups = _cut(year.groups, factor, by_column) if year.ramp else year.groups
-        return replace(year, groups=groups, quotas=quotas, ramp=None)
+        return self.trial(idle, Watch((), tallies))
+
+    def _ramp_factor(self, ramp: RampInForce, unramped: Year) -> Floats:
+        if not ramp.rule.at_spawning:
+            return ramp_factor(ramp.rule, self._on_new_year(unramped, ramp.status).stock_status(ramp.status))
+        level = self.engine.draws.ssb_level(ramp.spawning_level)
+        return ramp_factor(ramp.rule, self._try(unramped).rows[at.SSB] / np.maximum(level, 1e-100))
+
+    def _ramped_limit(self, year: Year, wanted: tuple[Tally, ...] | None) -> RampedLimit | None:
+        shared_out = [quota.per for quota in year.quotas if quota.per]
+        if year.limit is None or year.limit.ramp is None or (wanted is None and not shared_out):
+            return None
+        at_benchmark = replace(year.limit, ramp=None)
+        factor = self._ramp_factor(year.limit.ramp, at_benchmark)
+        flows = {tally: flow for tally in (*shared_out, *(wanted or ())) if (flow := tally.ofl_flow)}
+        groups = _cut(at_benchmark.groups, factor, self.engine.by_column)
+        outputs = self._try(replace(at_benchmark, groups=groups), *flows.values())
+        return RampedLimit(factor, {tally: outputs.of(flow) for tally, flow in flows.items()})
+
+    def _scaled(
+        self, year: Year, limit: RampedLimit | None, wanted: tuple[Flow, ...]
+    ) -> tuple[Year, dict[Flow, Floats]]:
+        """The year with each share of the OFL as an amount and its ramp applied, and the catches before that ramp."""
+        by_column, tallies = self.engine.by_column, [quota.per for quota in year.quotas if quota.per]
+        ofl = limit.catches if limit else {}
+        if tallies and not limit:
+            counted = self._on_new_year(year, *tallies)
+            ofl = {tally: counted.of(tally) for tally in tallies}
+
+        def cut_by(factor: Floats | float) -> Year:
+            quotas = []
+            for quota in year.quotas:
+                if quota.sets_landings:
+                    amount = by_column(quota.amount) * (factor if year.ramps(quota) else 1.0)
+                    quota = replace(
+                        quota, amount=ByReplicate(amount * ofl[quota.per] if quota.per else amount), per=None
+                    )
+                quotas.append(quota)
+            groups = year.groups if isinstance(factor, float) else _cut(year.groups, factor, by_column)
+            return replace(year, groups=groups, quotas=tuple(quotas), ramp=None)
+
+        if year.ramp is None:
+            return cut_by(1.0) if tallies else year, {}
+        whole, unramped = cut_by(1.0), {}
+        if wanted:
+            outputs = self._try(self._split(whole)[0] if whole.split else whole, *wanted)
+            unramped = {flow: outputs.of(flow) for flow in wanted}
+        return cut_by(self._ramp_factor(year.ramp, whole)), unramped
 
     def _split(self, year: Year) -> tuple[Year, list[Status]]:
         """Fish the pooled rule, then share it out so as to keep its amount or else its SPR."""

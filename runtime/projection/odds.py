@@ -129,11 +129,11 @@ class Judge:
 
     @cached_property
     def _rebuilt_at(self) -> Floats:
-        return self.benchmarks.rebuilt[self.fit]
+        return self.draws.ssb_level(self.benchmarks.rebuilt)[1:]
 
     @cached_property
     def _overfished_under(self) -> Floats | None:
-        msst = self.benchmarks.msst(self.benchmarks.stock.benchmark)[self.fit]
+        msst = self.draws.ssb_level(self.benchmarks.msst(self.benchmarks.stock.benchmark))[1:]
         return msst if np.isfinite(msst).all() else None
 
     def of_ssb(self, goal: p.Goal, ssb: Floats) -> Odds | None:

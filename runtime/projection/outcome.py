@@ -1,21 +1,23 @@
 """What is kept of a scenario once its replicates have been freed."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from bsbc.runtime import plan as p
 from bsbc.runtime.fishery.benchmarks import Benchmarks
 from bsbc.runtime.projection.odds import Odds, Worst
+from bsbc.runtime.stock.assessment import Assessment
 from bsbc.runtime.support.arrays import Floats, Ints, ratio
 
 STATISTICS = ("base", "median", "p05", "p95")
 NOISY = 0.05
 """The simulation error, as a share of a solved value, that earns a warning."""
 
+Cause = Literal["short", "passed", "unsolved"]
 Key = tuple[str, p.Fleets]
 """A quantity, and whose it is."""
 
@@ -39,8 +41,8 @@ class Shortfall(NamedTuple):
 
     name: str | None
     catch: p.Catch
-    passed: bool
-    """Whether dead discards passed it with the quota's own F at 0. Otherwise F was at its bound."""
+    cause: Cause
+    """The stock fell short with F at its bound, dead discards passed it with its own F at 0, or the search failed."""
     replicates: int
     base: bool
 
@@ -58,16 +60,33 @@ class YearSummary:
     shortfalls: tuple[Shortfall, ...]
     odds: dict[p.Goal, Odds]
     """The replicates behind a probability, where another scenario's solve needs them."""
+    median_errors: dict[Key, float]
+    """How far each catch's median moves with the seed, as a share of itself, in a year that an advice rests on."""
+    ofl_cv: float | None
+    """The CV of the replicates' OFL, in the first year of a projection whose stock is drawn."""
 
     @property
     def rebuilt(self) -> float:
         return self.probabilities["pr_rebuild"]
 
+    @property
+    def base_missed_a_quota(self) -> bool:
+        return any(missed.base for missed in self.shortfalls)
+
     def of(self, quantity: str, fleets: p.Fleets = ()) -> Floats:
-        """An intended catch is the one that is taken, in a year with no overage."""
+        """With no ramp, the catch before it is the intended one; and with no overage, that is the one taken."""
+        if (quantity, fleets) not in self.statistics:
+            quantity = quantity.replace("unramped_", "intended_")
         if (quantity, fleets) not in self.statistics:
             quantity = quantity.removeprefix("intended_")
         return self.statistics[quantity, fleets]
+
+    def value(self, statistic: str, quantity: str, fleets: p.Fleets = ()) -> float:
+        return float(self.of(quantity, fleets)[STATISTICS.index(statistic)])
+
+    def to_set(self, stock: p.Stock, fleets: p.Fleets = ()) -> float:
+        """The catch that would be set as a limit, as the stock counts and takes its limits."""
+        return self.value(stock.limits_from, f"intended_{stock.limit_quantity}", fleets)
 
     def median(self, quantity: str, fleets: p.Fleets = ()) -> float:
         return float(self.of(quantity, fleets)[1])
@@ -174,7 +193,9 @@ class RebuildingTime:
     generation_time: float
     no_fishing: int | None
     light_fishing: int | None
-    """At 75% of the limit F."""
+    """The time at 75% of the limit F."""
+    is_needless: bool = False
+    """Whether the stock is not below its rebuilt level when management starts, so that no time applies."""
 
     def maxima(self) -> dict[str, float | None]:
         """Tmax, by each method that 50 CFR 600.310(j)(3) allows."""
@@ -187,3 +208,17 @@ class RebuildingTime:
             "Tmax_75_percent_F": self.light_fishing,
             "Tmax_twice_Tmin": 2 * self.no_fishing,
         }
+
+
+@dataclass(frozen=True)
+class StateRun:
+    """A state of nature under the scenarios' catches. Only the base run of each outcome has any meaning."""
+
+    name: str
+    title: str
+    assessment: Assessment
+    outcomes: Mapping[str, Outcome]
+
+    @property
+    def starting_ssb(self) -> float:
+        return next(iter(self.outcomes.values())).years[0].value("base", "ssb")

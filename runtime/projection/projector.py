@@ -6,10 +6,11 @@ from dataclasses import dataclass, field
 from bsbc.runtime import plan as p
 from bsbc.runtime.fishery.parts import reported_groups
 from bsbc.runtime.projection.engine import Engine
+from bsbc.runtime.projection.needs import needs_of
 from bsbc.runtime.projection.outcome import Outcome, SolvedValue, YearSummary
 from bsbc.runtime.projection.rules import Choices, Rulebook, pstar_multiplier
 from bsbc.runtime.projection.solving import Solution, Solver
-from bsbc.runtime.projection.stepping import Counting, Fished, step_years
+from bsbc.runtime.projection.stepping import Fished, step_years
 from bsbc.runtime.projection.steps import Flow
 from bsbc.runtime.projection.summarising import Summariser, Wanted
 from bsbc.runtime.projection.years import FleetGroup
@@ -40,32 +41,8 @@ class Projector:
         self._first_state = engine.first_state()
         self._interims: dict[tuple[tuple[p.YearRule, ...], Wanted], Leg] = {}
         self._reported: dict[object, tuple[p.Group, ...]] = {}
-        readers = [*plan.scenarios, *derived]
-        self._copied = {rate for scenario in readers for rate in scenario.copied_rates()}
-        self._copied_years = {year for _, year in self._copied}
-        self._medians: dict[str, dict[Flow, None]] = {}
-        for rule in (rule for scenario in readers for rule in scenario.years):
-            for entry in rule.landings_rules:
-                if isinstance(entry.rule, p.Quota) and entry.rule.scenario:
-                    self._medians.setdefault(entry.rule.scenario, {})[
-                        Flow(entry.rule.catch, "weight", entry.fleets)
-                    ] = None
-        self._goals: dict[str, set[tuple[p.Goal, int]]] = {}
-        for scenario in plan.scenarios:
-            for solve in scenario.solves():
-                for source in scenario.sources():
-                    self._goals.setdefault(source, set()).update(
-                        (solve.goal, year) for year in solve.goal_years
-                    )
-
-    def extras(self, name: str) -> frozenset[object]:
-        """What a scenario must keep for the others and for the advice, besides its own numbers."""
-        copied = (rate for rate in self._copied if rate[0] == name)
-        own_ofl = ["ofl"] if self._gives_its_own_ofl(name) else []
-        return frozenset((*copied, *self._medians.get(name, ()), *self._goals.get(name, ()), *own_ofl))
-
-    def _gives_its_own_ofl(self, name: str) -> bool:
-        return any(advice.abc == name and advice.ofl is None for advice in self.plan.advice)
+        self.needs = needs_of(plan, derived, engine.assessment)
+        self._copied_years = {year for own in self.needs.values() for year in own.rates_in}
 
     def run(self, scenario: p.Scenario, solved: dict[p.Solve, float] | None = None) -> Outcome:
         """Project a scenario. Any `solved` values stand, and then no goal is solved again."""
@@ -79,7 +56,7 @@ class Projector:
         interim = self.interim(scenario, choices)
         managed = self._project(interim.state, scenario, scenario.managed, choices, keep_state=False)
         for year, rates in (interim.rates | managed.rates).items():
-            if (scenario.name, year) in self._copied:
+            if year in self.needs[scenario.name].rates_in:
                 self.rulebook.rates[scenario.name, year] = rates
         sectors = self._sectors(scenario)
         outcome = Outcome(
@@ -103,7 +80,7 @@ class Projector:
             risks = [
                 risk for year in years if (risk := outcome.in_year(year).overfishing.get(name)) is not None
             ]
-            value, error = pstar_multiplier(rate, choices.benchmarks)
+            value, error = pstar_multiplier(rate, choices.benchmarks, years[0])
             outcome.solutions.append(
                 SolvedValue(rate, value, error, rate.probability, max(risks, default=None), "solved", 0.0)
             )
@@ -112,7 +89,7 @@ class Projector:
 
     def interim(self, scenario: p.Scenario, choices: Choices) -> Leg:
         """The years before management, projected once for all the scenarios that share them."""
-        judged = any(year < scenario.management_from for _, year in self._goals.get(scenario.name, ()))
+        judged = any(year < scenario.management_from for _, year in self.needs[scenario.name].goals)
         if scenario.solves_in_interim or judged:
             return self._project(self._first_state, scenario, scenario.interim, choices)
         key = scenario.interim, self._wanted(scenario, scenario.interim, choices)
@@ -145,6 +122,7 @@ class Projector:
         return self._reported[key]
 
     def _wanted(self, scenario: p.Scenario, rules: Sequence[p.YearRule], choices: Choices) -> Wanted:
+        needs = self.needs[scenario.name]
         sectors = tuple(group.fleets for group in self._sectors(scenario))
         charged = [
             flow
@@ -158,9 +136,11 @@ class Projector:
         return Wanted(
             choices.benchmarks,
             sectors,
-            (*charged, *self._medians.get(scenario.name, ())),
-            self._gives_its_own_ofl(scenario.name),
+            (*charged, *needs.flows),
+            needs.own_ofl,
             tuple(dict.fromkeys([self.plan.stock.benchmark, *named])),
+            frozenset(rule.year for rule in rules if rule.year in needs.advised_years),
+            needs.unramped,
         )
 
     def _project(
@@ -172,7 +152,7 @@ class Projector:
         keep_state: bool = True,
     ) -> Leg:
         leg, wanted = Leg(state), self._wanted(scenario, rules, choices)
-        summariser = Summariser(self.engine, wanted, self._goals.get(scenario.name, ()))
+        summariser = Summariser(self.engine, wanted, self.needs[scenario.name].goals)
 
         def receive(fished: Fished) -> None:
             leg.summaries.append(summariser.summary(fished))
@@ -180,6 +160,6 @@ class Projector:
                 leg.rates[fished.step.year] = fished.groups
 
         years = self.rulebook.years(rules, choices)
-        counting = Counting(wanted.watch, receive, wanted.intended)
+        counting = wanted.counting(receive)
         leg.state = step_years(self.engine, state, years, counting, keep_state).state
         return leg

@@ -3,8 +3,10 @@
 import numpy as np
 
 from bsbc.runtime import plan as p
+from bsbc.runtime.fishery.benchmarks import past_ssb
 from bsbc.runtime.fishery.parts import managed_fleets
-from bsbc.runtime.projection.outcome import RebuildingTime
+from bsbc.runtime.projection.engine import Engine
+from bsbc.runtime.projection.outcome import Outcome, RebuildingTime
 from bsbc.runtime.projection.projector import Projector
 from bsbc.runtime.projection.rules import Choices
 from bsbc.runtime.projection.stepping import step_years
@@ -16,9 +18,11 @@ def rebuilding_time(case: p.RebuildingCase, projector: Projector) -> RebuildingT
     plan, engine, rulebook = projector.plan, projector.engine, projector.rulebook
     outcome = projector.outcomes[case.scenarios[0]]
     start = outcome.scenario.management_from
-    first_state = projector.interim(outcome.scenario, Choices(outcome.benchmarks, outcome.solved)).state
-    assessed, fixed = Choices(rulebook.assessed, {}), engine.assessment.layout.fixed_fleets
-    threshold = rulebook.assessed.rebuilt[engine.draws.fit]
+    first_state = projector.interim(
+        outcome.scenario, Choices(outcome.benchmarks, outcome.solved, start)
+    ).state
+    assessed, fixed = Choices(rulebook.assessed, {}, start), engine.assessment.layout.fixed_fleets
+    threshold = engine.draws.ssb_level(rulebook.assessed.rebuilt)
 
     def years_to_rebuild(share_of_limit: float) -> int | None:
         state = first_state
@@ -44,4 +48,15 @@ def rebuilding_time(case: p.RebuildingCase, projector: Projector) -> RebuildingT
     shortest = years_to_rebuild(0.0)
     generation = plan.generation_time or float(rulebook.assessed.model.generation_time()[0])
     light = years_to_rebuild(0.75) if shortest is not None and shortest > 10 else None
-    return RebuildingTime(case.scenarios, start, generation, shortest, light)
+    # A stock that spawns later in the year may owe a Tmin of 1 to the months with no fishing.
+    was_rebuilt = not engine.assessment.biology.spawn_time.any() or _rebuilt_before(outcome, engine)
+    return RebuildingTime(case.scenarios, start, generation, shortest, light, shortest == 1 and was_rebuilt)
+
+
+def _rebuilt_before(outcome: Outcome, engine: Engine) -> bool:
+    """Whether the stock was more likely than not at its rebuilt level, in the year before management."""
+    if outcome.scenario.interim:
+        return outcome.in_year(outcome.scenario.management_from - 1).rebuilt >= 0.5
+    draws, stock = engine.draws, outcome.benchmarks.stock
+    ssb = past_ssb(engine.assessment, stock.spawning_stock)[draws.fit, -1] * draws.start
+    return bool(np.mean((ssb >= draws.ssb_level(outcome.benchmarks.rebuilt))[1:]) >= 0.5)

@@ -1,7 +1,7 @@
 """Turn a year's rules into numbers for each fit."""
 
 from collections.abc import Hashable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
@@ -12,7 +12,8 @@ from bsbc.runtime.fishery.parts import fishing_fleets
 from bsbc.runtime.fishery.selectivity import Fishery
 from bsbc.runtime.projection.draws import Draws
 from bsbc.runtime.projection.outcome import Outcome
-from bsbc.runtime.projection.steps import Flow, RampInForce, Recruits, Tally, Value
+from bsbc.runtime.projection.recruitment_levels import RecruitmentLevels
+from bsbc.runtime.projection.steps import ByReplicate, Flow, RampInForce, Tally, Value, least
 from bsbc.runtime.projection.years import FleetGroup, Year, YearQuota
 from bsbc.runtime.stock.assessment import Assessment
 from bsbc.runtime.stock.layout import CATCHES
@@ -24,10 +25,11 @@ Entry = p.LandingsFor | p.DiscardsFor
 
 @dataclass(frozen=True)
 class Choices:
-    """What a scenario's rules refer to: its benchmarks, and the values of its solves."""
+    """What a scenario's rules refer to: its benchmarks, the values of its solves, and its first managed year."""
 
     benchmarks: Benchmarks
     solved: Mapping[p.Solve, float]
+    management_from: int
 
 
 class Rulebook:
@@ -41,8 +43,8 @@ class Rulebook:
         self.assessed = Benchmarks(assessment, plan.stock, self.fishery(p.Regulations()))
         self._fleets, self._layout = fishing_fleets(assessment), assessment.layout
         self._recomputed = lru_cache(16)(self._recompute)
-        self._level = lru_cache(64)(self._recruitment_level)
-        self._resampled = lru_cache(max(len(scenario.years) for scenario in plan.scenarios))(draws.resampled)
+        self._recruitment = RecruitmentLevels(plan, assessment, draws)
+        self._draws = draws
         self._overage = lru_cache(None)(draws.overage)
 
     def begin(self, plan: p.Plan, kept: set[str]) -> None:
@@ -67,14 +69,14 @@ class Rulebook:
 
     def choices(self, scenario: p.Scenario, solved: Mapping[p.Solve, float]) -> Choices:
         if not scenario.recompute_benchmarks:
-            return Choices(self.assessed, solved)
+            return Choices(self.assessed, solved, scenario.management_from)
         last = scenario.years[-1]
         factor = (
             solved.get(last.reallocation, 1.0)
             if isinstance(last.reallocation, p.Solve)
             else last.reallocation
         )
-        return Choices(self._recomputed(last.regulations, factor), solved)
+        return Choices(self._recomputed(last.regulations, factor), solved, scenario.management_from)
 
     def years(self, rules: Iterable[p.YearRule], choices: Choices) -> list[Year]:
         """Most years repeat the one before, and a solve asks for them again and again."""
@@ -87,10 +89,30 @@ class Rulebook:
             found.append(self.year(rule, choices))
             reads_others = any(getattr(setting, "scenario", None) for setting in rule.settings)
             kinds = {getattr(setting, "kind", "") for setting in (*rule.settings, rule.recruitment)}
-            before = None if reads_others or rule.has_overage or kinds & {"resample", "forecast"} else same
+            grows = any(getattr(setting, "growth", 0) for setting in rule.settings)
+            before = (
+                None
+                if reads_others or rule.has_overage or grows or kinds & {"resample", "forecast"}
+                else same
+            )
         return found
 
     def year(self, rule: p.YearRule, choices: Choices) -> Year:
+        stock, benchmarks, year = self.plan.stock, choices.benchmarks, self._year(rule, choices)
+        if stock.benchmark_ramp is None:
+            return year
+        at_limit = p.YearRule(
+            year=rule.year,
+            landings=p.Rate(kind="benchmark", benchmark=stock.benchmark),
+            discards=p.Proportional(),
+            recruitment=rule.recruitment,
+            regulations=benchmarks.fishery.regulations,
+            reallocation=benchmarks.reallocation,
+            ramp=stock.benchmark_ramp,
+        )
+        return replace(year, limit=self._year(at_limit, choices))
+
+    def _year(self, rule: p.YearRule, choices: Choices) -> Year:
         partition = self._partition(rule)
         groups = tuple(self._group(fleets, rule, choices) for fleets in partition)
 
@@ -123,7 +145,7 @@ class Rulebook:
         factor = rule.reallocation
         return Year(
             rule.year,
-            self._recruits(rule),
+            self._recruitment.in_year(rule),
             self._fishery_in(rule),
             groups,
             tuple(quotas),
@@ -151,8 +173,9 @@ class Rulebook:
                 groups[fleet] = [fleet]
                 continue
             landings, discards, overage = _entries(rule, fleet)
+            spared = rule.ramp is not None and fleet in rule.ramp.spared
             sector = [fleet in sector.fleets for sector in rule.split.sectors] if rule.split else []
-            key = kind(landings, fleet), kind(discards, fleet), overage.rule and overage, *sector
+            key = kind(landings, fleet), kind(discards, fleet), overage.rule and overage, spared, *sector
             groups.setdefault(key, []).append(fleet)
         return [tuple(fleets) for fleets in groups.values()] if len(groups) > 1 else [()]
 
@@ -180,7 +203,9 @@ class Rulebook:
             if overage.rule
             else None
         )
-        return FleetGroup(fleets, F_landed, F_discard, error, cap, (by_benchmark, discards_by_benchmark))
+        spared = rule.ramp is not None and fleet in rule.ramp.spared
+        from_benchmark = by_benchmark, discards_by_benchmark
+        return FleetGroup(fleets, F_landed, F_discard, error, cap, from_benchmark, spared=spared)
 
     def _fixed_group(self, fleet: str, rule: p.YearRule, choices: Choices) -> FleetGroup:
         """Only a discard rule that lists it moves its F. Any fish that it lands follow, unless that is an amount."""
@@ -202,7 +227,7 @@ class Rulebook:
     def _fixed_in(self, entry: Entry) -> str:
         return next((fleet for fleet in entry.fleets if fleet in self._layout.fixed_fleets), "")
 
-    def bound(self, entry: Entry, rule: p.YearRule, choices: Choices, limited: bool = True) -> Floats:
+    def bound(self, entry: Entry, rule: p.YearRule, choices: Choices, limited: bool = True) -> Value:
         """The highest rate that a solve or an amount may give each fit: `max_F` is for the F that it drives."""
         effort, F_discard = 0.0, 1.0
         if isinstance(entry, p.LandingsFor):
@@ -210,14 +235,22 @@ class Rulebook:
             following = (other for other in rule.discard_rules if isinstance(other.rule, p.Proportional))
             F_discard = any(not other.fleets or any(map(entry.covers, other.fleets)) for other in following)
         limit = entry.rule.limit if limited and isinstance(entry.rule, p.Solve) else None
-        peak = self._fishery_in(rule).peak(entry.fleets, effort, F_discard)
-        return self._highest(peak, limit, rule.year, choices, self._fixed_in(entry))
+        fishery = self._fishery_in(rule)
+        peak = fishery.peak(entry.fleets, effort, F_discard)
+        most = self._highest(peak, limit, rule.year, choices, self._fixed_in(entry))
+        if self._layout.harvest_rates:
+            return least(
+                most, fishery.rate_taking_all(entry.fleets, effort, F_discard), self._draws.by_column
+            )
+        return most
 
     def _highest(
         self, peak: Floats, limit: p.Rate | None, year: int, choices: Choices, fleet: str = ""
-    ) -> Floats:
+    ) -> Value:
         most = self.plan.stock.max_F * ratio(np.ones(1), peak, 1.0)
-        return np.minimum(most, self._plain_rate(limit, year, choices, fleet)) if limit else most
+        return (
+            least(most, self._own_rate(limit, year, choices, fleet), self._draws.by_column) if limit else most
+        )
 
     def _constant(self, value: float) -> Floats:
         return np.full(self.assessment.fit_count, value)
@@ -228,17 +261,18 @@ class Rulebook:
             case p.Solve() as solve:
                 return self._constant(choices.solved[solve]), False
             case p.Pstar() as pstar:
-                return self._constant(pstar.lognormal_share), True
-            case p.Quota(scenario=str(other), years=years):
+                return self._constant(pstar.multiple * pstar.buffer_in(year)), True
+            case p.Quota(scenario=str(other), years=years) as quota:
                 first, last = years or (year, year)
                 years_read = map(self.outcomes[other].in_year, range(first, last + 1))
-                medians = [read.median(f"intended_{flow.quantity}", flow.fleets) for read in years_read]
-                return self._constant(float(np.mean(medians))), False
-            case p.Quota(years=(first, last)):
+                fleets = () if quota.of_whole else flow.fleets
+                catches = [read.value(quota.kind, f"intended_{flow.quantity}", fleets) for read in years_read]
+                return self._constant(quota.multiple * float(np.mean(catches))), False
+            case p.Quota(years=(first, last), multiple=multiple):
                 history = self.assessment.history
                 past = (history.weight_of(catch) for catch in CATCHES if flow.catch in (catch, "total_yield"))
                 series = [history.between(weights, first, last) for weights in past if weights is not None]
-                return np.sum(series, axis=0).mean(axis=1), False
+                return multiple * np.sum(series, axis=0).mean(axis=1), False
             case p.Quota(amount=amount, kind=kind):
                 return self._constant(amount), kind == "ofl"
         raise AssertionError(entry)
@@ -250,16 +284,42 @@ class Rulebook:
             source, landing = self._copied(rate, rule.year, fleet), isinstance(entry, p.LandingsFor)
             return source.landings if landing else source.discard_F, source.from_benchmark[not landing]
         if isinstance(rate, p.Rate):
-            return self._plain_rate(rate, rule.year, choices, fleet), rate.benchmark is not None
+            from_benchmark = rate.benchmark is not None and not p.is_nothing(rate)
+            return self._bounded(rate, entry, fleet, rule, choices), from_benchmark
         if isinstance(rate, p.Solve) and not p.catch_of(rate):
             F = choices.solved[rate] * self.solved_from(entry, rule.year, choices, fleet)
-            return np.minimum(F, self.bound(entry, rule, choices)), True
+            # With an ensemble, a solve's trial at 0 must be judged in the same way as its other trials.
+            from_benchmark = choices.solved[rate] > 0 or bool(self.assessment.members)
+            return least(F, self.bound(entry, rule, choices), self._draws.by_column), from_benchmark
         if isinstance(rate, p.Pstar) and rate.benchmark:
-            F = self._plain_rate(
-                p.Rate(kind="benchmark", benchmark=rate.benchmark), rule.year, choices, fleet
+            multiple = p.Rate(
+                kind="benchmark",
+                multiple=pstar_multiplier(rate, benchmarks, rule.year)[0],
+                benchmark=rate.benchmark,
             )
-            return pstar_multiplier(rate, benchmarks)[0] * F, True
-        return self._constant(0.0), p.uses_benchmark(rate)
+            return self._bounded(multiple, entry, fleet, rule, choices), True
+        return self._constant(0.0), p.uses_benchmark(rate) and not p.is_nothing(rate)
+
+    def _bounded(self, rate: p.Rate, entry: Entry, fleet: str, rule: p.YearRule, choices: Choices) -> Value:
+        """A stated rate stands as it is, but a harvest rate cannot pass 1, and no draw may take F past `max_F`."""
+        F = self._own_rate(rate, rule.year, choices, fleet)
+        if self._layout.harvest_rates and rate.kind != "forecast":
+            F = least(
+                F, self._fishery_in(rule).rate_taking_all(entry.fleets, 1.0, 1.0), self._draws.by_column
+            )
+        if isinstance(F, ByReplicate):
+            most = np.maximum(self._draws.by_column(self.bound(entry, rule, choices)), F.values[0])
+            return ByReplicate(np.minimum(F.values, most))
+        return F
+
+    def _own_rate(self, rate: p.Rate, year: int, choices: Choices, fleet: str) -> Value:
+        """Past catches are known, so a replicate with a larger stock has been fished at a lower rate."""
+        F = self._plain_rate(rate, year, choices, fleet)
+        is_interim = year < choices.management_from
+        from_catches = rate.kind in ("current", "geomean") or (rate.kind == "forecast" and is_interim)
+        if from_catches and self.plan.stock.uncertainty and fleet not in self._layout.fixed_fleets:
+            return ByReplicate(self._draws.by_column(F) / self._draws.start)
+        return F
 
     def _plain_rate(self, rate: p.Rate, year: int, choices: Choices, fleet: str = "") -> Floats:
         period, history, forecast = (
@@ -286,41 +346,6 @@ class Rulebook:
             return rate.multiple * history.current_F
         return self.assessed.fishery.during(period).rate_for(rate.multiple)
 
-    def _recruits(self, rule: p.YearRule) -> Recruits:
-        level = rule.recruitment
-        if level.kind == "resample" and level.years:
-            return Recruits(self._constant(1.0), False, self._resampled(rule.year, level.years))
-        if level.kind == "forecast":
-            return self._forecast_recruits(rule.year)
-        has_curve = not self.assessment.recruitment.curve.is_flat
-        return Recruits(self._level(level), has_curve and level.kind in ("longterm", "deviations"))
-
-    def _forecast_recruits(self, year: int) -> Recruits:
-        """A member's own deviations in its forecast are a draw of the noise that its replicates draw afresh."""
-        forecast = self.assessment.forecast
-        assert forecast
-        level = forecast.in_year(forecast.recruitment, year) * self.assessment.recruitment.median_share
-        if year in forecast.years:
-            level[0] *= forecast.in_year(forecast.deviation, year)[0]
-        return Recruits(level, forecast.on_curve)
-
-    def _recruitment_level(self, rule: p.Recruitment) -> Floats:
-        """The median of recruitment. Where there is a stock-recruit curve, the kernel multiplies it by that."""
-        recruitment, history = self.assessment.recruitment, self.assessment.history
-        R0 = recruitment.R0 * recruitment.median_share
-        if rule.years is None:
-            return R0
-        if rule.kind == "deviations":
-            assert history.recruit_deviation is not None
-            return np.asarray(
-                R0 * np.exp(history.between(history.recruit_deviation, *rule.years).mean(axis=1))
-            )
-        recruits = history.between(history.recruits, *rule.years)
-        if rule.kind == "geomean":
-            return geomean(recruits)
-        correction = recruitment.bias_correction if self.plan.stock.bias_correction else 1
-        return np.asarray(recruits.mean(axis=1) / correction)
-
 
 def _entries(rule: p.YearRule, fleet: str) -> tuple[p.LandingsFor, p.DiscardsFor, p.OverageFor]:
     return (
@@ -330,10 +355,10 @@ def _entries(rule: p.YearRule, fleet: str) -> tuple[p.LandingsFor, p.DiscardsFor
     )
 
 
-def pstar_multiplier(rule: p.Pstar, benchmarks: Benchmarks) -> tuple[float, float | None]:
+def pstar_multiplier(rule: p.Pstar, benchmarks: Benchmarks, year: int) -> tuple[float, float | None]:
     """The multiplier, and its standard error where it comes from the ensemble."""
     if rule.sigma is not None or rule.benchmark is None:
-        return rule.lognormal_share, None
+        return rule.multiple * rule.buffer_in(year), None
     found = benchmarks.pstar(rule.benchmark, rule.probability)
     if np.isnan(found.multiplier):
         raise DataError(

@@ -103,11 +103,12 @@ class Solver:
         self, request: p.Solve, state: Floats, rules: Sequence[p.YearRule], choices: Choices, judge: Judge
     ) -> Odds:
         years = self.rulebook.years(rules, choices)
+        stock = choices.benchmarks.stock
         found: list[Odds | None] = []
 
         def receive(fished: Fished) -> None:
-            F = self.engine.equivalent_F(fished.step, fished.outputs, choices.benchmarks)
-            found.append(judge.of_F(F, fished.from_benchmark, choices.benchmarks.stock.benchmark))
+            F = fished.F_against_limit(self.engine, choices.benchmarks)
+            found.append(judge.of_F(F, fished.from_benchmark(stock), stock.benchmark))
 
         if request.goal == "pr_overfishing":
             judged = len(request.goal_years)
@@ -165,7 +166,7 @@ class Solver:
             ends = [
                 max(
                     (
-                        float(group.effort_cap[0]) / rate
+                        float(self.engine.by_column(group.effort_cap)[0]) / rate
                         for group in rulebook.year(rule, once).groups
                         if group.effort_cap is not None
                         and (rate := float(self.engine.by_column(group.landings)[0])) > 0
@@ -176,7 +177,8 @@ class Solver:
             ]
             most, name, hint = min(ends), "landings F", "give the scenario a landings F above 0"
         else:
-            bound = max(float(rulebook.bound(entry, rule, choices)[0]) for entry, rule in entries)
+            bounds = (self.engine.by_column(rulebook.bound(entry, rule, choices)) for entry, rule in entries)
+            bound = max(float(by_column[0]) for by_column in bounds)
             F = max(float(rulebook.solved_from(entry, rule.year, choices)[0]) for entry, rule in entries)
             most = bound / F if F > 0 else math.inf
             name, hint = rulebook.plan.stock.benchmark, "choose another `benchmark`"

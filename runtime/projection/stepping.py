@@ -5,13 +5,29 @@ from functools import partial
 from itertools import groupby
 from typing import NamedTuple
 
+import numpy as np
+
+from bsbc.runtime import plan as p
+from bsbc.runtime.fishery.benchmarks import Benchmarks
 from bsbc.runtime.kernel.offsets import SSB
 from bsbc.runtime.projection.engine import Engine
-from bsbc.runtime.projection.management import Managed, Manager, Status, rates_found, statuses
+from bsbc.runtime.projection.management import (
+    Asked,
+    Managed,
+    Manager,
+    RampedLimit,
+    Status,
+    rates_found,
+    statuses,
+)
 from bsbc.runtime.projection.resources import years_at_once
-from bsbc.runtime.projection.steps import Flow, Outputs, Step, Watch
+from bsbc.runtime.projection.steps import ByReplicate, Flow, Outputs, Step, Value, Watch
 from bsbc.runtime.projection.years import FleetGroup, Year
-from bsbc.runtime.support.arrays import Floats
+from bsbc.runtime.support.arrays import Floats, ratio
+
+ENDLESS = 1e100
+"""Stands for the ratio of an F to a limit of 0, while the percentiles are found."""
+_NO_FISHING = 1e-9
 
 
 class Fished(NamedTuple):
@@ -24,9 +40,27 @@ class Fished(NamedTuple):
     intended: dict[Flow, Floats]
     """The catches at those rates, where there is an overage."""
     statuses: list[Status]
+    unramped: dict[Flow, Floats]
+    """The catches before the year's ramp, where they were asked for."""
+    limit: RampedLimit | None
 
-    @property
-    def from_benchmark(self) -> bool:
+    def F_against_limit(self, engine: Engine, benchmarks: Benchmarks) -> Value:
+        """The F to hold against the benchmark's. Where a ramp halves the limit, that is as if F were doubled."""
+        F = engine.equivalent_F(self.step, self.outputs, benchmarks)
+        if self.limit is None:
+            return F
+        by_column = engine.by_column(F)
+        return ByReplicate(
+            np.where(by_column > _NO_FISHING, ratio(by_column, self.limit.factor, ENDLESS), 0.0)
+        )
+
+    def from_benchmark(self, stock: p.Stock) -> bool:
+        """Whether the year's F was set from each replicate's own benchmark, so that it cannot be judged by that.
+
+        Where the size of the stock is drawn, any catch that was fixed in advance has a true risk of its own.
+        """
+        if stock.uncertainty and any(not group.from_benchmark[0] for group in self.groups if not group.fixed):
+            return False
         return any(any(group.from_benchmark) for group in self.groups)
 
 
@@ -45,6 +79,8 @@ class Counting(NamedTuple):
     receive: Callable[[Fished], None]
     intended: tuple[Flow, ...] = ()
     """The catches to count at the rates as they were set too, where there is an overage."""
+    unramped: tuple[Flow, ...] = ()
+    """The catches to count with no ramp too, where there is one."""
 
 
 def step_years(
@@ -56,10 +92,14 @@ def step_years(
 ) -> Stepped:
     """Step the state through these years. With no `counting`, only the last year's SSB is worked out."""
     watch, ssb = counting.watch if counting else None, state[-1]
-    for run in _runs(years, years_at_once(engine.columns, engine.stock.cells, watch)):
-        if run[0].looks_at_stock:
-            manager = Manager(engine, partial(_trial, engine, state))
-            settled = [manager.settle(run[0], counting.intended if counting else ())]
+    asked = Asked(counting.intended, counting.unramped, counting.watch.tallies) if counting else Asked()
+
+    def needs_trials(year: Year) -> bool:
+        return bool(year.looks_at_stock or (counting and year.limit) or (asked.unramped and year.ramp))
+
+    for run in _runs(years, years_at_once(engine.columns, engine.stock.cells, watch), needs_trials):
+        if needs_trials(run[0]):
+            settled = [Manager(engine, partial(_trial, engine, state)).settle(run[0], asked)]
         else:
             settled = [Managed(year, year.step(engine.by_column)) for year in run]
         goes_on = keep_state or run[-1] is not years[-1]
@@ -69,7 +109,12 @@ def step_years(
             for managed, own in zip(settled, outputs, strict=True):
                 groups = managed.as_set or rates_found(managed.year, own, engine.by_column)
                 met = managed.statuses + statuses(managed.year, own)
-                counting.receive(Fished(managed.step, own, groups, managed.intended, met))
+                for tally in counting.watch.tallies:
+                    if managed.limit and tally in managed.limit.catches:
+                        own.rows[own.row_of(tally)] = managed.limit.catches[tally]
+                counting.receive(
+                    Fished(managed.step, own, groups, managed.intended, met, managed.unramped, managed.limit)
+                )
     return Stepped(state, ssb)
 
 
@@ -80,8 +125,8 @@ def _trial(engine: Engine, state: Floats, year: Year, watch: Watch) -> Outputs:
     return found[0].outputs
 
 
-def _runs(years: Sequence[Year], most: int) -> Iterator[list[Year]]:
+def _runs(years: Sequence[Year], most: int, needs_trials: Callable[[Year], bool]) -> Iterator[list[Year]]:
     """Years that one call to the kernel can take: few enough to hold at once, and quick enough to interrupt."""
-    for _, alike in groupby(years, lambda year: year.year if year.looks_at_stock else year.shape):
+    for _, alike in groupby(years, lambda year: year.year if needs_trials(year) else year.shape):
         same = list(alike)
         yield from (same[start : start + most] for start in range(0, len(same), most))

@@ -1,6 +1,6 @@
 """What the engine is asked to do in a year, and how that is packed for the kernel."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
@@ -27,6 +27,14 @@ class ByReplicate:
 
 
 Value = Floats | ByReplicate
+ByColumn = Callable[[Value], Floats]
+
+
+def least(one: Value, other: Value, by_column: ByColumn) -> Value:
+    """The smaller of two values, by fit where both are."""
+    if isinstance(one, ByReplicate) or isinstance(other, ByReplicate):
+        return ByReplicate(np.minimum(by_column(one), by_column(other)))
+    return np.minimum(one, other)
 
 
 class Flow(NamedTuple):
@@ -42,13 +50,27 @@ class Flow(NamedTuple):
 
 
 class Tally(NamedTuple):
-    """A sum over the fish on 1 January: a catch at the benchmark F, or the stock's status."""
+    """A sum over the fish on 1 January: a catch at the benchmark F, the stock's status, or its biomass."""
 
     benchmarks: Benchmarks
-    of: p.Catch | Literal["benchmark", "unfished"]
+    of: p.Catch | Literal["benchmark", "unfished", "biomass"]
     fleets: p.Fleets = ()
 
+    @property
+    def quantity(self) -> str:
+        return "biomass" if self.of == "biomass" else f"ofl_{self.of}_weight"
+
+    @property
+    def ofl_flow(self) -> Flow | None:
+        """The catch whose OFL this is, if it is one."""
+        if self.of in ("benchmark", "unfished", "biomass"):
+            return None
+        return Flow(self.of, "weight", self.fleets)
+
     def per_fish(self, period: Assessment) -> Floats:
+        if self.of == "biomass":
+            assert period.biology.biomass_weight is not None
+            return period.biology.biomass_weight
         if self.of in ("benchmark", "unfished"):
             return self.benchmarks.during(period).status_per_fish(self.of)
         return self.benchmarks.during(period).ofl_per_fish(self.of, self.fleets)
@@ -57,6 +79,14 @@ class Tally(NamedTuple):
 class RampInForce(NamedTuple):
     rule: p.Ramp
     status: Tally
+
+    @property
+    def spawning_level(self) -> Floats:
+        """Each fit's SSB at a status of 1, for a ramp that looks at the stock when it spawns."""
+        benchmarks = self.status.benchmarks
+        return (
+            benchmarks.model.unfished_ssb if self.rule.of == "unfished" else benchmarks.target.equilibrium.ssb
+        )
 
 
 class Watch(NamedTuple):
@@ -114,6 +144,7 @@ class Outputs(NamedTuple):
     rows: Floats
     quotas: int
     watch: Watch
+    productivity: Floats
 
     def solved(self, quota: int) -> Floats:
         return np.array(self.rows[at.FIXED_ROWS + quota])
@@ -129,6 +160,10 @@ class Outputs(NamedTuple):
 
     def of(self, counted: Flow | Tally) -> Floats:
         return np.array(self.rows[self.row_of(counted)])
+
+    def stock_status(self, status: Tally) -> Floats:
+        """Each column's spawning output, over the level that goes with its own productivity."""
+        return np.asarray(self.rows[self.row_of(status)] / self.productivity)
 
 
 def padded(values: Floats) -> Floats:

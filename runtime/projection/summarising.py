@@ -1,6 +1,7 @@
 """Keep only a year's percentiles and probabilities."""
 
-from collections.abc import Collection, Sequence
+import math
+from collections.abc import Callable, Collection, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -11,15 +12,14 @@ from bsbc.runtime.fishery.benchmarks import Benchmarks
 from bsbc.runtime.kernel import offsets as at
 from bsbc.runtime.projection.engine import Engine
 from bsbc.runtime.projection.odds import Judge
-from bsbc.runtime.projection.outcome import Key, Shortfall, YearSummary, percentiles
-from bsbc.runtime.projection.stepping import Fished
+from bsbc.runtime.projection.outcome import Cause, Key, Shortfall, YearSummary, percentiles
+from bsbc.runtime.projection.stepping import ENDLESS, Counting, Fished
 from bsbc.runtime.projection.steps import MEASURES, ByReplicate, Flow, Tally, Value, Watch
 from bsbc.runtime.stock.layout import CATCHES
 from bsbc.runtime.support.arrays import Floats, Ints, ratio
 from bsbc.runtime.support.errors import DataError
 
-_ENDLESS = 1e100
-"""Stands for the ratio of an F to a benchmark of 0 while the percentiles are found."""
+_CAUSES: dict[float, Cause] = {at.SHORT: "short", at.OVER: "passed", at.UNSOLVED: "unsolved"}
 
 
 class Wanted(NamedTuple):
@@ -32,6 +32,10 @@ class Wanted(NamedTuple):
     ofl_by_sector: bool
     against: tuple[str, ...]
     """The benchmarks to measure overfishing against, the stock's own first."""
+    errors_in: frozenset[int]
+    """The years whose medians an advice rests on, which need their simulation errors."""
+    counts_unramped: bool
+    """Whether an advice takes its ABC from this scenario's catch before its ramp."""
 
     @property
     def watch(self) -> Watch:
@@ -40,11 +44,12 @@ class Wanted(NamedTuple):
         limits = (
             Tally(self.benchmarks, c, f) for f in groups[: None if self.ofl_by_sector else 1] for c in CATCHES
         )
-        return Watch(tuple(dict.fromkeys([*flows, *self.flows])), tuple(dict.fromkeys(limits)))
+        biomass = [Tally(self.benchmarks, "biomass")] if self.benchmarks.assessment.has_biomass else []
+        return Watch(tuple(dict.fromkeys([*flows, *self.flows])), tuple(dict.fromkeys([*limits, *biomass])))
 
-    @property
-    def intended(self) -> tuple[Flow, ...]:
-        return tuple(flow for flow in self.watch.flows if flow.catch != "discards")
+    def counting(self, receive: Callable[[Fished], None]) -> Counting:
+        watch = self.watch
+        return Counting(watch, receive, watch.flows, watch.flows if self.counts_unramped else ())
 
 
 class Summariser:
@@ -55,6 +60,7 @@ class Summariser:
         self.goals = goals
         self._watch = wanted.watch
         self.judge = Judge(wanted.benchmarks, engine.draws)
+        self._unfished = np.maximum(engine.draws.ssb_level(wanted.benchmarks.model.unfished_ssb), 1e-100)
         self._weights: dict[tuple[object, ...], Floats] = {}
 
     def summary(self, fished: Fished) -> YearSummary:
@@ -64,18 +70,23 @@ class Summariser:
             fished.outputs.rows,
             self._watch,
         )
-        equivalent = engine.equivalent_F(fished.step, fished.outputs, benchmarks)
+        equivalent = fished.F_against_limit(engine, benchmarks)
         counted: dict[Key, int] = {
             ("ssb", ()): at.SSB,
             ("recruits", ()): at.RECRUITS,
             ("index", ()): at.INDEX,
         }
         counted |= {(flow.quantity, flow.fleets): fished.outputs.row_of(flow) for flow in watch.flows}
-        counted |= {(f"ofl_{t.of}_weight", t.fleets): fished.outputs.row_of(t) for t in watch.tallies}
+        counted |= {(t.quantity, t.fleets): fished.outputs.row_of(t) for t in watch.tallies}
         derived: dict[Key, Value] = {("F_ratio", ()): self._ratio(equivalent), **self._rates(fished)}
         derived |= {
             (f"intended_{f.quantity}", f.fleets): ByReplicate(row) for f, row in fished.intended.items()
         }
+        derived |= {
+            (f"unramped_{f.quantity}", f.fleets): ByReplicate(row) for f, row in fished.unramped.items()
+        }
+        derived |= self._totals(fished, counted, derived)
+        derived["depletion", ()] = ByReplicate(rows[at.SSB] / self._unfished)
         for quantity, row in (("F", at.FULL_F), ("spr", at.SPR)):
             if fished.step.is_shared:
                 derived[quantity, ()] = rows[row][engine.draws.a_column_of]
@@ -91,7 +102,8 @@ class Summariser:
             )
         statistics["F_ratio", ()] = np.where((F_ratio := statistics["F_ratio", ()]) > 1e50, np.inf, F_ratio)
         overfishing = [
-            self.judge.of_F(equivalent, fished.from_benchmark, name) for name in self.wanted.against
+            self.judge.of_F(equivalent, fished.from_benchmark(benchmarks.stock), name)
+            for name in self.wanted.against
         ]
         odds = {
             "pr_rebuild": self.judge.of_ssb("pr_rebuild", rows[at.SSB]),
@@ -111,12 +123,54 @@ class Summariser:
             bool(rows[at.SSB, 0] >= benchmarks.rebuilt[0]),
             _shortfalls(fished),
             {goal: found for goal in goals if (goal, year) in self.goals and (found := odds[goal])},
+            self._median_errors(fished) if year in self.wanted.errors_in else {},
+            self._ofl_cv(fished),
         )
+
+    def _totals(self, fished: Fished, counted: dict[Key, int], derived: dict[Key, Value]) -> dict[Key, Value]:
+        """Landings plus dead discards, summed within each replicate. A sector's is kept where a limit may count it."""
+        stock, totals = self.wanted.benchmarks.stock, dict[Key, Value]()
+        by_sector = stock.limits_count == "total_yield" or fished.step.year in self.wanted.errors_in
+        known = {key: fished.outputs.rows[row] for key, row in counted.items()}
+        known |= {key: value.values for key, value in derived.items() if isinstance(value, ByReplicate)}
+        for fleets in ((), *self.wanted.sectors) if by_sector else ((),):
+            for prefix in ("", "intended_", "unramped_", "ofl_"):
+                landed, dead = (known.get((f"{prefix}{catch}_weight", fleets)) for catch in CATCHES)
+                key = "ofl_total_weight" if prefix == "ofl_" else f"{prefix}total_yield_weight", fleets
+                if landed is not None and dead is not None and key not in known:
+                    totals[key] = ByReplicate(landed + dead)
+        return totals
+
+    def _median_errors(self, fished: Fished) -> dict[Key, float]:
+        """The error of the share of replicates under a median, times the slope of the quantiles there."""
+        rows: dict[Key, Floats] = {}
+        for flow in self._watch.flows:
+            as_set = fished.intended.get(flow)
+            rows[flow.quantity, flow.fleets] = fished.outputs.of(flow) if as_set is None else as_set
+        rows |= {(t.quantity, t.fleets): fished.outputs.of(t) for t in self._watch.tallies}
+        size, sample = self.engine.columns - 1, self.engine.draws.sample
+        reach = round(math.sqrt(size))  # That is two standard errors of the share, on each side.
+        ranks = np.clip(size // 2 + np.array([-reach, 0, reach]), 0, size - 1)
+        ranked = self.engine.order_statistics(np.array(list(rows.values())), range(len(rows)), ranks)
+        found = dict.fromkeys(rows, 0.0)
+        for (key, row), (low, median, high) in zip(rows.items(), ranked.tolist(), strict=True):
+            if high - low > 1e-9 * median > 0:
+                slope = (high - low) * size / float(ranks[2] - ranks[0])
+                share_error = max(sample.error_of_mean((row[1:] <= median).astype(np.float64)), 1 / size)
+                found[key] = slope * share_error / median
+        return found
+
+    def _ofl_cv(self, fished: Fished) -> float | None:
+        benchmarks = self.wanted.benchmarks
+        if fished.step.year != self.engine.draws.first_year or not benchmarks.stock.uncertainty:
+            return None
+        ofl = np.sum([fished.outputs.of(Tally(benchmarks, catch))[1:] for catch in CATCHES], axis=0)
+        return float(ofl.std() / ofl.mean()) if ofl.any() else None
 
     def _ratio(self, F: Value) -> Value:
         limit = self.wanted.benchmarks.target.F
         values, limit = (F.values, self.engine.by_column(limit)) if isinstance(F, ByReplicate) else (F, limit)
-        found = np.where(values > 0, ratio(values, limit, _ENDLESS), 0.0)
+        found = np.where(values > 0, ratio(values, limit, ENDLESS), 0.0)
         return ByReplicate(found) if isinstance(F, ByReplicate) else found
 
     def _rates(self, fished: Fished) -> dict[Key, Value]:
@@ -176,10 +230,10 @@ class Summariser:
 
 
 def _shortfalls(fished: Fished) -> tuple[Shortfall, ...]:
-    missed: dict[tuple[str | None, p.Catch, bool], Floats] = {}
+    missed: dict[tuple[str | None, p.Catch, Cause], Floats] = {}
     for name, catch, values in fished.statuses:
-        for status in (at.SHORT, at.OVER) if values.any() else ():
-            key = name, catch, status == at.OVER
+        for status, cause in _CAUSES.items() if values.any() else ():
+            key = name, catch, cause
             missed[key] = np.maximum(missed.get(key, 0), values == status)
     return tuple(
         Shortfall(*key, int(own[1:].sum()), bool(own[0])) for key, own in missed.items() if own.any()

@@ -1,6 +1,6 @@
 """A year's rules as numbers, and the step that the engine takes for them."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from copy import copy
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -11,6 +11,7 @@ from bsbc.runtime import plan as p
 from bsbc.runtime.fishery.selectivity import Fishery
 from bsbc.runtime.kernel.offsets import AMOUNT, QUOTA_SETTINGS
 from bsbc.runtime.projection.steps import (
+    ByColumn,
     ByReplicate,
     Flow,
     RampInForce,
@@ -19,10 +20,9 @@ from bsbc.runtime.projection.steps import (
     StepShape,
     Tally,
     Value,
+    least,
 )
 from bsbc.runtime.support.arrays import Floats
-
-ByColumn = Callable[[Value], Floats]
 
 
 @dataclass(frozen=True)
@@ -35,12 +35,18 @@ class FleetGroup:
     """The discard rate, or None where discards are proportional."""
     error: Floats | None = None
     """The factor that an overage puts on each column's landings."""
-    effort_cap: Floats | None = None
+    effort_cap: Value | None = None
     """The highest landings F after a solved reallocation."""
     from_benchmark: tuple[bool, bool] = (False, False)
     """Whether the landings rule and the discard rule use each member's own benchmark."""
     fixed: bool = False
     """Whether it is bycatch, which no ramp or reallocation reaches."""
+    spared: bool = False
+    """Whether the year's ramp leaves it alone, as its rule has been ramped already."""
+
+    @property
+    def is_ramped(self) -> bool:
+        return not (self.fixed or self.spared)
 
     @property
     def discard_F(self) -> Value:
@@ -55,7 +61,7 @@ class YearQuota:
     flow: Flow
     groups: tuple[int, ...]
     amount: Value
-    bound: Floats
+    bound: Value
     per: Tally | None = None
     """The OFL that `amount` is a share of, until it is known."""
     start: Value | None = None
@@ -76,6 +82,8 @@ class Year:
     ramp: RampInForce | None = None
     split: tuple[YearQuota, ...] = ()
     """Each sector's quota, with its share for an amount."""
+    limit: "Year | None" = None
+    """The same year fished at the overfishing limit, where that has a ramp and so is no plain sum over the fish."""
 
     @property
     def has_overage(self) -> bool:
@@ -84,18 +92,19 @@ class Year:
     @property
     def looks_at_stock(self) -> bool:
         """Whether the year's step depends on a trial from its own state."""
-        capped = self.ramp and any(group.effort_cap is not None for group in self.groups)
-        return bool(capped or self.split or self.has_overage or any(quota.per for quota in self.quotas))
+        capped = any(group.effort_cap is not None for group in self.groups)
+        ramped = self.ramp and (capped or self.ramp.rule.at_spawning)
+        return bool(ramped or self.split or self.has_overage or any(quota.per for quota in self.quotas))
 
     def as_it_stands(self) -> "Year":
         """The year for a trial run, which takes its rates and quotas with no split and no overage."""
         groups = tuple(replace(group, error=None) for group in self.groups)
-        return replace(self, groups=groups, split=())
+        return replace(self, groups=groups, split=(), limit=None)
 
     def again(self, year: int) -> "Year":
         """The same rules in another year."""
         later = copy(self)
-        vars(later).update(year=year, shape=self.shape)
+        vars(later).update(year=year, shape=self.shape, limit=self.limit and self.limit.again(year))
         return later
 
     @cached_property
@@ -104,13 +113,19 @@ class Year:
         groups = tuple(group.fleets for group in self.groups)
         return StepShape(self.fishery, groups, quotas, self.ramp, self._ramped() if self.ramp else ())
 
+    def ramps(self, quota: YearQuota) -> bool:
+        """Whether a ramp cuts this amount."""
+        return quota.sets_landings and not any(self.groups[place].spared for place in quota.groups)
+
     def _ramped(self) -> tuple[int, ...]:
         """Landings rates with the discards that follow them, and amounts to land."""
         places = []
         for place, group in enumerate(self.groups):
-            places += [] if group.fixed else [2 * place, *([2 * place + 1] if group.discards is None else [])]
+            if group.is_ramped:
+                places += [2 * place, 2 * place + 1] if group.discards is None else [2 * place]
         for place, quota in enumerate(self.quotas):
-            places += [2 * len(self.groups) + QUOTA_SETTINGS * place + AMOUNT] if quota.sets_landings else []
+            if self.ramps(quota):
+                places.append(2 * len(self.groups) + QUOTA_SETTINGS * place + AMOUNT)
         return tuple(places)
 
     def step(self, by_column: ByColumn, errors: Sequence[Floats | None] = ()) -> Step:
@@ -128,11 +143,12 @@ class Year:
         return Step(self.year, self.recruits, self.shape, settings)
 
     def _effort(self, group: FleetGroup, by_column: ByColumn) -> Value:
-        cap = group.effort_cap
+        effort: Value
         if isinstance(group.landings, ByReplicate):
-            effort = group.landings.values * self.reallocation
-            return ByReplicate(effort if cap is None else np.minimum(effort, by_column(cap)))
-        return np.minimum(group.landings * self.reallocation, np.inf if cap is None else cap)
+            effort = ByReplicate(group.landings.values * self.reallocation)
+        else:
+            effort = group.landings * self.reallocation
+        return effort if group.effort_cap is None else least(effort, group.effort_cap, by_column)
 
     def _drives(self, quota: YearQuota) -> tuple[float, ...]:
         drives: list[float] = []

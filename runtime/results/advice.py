@@ -1,69 +1,162 @@
-"""An `advice` as a table: the OFL, the ABC, and the risk of adopting the ABC's landings."""
+"""An `advice` as a table: the OFL, the ABC, any ACL and ACT, and the risk of adopting them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal, NamedTuple
 
 from bsbc.runtime import plan as p
-from bsbc.runtime.projection.outcome import Outcome
+from bsbc.runtime.projection.outcome import Outcome, YearSummary
+from bsbc.runtime.results.simulation_error import SimulationErrors
 
-CATCHES = ("landings_weight", "landings_number", "discards_weight", "discards_number")
+Role = Literal["OFL", "ABC", "ACL", "ACT"]
+LIMIT = "limit_weight"
+"""The quantity that stands for whichever catch the stock's limits count."""
+CATCHES = (
+    "landings_weight",
+    "landings_number",
+    "discards_weight",
+    "discards_number",
+    "total_yield_weight",
+    LIMIT,
+)
 RISKS: tuple[p.Goal, ...] = ("pr_overfishing", "pr_overfished", "pr_rebuild")
 
 
 class Cell(NamedTuple):
-    role: Literal["OFL", "ABC", "adopted"]
+    role: Role | Literal["adopted"]
     scenario: str
     year: int
     sector: str | None
     quantity: str
     value: float
-    """In the assessment's unit of weight or in thousands of fish, or a probability."""
+    """The catch in the plan's unit of weight or in thousands of fish, or a probability."""
+    simulation_error: float | None = None
 
 
 @dataclass(frozen=True)
 class AdviceTable:
     advice: p.Advice
-    ofl: Outcome
-    abc: Outcome
+    stock: p.Stock
+    outcomes: Mapping[str, Outcome]
     adopted: Outcome
-    """The ABC scenario again, with its landings fixed at this table's."""
+    """The scenario again, with its catch fixed at this table's ACL or, where it has none, at its ABC."""
 
     @property
     def years(self) -> range:
         return range(self.advice.years[0], self.advice.years[1] + 1)
 
-    def catch(self, role: str, year: int, quantity: str, fleets: p.Fleets = ()) -> float | None:
-        """A median, with landings as intended. The ABC scenario's own OFL has no numbers of fish."""
-        if role == "OFL" and self.advice.ofl is None:
+    @property
+    def roles(self) -> list[Role]:
+        roles: list[Role] = ["OFL", "ABC", "ACL"] if self.advice.has_acl else ["OFL", "ABC"]
+        return [*roles, "ACT"] if self.advice.targets else roles
+
+    @property
+    def adopted_role(self) -> Role:
+        return "ACL" if self.advice.has_acl else "ABC"
+
+    @property
+    def source(self) -> Outcome:
+        """The scenario whose catch is adopted, or a share of it."""
+        return self.outcomes[self.advice.source]
+
+    def outcome(self, role: Role) -> Outcome:
+        """The scenario that a role's catch comes from."""
+        if role == "OFL":
+            return self.outcomes[self.advice.ofl or self.advice.abc_source]
+        return self.outcomes[self.advice.abc_source] if role == "ABC" else self.source
+
+    def sectors(self, role: Role) -> list[p.Group]:
+        """The sectors that have a catch of their own under a role."""
+        divided = [p.Group(name=sector.name, fleets=sector.fleets) for sector in self.advice.shares]
+        if role == "ACT":
+            return [sector for sector in divided if self._target(sector.fleets) is not None]
+        return divided if role == "ACL" and divided else list(self.outcome(role).sectors)
+
+    def quotas(self, year: int) -> list[p.Group]:
+        """The groups whose own catch is fixed when the advice is adopted."""
+        entries = self.adopted.scenario.in_year(year).landings_for
+        return [
+            p.Group(name=e.name or p.OTHER, fleets=e.fleets) for e in entries if isinstance(e.rule, p.Quota)
+        ]
+
+    def limit(self, role: Role, year: int, fleets: p.Fleets = ()) -> float | None:
+        return self.catch(role, year, LIMIT, fleets)
+
+    def catch(self, role: Role, year: int, quantity: str, fleets: p.Fleets = ()) -> float | None:
+        """A role's catch as it is to be set, before any overage. It is None where the role has no such catch."""
+        quantity = self.stock.limit_quantity if quantity == LIMIT else quantity
+        is_counted = quantity == self.stock.limit_quantity
+        if role == "ACT":
+            target = self._target(fleets)
             return (
-                self.abc.in_year(year).median(f"ofl_{quantity}", fleets)
-                if quantity.endswith("weight")
-                else None
+                target * (self.limit("ACL", year, fleets) or 0) if is_counted and target is not None else None
             )
-        summary = (self.ofl if role == "OFL" else self.abc).in_year(year)
-        value = summary.median(
-            f"intended_{quantity}" if quantity.startswith("landings") else quantity, fleets
-        )
+        summary = self.outcome(role).in_year(year)
+        if role == "OFL" and self.advice.ofl is None:
+            return self._read(summary, f"ofl_{quantity.replace('total_yield', 'total')}", fleets)
+        if role == "ABC" and self.advice.abc is None:
+            return self._read(summary, f"unramped_{quantity}", fleets)
+        if role != "ACL" or (self._acl_share == 1 and not (fleets and self.advice.shares)):
+            return self._read(summary, f"intended_{quantity}", fleets)
+        if is_counted:
+            share = next((sector.share for sector in self.advice.shares if sector.fleets == fleets), None)
+            whole = self._read(summary, f"intended_{quantity}", fleets if share is None else ())
+            return None if whole is None else self._acl_share * whole * (1 if share is None else share)
+        # A share fixes only what the limit counts. The rest is what comes with that, in the run that adopts it.
+        if quantity == "total_yield_weight":
+            return sum(
+                self.catch(role, year, part, fleets) or 0 for part in ("landings_weight", "discards_weight")
+            )
+        return self._read(self.adopted.in_year(year), f"intended_{quantity}", fleets)
+
+    @property
+    def _acl_share(self) -> float:
+        return 1.0 if self.advice.acl_share is None else self.advice.acl_share
+
+    def _target(self, fleets: p.Fleets) -> float | None:
+        """An ACT's share of its ACL. One for the whole fishery holds for each sector, unless any has its own."""
+        targets = {target.sector: target.share for target in self.advice.targets}
+        if not fleets:
+            return targets.get(None)
+        name = next((sector.name for sector in self.advice.shares if sector.fleets == fleets), "")
+        return targets[None] if name and list(targets) == [None] else targets.get(name)
+
+    def _read(self, summary: YearSummary, quantity: str, fleets: p.Fleets) -> float | None:
+        try:
+            value = summary.value(self.stock.limits_from, quantity, fleets)
+        except KeyError:  # A scenario's own OFL is not counted in fish.
+            return None
         return value / 1000 if quantity.endswith("number") else value
 
-    def total_yield(self, role: str, year: int) -> float:
-        return sum(
-            self.catch(role, year, quantity) or 0 for quantity in ("landings_weight", "discards_weight")
+    @cached_property
+    def _errors(self) -> SimulationErrors:
+        return SimulationErrors(self.outcomes)
+
+    def relative_error(self, role: Role, year: int, quantity: str = LIMIT, fleets: p.Fleets = ()) -> float:
+        """How far a catch moves from one seed to the next, as a share of itself."""
+        quantity = self.stock.limit_quantity if quantity == LIMIT else quantity
+        if role == "OFL" and self.advice.ofl is None:
+            quantity = f"ofl_{quantity.replace('total_yield', 'total')}"
+        key = quantity, () if role in ("ACL", "ACT") and self.advice.shares else fleets
+        return self._errors.of_catch(
+            self.outcome(role).scenario.name, year, key, self.stock.limits_from == "median"
         )
 
     def cells(self) -> Iterator[Cell]:
-        roles: tuple[tuple[Literal["OFL", "ABC"], Outcome], ...] = ("OFL", self.ofl), ("ABC", self.abc)
-        for role, outcome in roles:
+        for role in self.roles:
+            name = self.outcome(role).scenario.name
             for year in self.years:
-                for name, fleets in ((None, ()), *((group.name, group.fleets) for group in outcome.sectors)):
+                for sector, fleets in (
+                    (None, ()),
+                    *((group.name, group.fleets) for group in self.sectors(role)),
+                ):
                     for quantity in CATCHES:
                         if (value := self.catch(role, year, quantity, fleets)) is not None:
-                            yield Cell(role, outcome.scenario.name, year, name, quantity, value)
+                            error = value * self.relative_error(role, year, quantity, fleets)
+                            yield Cell(role, name, year, sector, quantity, value, error)
         for year in self.years:
             risks = self.adopted.in_year(year).probabilities
-            yield from (
-                Cell("adopted", self.advice.abc, year, None, risk, risks[risk])
-                for risk in RISKS
-                if risk in risks
-            )
+            for risk in RISKS:
+                if risk in risks:
+                    yield Cell("adopted", self.advice.source, year, None, risk, risks[risk])

@@ -4,9 +4,10 @@ from collections.abc import Iterator, Sequence
 
 from bsbc.runtime import plan as p
 from bsbc.runtime.projection.odds import MARGIN
-from bsbc.runtime.projection.outcome import Outcome, YearSummary
+from bsbc.runtime.projection.outcome import Outcome, StateRun, YearSummary
 from bsbc.runtime.results.advice import AdviceTable
 from bsbc.runtime.results.finding import Finding, names
+from bsbc.runtime.results.risk_basis import rests_on_nothing
 from bsbc.runtime.support.formatting import exact, join, percent, year_runs
 
 PSTAR_ROOM = 0.02
@@ -20,9 +21,9 @@ def _overfishes(year: YearSummary) -> bool:
     return year.median("F_ratio") > MARGIN and year.probabilities.get("pr_overfishing", 1) > 0.5
 
 
-def _worst(years: Sequence[YearSummary]) -> str:
+def _worst(years: Sequence[YearSummary], has_risks: bool) -> str:
     year = max(years, key=lambda year: (year.probabilities.get("pr_overfishing", 0), year.median("F_ratio")))
-    if "pr_overfishing" in year.probabilities:
+    if has_risks and "pr_overfishing" in year.probabilities:
         return f"{year.probabilities['pr_overfishing']:.3f} in {year.year}"
     return f"{year.median('F_ratio'):.2f} times the limit in {year.year}"
 
@@ -30,30 +31,42 @@ def _worst(years: Sequence[YearSummary]) -> str:
 def overfishing(
     plan: p.Plan, outcomes: Sequence[Outcome], advice: Sequence[AdviceTable]
 ) -> Iterator[Finding]:
+    has_risks = not rests_on_nothing(plan.stock, outcomes[0].benchmarks.assessment)
     passed = [
         (outcome.scenario.name, solution.achieved, solution.target)
         for outcome in outcomes
         for solution in outcome.solutions
         if isinstance(solution.rule, p.Pstar) and (solution.achieved or 0) > solution.target + PSTAR_ROOM
     ]
-    if passed:
-        each = (f"`{name}` ({achieved:.3f}, against {percent(target)})" for name, achieved, target in passed)
+    each = [f"in `{name}` ({achieved:.3f}, against {percent(target)})" for name, achieved, target in passed]
+    scenarios = [name for name, _, _ in passed]
+    for table in advice:
+        if excess := _past_pstar(plan, table):
+            risk, chosen = excess
+            each.append(
+                f"if the catch from `{table.advice.source}` is fixed ({risk:.3f}, against {percent(chosen)})"
+            )
+            scenarios.append(table.advice.source)
+    if each and has_risks:
         yield Finding(
             "Risk above P*",
-            f"The probability of overfishing passes P* in {join(each, most=6)}. P* sets only its own rule: it does "
-            "not allow for held discards, an overage, other sectors or a change of selectivity.",
-            tuple(name for name, _, _ in passed),
+            f"The probability of overfishing passes P* {join(dict.fromkeys(each), most=6)}. P* sets only its own "
+            "rule: it does not allow for a catch that is fixed for years, held discards, an overage, other sectors "
+            "or a change of selectivity.",
+            tuple(scenarios),
         )
     found: dict[str, str] = {}
-    said = {name for name, achieved, _ in passed if (achieved or 0) > 0.5}
+    said = {name for name, achieved, _ in passed if has_risks and (achieved or 0) > 0.5}
     for outcome in outcomes:
         if (years := list(filter(_overfishes, outcome.managed))) and (
             name := outcome.scenario.name
         ) not in said:
-            found[f"in `{name}` ({_worst(years)})"] = name
+            found[f"in `{name}` ({_worst(years, has_risks)})"] = name
     for table in advice:
         if years := list(filter(_overfishes, map(table.adopted.in_year, table.years))):
-            found[f"if the ABC from `{table.advice.abc}` is adopted ({_worst(years)})"] = table.advice.abc
+            found[
+                f"if the {table.adopted_role} from `{table.advice.source}` is adopted ({_worst(years, has_risks)})"
+            ] = table.advice.source
     if found:
         yield Finding(
             "Overfishing",
@@ -63,9 +76,21 @@ def overfishing(
         )
 
 
+def _past_pstar(plan: p.Plan, table: AdviceTable) -> tuple[float, float] | None:
+    """The highest risk of an advice's fixed catch and its P*, where the one is clearly above the other."""
+    pairs = [
+        (table.adopted.in_year(year).probabilities.get("pr_overfishing", 0), star.probability)
+        for star, years in table.source.scenario.pstars().items()
+        if star.benchmark in (None, plan.stock.benchmark)
+        for year in years
+        if year in table.years
+    ]
+    return max((pair for pair in pairs if pair[0] > pair[1] + PSTAR_ROOM), default=None)
+
+
 def rates_past_the_benchmark(plan: p.Plan, outcomes: Sequence[Outcome]) -> Iterator[Finding]:
     """A landings rate above the benchmark, where lighter discards keep the warning of overfishing away."""
-    found = {}
+    found, has_risks = {}, not rests_on_nothing(plan.stock, outcomes[0].benchmarks.assessment)
     for outcome in outcomes:
         name, limit = outcome.scenario.name, float(outcome.benchmarks.target.F[0])
         years = [
@@ -77,7 +102,7 @@ def rates_past_the_benchmark(plan: p.Plan, outcomes: Sequence[Outcome]) -> Itera
         if years and not any(map(_overfishes, outcome.managed)):
             most = max(year.of("F_landed")[0] for year in years) / limit
             risks = [y.probabilities["pr_overfishing"] for y in years if "pr_overfishing" in y.probabilities]
-            risk = f", with Pr(overfishing) {max(risks):.3f}" if risks else ""
+            risk = f", with Pr(overfishing) {max(risks):.3f}" if risks and has_risks else ""
             found[name] = f"`{name}` ({most:.2f} times{risk})"
     if found:
         yield Finding(
@@ -88,34 +113,30 @@ def rates_past_the_benchmark(plan: p.Plan, outcomes: Sequence[Outcome]) -> Itera
         )
 
 
-def abc_above_ofl(advice: Sequence[AdviceTable]) -> Iterator[Finding]:
-    found = {}
-    for table in advice:
-        if years := [
-            y for y in table.years if table.total_yield("ABC", y) > MARGIN * table.total_yield("OFL", y)
-        ]:
-            limit = f"`{table.advice.ofl}`" if table.advice.ofl else "its own OFL"
-            found[f"`{table.advice.abc}` passes {limit} in {year_runs(years, '–')}"] = table.advice.abc
-    if found:
-        text = f"The ABC may not exceed the OFL, but in landings plus dead discards {join(found, most=6)}."
-        yield Finding("ABC above OFL", text, tuple(found.values()))
-
-
 def quotas_missed(
     plan: p.Plan, outcomes: Sequence[Outcome], advice: Sequence[AdviceTable]
 ) -> Iterator[Finding]:
     runs = [(f"`{outcome.scenario.name}`", outcome.scenario.name, outcome.years) for outcome in outcomes]
     runs += [
-        (f"the adopted ABC of `{t.advice.abc}`", t.advice.abc, [t.adopted.in_year(year) for year in t.years])
+        (
+            f"the adopted {t.adopted_role} of `{t.advice.source}`",
+            t.advice.source,
+            [t.adopted.in_year(year) for year in t.years],
+        )
         for t in advice
     ]
-    most = exact(plan.stock.max_F)
-    for passed in (False, True):
+    is_harvested = outcomes[0].benchmarks.assessment.layout.harvest_rates
+    most = (
+        "a harvest rate of 1"
+        if is_harvested and plan.stock.max_F > 1
+        else f"max_F = {exact(plan.stock.max_F)}"
+    )
+    for cause in ("short", "passed", "unsolved"):
         cases: dict[str, dict[str, str]] = {}
         for label, scenario, years in runs:
             counts: dict[str, dict[int, tuple[int, bool]]] = {}
             for year in years:
-                for missed in (missed for missed in year.shortfalls if missed.passed == passed):
+                for missed in (missed for missed in year.shortfalls if missed.cause == cause):
                     what = _AMOUNTS[missed.catch] + (f" for {missed.name}" if missed.name else "")
                     counts.setdefault(what, {})[year.year] = missed.replicates, missed.base
             for what, by_year in counts.items():
@@ -128,12 +149,33 @@ def quotas_missed(
             f"Some of the {plan.replicates:,} replicates",
             tuple(s for c in cases.values() for s in c.values()),
         )
-        if passed:
+        if cause == "unsolved":
+            text = (
+                f"In {some.lower()}, bsbc's search found no F that takes {each}. The stock may well be able to give "
+                "it. Those replicates take the nearest catch that was found, so check the percentiles of the catch."
+            )
+            yield Finding("Quota not solved", text, scenarios)
+        elif cause == "passed":
             text = f"{some} pass an amount with dead discards alone, though the F that it sets is 0: {each}."
             yield Finding("Discards exceed a quota", text, scenarios)
         else:
-            text = f"Even at the highest F allowed (max_F = {most}), {some.lower()} cannot take {each}."
+            text = f"Even at the highest F allowed ({most}), {some.lower()} cannot take {each}."
             yield Finding("Capped replicates", text, scenarios)
+
+
+def states_falling_short(states: Sequence[StateRun]) -> Iterator[Finding]:
+    found = {}
+    for state in (state for state in states if state.name != p.MAIN_STATE):
+        for name, outcome in state.outcomes.items():
+            if years := [year.year for year in outcome.years if year.base_missed_a_quota]:
+                found[f"`{state.name}` cannot supply that of `{name}` in {year_runs(years, '–')}"] = name
+    if found:
+        yield Finding(
+            "A state cannot supply the catch",
+            f"Some fleet's catch is more than a state of nature holds: {join(found, most=6)}. The decision table "
+            "marks those years, with what was supplied.",
+            tuple(found.values()),
+        )
 
 
 def _counted(by_year: dict[int, tuple[int, bool]]) -> str:
@@ -174,6 +216,16 @@ def allocations(outcomes: Sequence[Outcome], weight_unit: str) -> Iterator[Findi
                 else ""
             ),
             tuple(name for found in negative.values() for name in found),
+        )
+
+
+def allocation_alone(plan: p.Plan) -> Iterator[Finding]:
+    """`allocation` is often taken for `split`."""
+    has_split = any(rule.split for scenario in plan.scenarios for rule in scenario.years)
+    if any(scenario.allocation for scenario in plan.scenarios) and not has_split:
+        yield Finding(
+            "Allocation",
+            "`allocation` divides the catch on paper, and moves no fish. `split` makes the sectors take their shares.",
         )
 
 

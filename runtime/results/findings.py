@@ -8,21 +8,16 @@ from bsbc.runtime import plan as p
 from bsbc.runtime.fishery import parts
 from bsbc.runtime.fishery.benchmarks import Benchmarks
 from bsbc.runtime.fishery.selectivity import member_mortality
-from bsbc.runtime.projection.outcome import Outcome, RebuildingTime
-from bsbc.runtime.results import catch_findings, solve_findings
+from bsbc.runtime.projection.outcome import Outcome, RebuildingTime, StateRun
+from bsbc.runtime.results import advice_findings, catch_findings, risk_basis, solve_findings, status_findings
 from bsbc.runtime.results.advice import AdviceTable
 from bsbc.runtime.results.finding import Finding, names
 from bsbc.runtime.stock.assessment import Assessment
 from bsbc.runtime.support.arrays import Bools
 from bsbc.runtime.support.formatting import count, exact, join, rounded
-from bsbc.runtime.support.limits import MAX_YEARS
 
-NOTES = ("Notice", "Default stock")
-"""The topics that say where the numbers came from, and warn of nothing in them."""
-NO_ENSEMBLE = (
-    "This assessment has no ensemble, so replicates vary only in recruitment. Uncertainty is "
-    "understated: bands are too narrow, and probabilities too close to 0 or 1."
-)
+NOTES = ("Notice", "Default stock", "Allocation")
+"""The topics that say where the numbers came from or what they mean, and warn of nothing in them."""
 
 
 def findings(
@@ -32,32 +27,34 @@ def findings(
     outcomes: Sequence[Outcome],
     rebuilding: Sequence[RebuildingTime],
     advice: Sequence[AdviceTable],
+    states: Sequence[StateRun],
 ) -> Iterator[Finding]:
     """The notes, then what changes the advice, then what only qualifies it. Each cause has one finding."""
     known = list(stock_findings(plan, assessment))
     yield from (finding for finding in known if finding.topic in NOTES)
-    yield from catch_findings.abc_above_ofl(advice)
+    yield from advice_findings.limits_out_of_order(advice)
+    yield from advice_findings.not_the_ofl(advice)
     yield from solve_findings.goals_missed(outcomes)
     yield from catch_findings.overfishing(plan, outcomes, advice)
     yield from catch_findings.rates_past_the_benchmark(plan, outcomes)
     yield from solve_findings.poorly_known(plan, outcomes)
+    yield from advice_findings.poorly_known(plan, advice)
     yield from catch_findings.quotas_missed(plan, outcomes, advice)
-    yield from catch_findings.allocations(outcomes, assessment.layout.weight_unit)
+    yield from catch_findings.states_falling_short(states)
+    yield from catch_findings.allocations(outcomes, assessment.weight_unit)
     yield from catch_findings.idle_closures(plan)
+    yield from catch_findings.allocation_alone(plan)
+    yield from status_findings.recruitment_decides(plan, outcomes)
+    yield from status_findings.thresholds_crossed(benchmark_sets)
     yield from solve_findings.odd_solves(outcomes)
     yield from (finding for finding in known if finding.topic not in NOTES)
+    yield from risk_basis.known_afterwards(plan.stock, assessment, outcomes)
     yield from _bias_correction(plan, assessment)
     yield from _forecast_recruitment(plan, assessment)
     yield from _ramp_status(plan, assessment)
     yield from _fleets(plan, assessment)
     yield from _benchmarks(plan, assessment, benchmark_sets, outcomes)
-    if stuck := [name for time in rebuilding if time.no_fishing is None for name in time.scenarios]:
-        yield Finding(
-            "No rebuilding time",
-            f"With the recruitment of {names(stuck)}, the probability of rebuilding stays below 0.5 for "
-            f"{MAX_YEARS} years even with no fishing, so there is no Tmin.",
-            tuple(stuck),
-        )
+    yield from status_findings.rebuilding_times(rebuilding)
 
 
 def stock_findings(plan: p.Plan, assessment: Assessment) -> Iterator[Finding]:
@@ -66,13 +63,7 @@ def stock_findings(plan: p.Plan, assessment: Assessment) -> Iterator[Finding]:
     if stock := p.inputs_of(plan).default_stock:
         yield Finding("Default stock", f"The request names no stock, so it was run with `use {stock}`.")
     provenance = assessment.provenance
-    if not assessment.members:
-        yield Finding("No ensemble", NO_ENSEMBLE)
-    elif len(assessment.members) < 20:
-        yield Finding(
-            "Small ensemble",
-            f"The ensemble has only {count(len(assessment.members), 'member')}, so uncertainty is poorly described.",
-        )
+    yield from risk_basis.known_beforehand(plan.stock, assessment)
     if left_out := provenance.left_out:
         named = join((f"{item.file}, as {item.reason}" for item in left_out), most=2)
         yield Finding("Members left out", f"The ensemble leaves out {count(len(left_out), 'fit')}: {named}.")
@@ -130,13 +121,15 @@ def _forecast_recruitment(plan: p.Plan, assessment: Assessment) -> Iterator[Find
 
 def _ramp_status(plan: p.Plan, assessment: Assessment) -> Iterator[Finding]:
     """A file's own forecast has a control rule too, which a reader will hold ours against."""
-    named = [s.name for s in plan.scenarios if any(rule.ramp for rule in s.years)]
+    named = [
+        s.name for s in plan.scenarios if any(rule.ramp and not rule.ramp.at_spawning for rule in s.years)
+    ]
     if named and assessment.forecast and assessment.biology.spawn_time.any():
         yield Finding(
             "Ramp differs from the file's forecast",
             f"In {names(named)} the ramp takes the stock's status on 1 January. The assessment's own control rule "
             "takes it at spawning, after months of fishing at the full target F, so within the ramp its catches can be "
-            "much lower than these.",
+            "much lower than these. `ramp … at spawning` follows the assessment.",
             tuple(named),
         )
 

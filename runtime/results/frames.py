@@ -1,116 +1,21 @@
 """`Results`: a run's numbers as polars frames."""
 
 import math
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
 import polars as pl
 
-from bsbc.runtime import plan as p
-from bsbc.runtime.fishery.benchmarks import Benchmarks, current_quantities, quantities
+from bsbc.runtime.fishery.benchmarks import current_quantities, quantities
 from bsbc.runtime.plan import notation
 from bsbc.runtime.plan.model import Plan, inputs_of
-from bsbc.runtime.projection.outcome import STATISTICS, Outcome, RebuildingTime
-from bsbc.runtime.results.advice import AdviceTable
-from bsbc.runtime.results.finding import Finding
-from bsbc.runtime.results.findings import findings
-from bsbc.runtime.stock.assessment import Assessment
-from bsbc.runtime.support.arrays import Floats
+from bsbc.runtime.projection.outcome import STATISTICS
+from bsbc.runtime.results.advice import LIMIT
+from bsbc.runtime.results.author_tables import state_quantities, table_cells
+from bsbc.runtime.results.run import Run
 
-_RATES_AND_CATCHES = (
-    "F_landed",
-    "F_discard",
-    "landings_number",
-    "landings_weight",
-    "discards_number",
-    "discards_weight",
-)
-_INTENDED = "intended_landings_weight"
 Row = tuple[str | int | float | None, ...]
-
-
-@dataclass(frozen=True, eq=False)
-class Run:
-    """Everything that a run produced, for the reports."""
-
-    plan: Plan
-    assessment: Assessment
-    assessed: Benchmarks
-    outcomes: tuple[Outcome, ...]
-    rebuilding: tuple[RebuildingTime, ...]
-    advice: tuple[AdviceTable, ...]
-
-    @cached_property
-    def units(self) -> dict[str, str]:
-        """The unit of each quantity that this run reports."""
-        weight = self.assessment.layout.weight_unit
-        return {
-            "recruits": "fish",
-            **dict.fromkeys(("F", "F_landed", "F_discard"), self.assessment.layout.rate_unit),
-            "ssb": self.assessment.ssb_unit(self.plan.stock.spawning_stock),
-            "landings_number": "1000 fish",
-            "landings_weight": weight,
-            "discards_number": "1000 fish",
-            "discards_weight": weight,
-            **({"index": ""} if self.plan.stock.survey else {}),
-            **dict.fromkeys(("spr", "F_ratio"), ""),
-            **dict.fromkeys(("ofl_landings_weight", "ofl_discards_weight", _INTENDED), weight),
-        }
-
-    @property
-    def weight_basis(self) -> str:
-        """`whole` or `gutted`, or nothing where neither the assessment nor the request says."""
-        return self.plan.stock.weights or self.assessment.layout.weight_basis
-
-    def quantities(self, outcome: Outcome) -> list[str]:
-        """Intended landings are given only where an overage can make them differ."""
-        return [quantity for quantity in self.units if quantity != _INTENDED or outcome.scenario.has_overage]
-
-    def sector_quantities(self, outcome: Outcome) -> list[str]:
-        return [*_RATES_AND_CATCHES, *([_INTENDED] if outcome.scenario.has_overage else [])]
-
-    @cached_property
-    def has_discards(self) -> bool:
-        """A stock that was assessed with none can gain some under a size limit or a closure."""
-        years = (year for outcome in self.outcomes for year in outcome.years)
-        return self.assessment.has_discards or any(year.of("discards_number").any() for year in years)
-
-    @cached_property
-    def compared_years(self) -> list[int]:
-        """The `compare` years, or else the last year."""
-        scenarios = self.plan.scenarios
-        return sorted({year for s in scenarios for year in s.compare}) or [
-            max(s.last_year for s in scenarios)
-        ]
-
-    @cached_property
-    def findings(self) -> tuple[Finding, ...]:
-        return tuple(
-            findings(
-                self.plan, self.assessment, self.benchmark_sets, self.outcomes, self.rebuilding, self.advice
-            )
-        )
-
-    @cached_property
-    def benchmark_sets(self) -> list[tuple[str, str | None, Benchmarks]]:
-        """Each benchmark that the memo uses, as assessed and then for each scenario that recomputes it."""
-        target = self.plan.stock.benchmark
-
-        def names(outcomes: Sequence[Outcome]) -> list[str]:
-            return [target, *sorted({name for o in outcomes for name in o.scenario.benchmarks()} - {target})]
-
-        recomputed = [outcome for outcome in self.outcomes if outcome.scenario.recompute_benchmarks]
-        return [
-            *((name, None, self.assessed) for name in names(self.outcomes)),
-            *((name, o.scenario.name, o.benchmarks) for o in recomputed for name in names([o])),
-        ]
-
-    def series(self, outcome: Outcome, quantity: str, fleets: p.Fleets = ()) -> Floats:
-        """(year, statistic), in the quantity's unit."""
-        values = np.array([year.of(quantity, fleets) for year in outcome.years])
-        return values / 1000 if quantity.endswith("_number") else values
 
 
 class Results:
@@ -165,19 +70,41 @@ class Results:
 
     @cached_property
     def advice(self) -> pl.DataFrame:
+        units = self._run.units | {LIMIT: self.plan.stock.weight_unit}
         rows = (
-            (table.advice.title, *cell[:-1], self._run.units.get(cell.quantity), cell.value)
+            (table.advice.title, *cell[:-2], units.get(cell.quantity), cell.value, cell.simulation_error)
             for table in self._run.advice
             for cell in table.cells()
         )
-        return _frame(rows, "advice role scenario year:int sector quantity unit value:float")
+        return _frame(
+            rows, "advice role scenario year:int sector quantity unit value:float simulation_error:float"
+        )
+
+    @cached_property
+    def states(self) -> pl.DataFrame:
+        return _frame(self._state_rows(), "state scenario year:int quantity unit statistic value:float")
+
+    @cached_property
+    def tables(self) -> pl.DataFrame:
+        rows = (
+            (
+                table.title,
+                *cell[:4],
+                self._run.units.get(cell.quantity) or None,
+                cell.statistic,
+                _finite(cell.value),
+            )
+            for table in self.plan.tables
+            for cell in table_cells(self._run, table)
+        )
+        return _frame(rows, "table scenario state year:int quantity unit statistic value:float")
 
     @cached_property
     def allocation(self) -> pl.DataFrame:
         rows = (
             (outcome.scenario.name, *row)
             for outcome in self._run.outcomes
-            for row in outcome.allocation(self._run.assessment.layout.weight_unit)
+            for row in outcome.allocation(self._run.assessment.weight_unit)
         )
         amounts = "share:float total_yield:float allocated:float dead_discards:float catch_level:float"
         return _frame(rows, f"scenario year:int sector unit statistic {amounts} feasible_catch_level:float")
@@ -187,6 +114,7 @@ class Results:
         rows = (
             (scenario, time.start, quantity, years)
             for time in self._run.rebuilding
+            if not time.is_needless
             for scenario in time.scenarios
             for quantity, years in {
                 "Tmin": time.no_fishing,
@@ -219,6 +147,16 @@ class Results:
                 for goal, probability in year.probabilities.items():
                     if goal != "pr_rebuild":
                         yield name, year.year, goal, None, "probability", probability
+
+    def _state_rows(self) -> Iterator[Row]:
+        run = self._run
+        for state in run.states:
+            for name, outcome in state.outcomes.items():
+                series = {q: run.series(outcome, q)[:, 0].tolist() for q in state_quantities(run, state)}
+                for index, year in enumerate(outcome.years):
+                    for quantity, values in series.items():
+                        unit = run.units[quantity] or None
+                        yield state.name, name, year.year, quantity, unit, "base", _finite(values[index])
 
     def _sector_rows(self) -> Iterator[Row]:
         run = self._run

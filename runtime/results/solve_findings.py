@@ -1,14 +1,13 @@
 """Solves that missed their goal, or whose answer is poorly known."""
 
-import math
 from collections.abc import Iterable, Iterator, Sequence
 
 from bsbc.runtime import plan as p
 from bsbc.runtime.plan import notation
 from bsbc.runtime.projection.outcome import NOISY, Outcome, SolvedValue
 from bsbc.runtime.results.finding import Finding, names
+from bsbc.runtime.results.simulation_error import more_replicates
 from bsbc.runtime.support.formatting import beside_goal, join, rounded
-from bsbc.runtime.support.limits import MAX_REPLICATES
 
 Solved = tuple[Outcome, SolvedValue, p.Solve]
 CHANCE_OF = {"pr_rebuild": "rebuilding", "pr_overfishing": "overfishing", "pr_overfished": "being overfished"}
@@ -62,18 +61,13 @@ def poorly_known(plan: p.Plan, outcomes: Sequence[Outcome]) -> Iterator[Finding]
     solved = _solves(outcomes, "solved")
     if noisy := [found for found in solved if found[1].is_noisy and found[1].value > 0]:
         shares = [(solution.simulation_error or 0) / solution.value for _, solution, _ in noisy]
-        needed = plan.replicates * (max(shares) / NOISY) ** 2
-        step = 10 ** max(math.floor(math.log10(needed)) - 1, 0)
-        needed = (math.floor(needed / step) + 1) * step
         each = (
             f"`{outcome.scenario.name}` ({share:.0%})"
             for (outcome, _, _), share in zip(noisy, shares, strict=True)
         )
         text = (
             f"The simulation error is over {NOISY:.0%} of the solved value for {join(each, most=8)}, so another seed "
-            f"gives other catches. About {needed:,} replicates would bring it under"
-            + (f", which is past the limit of {MAX_REPLICATES:,}" if needed > MAX_REPLICATES else "")
-            + ("; `sampling balanced` needs fewer." if plan.sampling == "random" else ".")
+            f"gives other catches. {more_replicates(plan, max(shares), NOISY)}"
         )
         yield from _finding("Simulation error", text, noisy, outcomes, "The same holds for the catches of")
     vague = [found for found in solved if found[1].value <= 2 * (found[1].standard_error or 0)]

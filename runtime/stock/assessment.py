@@ -9,11 +9,12 @@ from bsbc.runtime.stock.biology import Biology
 from bsbc.runtime.stock.fleets import IMPORT_AGAIN, Fishing
 from bsbc.runtime.stock.forecast import Forecast
 from bsbc.runtime.stock.history import History
-from bsbc.runtime.stock.layout import Layout
+from bsbc.runtime.stock.layout import Layout, WeightUnit
 from bsbc.runtime.stock.provenance import Provenance
 from bsbc.runtime.stock.recruitment import Recruitment
+from bsbc.runtime.stock.standard_errors import NoStandardErrors, StandardErrors
 from bsbc.runtime.stock.stored import StoredFits
-from bsbc.runtime.support.arrays import Floats
+from bsbc.runtime.support.arrays import Floats, is_whole
 from bsbc.runtime.support.errors import DataError
 
 
@@ -40,6 +41,8 @@ class Assessment:
     """For each index that can be projected, what one fish of each age adds to it at mid-year, as (fit, age)."""
     stated_msst: Floats | None
     """(fit): the file's own overfished threshold."""
+    weight_unit: WeightUnit
+    """The unit of every weight of catch here. The layout has the file's own."""
     stored: StoredFits
     """The same numbers as a bundle holds them, for the readers, the bundle and the content hash."""
 
@@ -55,6 +58,19 @@ class Assessment:
     @property
     def provenance(self) -> Provenance:
         return self.stored.provenance
+
+    @property
+    def standard_errors(self) -> StandardErrors | None:
+        found = self.stored.standard_errors
+        return found if isinstance(found, StandardErrors) else None
+
+    @property
+    def why_no_standard_errors(self) -> NoStandardErrors:
+        found = self.stored.standard_errors
+        if isinstance(found, NoStandardErrors):
+            return found
+        cause = f"a {self.provenance.model} file gives no standard errors"
+        return NoStandardErrors(cause=cause, fix="give the assessment its `ensemble`")
 
     @property
     def sha256(self) -> str:
@@ -103,6 +119,12 @@ class Assessment:
         if self.fishing.discards_have_own_F:  # A file can give the pooled curve, and no fleet behind it.
             return bool(self.fishing.pooled.discard_selectivity[0].any())
         return bool(self.fishing.active("discards"))
+
+    @cached_property
+    def has_biomass(self) -> bool:
+        """Whether every fit gives the weights of its biomass, in every projection year."""
+        years = self.layout.terminal_year + 1, *self.later
+        return all(is_whole(self.in_year(year).biology.biomass_weight) for year in years)
 
     def survey_factor(self, survey: str) -> Floats:
         if obstacle := self.survey_obstacle(survey):

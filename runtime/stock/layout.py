@@ -6,6 +6,7 @@ from pydantic import BaseModel, ConfigDict
 
 Catch = Literal["landings", "discards"]
 CATCHES: tuple[Catch, ...] = ("landings", "discards")
+WeightUnit = Literal["lb", "klb", "kg", "mt", "1000 mt"]
 KG_PER_UNIT = {"lb": 0.45359237, "klb": 453.59237, "kg": 1.0, "mt": 1000.0, "1000 mt": 1e6}
 
 
@@ -25,7 +26,7 @@ class Layout(Frozen):
     first_age: int
     age_count: int
     recruitment_model: Literal["mean", "beverton_holt"]
-    weight_unit: Literal["lb", "klb", "kg", "mt", "1000 mt"]
+    weight_unit: WeightUnit
     weight_basis: str
     ssb_unit: str
     biomass_unit: str

@@ -33,6 +33,8 @@ class Provenance(Frozen):
     species: str = ""
     fitted: str = ""
     stated_ssb_unit: str = ""
+    ssb_is_tonnes: bool = False
+    """Whether a file that gives SSB no unit shows it to be the weight of mature females."""
     base_file: str = ""
     base_sha256: str = ""
     ensemble: str = ""

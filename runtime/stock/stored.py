@@ -14,6 +14,7 @@ import numpy as np
 from bsbc.runtime.stock.history import USUAL_CURRENT_YEARS
 from bsbc.runtime.stock.layout import Frozen, Layout
 from bsbc.runtime.stock.provenance import Provenance
+from bsbc.runtime.stock.standard_errors import NoStandardErrors, StandardErrors
 from bsbc.runtime.support.arrays import Floats
 
 SUPERSEDED = "superseded/"
@@ -56,6 +57,8 @@ class StoredFits:
     current_years: int = USUAL_CURRENT_YEARS
     """How many of the last years define `current` F and the fleets' weights."""
     matched: Matched = field(default_factory=Matched)
+    standard_errors: StandardErrors | NoStandardErrors | None = None
+    """The base run's. It is None for a model whose files never give any."""
 
     @cached_property
     def sha256(self) -> str:

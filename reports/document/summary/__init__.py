@@ -1,26 +1,47 @@
-"""The Summary as plain data. The web page, the PDF, Word, the workbook and `verify` all draw from it.
+"""The Summary as plain data. The web page, the PDF, Word, the workbook, the console and `verify` all draw from it.
 
 Its sentences have names in backticks, as `wording.py` describes.
 """
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from bsbc.reports.document.summary import cautions, sentences, tables
+from bsbc.reports.document.summary import cautions, sentences
+from bsbc.reports.document.summary.answers import Answer, answers
 from bsbc.reports.document.summary.cautions import Caution
+from bsbc.reports.document.summary.every_scenario import every_scenario
 from bsbc.reports.document.summary.options import options
-from bsbc.reports.document.summary.sentences import Answer
-from bsbc.reports.tables import advice_tables
+from bsbc.reports.document.summary.vote import Vote
+from bsbc.reports.tables.author_tables import AuthorTables
 from bsbc.reports.tables.cells import Table
 from bsbc.reports.tables.family_tables import Decision
+from bsbc.reports.tables.fitting import PAGE_WIDTH, ems, height
+from bsbc.reports.tables.limit_tables import LimitTables, sharing_years
 from bsbc.reports.text.wording import quoted, unmarked
-from bsbc.runtime.results.frames import Run
+from bsbc.runtime.results.risk_basis import risk_basis
+from bsbc.runtime.results.run import Run
 
-EDITION = 1
+EDITION = 2
 """Raise it with any change to the Summary's words or digits, since `verify` compares them with a PDF's."""
-QUESTION = 200
-"""The most letters of a request that the first page quotes."""
-_LINES_ON_A_PAGE, _LETTERS_ON_A_LINE = 41, 126
+_ROOM = 590.0
+"""The points of a page that are left under the Summary's headings."""
+_FEWEST_OPTIONS = 4
+
+
+@dataclass(frozen=True)
+class FirstPage:
+    """What answers, on one page."""
+
+    status: str
+    catch: str
+    risk: str
+    vote: Table | None
+    limits: list[Table]
+    """The tables of advice, where they fit beside the rest."""
+    cautions: list[Caution]
+    basis: str
+    """What the risks rest on, and what the catches assume."""
 
 
 @dataclass(frozen=True)
@@ -28,21 +49,18 @@ class FamilySummary:
     decision: Decision
     text: str
     rules: list[tuple[str, str]]
-    """The first case's, each after its years."""
+    """The rules of the first case, each after its years."""
     tables: list[Table]
 
 
 @dataclass(frozen=True)
 class Summary:
-    """The Summary's parts, in the order of the pages. The first page ends with `assumptions`."""
+    """The first page, and then what follows it, in the order of the pages."""
 
-    status: str
-    catch: str
-    risk: str
-    vote: Table | None
+    first: FirstPage
+    own_tables: list[list[Table]]
+    """The parts of each of the author's tables."""
     answers: list[Answer]
-    chief_cautions: list[Caution]
-    assumptions: str
     advice: list[Table]
     families: list[FamilySummary]
     scenarios: Table | None
@@ -50,56 +68,75 @@ class Summary:
 
     def lines(self) -> list[str]:
         """Each sentence and row that the results alone decide, in the order of the pages."""
-        found = [*map(unmarked, (self.status, self.catch, self.risk)), *_lines(self.vote)]
-        found += [unmarked(answer.text) for answer in self.answers]
-        found += [*(unmarked(caution.text) for caution in self.chief_cautions), unmarked(self.assumptions)]
-        found += [line for table in self.advice for line in _lines(table)]
+        first = self.first
+        found = [*map(unmarked, (first.status, first.catch, first.risk)), *_lines(first.vote, *first.limits)]
+        found += [*(unmarked(caution.text) for caution in first.cautions), unmarked(first.basis)]
+        found += _lines(*(table for parts in self.own_tables for table in parts))
+        found += [*(unmarked(answer.text) for answer in self.answers), *_lines(*self.advice)]
         for family in self.families:
-            found += [unmarked(family.text), *(line for table in family.tables for line in _lines(table))]
+            found += [unmarked(family.text), *_lines(*family.tables)]
         found += [*_lines(self.scenarios), *(unmarked(caution.text) for caution in self.cautions)]
         return [line for line in found if line]
 
 
-def _lines(table: Table | None) -> Iterator[str]:
-    if table:
+def _lines(*tables: Table | None) -> Iterator[str]:
+    for table in filter(None, tables):
         yield " ".join(f"{group.heading} {group.unit}" for group in table.groups if group.heading)
         yield " ".join(table.columns)
-        yield from (" ".join(filter(None, row.cells)) for row in table.rows)
+        yield from (" ".join(filter(None, row.with_flags())) for row in table.rows)
+
+
+def first_page(run: Run) -> FirstPage:
+    choices = options(run)
+    if choices:
+        catch, risk = sentences.catch_to_set(run, choices)
+    else:
+        decision = Decision(run, run.plan.families[0])
+        catch, risk = (
+            f"The decision table for {quoted(decision.title)} gives the options.",
+            decision.finding(),
+        )
+    status, chief = sentences.status(run), cautions.chief(run, choices)
+    basis = f"{risk_basis(run.plan.stock, run.assessment)} {cautions.assumptions(run, choices)}".replace(
+        "'", "’"
+    )
+    prose = [status, basis, " ".join(run.plan.stock.notices), *(f"{c.topic}. {c.text}" for c in chief)]
+    room = _ROOM - _prose_height(f"{catch} {risk}", 11.0) - sum(_prose_height(text, 9.5) for text in prose)
+    if not choices:
+        return FirstPage(status, catch, risk, None, [], chief, basis)
+    vote, limits = Vote(run, choices, chief), [LimitTables(run, own).limits() for own in sharing_years(run)]
+    table = vote.table(len(choices), by_sector=False)
+    if limits and height(table) + sum(map(height, limits)) <= room:
+        return FirstPage(status, catch, risk, table, limits, chief, basis)
+    table, count = vote.table(len(choices), by_sector=True), min(len(choices), 40)
+    while height(table) > room and count >= min(_FEWEST_OPTIONS, len(choices)):
+        table, count = vote.table(count, by_sector=False), count - 1
+    return FirstPage(status, catch, risk, table, [], chief, basis)
+
+
+def _prose_height(text: str, size: float) -> float:
+    return math.ceil(ems(text) * size * 0.93 / PAGE_WIDTH) * 1.3 * size + 3 if text else 0
 
 
 def _family(decision: Decision, with_finding: bool) -> FamilySummary:
     lead, rules = decision.first_case()
     return FamilySummary(
-        decision, (f"{decision.finding()} " if with_finding else "") + lead, rules, decision.tables()
+        decision, f"{decision.finding()} {lead}" if with_finding else lead, rules, decision.tables()
     )
 
 
 def summary_of(run: Run) -> Summary:
-    decisions, choices = [Decision(run, family) for family in run.plan.families], options(run)
-    status, answers = sentences.status(run), sentences.answers(run, decisions, choices[:1])
-    if choices:
-        catch, risk = sentences.catch_to_set(run, choices)
-    else:
-        catch, risk = (
-            f"The decision table for {quoted(decisions[0].title)} gives the options.",
-            decisions[0].finding(),
-        )
-    chief, assumptions = cautions.chief(run, choices), cautions.assumptions(run, choices)
-    prose = [status, catch + risk, assumptions, *run.plan.stock.notices, *(c.topic + c.text for c in chief)]
-    prose += [
-        text for answer in answers for text in (answer.text, answer.heading + answer.question[:QUESTION])
-    ]
-    room = _LINES_ON_A_PAGE - sum(-(-len(text) // _LETTERS_ON_A_LINE) for text in prose)
+    first, decisions = first_page(run), [Decision(run, family) for family in run.plan.families]
+    advice = []
+    for tables in sharing_years(run):
+        own = LimitTables(run, tables)
+        advice += [own.parts()] if first.limits else [own.limits(), own.parts()]
     return Summary(
-        status,
-        catch,
-        risk,
-        tables.to_vote_on(run, choices, chief, room) if choices else None,
-        answers,
-        chief,
-        assumptions,
-        [advice_tables.advice(run, table) for table in run.advice],
-        [_family(decision, decision is not decisions[0] or bool(choices)) for decision in decisions],
-        tables.every_scenario(run),
+        first,
+        [AuthorTables(run, table).printed() for table in run.plan.tables],
+        answers(run, decisions),
+        advice,
+        [_family(decision, decision is not decisions[0] or first.vote is not None) for decision in decisions],
+        every_scenario(run),
         cautions.on_the_choice(run),
     )

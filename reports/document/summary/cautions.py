@@ -2,27 +2,24 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Literal
 
 from bsbc.reports.document.summary.options import Option
-from bsbc.reports.text import narration
-from bsbc.reports.text.risks import risk
 from bsbc.reports.text.wording import in_words
 from bsbc.runtime import plan as p
-from bsbc.runtime.projection.outcome import Outcome
-from bsbc.runtime.results.catch_findings import PSTAR_ROOM
 from bsbc.runtime.results.finding import Finding
 from bsbc.runtime.results.findings import NOTES
-from bsbc.runtime.results.frames import Run
+from bsbc.runtime.results.run import Run
 from bsbc.runtime.results.solve_findings import resting_on
+from bsbc.runtime.results.status_findings import levels_in_words, recruitment_levels
 from bsbc.runtime.support.formatting import join
 
-_MOST_BRIEF = 6
+_MOST_GENERAL = 3
 _FEW = 0.01
 """A quota that fewer of the replicates miss is no chief caution."""
-_APART = 0.1
-"""The gap in the probability of rebuilding at which recruitment is said to decide it."""
 _WORKINGS = (
     "No bias correction",
+    "Drawn OFL unlike the file's",
     "Benchmark at the bound",
     "Members left out",
     "Assessment",
@@ -33,22 +30,82 @@ _WORKINGS = (
 )
 """The topics that are about the model, and favour no option over another."""
 _QUOTAS = ("Capped replicates", "Discards exceed a quota")
-_BRIEF = {
-    "ABC above OFL": "Landings plus dead discards pass the overfishing limit, which an ABC may not do.",
-    "Goal not reached": "The goal is missed even with the solved rate or catch at 0.",
-    "Risk above P*": "The risk of overfishing passes P*, which allows neither for a fixed catch nor for other rules.",
-    "Overfishing": "In at least one year of management, overfishing is more likely than not.",
-    "Landings F above the benchmark": "The risk of overfishing holds only if discards stay as they are set.",
-    "Simulation error": "The solved catch moves by over 5% with the seed. More replicates would cure that.",
-    "Uncertain solve": "The probability hardly moves with the catch, so the solved catch cannot be told from zero.",
-    "Capped replicates": "In some replicates the stock cannot give this catch, even at the highest F allowed.",
-    "Discards exceed a quota": "In some replicates, dead discards alone pass the quota.",
-    "Discards exceed an allocation": "A sector’s dead discards pass its whole share, so use the feasible levels.",
-    "Closure cuts no landings": "At a fixed F, this closure adds to the discards and takes nothing off landings.",
-    "Capped solve": "The goal still holds at the highest F allowed, so that bound sets the catch.",
-    "Goal overshot": "Too few replicates differ for the solve to land on its goal.",
-    "No rebuilding time": "The stock does not rebuild even with no fishing.",
+Beside = Literal["catch", "risk", "goal"]
+_BRIEF: dict[str, tuple[str, Beside, str]] = {
+    "ABC above OFL": (
+        "over OFL",
+        "catch",
+        "Landings plus dead discards pass the overfishing limit, which an ABC may not do.",
+    ),
+    "ACL above ABC": ("over ABC", "catch", "The ACL passes the ABC, which it may not do."),
+    "Goal not reached": ("missed", "goal", "The goal is missed even with the solved rate or catch at 0."),
+    "Risk above P*": (
+        "over P*",
+        "risk",
+        "The risk passes P*, which allows neither for a fixed catch nor for other rules.",
+    ),
+    "Overfishing": (
+        "likely",
+        "risk",
+        "In at least one year of management, overfishing is more likely than not.",
+    ),
+    "Landings F above the benchmark": (
+        "if discards hold",
+        "risk",
+        "The risk holds only if discards stay as they are set.",
+    ),
+    "Simulation error": (
+        "noisy",
+        "catch",
+        "Another seed gives another catch. More replicates would cure that.",
+    ),
+    "Simulation error of a limit": (
+        "noisy",
+        "catch",
+        "Another seed gives another catch. More replicates would cure that.",
+    ),
+    "Uncertain solve": (
+        "vague",
+        "catch",
+        "The goal hardly moves with the catch, so this catch cannot be told from zero.",
+    ),
+    "Capped replicates": (
+        "short",
+        "catch",
+        "In some replicates the stock cannot give this catch, even at the highest F allowed.",
+    ),
+    "Quota not solved": ("unsolved", "catch", "In some replicates bsbc found no F that takes this catch."),
+    "Discards exceed a quota": (
+        "discards",
+        "catch",
+        "In some replicates, dead discards alone pass the quota.",
+    ),
+    "Discards exceed an allocation": (
+        "share",
+        "catch",
+        "A sector’s dead discards pass its whole share, so use the feasible levels.",
+    ),
+    "Closure cuts no landings": (
+        "no cut",
+        "catch",
+        "At a fixed F, this closure adds to the discards and takes nothing off landings.",
+    ),
+    "Capped solve": (
+        "capped",
+        "catch",
+        "The goal still holds at the highest F allowed, so that bound sets the catch.",
+    ),
+    "Goal overshot": ("overshot", "goal", "Too few replicates differ for the solve to land on its goal."),
+    "No rebuilding time": ("never", "goal", "The stock does not rebuild even with no fishing."),
 }
+"""For a topic: the words that stand under a figure, which figure that is, and what the words mean."""
+_GENERAL = {
+    "OFL not at the benchmark": "What the memo calls an OFL is not the catch at the stock’s overfishing limit.",
+    "ABC landings above the OFL's": "That is lawful only while dead discards stay lower, as the totals assume.",
+    "A state cannot supply the catch": "The decision table marks the years.",
+}
+"""For a topic that concerns no figure of the options, a shorter text than its finding's."""
+_SAID_ELSEWHERE = ("No ensemble", "No need to rebuild")
 
 
 @dataclass(frozen=True)
@@ -57,6 +114,9 @@ class Caution:
     text: str
     scenarios: frozenset[str] = frozenset()
     """The scenarios that the caution bears on. It is empty where it bears on all."""
+    flag: str = ""
+    """The words that stand under a figure of each option that it bears on."""
+    beside: Beside = "catch"
 
     def bears_on(self, option: Option) -> bool:
         return not self.scenarios or bool(self.scenarios & option.scenarios)
@@ -74,16 +134,6 @@ def on_the_model(run: Run) -> list[Caution]:
     return [_worded(finding) for finding in run.findings if finding.topic in _WORKINGS]
 
 
-def _passes_pstar(run: Run, option: Option) -> bool:
-    """Fixing a catch can take its risk past P*, though the rate that it came from stays under."""
-    return option.advice is not None and any(
-        option.judged.in_year(year).probabilities.get("pr_overfishing", 0) > star.probability + PSTAR_ROOM
-        for star, years in option.outcome.scenario.pstars().items()
-        if star.benchmark in (None, run.plan.stock.benchmark)
-        for year in set(years) & set(option.years)
-    )
-
-
 def _missing(run: Run, options: Sequence[Option]) -> set[str]:
     """The scenarios whose quotas are missed in the base run, or in more than a few replicates."""
     runs = [(o.outcome, o.judged) for o in options] or [(outcome, outcome) for outcome in run.outcomes]
@@ -96,76 +146,28 @@ def _missing(run: Run, options: Sequence[Option]) -> set[str]:
 
 
 def chief(run: Run, options: Sequence[Option]) -> list[Caution]:
-    """The first findings that bear on these options, or on anything where there are none."""
-    found, known = [], on_the_choice(run)
+    """The findings that bear on these options, in brief, or on anything where there are none."""
+    found: dict[str, Caution] = {}
     chosen = {option.outcome.scenario.name for option in options}
-    if fixed := frozenset(option.outcome.scenario.name for option in options if _passes_pstar(run, option)):
-        topic = "Risk above P*"
-        place = next((i for i, c in enumerate(known) if c.topic == topic), None)
-        if place is None:
-            known.insert(
-                sum(c.topic in ("ABC above OFL", "Goal not reached") for c in known),
-                Caution(topic, "", fixed),
-            )
-        else:
-            known[place] = Caution(topic, "", fixed | known[place].scenarios)
-    for caution in known:
-        reach = caution.scenarios
-        if caution.topic == "Uncertain solve":
+    for finding in run.findings:
+        topic, reach = finding.topic, frozenset(finding.scenarios)
+        if topic in (*NOTES, *_WORKINGS, *_SAID_ELSEWHERE):
+            continue
+        if topic == "Uncertain solve":
             reach |= set(resting_on(reach, run.outcomes))
         # An advice's risks are its ABC's. The scenario of its OFL fishes at the limit by design.
-        if caution.topic in ("Overfishing", "Risk above P*", "Landings F above the benchmark", *_QUOTAS):
-            reach &= _missing(run, options) if caution.topic in _QUOTAS else chosen or reach
+        if topic in ("Overfishing", "Risk above P*", "Landings F above the benchmark", *_QUOTAS):
+            reach &= _missing(run, options) if topic in _QUOTAS else chosen or reach
             if not reach:
                 continue
-        brief = Caution(caution.topic, _BRIEF.get(caution.topic, caution.text), reach)
-        if not options or any(map(brief.bears_on, options)):
-            found.append(brief)
-    return [*_dependence(run), *found[:_MOST_BRIEF]]
-
-
-def recruitment(outcome: Outcome) -> tuple[p.Recruitment, ...]:
-    scenario = outcome.scenario
-    return tuple(dict.fromkeys(rule.recruitment for rule in scenario.managed or scenario.years))
-
-
-def described(levels: Sequence[p.Recruitment]) -> str:
-    return ", then ".join(narration.recruitment(level) for level in levels)
-
-
-def _dependence(run: Run) -> list[Caution]:
-    """A caution, where two scenarios differ in recruitment alone and that parts them in a year that all reach."""
-    year = min(outcome.scenario.last_year for outcome in run.outcomes)
-
-    def rebuilt(outcome: Outcome) -> float:
-        return outcome.in_year(year).rebuilt
-
-    alike: dict[tuple[p.YearRule, ...], list[Outcome]] = {}
-    for outcome in run.outcomes:
-        years = (rule.year for rule in outcome.scenario.years if rule.year <= year)
-        alike.setdefault(tuple(_resolved(run.plan, outcome.scenario, y) for y in years), []).append(outcome)
-    pairs = [(min(own, key=rebuilt), max(own, key=rebuilt)) for own in alike.values()]
-    pairs = [
-        (a, b) for a, b in pairs if recruitment(a) != recruitment(b) and rebuilt(b) - rebuilt(a) >= _APART
-    ]
-    if not pairs:
-        return []
-    said: list[str] = []
-    for levels in map(recruitment, pairs[0]):
-        own = sorted(risk(o, o.in_year(year), "pr_rebuild") for o in run.outcomes if recruitment(o) == levels)
-        span = "–".join(dict.fromkeys((own[0], own[-1])))
-        said.append(f"{span} where {'it' if said else 'recruitment'} is {described(levels)}")
-    return [Caution("Rebuilding depends on recruitment", f"Its probability in {year} is {join(said)}.")]
-
-
-def _resolved(plan: p.Plan, scenario: p.Scenario, year: int) -> p.YearRule:
-    """A year's rules but for recruitment, with `as` followed to its source."""
-    rule = scenario.in_year(year)
-    changes: dict[str, object] = {"recruitment": p.Recruitment()}
-    for side in ("landings", "discards"):
-        if isinstance(own := getattr(rule, side), p.Copied):
-            changes[side] = getattr(_resolved(plan, plan.scenario(own.scenario), year), side)
-    return rule.model_copy(update=changes)
+        flag, beside, text = _BRIEF.get(topic, ("", "catch", _GENERAL.get(topic) or in_words(finding.text)))
+        if flag in found:  # Two topics share their words.
+            reach |= found[flag].scenarios
+        caution = Caution(in_words(topic), text, reach, flag, beside)
+        if not options or any(map(caution.bears_on, options)):
+            found[flag or topic] = caution
+    flagged = [caution for caution in found.values() if caution.flag]
+    return [*flagged, *[caution for caution in found.values() if not caution.flag][:_MOST_GENERAL]]
 
 
 def _discarding(rule: p.Setting) -> str:
@@ -177,8 +179,8 @@ def _discarding(rule: p.Setting) -> str:
 def assumptions(run: Run, options: Sequence[Option]) -> str:
     """What every catch rests on, whatever the run found."""
     outcomes = [option.outcome for option in options] or list(run.outcomes)
-    levels = list(dict.fromkeys(map(recruitment, outcomes)))
-    assumed = f"recruitment is {join(map(described, levels), 'or', most=2)}"
+    levels = list(dict.fromkeys(map(recruitment_levels, outcomes)))
+    assumed = f"recruitment is {join(map(levels_in_words, levels), 'or', most=2)}"
     rules = [
         e.rule
         for o in outcomes

@@ -1,22 +1,49 @@
 """What a council can vote on: each `advice`, or each scenario where the memo gives none."""
 
 from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
 
-from bsbc.reports.tables.advice_tables import TO_SET, sets_landings_apart
+from bsbc.reports.tables.advice_tables import sets_landings_apart
 from bsbc.reports.tables.family_tables import plain
+from bsbc.reports.tables.limit_tables import limited_sectors
 from bsbc.reports.text import narration
-from bsbc.reports.text.risks import held_through, holds_a_rate, rebuilding_year, risk, riskiest
+from bsbc.reports.text.numbers import BLANK
+from bsbc.reports.text.risks import held_through, holds_a_rate, rebuilding_year, risk, riskiest, true_risk
+from bsbc.reports.text.today import today
 from bsbc.reports.text.wording import scenario_title
 from bsbc.runtime import plan as p
+from bsbc.runtime.projection.no_action import NO_ACTION
 from bsbc.runtime.projection.outcome import Outcome, YearSummary
 from bsbc.runtime.results.advice import AdviceTable
-from bsbc.runtime.results.frames import Run
+from bsbc.runtime.results.run import Run
+from bsbc.runtime.results.solve_findings import CHANCE_OF
+from bsbc.runtime.results.status_findings import levels_in_words, recruitment_levels
+from bsbc.runtime.support.formatting import percent
 
 _YEARS_OF_A_SCENARIO = 3
+_STATES = {"pr_rebuild": "rebuilt", "pr_overfished": "overfished", "pr_overfishing": "overfishing"}
+
+
+class Goal(NamedTuple):
+    """What an option is judged by: a solve's goal in its year, or else where the option leaves the stock."""
+
+    name: str
+    """Like `rebuilt in 2034`."""
+    figure: str
+    """A probability, or a share of the unfished stock."""
+    clause: str
+    """The same for a sentence."""
+    is_held: bool = False
+    """Whether the figure holds only if F is held."""
+    target: float | None = None
+    assumes: str = ""
+    """The recruitment under which it was reached, where that is not the option's own."""
 
 
 @dataclass(frozen=True, eq=False)
 class Option:
+    run: Run
     title: str
     outcome: Outcome
     """The scenario that gives the option's catch."""
@@ -24,13 +51,13 @@ class Option:
     advice: AdviceTable | None = None
 
     @classmethod
-    def of_advice(cls, table: AdviceTable) -> "Option":
-        return cls(table.advice.title, table.abc, tuple(table.years), table)
+    def of_advice(cls, run: Run, table: AdviceTable) -> "Option":
+        return cls(run, table.advice.title, table.source, tuple(table.years), table)
 
     @classmethod
     def of_scenario(cls, run: Run, outcome: Outcome, most: int = _YEARS_OF_A_SCENARIO) -> "Option":
         years = tuple(year.year for year in outcome.first_managed(most))
-        return cls(scenario_title(run.plan, outcome.scenario.name), outcome, years)
+        return cls(run, scenario_title(run.plan, outcome.scenario.name), outcome, years)
 
     @property
     def judged(self) -> Outcome:
@@ -39,14 +66,29 @@ class Option:
 
     @property
     def scenarios(self) -> set[str]:
-        return {self.outcome.scenario.name, *([self.advice.ofl.scenario.name] if self.advice else [])}
+        return {self.outcome.scenario.name, *(self.advice.advice.scenarios if self.advice else ())}
 
     @property
     def span(self) -> str:
         return narration.years((self.years[0], self.years[-1]))
 
-    def landings(self, year: int) -> float:
-        return self.outcome.in_year(year).median(TO_SET)
+    def catch(self, year: int, fleets: p.Fleets = ()) -> float:
+        """The catch to set: an advice's ACL or else its ABC, or a scenario's own catch."""
+        if self.advice:
+            return self.advice.limit(self.advice.adopted_role, year, fleets) or 0.0
+        return self.outcome.in_year(year).to_set(self.run.plan.stock, fleets)
+
+    def part(self, year: int, quantity: str) -> float:
+        """Another quantity of the catch that is set, before any overage. Numbers are in thousands."""
+        if self.advice:
+            return self.advice.catch(self.advice.adopted_role, year, quantity) or 0.0
+        value = self.outcome.in_year(year).value(self.run.plan.stock.limits_from, f"intended_{quantity}")
+        return value / 1000 if quantity.endswith("number") else value
+
+    def against_today(self, year: int) -> float:
+        """The year's catch, as today's is counted."""
+        now = today(self.run)
+        return sum(self.part(year, quantity) for quantity in now.quantities) if now else 0.0
 
     @property
     def worst(self) -> YearSummary:
@@ -54,7 +96,7 @@ class Option:
 
     @property
     def overfishing(self) -> str:
-        return risk(self.outcome, self.worst, "pr_overfishing")
+        return true_risk(self.outcome, self.worst, "pr_overfishing")
 
     @property
     def is_held(self) -> bool:
@@ -62,37 +104,108 @@ class Option:
         return holds_a_rate([self.judged.scenario.in_year(year) for year in self.years])
 
     @property
+    def pstar(self) -> p.Pstar | None:
+        """The P* that set its catch in the riskiest year."""
+        source = self.advice.outcome("ABC") if self.advice else self.outcome
+        return next(
+            (star for star, years in source.scenario.pstars().items() if self.worst.year in years), None
+        )
+
+    @property
     def end(self) -> YearSummary:
         return self.judged.in_year(rebuilding_year(self.outcome.scenario))
 
-    @property
-    def rebuilt(self) -> str:
-        return risk(self.outcome, self.end, "pr_rebuild")
+    @cached_property
+    def goal(self) -> Goal:
+        if solved := _solved_for(self.run, self.outcome):
+            return self._solved_goal(*solved)
+        end, last = self.end, max(rebuilding_year(scenario) for scenario in self.run.plan.scenarios)
+        if self.run.needs_rebuilding and end.year < last and self.pstar and self.overfishing != BLANK:
+            # Its run ends too soon to say much of rebuilding.
+            return Goal(f"P* of {percent(self.pstar.probability)}", self.overfishing, "", self.is_held)
+        if self.run.needs_rebuilding and self.run.has_risks:
+            figure = true_risk(self.outcome, end, "pr_rebuild")
+            clause = f"the probability of being rebuilt in {end.year} is {figure}"
+            return Goal(
+                f"rebuilt in {end.year}", figure, clause, held_through(self.judged.scenario, end.year)
+            )
+        share = f"{end.value(self.run.plan.stock.limits_from, 'depletion'):.0%}"
+        return Goal(f"of unfished in {end.year}", share, f"the stock is at {share} of unfished in {end.year}")
 
-    @property
-    def rebuilding_is_held(self) -> bool:
-        return held_through(self.judged.scenario, self.end.year)
+    def _solved_goal(self, source: Outcome, solve: p.Solve, target: float) -> Goal:
+        """The option's own standing on the goal if it runs that far, and else that of the scenario that was solved."""
+        reaches = solve.year <= self.judged.scenario.last_year and (
+            self.run.has_risks or source is self.judged
+        )
+        judged = self.judged if reaches else source
+        year = max(
+            map(judged.in_year, solve.goal_years), key=lambda own: own.probabilities.get(solve.goal, 2)
+        )
+        figure, when = risk(source, year, solve.goal), narration.years((solve.goal_years[0], solve.year))
+        levels = recruitment_levels(judged)
+        assumes = (
+            ""
+            if levels == recruitment_levels(self.outcome)
+            else f"if recruitment is {levels_in_words(levels)}"
+        )
+        clause = f"the probability of {CHANCE_OF[solve.goal]} in {when} is {figure} {assumes}".strip()
+        is_held = held_through(judged.scenario, solve.year)
+        return Goal(f"{_STATES[solve.goal]} in {when}", figure, clause, is_held, target, assumes)
 
-    def quotas(self, plan: p.Plan, year: int) -> dict[str, float]:
-        """Each group's landings to set, where the rules set them apart. An advice's are those that it fixed."""
-        rule, summary = self.judged.scenario.in_year(year), self.outcome.in_year(year)
+    def quotas(self, year: int) -> dict[str, float]:
+        """Each group's catch to set, where the rules set them apart. An advice's are those that it fixed."""
         if self.advice:
-            groups = [(e.name or p.OTHER, e.fleets) for e in rule.landings_for if isinstance(e.rule, p.Quota)]
+            groups = limited_sectors(self.advice, self.advice.adopted_role)
         else:
-            groups = [(s.name, s.fleets) for s in self.outcome.sectors if sets_landings_apart(plan, rule)]
-        return {name: summary.median(TO_SET, fleets) for name, fleets in groups}
+            is_apart = sets_landings_apart(self.run.plan, self.outcome.scenario.in_year(year))
+            groups = list(self.outcome.sectors) if is_apart else []
+        return {group.name: self.catch(year, group.fleets) for group in groups}
 
     def allocated(self, year: int) -> dict[str, float]:
-        """Each sector's feasible catch level under an allocation, before any overage."""
-        expected = self.outcome.in_year(year).median("landings_weight")
+        """Each sector's feasible catch level under an allocation, as its share of the landings to set."""
+        statistic = self.run.plan.stock.limits_from
+        expected = self.outcome.in_year(year).value(statistic, "landings_weight")
+        scale = self.part(year, "landings_weight") / expected if expected else 0
         return {
-            level.sector: level.feasible_catch_level * (self.landings(year) / expected if expected else 0)
+            level.sector: level.feasible_catch_level * scale
             for level in self.outcome.allocation("weight")
-            if (level.year, level.unit, level.statistic) == (year, "weight", "median")
+            if (level.year, level.unit, level.statistic) == (year, "weight", statistic)
         }
+
+    def by_sector(self, year: int) -> dict[str, float]:
+        feasible = {f"{name}, feasible landings": level for name, level in self.allocated(year).items()}
+        return self.quotas(year) or feasible
+
+
+def _solved_for(run: Run, outcome: Outcome) -> tuple[Outcome, p.Solve, float] | None:
+    """A scenario's last solve and its target, or else that of the scenario which all of its catch is taken from."""
+    solved = [(own.rule, own.target) for own in outcome.solutions if isinstance(own.rule, p.Solve)]
+    if solved:
+        return outcome, *max(solved, key=lambda pair: pair[0].year)
+    sources = {
+        getattr(e.rule, "scenario", None)
+        for rule in outcome.scenario.managed[-1:]
+        for e in rule.landings_rules
+    }
+    source = sources.pop() if len(sources) == 1 else None
+    return _solved_for(run, run.outcome(source)) if source else None
 
 
 def options(run: Run) -> list[Option]:
-    return [Option.of_advice(table) for table in run.advice] or [
+    return [Option.of_advice(run, table) for table in run.advice] or [
         Option.of_scenario(run, outcome) for outcome in plain(run)
     ]
+
+
+def no_action(run: Run, listed: list[Option]) -> Option | None:
+    """The line to compare the options with, unless it is one of them already."""
+    outcome = run.no_action
+    if outcome is None or any(option.outcome is outcome for option in listed):
+        return None
+    shown = sorted({year for option in listed for year in option.years})
+    years = tuple(year.year for year in outcome.managed if year.year in shown)
+    if outcome.scenario.name == NO_ACTION:
+        title = "No action (bsbc’s own): current F"
+    else:
+        title = f"No action: {scenario_title(run.plan, outcome.scenario.name)}"
+    return Option(run, title, outcome, years) if years else None

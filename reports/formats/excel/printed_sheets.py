@@ -21,12 +21,13 @@ def add(book: Book, contents: Contents, notices: Sequence[str]) -> None:
     index, summary = book.add("Report"), contents.summary
     index.set_column(0, 0, 26)
     index.set_column(1, 1, 120)
+    first = summary.first
     said = [
-        ("Status", summary.status),
-        ("The catch to set", f"{summary.catch} {summary.risk}"),
+        ("Status", first.status),
+        ("The catch to set", f"{first.catch} {first.risk}"),
         *((answer.heading, answer.text) for answer in summary.answers),
-        *((caution.topic, caution.text) for caution in summary.chief_cautions),
-        ("Assumptions", summary.assumptions),
+        *((f"{c.topic} (“{c.flag}”)" if c.flag else c.topic, c.text) for c in first.cautions),
+        ("Assumptions", first.basis),
     ]
     rows = [*((heading, unmarked(text)) for heading, text in said), *(("Notice", text) for text in notices)]
     for line, (heading, text) in enumerate(rows):
@@ -82,11 +83,7 @@ def _table(book: Book, sheet: Any, label: str, table: Table) -> None:
             look |= {"bold": True, "bg_color": "#fbe5d6"} if place in row.stressed else {}
             is_text = place < table.text_columns
             look |= {"align": "left" if is_text else "right", "indent": int(row.inset and not place)}
-            if (
-                (not is_text or table.columns[place] == "Year")
-                and table.columns[place] != "Cautions"
-                and (number := _NUMBER.fullmatch(cell))
-            ):
+            if (not is_text or table.columns[place] == "Year") and (number := _NUMBER.fullmatch(cell)):
                 code = ("#,##0" if "," in cell else "0") + (
                     f".{'0' * len(number[2] or '')}" if number[2] else ""
                 )
@@ -99,6 +96,11 @@ def _table(book: Book, sheet: Any, label: str, table: Table) -> None:
                 )
             elif cell:
                 book.text(sheet, line, place, cell, book.look(**look, text_wrap=is_text))
+        if (
+            row.flags
+        ):  # A figure must stay a number, so the words that stand under it go at the end of its row.
+            words = "; ".join(f"{table.columns[place]}: {flag}" for place, flag in row.flags.items())
+            book.text(sheet, line, last + 1, words, book.look(italic=True))
     if table.notes:
         paragraph(line + 1, " ".join(table.notes), top=1)
     sheet.freeze_panes(head + 1, 0)

@@ -13,7 +13,8 @@ from bsbc.reports.text.risks import holds_a_rate
 from bsbc.reports.text.wording import title_of
 from bsbc.runtime.projection.outcome import STATISTICS, Outcome
 from bsbc.runtime.results.advice import RISKS
-from bsbc.runtime.results.frames import Results, Run, run_of
+from bsbc.runtime.results.frames import Results, run_of
+from bsbc.runtime.results.run import Run
 
 
 def workbook(results: Results) -> bytes:

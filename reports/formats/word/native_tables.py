@@ -64,6 +64,8 @@ class _Builder:
                     text + (MANAGEMENT_MARK if first and row.marked else ""),
                     (_BOLD if stressed else "") + self.size,
                 )
+                if place in row.flags:
+                    runs += markup.run(f"\n{row.flags[place]}", f'<w:i/><w:color w:val="9A3B00"/>{self.size}')
                 look = (merge if first else "") + _fill("FBE5D6" if stressed else colour)
                 cells += self.cell(
                     place, runs, 1, look, keep + ('<w:ind w:left="200"/>' if first and row.inset else "")

@@ -21,7 +21,7 @@ _CODE, _BOLD = '<w:rStyle w:val="Code"/>', "<w:b/>"
 _LOOKS = {
     _CODE: {"code"},
     _BOLD: {"b", "strong"},
-    "<w:i/>": {"i", "em", "question"},
+    "<w:i/>": {"i", "em"},
     '<w:vertAlign w:val="subscript"/>': {"sub"},
     '<w:vertAlign w:val="superscript"/>': {"sup"},
 }
@@ -34,7 +34,7 @@ _STYLES = {
     "blockquote": "Quote",
     "h1": "Title",
 }
-_ON_A_NEW_PAGE = {"overview", "contents", "introduction", "scenario", "discussion"}
+_ON_A_NEW_PAGE = {"overview", "details", "contents", "introduction", "scenario", "discussion"}
 _BLOCKS = {"p", "ul", "ol", "blockquote", "div"}
 _LOGO = (220, 80)
 

@@ -13,6 +13,7 @@ from bsbc.runtime.assessment.ensemble import FIT_SUFFIX, BaseRun, looks_like_bas
 from bsbc.runtime.assessment.reader import Description, FoundBase, Reader
 from bsbc.runtime.assessment.ss3.fit import ReportFit, stack
 from bsbc.runtime.assessment.ss3.selfcheck import SelfCheck
+from bsbc.runtime.assessment.ss3.standard_errors import read_standard_errors
 from bsbc.runtime.assessment.ss3.structure import Structure
 from bsbc.runtime.assessment.ss3.tables import Report, is_report
 from bsbc.runtime.stock.assessment import Assessment
@@ -60,7 +61,10 @@ def _base_run(name: str, data: bytes) -> BaseRun:
         SelfCheck(member).passed()
         return member.columns
 
-    base = typed(replace(reading.assessment.stored, layout=layout, provenance=provenance))
+    errors = read_standard_errors(reading.structure)
+    base = typed(
+        replace(reading.assessment.stored, layout=layout, provenance=provenance, standard_errors=errors)
+    )
     return BaseRun(base, reading.columns, read_member, stack, _about_members, _MEMBERS)
 
 

@@ -195,6 +195,7 @@ class Labelled:
     def __init__(self, table: Table) -> None:
         self.name = table.name
         label, self._value = table.column("Label"), table.column("Value")
+        self._error = table.find("StdDev")
         rows = table.rows(None if label else str.strip)
         self.rows = {row.cells[label].casefold(): row for row in rows if len(row.cells) > label}
         self.labels = [row.cells[label] for row in self.rows.values()]
@@ -202,6 +203,21 @@ class Labelled:
     def get(self, *labels: str) -> float | None:
         row = next((self.rows[key] for key in map(str.casefold, labels) if key in self.rows), None)
         return row.number(self._value) if row else None
+
+    def cv(self, *labels: str) -> float | None:
+        """The standard error over the value. It is None where there is none, and NaN where it is no number."""
+        row = next((self.rows[key] for key in map(str.casefold, labels) if key in self.rows), None)
+        if row is None or self._error is None or self._error >= len(row.cells):
+            return None
+        if row.cells[self._error] in _NOT_GIVEN:
+            return None
+        try:
+            value, error = float(row.cells[self._value]), float(row.cells[self._error])
+        except ValueError:
+            return np.nan
+        if error == 0:
+            return None
+        return error / value if value > 0 and error > 0 else np.nan
 
     def need(self, *labels: str, low: float = 0, high: float = np.inf) -> float:
         if (value := self.get(*labels)) is None:

@@ -1,36 +1,38 @@
-"""What `bsbc compile` prints: first the catch to set and its risk, then how it was found, then the warnings."""
+"""What `bsbc compile --verbose` prints before the answer: the other tables, and each warning."""
 
 from dataclasses import replace
 
 from bsbc.cli.console import say, table, wrapped
 from bsbc.cli.text_curves import curves
+from bsbc.cli.text_tables import lines_of
 from bsbc.reports.tables.advice_tables import landings_F
+from bsbc.reports.tables.author_tables import AuthorTables
 from bsbc.reports.tables.cells import Table
 from bsbc.reports.tables.family_tables import Decision, reported
+from bsbc.reports.tables.limit_tables import LimitTables, sharing_years
 from bsbc.reports.tables.result_tables import Tables, probabilities
 from bsbc.reports.text import risks
 from bsbc.reports.text.numbers import BLANK, PROBABILITY, Format, format_for
-from bsbc.reports.text.risks import RISK_NAMES, holds_a_rate, risk
+from bsbc.reports.text.risks import holds_a_rate, risk_names, true_risk
+from bsbc.reports.text.scales import scales_of
 from bsbc.reports.text.wording import unmarked
-from bsbc.runtime.results.advice import RISKS, AdviceTable
 from bsbc.runtime.results.findings import NOTES
-from bsbc.runtime.results.frames import Results, Run, run_of
-from bsbc.runtime.support.formatting import count
+from bsbc.runtime.results.frames import Results, run_of
+from bsbc.runtime.results.run import Run
 
 
-def summarise(results: Results) -> None:
+def print_details(results: Results) -> None:
     run, tables = run_of(results), Tables(results)
-    plan, members = run.plan, len(run.assessment.members)
-    if plan.document.title:
-        say(wrapped(plan.document.title))
-    facts = [count(len(plan.scenarios), "scenario"), count(plan.replicates, "replicate"), f"seed {plan.seed}"]
-    source = f"{plan.stock.assessment.file}, {count(members, 'member') if members else 'no ensemble'}"
-    say(wrapped(f"{plan.stock.species or 'The stock'} ({source}): {', '.join(facts)}"), "")
-    for advice in run.advice:
-        _advice(run, advice)
+    for advice in sharing_years(run):
+        own = LimitTables(run, advice)
+        _print(own.limits())
+        _print(own.parts())
+    for author_table in run.plan.tables:
+        for part in AuthorTables(run, author_table).printed():
+            _print(part)
     if reported(run):
         _first_year(run)
-    for family in plan.families:
+    for family in run.plan.families:
         _family(Decision(run, family))
     if multipliers := tables.multipliers():
         say(_plain(multipliers), "")
@@ -70,31 +72,9 @@ def _show(heading: str, columns: list[list[str]], text_columns: int, notes: list
     say(wrapped(heading), table(rows, text_columns, "  "), *(wrapped(note, "  ") for note in notes), "")
 
 
-def _advice(run: Run, advice: AdviceTable) -> None:
-    years = [advice.adopted.in_year(year) for year in advice.years]
-
-    unit = run.units["landings_weight"]
-
-    def catches(role: str, quantity: str, fleets: tuple[str, ...] = ()) -> list[float]:
-        return [advice.catch(role, year, quantity, fleets) or 0.0 for year in advice.years]
-
-    columns = [
-        ["Year", *map(str, advice.years)],
-        _column("ABC landings", catches("ABC", "landings_weight"), True),
-    ]
-    columns += [
-        _column(s.name, catches("ABC", "landings_weight", s.fleets), True) for s in advice.abc.sectors
-    ]
-    columns += [_column("Dead discards", catches("ABC", "discards_weight"))] if run.has_discards else []
-    columns.append(_column("OFL landings", catches("OFL", "landings_weight"), True))
-    columns += [
-        [f"Pr({RISK_NAMES[g].lower()})", *(risk(advice.abc, year, g) for year in years)] for g in RISKS
-    ]
-    heading = f'Advice "{advice.advice.title}": the catch to set, in {unit}, and the risk of fixing it'
-    notes = risks.why_blank(run, advice.adopted, years) + risks.cautions(run, advice.advice.abc)
-    if advice.abc.sectors and not any(advice.adopted.scenario.in_year(y).landings_for for y in advice.years):
-        notes.append("The sectors' columns are what each is expected to take, and are not quotas.")
-    _show(heading, columns, 1, notes)
+def _print(shown: Table) -> None:
+    say(wrapped(unmarked(f"{shown.title} {shown.detail}")), *(f"  {line}" for line in lines_of(shown)))
+    say(*(wrapped(unmarked(note), "  ") for note in shown.notes), "")
 
 
 def _family(decision: Decision) -> None:
@@ -120,27 +100,40 @@ def _lettered(shown: Table) -> list[str]:
 
 
 def _first_year(run: Run) -> None:
-    outcomes = reported(run)
+    outcomes, stock, scales = reported(run), run.plan.stock, scales_of(run)
     firsts = [outcome.first_managed(1)[0] for outcome in outcomes]
     held = [holds_a_rate([o.scenario.in_year(first.year)]) for o, first in zip(outcomes, firsts, strict=True)]
     columns = [
         ["Scenario", *(outcome.scenario.name for outcome in outcomes)],
         ["Year", *(str(first.year) for first in firsts)],
-        _column("Landings to set", [first.median("intended_landings_weight") for first in firsts], True),
+        _column(scales.to_set, [first.to_set(stock) for first in firsts], True),
     ]
     if any(outcome.scenario.has_overage for outcome in outcomes):
-        columns.append(_column("Expected", [first.median("landings_weight") for first in firsts]))
+        columns.append(
+            _column("Expected", [first.value(stock.limits_from, stock.limit_quantity) for first in firsts])
+        )
     if run.has_discards:
-        columns.append(_column("Dead discards", [first.median("discards_weight") for first in firsts]))
-    columns.append(["Landings F", *map(PROBABILITY, map(landings_F, outcomes, firsts))])
+        columns.append(
+            _column("Dead discards", [first.value(stock.limits_from, "discards_weight") for first in firsts])
+        )
+    columns.append(
+        [
+            "Landings F",
+            *(
+                PROBABILITY(landings_F(o, y, (), stock.limits_from))
+                for o, y in zip(outcomes, firsts, strict=True)
+            ),
+        ]
+    )
     chances = (
-        risk(outcome, first, "pr_overfishing") for outcome, first in zip(outcomes, firsts, strict=True)
+        true_risk(outcome, first, "pr_overfishing") for outcome, first in zip(outcomes, firsts, strict=True)
     )
     marks = ["*" if rate else (" " if any(held) else "") for rate in held]
     columns.append(["Pr(overfishing)", *(cell + mark for cell, mark in zip(chances, marks, strict=True))])
     rebuilt = zip(*(probabilities(outcome, run.compared_years) for outcome in outcomes), strict=True)
     columns += [
-        [f"Pr(rebuilt {year})", *cells] for year, cells in zip(run.compared_years, rebuilt, strict=True)
+        [f"Pr({risk_names(run)['pr_rebuild'].lower()} {year})", *cells]
+        for year, cells in zip(run.compared_years, rebuilt, strict=True)
     ]
     notes = (
         ["* This row's risks hold if F is held. An `advice` block gives the risk of fixing its catch."]
@@ -150,8 +143,9 @@ def _first_year(run: Run) -> None:
     blank = (risks.why_blank(run, o, [first]) for o, first in zip(outcomes, firsts, strict=True))
     notes += list(dict.fromkeys(note for found in blank for note in found if "overfishing" in note))
     unit = run.units["landings_weight"]
+    notes = notes if run.has_risks else []
     _show(
-        f"The catch to set in the first year of management, and its risk: medians, in {unit}",
+        f"The catch to set in the first year of management, and its risk: {scales.statistic}, in {unit}",
         columns,
         1,
         notes,

@@ -1,0 +1,69 @@
+"""`uncertainty`: how far the replicates of a lone fit differ in the size of their stock."""
+
+import math
+
+from bsbc.compiler.statements.scope import bounded
+from bsbc.grammar import syntax as s
+from bsbc.grammar.diagnostics import fault
+from bsbc.runtime import plan as p
+from bsbc.runtime.stock.assessment import Assessment
+from bsbc.runtime.stock.standard_errors import StandardErrors
+
+USUAL_CORRELATION = 0.8
+"""Between the starting stock and its reference level, where the file gives its status no error."""
+_DECIMALS = 9
+"""A plan must be the same on every computer, and their logarithms differ in the last digit."""
+
+
+def lower_uncertainty(statement: s.Statement | None, assessment: Assessment) -> p.Uncertainty | None:
+    """None where the replicates' stocks come from an ensemble, or do not differ at all."""
+    choice = statement.choice.text if isinstance(statement, s.ChoiceSetting) else "sigma"
+    errors = assessment.standard_errors
+    if statement is None:
+        return _assessed(errors) if errors and not assessment.members else None
+    if assessment.members:
+        if choice != "assessed":
+            message = (
+                "this assessment has an ensemble, which gives its uncertainty, so this would contradict it"
+            )
+            raise fault(message, statement.span, "remove this statement, or name the base run's file alone")
+        return None
+    if isinstance(statement, s.NumberSetting):
+        return _stated(statement.number, errors)
+    if choice == "none":
+        return None
+    if errors is None:
+        why = assessment.why_no_standard_errors
+        hint = f"{why.fix}; or state the uncertainty, like `uncertainty sigma 0.5`"
+        raise fault(f"this assessment has no ensemble, and {why.cause}", statement.span, hint)
+    return _assessed(errors)
+
+
+def _stated(number: s.Number | s.Whole, errors: StandardErrors | None) -> p.Uncertainty:
+    """The reference level keeps the correlation, and the share of the error, that the file gives it."""
+    if number.value == 0:
+        raise fault("a sigma of 0 is no uncertainty at all", number.span, "write `uncertainty none`")
+    sigma = bounded(number, "sigma", 0, 3)
+    if errors is None:
+        return p.Uncertainty(source="sigma", start=sigma, productivity=0, correlation=0)
+    own = _assessed(errors)
+    productivity = min(round(sigma * own.productivity / own.start, _DECIMALS), 3)
+    return p.Uncertainty(source="sigma", start=sigma, productivity=productivity, correlation=own.correlation)
+
+
+def _assessed(errors: StandardErrors) -> p.Uncertainty:
+    correlation = USUAL_CORRELATION
+    if errors.status is not None and errors.reference > 0:
+        # Status is a ratio, so its variance is those of its two parts, less twice their covariance.
+        covariance = (errors.ssb**2 + errors.reference**2 - errors.status**2) / 2
+        correlation = min(max(covariance / (errors.ssb * errors.reference), -1), 1)
+    return p.Uncertainty(
+        source="assessed",
+        start=_log_error(errors.ssb),
+        productivity=_log_error(errors.reference),
+        correlation=round(correlation, _DECIMALS),
+    )
+
+
+def _log_error(cv: float) -> float:
+    return round(math.sqrt(math.log1p(cv**2)), _DECIMALS)

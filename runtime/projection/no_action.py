@@ -1,0 +1,54 @@
+"""The scenario that options are compared with: fishing goes on as it is."""
+
+from bsbc.runtime import plan as p
+
+NO_ACTION = "(no action)"
+"""The name of bsbc's own, which is run where the memo has none. It is in the Summary, and in no table of results."""
+
+
+def memos_own(plan: p.Plan) -> p.Scenario | None:
+    """The first scenario at today's F or today's catch, with no new regulation."""
+    in_force = {limit.amount for limit in plan.stock.limits_in_force if limit.sector is None}
+
+    def is_today(rule: p.Setting) -> bool:
+        if isinstance(rule, p.Quota):
+            is_limit = rule.kind in ("weight", "number") and rule.amount in in_force
+            return is_limit or (rule.kind == "mean" and rule.multiple == 1)
+        return rule in (p.Rate(kind="current"), p.Proportional(), 1.0)
+
+    def is_unchanged(scenario: p.Scenario) -> bool:
+        return bool(scenario.managed) and all(
+            all(map(is_today, rule.settings))
+            and rule.regulations == _regulations_before(scenario)
+            and not (rule.ramp or rule.split)
+            for rule in scenario.managed
+        )
+
+    return next((s for s in plan.scenarios if is_unchanged(s) and not plan.family_of(s.name)), None)
+
+
+def leading_scenario(plan: p.Plan) -> p.Scenario | None:
+    """The scenario of the Summary's first option. A memo of families alone has none."""
+    if plan.advice:
+        return plan.scenario(plan.advice[0].source)
+    return next((scenario for scenario in plan.scenarios if not plan.family_of(scenario.name)), None)
+
+
+def at_current_F(lead: p.Scenario, last_year: int) -> p.Scenario:
+    """The leading scenario's interim years and recruitment, and then current F."""
+    managed = (
+        p.YearRule(
+            year=year,
+            landings=p.Rate(kind="current"),
+            discards=p.Proportional(),
+            recruitment=lead.in_year(min(year, lead.last_year)).recruitment,
+            regulations=_regulations_before(lead),
+        )
+        for year in range(lead.management_from, last_year + 1)
+    )
+    years = (*lead.interim, *managed)
+    return p.Scenario(name=NO_ACTION, management_from=lead.management_from, years=years, compare=lead.compare)
+
+
+def _regulations_before(scenario: p.Scenario) -> p.Regulations:
+    return scenario.interim[-1].regulations if scenario.interim else p.Regulations()

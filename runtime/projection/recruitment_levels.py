@@ -1,0 +1,56 @@
+"""Turn a year's `recruitment` into a level for each fit."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from bsbc.runtime import plan as p
+from bsbc.runtime.projection.draws import Draws
+from bsbc.runtime.projection.steps import Recruits
+from bsbc.runtime.stock.assessment import Assessment
+from bsbc.runtime.support.arrays import Floats, geomean
+
+
+class RecruitmentLevels:
+    def __init__(self, plan: p.Plan, assessment: Assessment, draws: Draws) -> None:
+        self.assessment = assessment
+        self.bias_correction = plan.stock.bias_correction
+        self._level = lru_cache(64)(self._recruitment_level)
+        self._resampled = lru_cache(max(len(scenario.years) for scenario in plan.scenarios))(draws.resampled)
+
+    def in_year(self, rule: p.YearRule) -> Recruits:
+        level = rule.recruitment
+        if level.kind == "resample" and level.years:
+            return Recruits(
+                np.ones(self.assessment.fit_count), False, self._resampled(rule.year, level.years)
+            )
+        if level.kind == "forecast":
+            return self._forecast_recruits(rule.year)
+        has_curve = not self.assessment.recruitment.curve.is_flat
+        return Recruits(self._level(level), has_curve and level.kind in ("longterm", "deviations"))
+
+    def _forecast_recruits(self, year: int) -> Recruits:
+        """A member's own deviations in its forecast are a draw of the noise that its replicates draw afresh."""
+        forecast = self.assessment.forecast
+        assert forecast
+        level = forecast.in_year(forecast.recruitment, year) * self.assessment.recruitment.median_share
+        if year in forecast.years:
+            level[0] *= forecast.in_year(forecast.deviation, year)[0]
+        return Recruits(level, forecast.on_curve)
+
+    def _recruitment_level(self, rule: p.Recruitment) -> Floats:
+        """The median of recruitment. Where there is a stock-recruit curve, the kernel multiplies it by that."""
+        recruitment, history = self.assessment.recruitment, self.assessment.history
+        R0 = recruitment.R0 * recruitment.median_share
+        if rule.years is None:
+            return R0
+        if rule.kind == "deviations":
+            assert history.recruit_deviation is not None
+            return np.asarray(
+                R0 * np.exp(history.between(history.recruit_deviation, *rule.years).mean(axis=1))
+            )
+        recruits = history.between(history.recruits, *rule.years)
+        if rule.kind == "geomean":
+            return geomean(recruits)
+        correction = recruitment.bias_correction if self.bias_correction else 1
+        return np.asarray(recruits.mean(axis=1) / correction)

@@ -1,0 +1,117 @@
+"""Catch limits that are out of order, that are not what they are called, or that are poorly known."""
+
+from collections.abc import Iterator, Sequence
+
+from bsbc.runtime import plan as p
+from bsbc.runtime.projection.odds import MARGIN
+from bsbc.runtime.projection.outcome import Outcome
+from bsbc.runtime.results.advice import AdviceTable, Role
+from bsbc.runtime.results.finding import Finding
+from bsbc.runtime.results.simulation_error import more_replicates
+from bsbc.runtime.support.formatting import join, rounded, year_runs
+
+NOISY_LIMIT = 0.02
+"""The simulation error, as a share of a limit, that earns a warning."""
+_NEAR_BENCHMARK = 0.05
+
+
+def _years_above(table: AdviceTable, role: Role, other: Role, quantity: str) -> list[int]:
+    def catch(own: Role, year: int) -> float:
+        return table.catch(own, year, quantity) or 0.0
+
+    return [year for year in table.years if catch(role, year) > MARGIN * catch(other, year)]
+
+
+def limits_out_of_order(advice: Sequence[AdviceTable]) -> Iterator[Finding]:
+    """The law needs ACT ≤ ACL ≤ ABC ≤ OFL. A share cannot break that, so only scenarios can."""
+    above_ofl, above_abc, in_landings = {}, {}, {}
+    for table in advice:
+        abc, limit = table.advice.abc_source, f"`{table.advice.ofl}`" if table.advice.ofl else "its own OFL"
+        if years := _years_above(table, "ABC", "OFL", "total_yield_weight"):
+            above_ofl[f"`{abc}` passes {limit} in {year_runs(years, '–')}"] = abc
+        if only := [
+            year for year in _years_above(table, "ABC", "OFL", "landings_weight") if year not in years
+        ]:
+            totals = [
+                rounded(table.catch(role, only[0], "total_yield_weight") or 0) for role in table.roles[:2]
+            ]
+            figures = f"in {only[0]} the totals are {totals[1]} and {totals[0]} {table.stock.weight_unit}"
+            in_landings[f"`{abc}` lands more than {limit} in {year_runs(only, '–')} ({figures})"] = abc
+        if table.advice.acl and (years := _years_above(table, "ACL", "ABC", table.stock.limit_quantity)):
+            above_abc[f"`{table.advice.acl}` passes `{abc}` in {year_runs(years, '–')}"] = table.advice.acl
+    if above_ofl:
+        text = (
+            f"The ABC may not exceed the OFL, but in landings plus dead discards {join(above_ofl, most=6)}."
+        )
+        yield Finding("ABC above OFL", text, tuple(above_ofl.values()))
+    if above_abc:
+        text = f"The ACL may not exceed the ABC, but {join(above_abc, most=6)}."
+        yield Finding("ACL above ABC", text, tuple(above_abc.values()))
+    if in_landings:
+        yield Finding(
+            "ABC landings above the OFL's",
+            "The ABC's landings can pass the OFL's because its dead discards are lower, and in landings plus dead "
+            f"discards it stays under the OFL: {join(in_landings, most=4)}. That holds only if discards do stay lower.",
+            tuple(in_landings.values()),
+        )
+
+
+def not_the_ofl(advice: Sequence[AdviceTable]) -> Iterator[Finding]:
+    """Any scenario can be named as the OFL, and then its catch is printed under that name."""
+    found = {}
+    for table in (table for table in advice if table.advice.ofl):
+        outcome, stock = table.outcome("OFL"), table.stock
+        if years := [year for year in table.years if not _is_at_benchmark(table, outcome, year)]:
+            own = outcome.in_year(years[0]).value(stock.limits_from, stock.ofl_quantity)
+            figures = f"{rounded(table.limit('OFL', years[0]) or 0, 3)} {stock.weight_unit} in {years[0]}"
+            figures += f", where the stock's own OFL is {rounded(own, 3)}"
+            found[f"`{outcome.scenario.name}` in {year_runs(years, '–')} ({figures})"] = table.advice.source
+    if found:
+        yield Finding(
+            "OFL not at the benchmark",
+            f"What is printed as the OFL is not the catch at {advice[0].stock.benchmark}, for {join(found, most=4)}. "
+            "Leave the `OFL` line out to get the stock's own.",
+            tuple(found.values()),
+        )
+
+
+def _is_at_benchmark(table: AdviceTable, outcome: Outcome, year: int) -> bool:
+    """Whether a scenario is fished at the benchmark that year, or takes the catch of one that is."""
+    summary, statistic = outcome.in_year(year), table.stock.limits_from
+    if abs(summary.value(statistic, "F_ratio") - 1) <= _NEAR_BENCHMARK:
+        return True
+    ofl, intended = (summary.value(statistic, q) for q in ("ofl_total_weight", "intended_total_yield_weight"))
+    if abs(intended - ofl) <= _NEAR_BENCHMARK * ofl and (outcome.scenario.has_overage or ofl == 0):
+        return True
+
+    def takes_from_one(rule: p.LandingsRule) -> bool:
+        if not (isinstance(rule, p.Quota) and rule.scenario and abs(rule.multiple - 1) <= _NEAR_BENCHMARK):
+            return False
+        first, last = rule.years or (year, year)
+        return all(
+            _is_at_benchmark(table, table.outcomes[rule.scenario], read) for read in range(first, last + 1)
+        )
+
+    return all(takes_from_one(entry.rule) for entry in outcome.scenario.in_year(year).landings_rules)
+
+
+def poorly_known(plan: p.Plan, advice: Sequence[AdviceTable]) -> Iterator[Finding]:
+    worst: dict[str, tuple[float, str]] = {}
+    for table in advice:
+        errors = [
+            (table.relative_error(role, year), f"the {role} of {year}")
+            for role in table.roles[::-1]
+            for year in table.years
+            if role != "ACT" and table.limit(role, year)
+        ]
+        error, which = max(errors, key=lambda pair: pair[0], default=(0.0, ""))
+        if error > max(NOISY_LIMIT, worst.get(table.advice.source, (0.0,))[0]):
+            worst[table.advice.source] = error, which
+    if worst:
+        each = (f"`{name}` ({error:.1%}, for {which})" for name, (error, which) in worst.items())
+        yield Finding(
+            "Simulation error of a limit",
+            f"The simulation error is over {NOISY_LIMIT:.0%} of a limit in the advice from {join(each, most=8)}, so "
+            f"another seed gives other limits. {more_replicates(plan, max(worst.values())[0], NOISY_LIMIT)}",
+            tuple(worst),
+        )
