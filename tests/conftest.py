@@ -3,6 +3,7 @@ import tempfile
 from pathlib import Path
 
 import pytest
+import ss3_report
 import synthetic
 from absent_programs import pytest_collection_modifyitems, pytest_runtest_makereport  # noqa: F401
 from hypothesis import HealthCheck, settings
@@ -25,3 +26,11 @@ def stock(tmp_path_factory):
 def here(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     return tmp_path
+
+
+@pytest.fixture(scope="session")
+def lone(tmp_path_factory):
+    """The statement that names a made-up report with standard errors, and no ensemble."""
+    path = tmp_path_factory.mktemp("lone") / "Report.sso"
+    path.write_text(ss3_report.report(errors=ss3_report.Errors()))
+    return f'assessment "{path.as_posix()}"\n'

@@ -21,6 +21,7 @@ SHARED = ROOT.parent / "shared"
 COMMAND = [sys.executable, "-m", "bsbc"]
 
 needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="the real BAM files in ../shared are not here")
+SS3 = SHARED / "ss3-corpus"
 posix_only = pytest.mark.skipif(sys.platform != "linux", reason="uses Linux's signals and resource limits")
 
 
@@ -58,6 +59,24 @@ def values(results, scenario="main"):
     """Keyed by (year, quantity, statistic)."""
     rows = results.projections.filter(scenario=scenario).iter_rows()
     return {(year, quantity, statistic): value for _, year, quantity, _, statistic, value in rows}
+
+
+def report_of(name):
+    """The statement that names a report of the corpus."""
+    path = SS3 / f"{name}.sso.gz"
+    return f'assessment "{path.as_posix()}"\n'
+
+
+def warned(results, words):
+    """The one warning that holds these words."""
+    [found] = [warning for warning in results.warnings if words in warning]
+    return found
+
+
+def limits(results, role, quantity="limit_weight", sector=None):
+    """One role's figures in the advice, by year."""
+    rows = results.advice.filter(role=role, quantity=quantity).iter_rows(named=True)
+    return {row["year"]: row["value"] for row in rows if row["sector"] == sector}
 
 
 def errors(text, path="memo.bsb"):

@@ -306,16 +306,28 @@ class Fit:
             )
         return level * (math.exp(fmean(self.over("logR.dev", *years))) if years else 1)
 
-    def project(self, rules, draws=None, corrected=True, random_from=None, max_F=10, basis=None, risks=True):
+    def project(
+        self,
+        rules,
+        draws=None,
+        corrected=True,
+        random_from=None,
+        max_F=10,
+        basis=None,
+        risks=True,
+        size=(1, 1),
+    ):
         """One replicate, or the base run if there are no draws. `basis` is the rule that benchmarks are under.
 
         `draws(stream, year)` gives a normal score for "recruits" or some fleets, and a uniform for "resample".
+        `size` has the replicate's factors on its starting numbers and on its productivity.
         """
         first = self.years["year"][-1] + 1
         survivors = [
             n * math.exp(-z) for n, z in zip(self.bam["N.age"][-1], self.bam["Z.age"][-1], strict=True)
         ]
-        output, deviation, rows, noise = self.years["SSB"][-1], 0, {}, {}
+        survivors = [n * size[0] for n in survivors]
+        output, deviation, rows, noise = self.years["SSB"][-1] * size[0], 0, {}, {}
         for year in range(random_from or first, max(rules) + 1):
             if draws:
                 deviation = self.parms["R.autocorr"] * deviation + self.parms["R.sigma.par"] * draws(
@@ -328,7 +340,8 @@ class Fit:
             if past := "resample" in rule and self.over("recruits", *rule["resample"]):
                 recruits = past[int(draws("resample", year) * len(past))] if draws else fmean(past)
             else:
-                recruits = self.level(rule, output, corrected) * noise[year]
+                recruits = self.level(rule, output / size[1], corrected) * noise[year]
+            recruits *= size[1]
             errors = {}
             for fleets, own in assigned(rule, "overage_for", ["overage"]).items():
                 excess, cv = own.get("overage", (0, 0))
@@ -336,7 +349,7 @@ class Fit:
                 luck = math.exp(math.sqrt(spread) * draws(stream, year) - spread / 2) if draws and cv else 1
                 errors[fleets] = (1 + excess) * luck
             N = [recruits, *survivors[:-2], survivors[-2] + survivors[-1]]
-            rows[year] = Season(self, N, rule, max_F, basis or {}).fished(errors, risks)
+            rows[year] = Season(self, N, rule, max_F, basis or {}, size[1]).fished(errors, risks)
             survivors, output = rows[year]["survivors"], rows[year]["output"]
         return rows
 
@@ -344,7 +357,8 @@ class Fit:
 class Season:
     """One year of one replicate. `F` and `D` are each fleet's landings F and discard F; None is proportional."""
 
-    def __init__(self, fit, N, rule, max_F, basis):
+    def __init__(self, fit, N, rule, max_F, basis, productivity):
+        self.productivity = productivity
         self.fit, self.N, self.rule, self.max_F, self.basis = fit, N, rule, max_F, basis
         self.gear, self.effort = fit.gear(rule), rule.get("reallocate", 1)
         self.F, self.D = dict.fromkeys(EVERY, 0), dict.fromkeys(EVERY)
@@ -400,6 +414,7 @@ class Season:
             "new_year"
         ]
         status = sum(n * measure for n, measure in zip(self.N, self.fit.measure, strict=True)) / level
+        status /= self.productivity
         return min(max((status - low) / (high - low), 0), 1) * (
             max(high / status, 1) if straight == "catch" else 1
         )

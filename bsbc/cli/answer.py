@@ -137,7 +137,7 @@ def _with_marks(table: Table) -> tuple[Table, list[str]]:
     for row in table.rows:
         cells = list(row.cells)
         for place, words in row.flags.items():
-            if words.startswith("if recruitment"):
+            if words.endswith("recruitment"):
                 cells[place] += marks.setdefault(words, f" ({len(marks) + 1})")
             elif not re.fullmatch(r"(P\*|goal) [\d.]+", words):
                 cells[place] += _CAUTION

@@ -11,7 +11,7 @@ from bsbc.reports.tables.cells import Row, Table
 
 PAGE_WIDTH = 504.0
 TYPE_SIZE = 9.0
-FLAG_SIZE, _WIDEST_FLAG = 0.85, 8.0
+FLAG_SIZE, _WIDEST_FLAG = 0.8, 12.0
 _GUTTER, _WIDER_GUTTER, _LONGEST_WORD, _MARK = 0.75, 1.2, 14.0, 0.7
 """In ems."""
 

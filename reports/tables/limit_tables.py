@@ -196,7 +196,7 @@ class LimitTables:
                 f"{table.adopted.in_year(year).value(statistic, 'depletion'):.0%}"
                 for table, year in self.lines
             ]
-            yield Column("Stock", "Of unfished", cells)
+            yield Column("Stock", "Depletion", cells)
 
     def _notes(self) -> Iterator[str]:
         yield self._what_the_ofl_assumes()

@@ -24,7 +24,7 @@ from bsbc.runtime.results.run import Run
 
 EDITION = 2
 """Raise it with any change to the Summary's words or digits, since `verify` compares them with a PDF's."""
-_ROOM = 590.0
+_ROOM = 635.0
 """The points of a page that are left under the Summary's headings."""
 _FEWEST_OPTIONS = 4
 
@@ -109,13 +109,20 @@ def first_page(run: Run) -> FirstPage:
     if limits and height(table) + sum(map(height, limits)) <= room:
         return FirstPage(status, catch, risk, table, limits, chief, basis)
     table, count = vote.table(len(choices), by_sector=True), min(len(choices), 40)
+    if height(table) > room:
+        table = vote.table(count, by_sector=False)
+    while (
+        height(table) > room and chief and not chief[-1].flag
+    ):  # The options come before the general cautions.
+        dropped = chief.pop()
+        room += _prose_height(f"{dropped.topic}. {dropped.text}", 9.5)
     while height(table) > room and count >= min(_FEWEST_OPTIONS, len(choices)):
         table, count = vote.table(count, by_sector=False), count - 1
     return FirstPage(status, catch, risk, table, [], chief, basis)
 
 
 def _prose_height(text: str, size: float) -> float:
-    return math.ceil(ems(text) * size * 0.93 / PAGE_WIDTH) * 1.3 * size + 3 if text else 0
+    return math.ceil(ems(text) * size * 0.93 / PAGE_WIDTH) * 1.3 * size + 2 if text else 0
 
 
 def _family(decision: Decision, with_finding: bool) -> FamilySummary:

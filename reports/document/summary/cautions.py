@@ -19,6 +19,7 @@ _FEW = 0.01
 """A quota that fewer of the replicates miss is no chief caution."""
 _WORKINGS = (
     "No bias correction",
+    "Ensemble far from the base run",
     "Drawn OFL unlike the file's",
     "Benchmark at the bound",
     "Members left out",
@@ -65,23 +66,23 @@ _BRIEF: dict[str, tuple[str, Beside, str]] = {
         "Another seed gives another catch. More replicates would cure that.",
     ),
     "Uncertain solve": (
-        "vague",
+        "may be 0",
         "catch",
         "The goal hardly moves with the catch, so this catch cannot be told from zero.",
     ),
     "Capped replicates": (
-        "short",
+        "may fall short",
         "catch",
         "In some replicates the stock cannot give this catch, even at the highest F allowed.",
     ),
     "Quota not solved": ("unsolved", "catch", "In some replicates bsbc found no F that takes this catch."),
     "Discards exceed a quota": (
-        "discards",
+        "over quota",
         "catch",
         "In some replicates, dead discards alone pass the quota.",
     ),
     "Discards exceed an allocation": (
-        "share",
+        "over share",
         "catch",
         "A sector’s dead discards pass its whole share, so use the feasible levels.",
     ),

@@ -18,7 +18,7 @@ from bsbc.runtime.projection.outcome import Outcome, YearSummary
 from bsbc.runtime.results.advice import AdviceTable
 from bsbc.runtime.results.run import Run
 from bsbc.runtime.results.solve_findings import CHANCE_OF
-from bsbc.runtime.results.status_findings import levels_in_words, recruitment_levels
+from bsbc.runtime.results.status_findings import recruitment_levels
 from bsbc.runtime.support.formatting import percent
 
 _YEARS_OF_A_SCENARIO = 3
@@ -126,9 +126,13 @@ class Option:
         if self.run.needs_rebuilding and self.run.has_risks:
             figure = true_risk(self.outcome, end, "pr_rebuild")
             clause = f"the probability of being rebuilt in {end.year} is {figure}"
-            return Goal(
-                f"rebuilt in {end.year}", figure, clause, held_through(self.judged.scenario, end.year)
-            )
+            is_held, assumes = held_through(self.judged.scenario, end.year), ""
+            if (
+                self.outcome.scenario.name == NO_ACTION
+                and len(set(map(recruitment_levels, self.run.outcomes))) > 1
+            ):
+                assumes = _under(recruitment_levels(self.outcome))
+            return Goal(f"rebuilt in {end.year}", figure, clause, is_held, assumes=assumes)
         share = f"{end.value(self.run.plan.stock.limits_from, 'depletion'):.0%}"
         return Goal(f"of unfished in {end.year}", share, f"the stock is at {share} of unfished in {end.year}")
 
@@ -143,11 +147,7 @@ class Option:
         )
         figure, when = risk(source, year, solve.goal), narration.years((solve.goal_years[0], solve.year))
         levels = recruitment_levels(judged)
-        assumes = (
-            ""
-            if levels == recruitment_levels(self.outcome)
-            else f"if recruitment is {levels_in_words(levels)}"
-        )
+        assumes = "" if levels == recruitment_levels(self.outcome) else _under(levels)
         clause = f"the probability of {CHANCE_OF[solve.goal]} in {when} is {figure} {assumes}".strip()
         is_held = held_through(judged.scenario, solve.year)
         return Goal(f"{_STATES[solve.goal]} in {when}", figure, clause, is_held, target, assumes)
@@ -175,6 +175,12 @@ class Option:
     def by_sector(self, year: int) -> dict[str, float]:
         feasible = {f"{name}, feasible landings": level for name, level in self.allocated(year).items()}
         return self.quotas(year) or feasible
+
+
+def _under(levels: tuple[p.Recruitment, ...]) -> str:
+    """Some levels of recruitment, in few enough words to stand under a figure."""
+    kinds = (narration.years(level.years) or level.kind.replace("longterm", "long-term") for level in levels)
+    return f"with {', then '.join(kinds)} recruitment"
 
 
 def _solved_for(run: Run, outcome: Outcome) -> tuple[Outcome, p.Solve, float] | None:

@@ -89,7 +89,7 @@ def _against_today(run: Run, options: Sequence[Option], year: int | None) -> str
     low, high = now.in_words(min(catches)), now.in_words(max(catches))
     if low.split()[-1] == high.split()[-1] and low != high:
         low = low.split()[0]
-    change = high if low == high else f"from {low} to {high}"
+    change = high if low == high else f"between {low} and {high}"
     when = f"In {year} that" if year and len(options) == 1 and len(options[0].years) > 1 else "That"
     return f" {when} is {change} {now.name}, {now.shown}."
 

@@ -34,7 +34,7 @@ _STYLES = {
     "blockquote": "Quote",
     "h1": "Title",
 }
-_ON_A_NEW_PAGE = {"overview", "details", "contents", "introduction", "scenario", "discussion"}
+_ON_A_NEW_PAGE = {"overview", "details", "contents", "introduction", "discussion"}
 _BLOCKS = {"p", "ul", "ol", "blockquote", "div"}
 _LOGO = (220, 80)
 

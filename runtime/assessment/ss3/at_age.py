@@ -27,6 +27,7 @@ _NO_DEATHS = 1e-30
 class AtAge:
     structure: Structure
     _retentions: dict[Fleet, Fit] = field(default_factory=dict)
+    _tables: dict[str, Yearly] = field(default_factory=dict)
 
     @cached_property
     def ages(self) -> int:
@@ -68,6 +69,27 @@ class AtAge:
         """The numbers at age on 1 January, in fish."""
         rows = self._numbers_by_year.get(year)
         return THOUSAND * self._array(self.structure.numbers, rows, f"the fish of {year}")
+
+    def on_new_year(self, table: Table, year: int) -> Floats:
+        """One year of a table that is laid out as the numbers at age are."""
+        if table.name not in self._tables:
+            self._tables[table.name] = self._by_year(table)
+        return self._array(table, self._tables[table.name].get(year), f"the fish of {year}")
+
+    def in_last_year(self, column: str) -> Floats:
+        """A column of the biology at age in the last fitted year."""
+        table = self.structure.report.table("Biology_at_age_in_endyr", "Seas")
+        place, morph, age = table.column(column), table.column("Morph"), table.column("int_Age", "age")
+        found = {(row.whole(morph), row.whole(age)): row for row in table.rows()}
+        try:
+            rows = [found[own.number, age] for own in self.structure.morphs for age in range(self.ages)]
+        except KeyError:
+            raise table.header.fault(f"the {table.name} table lacks some ages") from None
+        return np.array([row.number(place) for row in rows])
+
+    @property
+    def is_settled(self) -> Floats:
+        return 1 - self._unsettled
 
     @cached_property
     def _M_table(self) -> Table:

@@ -11,6 +11,7 @@ from bsbc.runtime.assessment.columns import typed
 from bsbc.runtime.assessment.compression import unpacked
 from bsbc.runtime.assessment.ensemble import FIT_SUFFIX, BaseRun, looks_like_base
 from bsbc.runtime.assessment.reader import Description, FoundBase, Reader
+from bsbc.runtime.assessment.ss3.biomass import ssb_is_tonnes
 from bsbc.runtime.assessment.ss3.fit import ReportFit, stack
 from bsbc.runtime.assessment.ss3.selfcheck import SelfCheck
 from bsbc.runtime.assessment.ss3.standard_errors import read_standard_errors
@@ -41,6 +42,7 @@ def _base_run(name: str, data: bytes) -> BaseRun:
         model=f"Stock Synthesis {report.version}",
         title=_setting(report, "Control_File"),
         fitted=_setting(report, "StartTime"),
+        ssb_is_tonnes=ssb_is_tonnes(reading.structure),
         checks=checks,
         cautions=(*([f"Check the base run: {doubt}."] if doubt else []), *check.cautions()),
     )

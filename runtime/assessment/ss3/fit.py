@@ -8,6 +8,7 @@ import numpy as np
 from bsbc.runtime.assessment.columns import GEAR_COLUMNS, own_gear, typed
 from bsbc.runtime.assessment.ss3 import shares
 from bsbc.runtime.assessment.ss3.at_age import THOUSAND, AtAge
+from bsbc.runtime.assessment.ss3.biomass import summary_weights
 from bsbc.runtime.assessment.ss3.by_year import ByYear
 from bsbc.runtime.assessment.ss3.structure import Fleet, Structure
 from bsbc.runtime.assessment.ss3.tables import AS_WRITTEN
@@ -22,7 +23,7 @@ from bsbc.runtime.support.errors import DataError
 SSB_UNIT = "model units"
 _WORKED_OUT = Matched(
     columns=(
-        *("entry", "bias_correction", "F_full", "share", "fixed_F"),
+        *("entry", "bias_correction", "F_full", "share", "fixed_F", "biomass_weight"),
         *("landings_selectivity", "landings_weight", "discard_selectivity", "discard_weight"),
     )
 )
@@ -187,11 +188,15 @@ class ReportFit:
     def columns(self) -> Fit:
         at_age, series, structure = self.at_age, self.series, self.structure
         held = self._in_year(at_age.benchmark_year, self._benchmark_F)
+        weights = summary_weights(at_age)
+        held["biomass_weight"] = unknown = np.full_like(held["M"], np.nan)  # No table gives the benchmarks'.
         found = self._unshared | held
         for place, year in enumerate(structure.forecast):
             fixed = {fleet: float(self._forecast_F(fleet)[place]) for fleet in self.fixed}
             before, held = held, self._in_year(year, self._forecast_shares | fixed)
-            found |= {f"{FROM}{year}/{n}": v for n, v in held.items() if not np.array_equal(v, before[n])}
+            held["biomass_weight"] = weights.get(year, unknown)
+            changed = (name for name in held if not np.array_equal(held[name], before[name], equal_nan=True))
+            found |= {f"{FROM}{year}/{name}": held[name] for name in changed}
         found |= {
             "stated_settlement": at_age.settlement,
             "stated_benchmarks": np.array(

@@ -6,7 +6,10 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
+import numpy as np
+
 from bsbc.runtime.assessment.ss3.tables import AS_WRITTEN, Labelled, Report, Row, Table
+from bsbc.runtime.support.arrays import Floats
 from bsbc.runtime.support.errors import DataError
 from bsbc.runtime.support.formatting import join
 from bsbc.runtime.support.limits import MAX_FLEETS
@@ -105,6 +108,11 @@ class Structure:
             if row.whole(place) != rows[0].whole(place) + count:
                 raise row.fault(f"the TIME_SERIES table skips or repeats a year, at {row.text(place)}")
         return rows
+
+    def on_new_year(self, column: str) -> Floats:
+        """A column of TIME_SERIES, by year."""
+        place = self.series.column(column)
+        return np.array([row.number(place) for row in self.yearly])
 
     @cached_property
     def years(self) -> range:
