@@ -39,7 +39,7 @@ STATEMENTS = {
         ),
         (
             'assessment "base.rdat" ensemble "sim/"',
-            "The fitted model: BAM output, a Stock Synthesis report, or a bundle from `bsbc import`.",
+            "The fitted model: BAM output, a Stock Synthesis file, or a bundle from `bsbc import`.",
         ),
         ('species "black sea bass"', "The name of the stock in the report.", PROSE),
         (
@@ -141,7 +141,7 @@ STATEMENTS = {
             "A table of your own, with years down and scenarios across. With a `state`, it is a decision table.",
             PROSE,
         ),
-        ("rebuilding_time", "Report Tmin, generation time and Tmax, as 50 CFR 600.310(j)(3) defines them."),
+        ("rebuilding_time", "Give Tmin, generation time and Tmax, as 50 CFR 600.310(j)(3) defines them."),
         ("generation_time 6", "Use this generation time, in years, in place of the computed one."),
         (
             'scenario low "Half of F40%" { F = 0.5 * F40 }',
@@ -255,7 +255,7 @@ OTHER_WORDS = {
     "mean": "The arithmetic mean over these assessment years.",
     "geomean": "The geometric mean over these assessment years.",
     "deviations": "Long-term recruitment times the mean log deviation of these years.",
-    "pstar": "The multiplier of a benchmark that gives this probability of overfishing.",
+    "pstar": "The multiple of a benchmark F, or of the OFL, that gives this probability of overfishing.",
     "as": "Reuse another scenario's rate, or the probability that it reached.",
     "solve": "Find the largest value that meets the goal.",
     "max": "The highest F that the solve may give.",

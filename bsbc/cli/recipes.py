@@ -19,7 +19,7 @@ _PACIFIC = """\
 limits_count total_yield
 limits_from base
 
-# Change these two for a flatfish, to 12.5% and 25%.
+# For a flatfish, change these two to 12.5% and 25%, and the `ramp` below to `5% to 25%`.
 msst 25% of unfished
 rebuilt 40% of unfished
 
@@ -29,6 +29,7 @@ management from {third}
 through {twelfth}
 {discards}
 # Change P* and sigma to the stock's own. Sigma is 0.5 for category 1, and 1 for category 2.
+# It grows after the year given here, which should be the year after the assessment was made.
 scenario default "Default harvest policy" {{
   total_yield = pstar(45%, sigma 1.0 growing 7.5% from {second}) * ofl
   ramp catch 10% to 40% of unfished
@@ -69,13 +70,14 @@ scenario max_abc "Maximum permissible ABC" {{
 }}
 
 # For an ABC under the maximum, change this scenario's rate, like `F = 0.9 * F40`.
-# For a TAC under the ABC, add a line like `ACL = 90% * ABC`. Change the years to those being set.
+# To show a TAC under the ABC as a target, add `ACL = ABC` and a line like `ACT = 90% * ACL`.
+# Change the years to those being set.
 advice "Tier 3" in {first}..{second} {{
   ABC max_abc
 }}
 """
 _GULF = """\
-# Change the benchmark to the stock's proxy for Fmsy, and the threshold to its own.
+# Change the threshold to the stock's own, and F30 to its proxy for Fmsy, here and in the scenarios.
 benchmark F30
 msst 50%
 limits_from base
