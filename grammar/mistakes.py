@@ -36,7 +36,7 @@ _EXAMPLES_BY_WORD = {
     "acl": "ACL = 95% * ABC",
     "act": "ACT = 85% * ACL for recreational",
     "shares": "shares commercial 43%, recreational 57%",
-    "limit": "current limit 600 klb for commercial",
+    "limit": "current limit 600 klb",
     "ramped": "benchmark F35 ramped 2% to 40% of unfished at spawning",
     "growing": "total_yield = pstar(45%, sigma 0.5 growing 7.5% from 2024) * ofl",
     "then": "landings 68 then 61 then 54 klb from 2026",
@@ -85,11 +85,11 @@ _STAFF_WORDS = {
         "a target is `rebuilt 40% of unfished`, and a limit `msst 25% of unfished`"
     ),
     "bag_limit": (
-        "bsbc has none for a bag limit: work out what share of the landings it leaves, "
+        "bsbc has no statement for a bag limit: work out what share of the landings it leaves, "
         "and write that like `F_landed = 0.8 * current for recreational`"
     ),
     "trip_limit": (
-        "bsbc has none for a trip limit: work out what share of the landings it leaves, "
+        "bsbc has no statement for a trip limit: work out what share of the landings it leaves, "
         "and write that like `F_landed = 0.8 * current for commercial`"
     ),
     "season": "a closed season is `closure { FLEET 20% }`, with the share of each fleet's landings that falls in it",

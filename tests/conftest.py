@@ -10,6 +10,7 @@ from hypothesis import HealthCheck, settings
 
 # One cache for the whole run, so that the kernel compiles once and the user's own cache is left alone.
 os.environ.setdefault("BSBC_CACHE_DIR", str(Path(tempfile.gettempdir()) / "bsbc-test-cache"))
+pytest.register_assert_rewrite("twin_runs")
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )

@@ -22,6 +22,13 @@ LANDINGS = [
     ("landings = 0.9 * ofl", "landings 90% × OFL"),
     ("total_yield = pstar(45%, sigma 0.5) * ofl", "total_yield pstar(0.45 , SIGMA = 50%)*ofl"),
     ("landings 50 to 60 step 10 klb", "landings 50 klb OR 60 klbs"),
+    ("landings 0.5 * mean(2019..2021)", "landings = 50% × mean(2019-2021)"),
+    ("landings 68 then 61 then 54 klb", "LANDINGS 68 klb THEN 61,000 lb then 54 klb"),
+    ("total_yield 2 * 400 then 350 klb", "total_yield 800 then 700 klb"),
+    (
+        "total_yield = pstar(45%, sigma 0.5 growing 7.5% from 2024) * ofl",
+        "total_yield pstar(0.45, sigma .5 GROWING 0.075 From 2024) x ofl",
+    ),
 ]
 SLOTS = [
     LANDINGS,
@@ -52,6 +59,8 @@ SLOTS = [
     [
         ("ramp F 10% to 40% of unfished", "RAMP f 0.1 to 0.4 of Unfished"),
         ("ramp catch 0% to 100% of benchmark",),
+        ("ramp F 2% to 40% of unfished at spawning", "ramp F .02 to .4 of unfished AT Spawning"),
+        ("ramp off", "Ramp OFF"),
     ],
     [
         ("recruitment recent", "Recruitment Recent"),
@@ -75,7 +84,31 @@ MEMO_SETTINGS = [
     [('title "A memo"', "TITLE “A memo”", 'title """A memo"""'), ('title """The "other" memo"""',)],
     [("seed 1", "seed = 1"), ("seed 2",)],
     [("replicates 1000", "replicates 1,000")],
-    [("benchmark F30",), ("benchmark Fmsy", "benchmark FMSY")],
+    [
+        ("benchmark F30",),
+        ("benchmark Fmsy", "benchmark FMSY"),
+        ("benchmark F35 ramped 2% to 40% of unfished", "benchmark f35% RAMPED 0.02 to 0.4 of unfished"),
+        ("benchmark F35 ramped 2% to 40% of unfished at spawning",),
+    ],
+    [("uncertainty assessed", "Uncertainty = ASSESSED")],
+    [("limits_count total_yield", "Limits_Count = total_yield"), ("limits_count landings",)],
+    [("limits_from base", "LIMITS_FROM = Base"), ("limits_from median",)],
+    [("units mt", "Units = MT"), ("units lb", "units lbs")],
+    [
+        ("current limit 600 klb", "Current Limit 600,000 lb"),
+        ("current limit 50 kfish for recreational", "current limit 50,000 fish FOR Recreational"),
+    ],
+    [
+        ('state same "sedar76.parquet"', "STATE Same “sedar76.parquet”"),
+        ('state same "The same fit" "sedar76.parquet"',),
+    ],
+    [
+        (
+            'table "T" { of current; show landings, ssb }',
+            "Table “T” {\n SHOW landings_weight,SSB\n OF Current\n}",
+        ),
+        ('table "T" in 2026..2027 { of current; show ofl, depletion, biomass, pr_rebuild }',),
+    ],
     [("msst 75%", "msst .75"), ("msst 1 - M", "msst 1−m")],
     [("recent = mean(2010..2019)",)],
     [("current size_limit 12in for recreational",)],
@@ -86,6 +119,14 @@ MEMO_SETTINGS = [
     [
         ('advice "A" { ABC current }', 'advice "A" in 2025..2030 {\n abc = CURRENT\n}'),
         ('advice "A" in 2026 { ABC current }',),
+        ('advice "A" { ACL current }', 'advice "A" { acl = Current }'),
+        ('advice "A" { ABC current; ACL = ABC }', 'advice "A" { ACL = 100% * ABC; ABC current }'),
+        (
+            'advice "A" { ABC current; ACL = 95% * ABC; shares commercial 43%, recreational 57%\n'
+            "ACT = 85% * ACL for recreational; ACT = 90% * ACL }",
+            'advice "A" { act = 0.9*acl; ACT = .85 x ACL FOR Recreational; Shares recreational 0.57,commercial 0.43\n'
+            "acl = 0.95 × ABC; abc current }",
+        ),
     ],
     [('fleet rGN "anglers"', "fleet RGN “anglers”"), ("sector boats = rHB", "sector Boats = rhb")],
     [
@@ -127,7 +168,10 @@ def memos(draw):
     for name in ["current", "fmsy", "b2", "solve"][: draw(st.integers(1, 4))]:
         earlier = [other for other, _, _ in scenarios]
         copies = [(f"F_landed as {other}", f"F_landed = AS {other.upper()}") for other in earlier]
-        chosen = draw(some_of([LANDINGS + copies * 4, *SLOTS[1:]]))
+        copies += [
+            (f"landings 90% * base({other})", f"landings = .9*BASE({other.upper()})") for other in earlier
+        ]
+        chosen = draw(some_of([LANDINGS + copies * 2, *SLOTS[1:]]))
         body = [dated(spellings, draw(st.sampled_from(PERIODS))) for spellings in chosen]
         scenarios.append(
             (name, draw(st.sampled_from([None, *earlier])), body + draw(some_of(SCENARIO_SETTINGS)))

@@ -469,7 +469,9 @@ class Season:
             amounts = self.split(amounts, killed)
         as_set = {fleet: (F, F if self.D[fleet] is None else self.D[fleet]) for fleet, F in self.F.items()}
         groups = {None: EVERY, **SECTORS, **{fleet: (fleet,) for fleet in EVERY}} if risks else {None: EVERY}
-        intended = {name: self.catch("weight", fleets) for name, fleets in groups.items()}
+        intended = {
+            name: self.fit.year(self.N, self.gear, self.rates(), fleets) for name, fleets in groups.items()
+        }
         if any(error != 1 for error in errors.values()):
             overshot = []
             for kind, fleets, amount in amounts:
@@ -489,7 +491,7 @@ class Season:
         found = {}
         for name, fleets in groups.items():
             row = found[name] = self.fit.year(self.N, self.gear, self.rates(), fleets)
-            row["intended_landings_weight"] = intended[name]
+            row |= {f"intended_{catch}": intended[name][catch] for catch in CATCHES}
             for side, (quantity, suffix) in enumerate((("F_landed", ""), ("F_discard", ".D"))):
                 suffix = suffix if any(fleet + suffix in self.fit.fleets for fleet in fleets) else ""
                 weights = {f: self.fit.recent_F(f + suffix) for f in fleets if f + suffix in self.fit.fleets}

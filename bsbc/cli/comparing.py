@@ -120,6 +120,9 @@ def _effects(difference: Difference, options: Options, progress: Progress) -> tu
         "Results, with both sides on the same random numbers "
         f"({count(shared['replicates'], 'replicate')}, seed {shared['seed']})."
     ) + "".join(dict.fromkeys(f" {understated(run.assessment)}" for run in runs if not run.has_risks))
+    old_unit, new_unit = (side.plan.stock.weight_unit for side in sides)
+    if old_unit != new_unit:
+        basis += f" Old catches, solved ones too, are in {old_unit}, and new ones in {new_unit}."
     return effects(runs[0], runs[1], [(was.name, now.name) for was, now in difference.pairs]), basis
 
 

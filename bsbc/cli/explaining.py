@@ -30,6 +30,7 @@ _COLUMNS = {
     "Selectivity and error": ["size limit", "closure", "release mortality", "reallocation", "overage"],
     "Recruitment": ["recruitment"],
 }
+_WIDEST_SETTING = 80
 
 
 def explain(path: Path, scenario: str | None, ensemble: Path | None) -> None:
@@ -66,8 +67,14 @@ def explain(path: Path, scenario: str | None, ensemble: Path | None) -> None:
 
 
 def _settings(aspects: dict[str, Aspect]) -> str:
-    rows = [[a.words, a.place or "default"] for a in aspects.values() if a.words and a.moves_numbers]
-    return table(rows, 2, "  ")
+    """The statements that bear on a number, each with its line. One that is very long does not widen the rest."""
+    shown = [
+        aspect
+        for subject, aspect in aspects.items()
+        if aspect.words and (aspect.moves_numbers or subject.startswith(("current limit", "table ")))
+    ]
+    width = max((len(aspect.words) for aspect in shown if len(aspect.words) <= _WIDEST_SETTING), default=0)
+    return "\n".join(f"  {aspect.words:<{width}}  {aspect.place or 'default'}" for aspect in shown)
 
 
 def _scenario(reading: ScenarioView, narrator: Narrator) -> None:

@@ -82,8 +82,9 @@ def _share(written: s.ShareOfLimit) -> float:
         above, text = "ABC" if written.role == "ACL" else "ACL", written.share.span.text
         is_percent = not written.share.percent and 2 < written.share.value <= 100
         hint = f"for {text} percent, write `{text}%`" if is_percent else "write a share up to 100%"
+        size = f"{text} of it" if written.share.percent else f"{text} times it"
         raise fault(
-            f"an {written.role} may not pass its {above}, and this is {text} times it",
+            f"an {written.role} may not pass its {above}, and this is {size}",
             written.share.span,
             hint,
         )

@@ -192,7 +192,7 @@ class Definitions:
             old = stock.fishing.fleets[fleet].release_mortality
             if fleet in stock.fishing.active("discards") and not (is_whole(old) and old.all()):
                 message = (
-                    f"the assessment gives no one release mortality for `{fleet}`, "
+                    f"the assessment gives no single release mortality for `{fleet}`, "
                     "so there is none to scale from"
                 )
                 raise fault(

@@ -1,6 +1,6 @@
 """The statements that divide a catch among sectors: `allocation` on paper, and `split` in the water."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from bsbc.compiler.statements.definitions import Definitions
 from bsbc.compiler.statements.scope import once_each, share
@@ -51,6 +51,15 @@ def allocation(statement: s.Allocation, definitions: Definitions) -> tuple[p.Sec
     return sectors
 
 
+def _how_to_cover(fleets: Sequence[str], sectors: Sequence[p.Sector], definitions: Definitions) -> str:
+    """The hint for shares that leave these fleets out. They may be a whole sector that was forgotten."""
+    covered = {fleet for sector in sectors for fleet in sector.fleets}
+    for sector in definitions.groups():
+        if set(fleets) <= set(sector.fleets) and covered.isdisjoint(sector.fleets):
+            return f"give `{sector.name}` a share too"
+    return "add each fleet to its `sector`, or give it a share of its own"
+
+
 def split(statement: s.Split, definitions: Definitions) -> p.Split:
     scope, sectors = definitions.scope, _sectors(statement, lambda name: definitions.group(name)[0])
     scope.need_parts(
@@ -67,7 +76,7 @@ def split(statement: s.Split, definitions: Definitions) -> p.Split:
     landing = [f for f in scope.assessment.fishing.active("landings") if f not in layout.apart_fleets]
     if outside := [fleet for fleet in landing if not any(fleet in sector.fleets for sector in sectors)]:
         message = f"these shares leave out the landings of {join(outside)}"
-        raise fault(message, statement.span, "add each fleet to its `sector`, or give it a share of its own")
+        raise fault(message, statement.span, _how_to_cover(outside, sectors, definitions))
     if idle := [sector.name for sector in sectors if not set(sector.fleets) & set(landing)]:
         message = f"{join(idle)} has landed no fish in the assessment's last years, so it cannot take a share"
         raise fault(message, statement.span, "leave it out, and share the catch among the others")
@@ -84,7 +93,7 @@ def limit_shares(statement: s.LimitShares, definitions: Definitions, counted: st
     needed = [fleet for fleet in catching if fleet not in scope.layout.unshared_fleets]
     if outside := [fleet for fleet in needed if not any(fleet in sector.fleets for sector in sectors)]:
         message = f"the ACL counts the catch of {join(outside)}, which these shares leave out"
-        raise fault(message, statement.span, "add each fleet to its `sector`, or give it a share of its own")
+        raise fault(message, statement.span, _how_to_cover(outside, sectors, definitions))
     driven = set(needed) - set(scope.layout.fixed_fleets)
     if idle := [sector.name for sector in sectors if not set(sector.fleets) & driven]:
         message = f"{join(idle)} has no catch that a quota can set, so it cannot take a share of the ACL"

@@ -14,6 +14,7 @@ from bsbc.grammar.machine import END, Stuck, expected_after, spellings
 from bsbc.grammar.outline import Line
 from bsbc.runtime.assessment.window import last_years
 from bsbc.runtime.plan.decisions import QUANTITIES
+from bsbc.runtime.stock.layout import KG_PER_UNIT
 
 _DEFINED_BY = {
     "SCENARIO_NAME": "scenario",
@@ -65,6 +66,8 @@ def suggestions(source: Source, offset: int, known: Compilation) -> list[Suggest
     except Stuck:
         return []
     found = [suggestion for role in sorted(expected) for suggestion in _of_role(role, known)]
+    if len(statement) == 1 and statement[0].value.casefold() == "units":
+        found = [suggestion for suggestion in found if suggestion.text in KG_PER_UNIT]
     described = (
         STATEMENTS.get(spellings().get(statement[0].role, "")) if statement and END in expected else None
     )

@@ -59,7 +59,18 @@ async def session(folder):
         assert {"F40", "Fmsy", "pstar"} <= await completions("F = ")
         assert {"modelled", "or"} <= await completions("size_limit 14in ")
         assert {"commercial", "rGN"} <= await completions("F = F40 for ")
-        assert await completions('advice "A" { ') == {"ofl", "ABC"}
+        assert await completions('advice "A" { ') == {"ofl", "ABC", "ACL", "ACT", "shares"}
+        assert await completions('advice "A" { ACL = ') == {"ofl", "abc", "ABC"}
+        assert await completions('advice "A" { shares ') == {"commercial", "recreational"}
+        assert await completions('table "T" { ') == {"of", "show"}
+        assert await completions('table "T" { of abc, ') == {"ofl", "abc"}
+        assert {"total_yield", "depletion", "biomass"} <= await completions('table "T" { show ssb, ')
+        assert await completions("uncertainty ") == {"assessed", "none", "sigma"}
+        assert await completions("units ") == {"lb", "klb", "kg", "mt"}
+        assert await completions("limits_from ") == {"median", "base"}
+        assert await completions("current ") == {"limit", "size_limit"}
+        assert await completions("benchmark F35 ramped 2% to 40% of unfished at ") == {"spawning"}
+        assert await completions("landings 0.9 * base(") == {"ofl", "abc"}
         assert await completions("landings 5 klb or median(") == {"ofl", "abc"}
 
         assert not await edit(SOUND)

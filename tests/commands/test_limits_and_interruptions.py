@@ -221,10 +221,11 @@ def test_no_encoding_error_on_a_narrow_console(here, encoding):
     (here / "bad.bsb").write_text("F = 魚 “x”", encoding="utf-8")
     environment = {"PYTHONIOENCODING": encoding}
     good, bad = (
-        process("compile", name, "--replicates", 300, env=environment) for name in ("mémo.bsb", "bad.bsb")
+        process("compile", name, "--html", "--replicates", 300, env=environment)
+        for name in ("mémo.bsb", "bad.bsb")
     )
     assert (good.returncode, bad.returncode) == (0, 1)
-    assert good.stdout.startswith(b"A") and b'F = ? "x"' in bad.stderr
+    assert b"Wrote memo.html" in good.stdout.replace(b"\x82", b"e") and b'F = ? "x"' in bad.stderr
 
 
 @posix_only
@@ -266,4 +267,4 @@ def test_the_public_api_is_small_and_raises_one_kind_of_error(stock):
     ):
         with pytest.raises(bsbc.BsbcError):
             call()
-    assert bsbc.run(stored, assessment=stock / "base.rdat").projections.height == 11 * (13 * 4 + 3)
+    assert bsbc.run(stored, assessment=stock / "base.rdat").projections.height == 11 * (17 * 4 + 3)

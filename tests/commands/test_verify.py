@@ -95,9 +95,9 @@ def test_a_changed_attachment_fails_and_says_what_differs(folder, here, name, ol
 
 def test_pages_that_do_not_show_the_numbers_fail(folder, here):
     writer = PdfWriter(clone_from=folder / "memo.pdf")
-    next(page for page in writer.pages if "▸ marks" in page.extract_text()).replace_contents(
-        writer.pages[0].get_contents()
-    )
+    next(
+        page for page in writer.pages if "2020 " in page.extract_text() and "2025▸" in page.extract_text()
+    ).replace_contents(writer.pages[0].get_contents())
     writer.write("changed.pdf")
     assert (
         "the printed table of main does not show the numbers of 2020" in cli("verify", "changed.pdf").stdout
@@ -106,9 +106,9 @@ def test_pages_that_do_not_show_the_numbers_fail(folder, here):
 
 def test_each_digit_changed_on_the_summarys_pages_is_found(here, monkeypatch):
     changes = {
-        "sets landings of": r"(sets landings of [\d,]*)\d",
-        "in those years is at most": r"(in those years is at most 0\.\d\d)\d",
-        "recreational": r'(?s)(Advice: Rebuilding.*?<td class="text">recreational</td><td>[\d,]*)\d',
+        "sets an ABC of": r"(sets an ABC of [\d,]*)\d",
+        "is at most": r"(is at most 0\.\d\d)\d",
+        "2020": r"(?s)(</b> Advice: Rebuilding.*?>2020</th><td>[\d,]*)\d",
     }
 
     def forged(results, medium):

@@ -21,7 +21,7 @@ from bsbc.runtime.kernel import offsets as at
 from bsbc.runtime.plan.model import inputs_of
 from bsbc.runtime.projection.engine import Engine
 from bsbc.runtime.projection.rules import Rulebook
-from bsbc.runtime.projection.stepping import Stepper
+from bsbc.runtime.projection.stepping import Counting, step_years
 from bsbc.runtime.projection.steps import Flow, Watch
 from bsbc.runtime.support.progress import silent
 
@@ -51,6 +51,16 @@ def formatted(text):
     return format_source(source_from_text("memo.bsb", text))
 
 
+def test_every_statement_that_the_memos_are_made_of_compiles():
+    """The properties below pass over any memo that does not compile, so a wrong spelling here would go unseen."""
+    groups = *memos.SLOTS, *memos.SCENARIO_SETTINGS, *memos.MEMO_SETTINGS[:-1]
+    head = memos.written(([*memos.FIXED, memos.MEMO_SETTINGS[-1][0]], [("current", None, [])]))
+    for spellings in (spellings for group in groups for spellings in group):
+        for text in memos.dated(spellings, ""):
+            inside = f"scenario other {{ {text}; discards current }}" if spellings in memos.LANDINGS else text
+            assert bsbc.compile_text(head + inside).scenarios, text
+
+
 @given(memos.memos(), seeds)
 def test_order_and_spelling_change_neither_the_plan_nor_the_diff(memo, seed):
     plain = side(memos.written(memo))
@@ -67,7 +77,8 @@ def test_order_changes_no_number_and_a_plan_survives_json(memo, seed):
     restored = bsbc.load_plan(shuffled.to_json())
     assert restored == shuffled
     one, other = bsbc.run(plan), bsbc.run(restored)
-    for frame in ("projections", "benchmarks", "solutions", "allocation", "rebuilding", "sectors", "advice"):
+    frames = "projections", "benchmarks", "solutions", "allocation", "rebuilding", "sectors", "advice"
+    for frame in (*frames, "tables", "states"):
         assert sorted(getattr(one, frame).rows(), key=repr) == sorted(getattr(other, frame).rows(), key=repr)
 
 
@@ -120,7 +131,9 @@ def test_fish_are_conserved(stock, F_landed, F_discard, more):
     state[-2] = 0  # With the plus group empty, each age's survivors can be told apart.
     year = rulebook.year(plan.scenarios[0].years[0], rulebook.choices(plan.scenarios[0], {}))
     watch, caught = Watch((Flow("landings", "number"), Flow("discards", "number"))), []
-    after = Stepper(engine).project(state, [year], watch, lambda fished: caught.append(fished.outputs))
+    after = step_years(
+        engine, state, [year], Counting(watch, lambda fished: caught.append(fished.outputs))
+    ).state
     before, survivors = np.vstack([caught[0].rows[at.RECRUITS], state[1:-2]]), after[1:-1]
     natural = ((before - survivors) * M[:-1] / np.log(before / survivors)).sum(axis=0)
     caught = sum(map(caught[0].of, watch.flows))

@@ -98,16 +98,58 @@ def test_the_stocks_that_released_pdfs_name_are_still_bundled():
     assert all(bundled.with_hash(sha256) for sha256 in RELEASED_STOCKS)
 
 
+def test_a_lone_reports_request_gives_the_numbers_that_it_gave_under_uncertainty_none():
+    folder = "v2-stock-synthesis"
+    request = attached(folder, "memo.bsb").decode() + "uncertainty none"
+    now = bsbc.run(bsbc.compile_text(request, path=STORED / folder / "memo.bsb"))
+    assert_holds(now.projections, pl.read_csv(io.BytesIO(attached(folder, "memo.csv"))))
+    assert_holds(now.advice, pl.read_csv(io.BytesIO(attached(folder, "memo-advice.csv"))))
+
+
 def test_a_plan_from_a_newer_release_is_refused_as_such():
     with pytest.raises(bsbc.BsbcError, match="from a newer bsbc"):
         bsbc.load_plan('{"version": 99}')
 
 
-@pytest.mark.parametrize("folder", ["v2-bam", "v2-stock-synthesis"])
-def test_a_plan_bundle_and_pdf_of_version_2_give_their_numbers(folder):
-    stock = STORED / folder / "stock.parquet"
-    done = cli("verify", STORED / folder / "memo.pdf", "--assessment", stock)
-    assert done.exit_code == 0, done.output
-    now = bsbc.run(bsbc.load_plan((STORED / folder / "plan.json").read_bytes()), assessment=stock)
+def test_a_pdf_of_version_2_names_each_correction_that_touches_it():
+    done = cli("verify", STORED / "v2-bam" / "memo.pdf", "--assessment", STORED / "v2-bam" / "stock.parquet")
+    said = " ".join(done.output.split())
+    assert done.exit_code == 1 and "before 2 corrections" in said and "numbers are confirmed" in said
+    assert "a scenario which has been ramped; it bears on `copy`" in said
+    assert "before any overage, as its landings are; it bears on `over`" in said
+    assert "NOT confirmed" not in said and "A new run would differ" not in said
+
+
+@pytest.mark.parametrize(
+    ("file", "reason"),
+    [("Report.sso.gz", "this one has `uncertainty assessed"), ("stock.parquet", "import its report again")],
+)
+def test_a_lone_reports_pdf_is_confirmed_as_it_was_run_and_told_that_a_new_run_would_differ(file, reason):
+    folder = STORED / "v2-stock-synthesis"
+    done = cli("verify", folder / "memo.pdf", "--assessment", folder / file)
+    said = " ".join(done.output.split())
+    assert done.exit_code == 0 and "is confirmed" in said, said
+    assert "checked as it was run. A new run would differ" in said and reason in said
+
+
+@pytest.mark.parametrize(
+    ("folder", "file"),
+    [
+        ("v2-bam", "stock.parquet"),
+        ("v2-stock-synthesis", "stock.parquet"),
+        ("v2-stock-synthesis", "Report.sso.gz"),
+    ],
+)
+def test_a_plan_of_version_2_gives_the_numbers_that_it_gave(folder, file):
+    """A plan already holds its inherited ramps, so only the advice's discards under an overage are corrected."""
+    plan = bsbc.load_plan((STORED / folder / "plan.json").read_bytes())
+    now = bsbc.run(plan, assessment=STORED / folder / file)
+    assert plan.stock.uncertainty is None
     assert_holds(now.projections, pl.read_csv(io.BytesIO(attached(folder, "memo.csv"))))
-    assert_holds(now.advice, pl.read_csv(io.BytesIO(attached(folder, "memo-advice.csv"))))
+    advice = pl.read_csv(io.BytesIO(attached(folder, "memo-advice.csv")))
+    corrected = (
+        (pl.col("scenario") == "over")
+        & (pl.col("role") == "ABC")
+        & pl.col("quantity").str.starts_with("discards")
+    )
+    assert_holds(now.advice.filter(~corrected), advice.filter(~corrected))

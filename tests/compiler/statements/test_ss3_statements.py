@@ -3,7 +3,7 @@
 import pytest
 from ss3_report import report
 from ss3_twin import Model
-from support import cli, errors, run, values
+from support import cli, errors, run, values, warned
 
 import bsbc
 from bsbc.grammar.diagnostics import Source
@@ -132,7 +132,9 @@ def test_solves_advice_and_sweeps(memo):
     assert (
         len(results.plan.families[0].cases) == 6 and "grid[B40, forecast]" in results.projections["scenario"]
     )
-    assert results.rebuilding.filter(scenario="rate", quantity="Tmin")["years"][0] >= 1
+    assert results.rebuilding.is_empty() and warned(results, "not below its rebuilt level")
+    below = run(OPENING + "rebuilt 80% of unfished; rebuilding_time; F = 0", 200, memo)
+    assert below.rebuilding.filter(quantity="Tmin")["years"].item() >= 1
 
 
 def test_random_year_classes_keep_their_mean(memo):
@@ -178,9 +180,8 @@ def test_explain_new_and_diff(memo, here):
     assert "fixed at 0.07000" in shown and "Stock Synthesis 3.30.22.1" in shown and "BAM" not in shown
     assert cli("new", "first", "--stock", memo.parent).exit_code == 0
     old = (here / "first" / "memo.bsb").read_text(encoding="utf-8")
-    assert "vary only in recruitment" in " ".join(
-        cli("compile", "first/memo.bsb", "--replicates", 50).output.split()
-    )
+    said = " ".join(cli("compile", "first/memo.bsb", "--replicates", 50).output.split())
+    assert "Risks rest on the memo's own σ of 0.5" in said
     (here / "first" / "new.bsb").write_text(
         old.replace("F = forecast", "F = B40") + "rebuilt 40% of unfished\n"
     )

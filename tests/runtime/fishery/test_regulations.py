@@ -1,7 +1,5 @@
 """bsbc's own methods on black sea bass: what must not change, and which way the rest must move."""
 
-from dataclasses import replace
-
 import numpy as np
 import pytest
 import synthetic
@@ -14,7 +12,6 @@ from bsbc.compiler.inputs import bundled
 from bsbc.runtime.assessment.bundle import bundle_bytes
 from bsbc.runtime.fishery import growth
 from bsbc.runtime.fishery.selectivity import Fishery
-from bsbc.runtime.stock.fleets import Gear
 
 HEAD = "F_landed = 0.5 from 2025; discards current; through 2030; benchmarks recomputed\n"
 BASS = bundled.assessment("sedar76")
@@ -40,7 +37,7 @@ def first_year(statements, path="memo.bsb"):
     gear = Fishery(
         BASS, plan.scenarios[0].years[0].regulations, plan.release_mortalities, plan.stock.sectors
     ).steady()
-    F = BASS.current_F[:, None]
+    F = BASS.history.current_F[:, None]
     survivors = BASS.history.at_age.numbers[:, -1] * np.exp(-BASS.history.at_age.total_mortality[:, -1])
     N = np.column_stack([BASS.recruitment.R0, survivors[:, :-2], survivors[:, -2:].sum(axis=1)])
     discarded = gear.discarded
@@ -117,7 +114,7 @@ def test_the_slide_predicts_the_selectivity_fitted_under_past_limits(inches, yea
         13 * 25.4,
     )
     ours = curve.legal(inches * 25.4)[0]
-    history = BASS.fleet_selectivity("landings", "rGN", year)[0]
+    history = BASS.fishing.fleets["rGN"].selectivity("landings", year)[0]
     assert ours[2:7] == pytest.approx(slid, abs=5e-4)
     assert history[2:7] == pytest.approx(fitted, abs=5e-4)
     assert np.abs(ours - history).max() < 0.05
@@ -130,7 +127,8 @@ def test_a_closure_and_a_release_mortality_scale_discards_as_the_reports_do():
     ):
         plan, stock = bsbc.compile_text(text), bundled.assessment(text[4:11])
         gear = Fishery(stock, plan.scenarios[0].years[0].regulations, plan.release_mortalities).gear
-        assert gear.discarded[0, 2] / Gear.assessed(stock).discarded[0, 2] == pytest.approx(factor, abs=5e-5)
+        assessed = stock.fishing.pooled.gear
+        assert gear.discarded[0, 2] / assessed.discarded[0, 2] == pytest.approx(factor, abs=5e-5)
 
 
 def test_a_stated_generation_time_wins_and_a_stock_that_cannot_rebuild_has_no_tmin():
@@ -146,7 +144,7 @@ def test_a_stated_generation_time_wins_and_a_stock_that_cannot_rebuild_has_no_tm
             "a.series",
             "length",
             "size_limit 14in modelled",
-            "works from growth, and the assessment's file has no `length`",
+            "works from growth, and bsbc finds no length at age in this BAM fit",
         ),
         ("parms", "D.mort.cL", "size_limit 14in modelled", "the assessment gives none for cL"),
         ("parms", "D.mort.cL", "closure by_age { cL 10% }", "the assessment gives none for cL"),
@@ -156,7 +154,7 @@ def test_a_stated_generation_time_wins_and_a_stock_that_cannot_rebuild_has_no_tm
             "closure by_age { cL 10% }",
             "`rH` has no selectivity for landings of its own",
         ),
-        ("parms", "M.constant", "msst 1 - M", "has no `M.constant`"),
+        ("parms", "M.constant", "msst 1 - M", "needs one value of M, and this assessment's varies by age"),
     ],
 )
 def test_what_the_file_lacks_is_named(tmp_path, table, name, statement, message):
@@ -170,7 +168,7 @@ def test_what_the_file_lacks_is_named(tmp_path, table, name, statement, message)
 
 def test_a_bundled_stocks_notice_follows_its_numbers(tmp_path):
     stand_in = bundled.assessment("sedar76_update")
-    copy = replace(stand_in, provenance=stand_in.provenance.model_copy(update={"notice": ""}))
+    copy = stand_in.with_provenance(notice="")
     (tmp_path / "mine.parquet").write_bytes(bundle_bytes(copy))
     assert "stand-in" in run('assessment "mine.parquet"', path=tmp_path / "memo.bsb").warnings[0]
 

@@ -206,7 +206,7 @@ def test_an_advices_risks_are_those_of_its_landings_fixed_with_no_ramp_or_split(
             table["ABC", year, name, "landings_weight"] for name in (None, *twin.SECTORS)
         ] == pytest.approx(landings)
         assert table["ABC", year, None, "discards_number"] == pytest.approx(
-            median(drawn, year, "discards_number")
+            median(drawn, year, "intended_discards_number")
         )
         assert table["OFL", year, None, "landings_weight"] == pytest.approx(
             median(drawn, year, "ofl_landings_weight")

@@ -10,10 +10,10 @@ import pytest
 import synthetic
 import twin
 import twin_runs
-from reading import prose
+from reading import pages_of, prose
 from ss3_report import Errors, report
 from ss3_twin import LAST, Model
-from support import PUBLISHED, SS3, cli, errors, needs_shared, report_of, run, values, warned
+from support import PUBLISHED, SS3, cli, errors, needs_pdf, needs_shared, report_of, run, values, warned
 
 import bsbc
 from bsbc.runtime.plan.model import inputs_of
@@ -83,7 +83,8 @@ class TestIdentities:
     ],
 )
 def test_each_replicate_is_the_twins(stock, statements, rule):
-    text = f'assessment "base.rdat"; benchmark F40; uncertainty sigma 0.4; management from 2023; through 2026; {statements}'
+    text = 'assessment "base.rdat"; benchmark F40; uncertainty sigma 0.4\n'
+    text += f"management from 2023; through 2026; {statements}"
     plan = bsbc.compile_text(text, path=stock / "memo.bsb", replicates=twin_runs.REPLICATES)
     spread = plan.stock.uncertainty.model_copy(update={"productivity": 0.25, "correlation": 0.6})
     results = bsbc.run(
@@ -177,10 +178,11 @@ def test_what_the_risk_rests_on_is_said_and_where_that_is_nothing_none_is_printe
         said = " ".join(cli("compile", "memo.bsb", "--replicates", 1000).stdout.split())
         results = bsbc.run(bsbc.compile_file("memo.bsb", replicates=1000))
         summary = prose(results).partition("Summary In ")[2].partition("Introduction This report")[0]
-        for text in (said, summary):
+        # The solve's own goal is 0.600, which the Summary also gives as a risk of 0.400 of not rebuilding.
+        for text, goals in ((said, {"0.600"}), (summary, {"0.600", "0.400"})):
             assert ("Risks rest on the assessment" in text) == has_risks != ("No risks are given" in text)
             probabilities = set(re.findall(r"\b[01]\.\d{3}\b", text))
-            assert len(probabilities) > 1 if has_risks else probabilities == {"0.600"}
+            assert probabilities > goals if has_risks else probabilities == goals
         assert (FIRST + 1, "pr_overfishing", "probability") in values(results, "fixed")
 
 
@@ -233,3 +235,17 @@ def test_the_drawn_cvs_are_each_files_own(name):
     assert ssb.std() / ssb.mean() == pytest.approx(stated.ssb, rel=0.03)
     if stated.reference_name == "SSB_Virgin" and stated.status:
         assert status.std() / status.mean() == pytest.approx(stated.status, rel=0.15)
+
+
+@needs_shared
+@needs_pdf
+@pytest.mark.slow
+def test_black_rockfish_goes_from_its_report_to_a_pdf_whose_first_year_has_a_range(here):
+    (here / "memo.bsb").write_text(report_of("black-rockfish-2023") + "rebuilt 40% of unfished; F = forecast")
+    assert cli("compile", "memo.bsb", "--pdf", "--csv").exit_code == 0
+    assert cli("verify", "memo.pdf", "--assessment", SS3 / "black-rockfish-2023.sso.gz").exit_code == 0
+    assert "Risks rest on the assessment" in " ".join(pages_of("memo.pdf")[1].split())
+    rows = pl.read_csv("memo.csv").filter(pl.col("year") == pl.col("year").min())
+    ssb = dict(rows.filter(quantity="ssb").select("statistic", "value").rows())
+    assert math.log(ssb["p95"] / ssb["p05"]) / (2 * 1.645) == pytest.approx(0.21, abs=0.01)
+    assert rows.filter(quantity="pr_rebuild")["value"].item() == pytest.approx(0.76, abs=0.02)

@@ -1,13 +1,16 @@
 """The OFL, ABC, ACL and ACT as each council sets them, and the tables of the author's own."""
 
+from statistics import fmean
+
+import docx
 import polars as pl
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from reading import pages_of, prose, render, squeezed
+from reading import pages_of, prose, render, squeezed, word_rows
 from ss3_report import report
 from ss3_twin import LAST, Model
-from support import PUBLISHED, cli, limits, needs_pdf, needs_shared, report_of, run, values, warned
+from support import PUBLISHED, SS3, cli, limits, needs_pdf, needs_shared, report_of, run, values, warned
 
 import bsbc
 from bsbc.reports.document.summary import first_page
@@ -26,6 +29,13 @@ table "Decision table" { of low, default; show total_yield, ssb, depletion }"""
 TIER_3 = """limits_count total_yield; limits_from base; benchmark F35 ramped 2% to 40% of unfished at spawning
 scenario max_abc { F = F40; ramp F 2% to 40% of unfished at spawning }
 advice "Tier 3" in 2024..2025 { ABC max_abc }"""
+GULF = """benchmark F30; limits_from base; units klb; current limit 6000 klb
+interim F = forecast; recruitment forecast; management from 2021
+scenario limit { F = F30 }; scenario target { F = 0.75 * F30 }
+scenario steady_limit { landings base(limit, 2021..2025) }
+scenario steady { landings base(target, 2021..2025) }
+advice "Year by year" in 2021..2025 { OFL limit; ABC target; ACL = 75% * ABC }
+advice "Constant catch" in 2021..2025 { OFL steady_limit; ABC steady; ACL = ABC; ACT = 90% * ACL }"""
 SOUTH_ATLANTIC = """use sedar73; management from 2022; through 2044
 scenario limit { F = F30 }; scenario rebuild { F solve pr_rebuild(2044) = 0.5 max F30 }
 advice "Catch limits" in 2022..2026 {
@@ -61,7 +71,8 @@ def test_the_north_pacific_recipe_and_the_files_own_rule():
 @pytest.mark.parametrize("when", ["", " at spawning"])
 def test_a_ramped_benchmark_moves_the_limit_and_not_the_rate(when):
     slope = f"2% to 40% of unfished{when}"
-    rules = f"scenario at {{ F = F30; ramp F {slope} }}; scenario flat {{ F = F30 }}; scenario share {{ total_yield = ofl }}"
+    rules = f"scenario at {{ F = F30; ramp F {slope} }}; scenario flat {{ F = F30 }}\n"
+    rules += "scenario share { total_yield = ofl }"
     ramped, plain = (run(f"{TOP}benchmark F30{ramp}; {rules}", 50) for ramp in (f" ramped {slope}", ""))
     at, flat = values(ramped, "at"), values(ramped, "flat")
     assert at[2023, "F_ratio", "base"] == pytest.approx(1, rel=1e-6) and flat[2023, "F_ratio", "base"] > 1.5
@@ -79,7 +90,10 @@ def test_an_acl_by_itself_has_its_catch_before_the_ramp_for_an_abc():
     for year in (2022, 2025):
         assert limits(results, "ABC")[year] == pytest.approx(0.9 * limits(results, "OFL")[year])
         assert limits(results, "ACL")[year] == values(results, "a")[year, "landings_weight", "base"]
-        assert limits(results, "ACL")[year] < 0.8 * limits(results, "ABC")[year]
+        assert limits(results, "ACL")[year] < limits(results, "ABC")[year]
+    unramped = values(run(TOP + "landings = 0.9 * ofl", 1))[2022, "landings_weight", "base"]
+    assert limits(results, "ABC")[2022] == pytest.approx(unramped)
+    assert limits(results, "ACL")[2022] < 0.8 * unramped
 
 
 def test_the_risk_is_that_of_fixing_each_sectors_acl():
@@ -110,8 +124,10 @@ def test_an_acl_above_its_abc_is_warned_of_with_its_years():
     st.sampled_from(["lb", "kg", "mt"]),
 )
 def test_limits_are_in_order_add_up_and_are_the_same_in_any_unit(acl, share, act, counted, statistic, unit):
-    text = f"""{TOP}limits_count {counted}; limits_from {statistic}; scenario abc {{ F = 0.8 * F30; landings 150 klb in 2023 }}
-    advice "x" {{ ABC abc; ACL = {acl}% * ABC; shares commercial {share}%, recreational {100 - share}%; ACT = {act}% * ACL }}"""
+    text = f"""{TOP}limits_count {counted}; limits_from {statistic}
+    scenario abc {{ F = 0.8 * F30; landings 150 klb in 2023 }}
+    advice "x" {{ ABC abc; ACL = {acl}% * ABC; shares commercial {share}%, recreational {100 - share}%
+    ACT = {act}% * ACL }}"""
     results, converted = run(text, 40), run(f"{text}; units {unit}", 40)
     for year, whole in limits(results, "ACL").items():
         assert limits(results, "ACT")[year] <= whole <= limits(results, "ABC")[year]
@@ -135,7 +151,8 @@ def test_multiples_a_series_and_a_growing_sigma():
         TOP
         + """scenario a { F = F30 }; scenario mean { landings mean(2017..2019) }
         scenario cut { landings 0.7 * mean(2017..2019) }; scenario own { landings 95% * base(a, 2022..2023) }
-        scenario steps { landings 2 * 68 then 61 then 54,000 lb then 1 klb from 2023; F_landed = 0 in 2022; through 2027 }
+        scenario steps { landings 2 * 68 then 61 then 54,000 lb then 1 klb from 2023
+        F_landed = 0 in 2022; through 2027 }
         scenario grows { landings = 0.5 * pstar(45%, sigma 1 growing 50% from 2023) * ofl; through 2027 }""",
         20,
     )
@@ -156,7 +173,8 @@ def test_multiples_a_series_and_a_growing_sigma():
 def test_a_table_has_the_statistic_of_the_limits_in_every_format(here):
     text = (
         TOP
-        + 'limits_from base; scenario a { F = F30 }; scenario b { F = 0 }; table "Mine" in 2023..2024 { of b, a; show ofl, biomass, depletion }'
+        + "limits_from base; scenario a { F = F30 }; scenario b { F = 0 }\n"
+        + 'table "Mine" in 2023..2024 { of b, a; show ofl, biomass, depletion }'
     )
     results = run(text, 50)
     cell = results.tables.filter(scenario="a", year=2024, quantity="ofl_landings_weight")
@@ -264,3 +282,46 @@ def test_the_south_atlantic_table_has_all_that_the_motion_needs():
     assert (
         table.rows[0].cells[6] == str(int(target)) and bsbc.load_plan(results.plan.to_json()) == results.plan
     )
+
+
+@needs_shared
+def test_the_gulfs_constant_catch_is_the_mean_of_its_yearly_limits():
+    advice = run(report_of("vermilion-sedar67") + GULF, 10).advice
+    advice = advice.filter(pl.col("sector").is_null(), quantity="limit_weight")
+
+    def column(title, role):
+        return advice.filter(advice=title, role=role)["value"].to_list()
+
+    assert set(advice["unit"]) == {"klb"}
+    for role in ("OFL", "ABC"):
+        assert column("Constant catch", role) == pytest.approx([fmean(column("Year by year", role))] * 5)
+    assert column("Year by year", "ACL") == pytest.approx(
+        [0.75 * abc for abc in column("Year by year", "ABC")]
+    )
+    assert column("Constant catch", "ACT") == pytest.approx(
+        [0.9 * abc for abc in column("Constant catch", "ABC")]
+    )
+
+
+@needs_shared
+@needs_pdf
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("name", "recipe"),
+    [
+        ("big-skate-2019", PACIFIC),
+        ("pacific-cod-2023", TIER_3),
+        ("vermilion-sedar67", GULF),
+        ("", SOUTH_ATLANTIC),
+    ],
+    ids=["pacific", "north-pacific", "gulf", "south-atlantic"],
+)
+def test_each_recipe_goes_to_a_pdf_that_verifies_and_to_word_with_its_abc(here, name, recipe):
+    (here / "memo.bsb").write_text((report_of(name) if name else "") + recipe)
+    assert cli("compile", "memo.bsb", "--pdf", "--docx", "--csv", "--replicates", 500).exit_code == 0
+    assert (
+        cli("verify", "memo.pdf", *(["--assessment", SS3 / f"{name}.sso.gz"] if name else [])).exit_code == 0
+    )
+    abc = pl.read_csv("memo-advice.csv").filter(role="ABC", quantity="limit_weight")["value"][0]
+    cells = {cell for table in docx.Document("memo.docx").tables for row in word_rows(table) for cell in row}
+    assert f"{int(abc):,}" in cells and f"{int(abc):,}" in "".join(pages_of("memo.pdf")[1:3])

@@ -87,10 +87,8 @@ class TestAnAmountUnderAnInheritedF:
         assert "`landings 3000 mt` takes only the landings from `F = F45`" in warned(
             left, "dead discards stay"
         )
-        assert (
-            values(left, "a")[2017, "discards_weight", "base"]
-            > 3 * values(settled, "a")[2017, "discards_weight", "base"]
-        )
+        discarded = [values(own, "a")[2017, "discards_weight", "base"] for own in (left, settled)]
+        assert discarded == pytest.approx([3546, 906], abs=0.5)
         assert not said(settled, "dead discards stay")
 
     def test_for_a_sector_and_with_both_statements_in_the_hint(self, here):
@@ -222,7 +220,8 @@ def test_big_skate_has_no_rebuilding_time():
 
 def test_only_the_scenarios_that_start_below_their_level_have_a_rebuilding_time():
     results = run(
-        "use sedar73; rebuilding_time; interim F = 0; scenario soon { management from 2021 }; scenario late { management from 2040 }"
+        "use sedar73; rebuilding_time; interim F = 0\n"
+        "scenario soon { management from 2021 }; scenario late { management from 2040 }"
     )
     assert set(results.rebuilding["scenario"]) == {"soon"} and "`late`" in warned(
         results, "not below its rebuilt level"
@@ -240,6 +239,12 @@ def test_nothing_times_a_benchmark_has_the_risk_of_no_fishing(lone, rule):
         == plain[LAST + 1, "pr_overfishing", "probability"]
         == 0
     )
+
+
+@needs_shared
+def test_vermilion_has_no_risk_of_overfishing_at_nothing_times_its_benchmark():
+    found = values(run(report_of("vermilion-sedar67") + "F = 0 * F30", 50))
+    assert {risk for (_, quantity, _), risk in found.items() if quantity == "pr_overfishing"} == {0}
 
 
 @pytest.mark.parametrize("trace", [1e-16, -3e-12])
@@ -263,7 +268,9 @@ def test_states_of_nature_are_not_an_ensemble(here):
             (SS3 / f"china-rockfish-{name}.sso.gz").read_bytes()
         )
     results = run(report_of("china-rockfish-base").strip() + ' ensemble "states"; F = 0', 501)
-    assert "`state`" in warned(results, "only 2 members") and "the base run's 18.2" in warned(
+    assert "`state`" in warned(results, "only 2 members")
+    # The three files give 2015 an SSB of 17.95 in the base run, and of 59.0 in the high state.
+    assert "In 2015 the replicates' median SSB is 59.0, and the base run's 17.9" in warned(
         results, "median SSB"
     )
 

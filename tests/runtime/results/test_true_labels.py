@@ -1,5 +1,6 @@
 """A number stands under the label that is true of it, and a warning is chosen by its effect."""
 
+import html
 import re
 
 import polars as pl
@@ -13,7 +14,7 @@ SEA_BASS = "use sedar76; management from 2025; "
 
 def summary(here, text, replicates=2000):
     (here / "memo.bsb").write_text(text)
-    done = cli("compile", "memo.bsb", "--html", "--replicates", replicates)
+    done = cli("compile", "memo.bsb", "--html", "--verbose", "--replicates", replicates)
     assert done.exit_code == 0, done.output
     page = re.sub(r"(?s)<style.*?</style>|<[^>]+>", " ", (here / "memo.html").read_text(encoding="utf-8"))
     return " ".join(done.output.split()), " ".join(page.split())
@@ -110,6 +111,8 @@ def test_a_printed_limit_meets_its_goal_when_it_is_typed_back(here, statement, g
     for shown in summary(here, solved):
         near = {word for word in re.findall(r"\d+\.\d+", shown) if abs(float(word) / exact - 1) < 2e-3}
         assert near
+        if is_catch:  # The answer gives a catch in fewer digits.
+            near.add(re.search(r"sets landings of ([\d.]+) klb", shown)[1])
         for printed in near:
             found = values(run(text.format(printed + (" klb" if is_catch else " * F30")), 2000))
             if "rebuild" in goal:
@@ -121,7 +124,7 @@ def test_a_printed_limit_meets_its_goal_when_it_is_typed_back(here, statement, g
 def test_a_rule_is_described_as_it_was_written(here):
     scenarios = "scenario a { F_landed = F30 }\nscenario b { landings 136 mt }"
     page = summary(here, f"use sedar73; through 2024; discards current\n{scenarios}")[1]
-    assert "Landings F = F30%" in page.replace("F 30%", "F30%")
+    assert "Landings F is F30%" in page.replace("F 30%", "F30%")
     assert "136 mt (299.8 klb)" in page and "299.828" not in page
 
 
@@ -211,9 +214,8 @@ def test_the_summary_leads_with_the_catch_to_set_and_the_risk_of_fixing_it(here)
     results, shown = run(text, 2000), summary(here, text)[0]
     fixed = results.advice.filter(year=2024, quantity="pr_overfishing")["value"].item()
     assert fixed > 0.15 and values(results, "a")[2024, "pr_overfishing", "probability"] < 0.02
-    assert (
-        shown.index("the risk of fixing it") < shown.index(f"{fixed:.3f}") < shown.index("hold if F is held")
-    )
+    answer = shown.partition("The advice “x” sets an ABC of")[2]
+    assert f"With this catch fixed, the risk of overfishing in 2022–2024 is at most {fixed:.3f}" in answer
 
 
 def test_risks_that_cannot_be_known_are_absent_and_the_report_says_why(stock, here):
@@ -221,7 +223,11 @@ def test_risks_that_cannot_be_known_are_absent_and_the_report_says_why(stock, he
     assert not {name for _, name, _ in values(run(head + "F = F40"))} & {"pr_overfishing", "pr_overfished"}
     assert (2023, "pr_overfishing", "probability") in values(run(head + "F = 0.2"))
     page = summary(here, head + "F = pstar(40%, sigma 0.5) * F40")[1]
-    assert "no ensemble" in page and "overfished threshold" in page and "σ" in page
+    assert (
+        "no ensemble" in page
+        and "own MSST is not in mature weight" in html.unescape(page)
+        and "σ = 0.5" in page
+    )
 
 
 def test_the_basis_of_the_weights_is_the_requests_where_the_file_gives_none(here):
