@@ -39,6 +39,11 @@ needs_browser = needs("a browser (Edge, Chrome or Chromium)", _has("browser"))
 needs_pdf = needs("Pango or a browser", _has("auto"))
 
 
+def slow(*case):
+    """One case of a parametrized test that the README's command leaves out."""
+    return pytest.param(*case, marks=pytest.mark.slow)
+
+
 def cli(*arguments):
     """Run a command in this process. Any exception but an exit fails the test."""
     return CliRunner().invoke(app, [str(argument) for argument in arguments], catch_exceptions=False)

@@ -248,7 +248,13 @@ class Fit:
 
     def F_at_spr(self, share, rule):
         gear, effort = self.gear(rule), rule.get("reallocate", 1)
-        return root(lambda F: math.log(share / self.spr(gear, dict.fromkeys(EVERY, (F * effort, F)))), 0, 200)
+
+        def gap(F):
+            return math.log(share / self.spr(gear, dict.fromkeys(EVERY, (F * effort, F))))
+
+        if (key := repr(("F", share, rule))) not in self.known:
+            self.known[key] = root(gap, 0, 200)
+        return self.known[key]
 
     def unfished(self):
         if "phi0" not in self.known:
@@ -472,7 +478,7 @@ class Season:
         intended = {
             name: self.fit.year(self.N, self.gear, self.rates(), fleets) for name, fleets in groups.items()
         }
-        if any(error != 1 for error in errors.values()):
+        if has_overage := any(error != 1 for error in errors.values()):
             overshot = []
             for kind, fleets, amount in amounts:
                 for erring, error in errors.items():
@@ -490,7 +496,9 @@ class Season:
             self.take(overshot + killed)
         found = {}
         for name, fleets in groups.items():
-            row = found[name] = self.fit.year(self.N, self.gear, self.rates(), fleets)
+            row = found[name] = (
+                self.fit.year(self.N, self.gear, self.rates(), fleets) if has_overage else intended[name]
+            )
             row |= {f"intended_{catch}": intended[name][catch] for catch in CATCHES}
             for side, (quantity, suffix) in enumerate((("F_landed", ""), ("F_discard", ".D"))):
                 suffix = suffix if any(fleet + suffix in self.fit.fleets for fleet in fleets) else ""

@@ -2,6 +2,7 @@
 
 import codecs
 import io
+import os
 import shutil
 import sys
 import textwrap
@@ -28,7 +29,7 @@ _PLAIN = {
 
 
 def tolerate_any_encoding() -> None:
-    """Where the console cannot show a character, show the nearest that it can."""
+    """A console shows the nearest character that it has. A pipe or a file gets UTF-8, by default."""
 
     def nearest(error: UnicodeError) -> tuple[str, int]:
         assert isinstance(error, UnicodeEncodeError)
@@ -39,7 +40,8 @@ def tolerate_any_encoding() -> None:
     codecs.register_error("bsbc-nearest", nearest)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="bsbc-nearest")
+            keeps_its_own = stream.isatty() or os.environ.get("PYTHONIOENCODING")
+            stream.reconfigure(encoding=None if keeps_its_own else "utf-8", errors="bsbc-nearest")
 
 
 def say(*lines: str) -> None:

@@ -1,5 +1,6 @@
 """Serve the page to this computer alone, and only to someone who has its address."""
 
+import asyncio
 import re
 import secrets
 import socket
@@ -79,7 +80,6 @@ class Site:
         config = uvicorn.Config(
             self,
             interface="asgi3",
-            loop="asyncio",
             http="h11",
             ws="none",
             lifespan="off",
@@ -89,7 +89,9 @@ class Site:
             proxy_headers=False,
             server_header=False,
         )
-        uvicorn.Server(config).run([self._listener])
+        # Windows' usual loop logs a traceback whenever a browser drops its connection.
+        with asyncio.Runner(loop_factory=asyncio.SelectorEventLoop) as runner:
+            runner.run(uvicorn.Server(config).serve([self._listener]))
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         async def guarded(message: Message) -> None:

@@ -105,10 +105,10 @@ def _remove(scratch: Path) -> None:
 
 
 def _keep(path: Path, copy: Path) -> None:
-    try:
-        os.link(path, copy)
-    except OSError:  # Some network drives and memory sticks have no hard links.
-        shutil.copy2(path, copy)
+    """A hard link would be quicker, but Windows cannot remove a link to a file that is open in Excel."""
+    shutil.copyfile(path, copy)
+    with suppress(OSError):  # Some network drives and memory sticks keep no times or permissions.
+        shutil.copystat(path, copy)
 
 
 def _restore(paths: list[Path], earlier: Mapping[Path, Path]) -> None:
@@ -122,7 +122,7 @@ def _restore(paths: list[Path], earlier: Mapping[Path, Path]) -> None:
 
 def _unwritable(error: OSError, path: Path) -> DataError:
     if isinstance(error, PermissionError):
-        hint = "close it if it is open in a viewer or a spreadsheet, or choose a folder that you may write to"
+        hint = f"close {path.name} if it is open in a viewer or a spreadsheet, or choose a folder that you may write to"
     elif isinstance(error, IsADirectoryError | NotADirectoryError | FileExistsError):
         hint = "a file and a folder have the same name: rename one, or choose another place"
     else:

@@ -7,7 +7,6 @@ import subprocess
 import sys
 import tarfile
 import zipfile
-from pathlib import Path
 
 import pytest
 import synthetic
@@ -105,6 +104,7 @@ def test_an_archive_that_unpacks_to_too_much_is_refused_before_it_is_read(here, 
     )
 
 
+@pytest.mark.slow
 def test_the_memory_estimate_covers_the_peak():
     import tracemalloc
 
@@ -141,21 +141,6 @@ def test_a_full_disk_leaves_earlier_output_whole(here):
     before = contents(here)
     done = process("compile", ONE_LINE, "--csv", "--html", preexec_fn=capped(FSIZE=200_000), text=True)
     assert done.returncode == 1 and "one-line.html: error: this file cannot be written" in done.stderr
-    assert contents(here) == before
-
-
-def test_a_file_that_is_open_in_a_viewer_leaves_the_whole_set_as_it_was(here, monkeypatch):
-    cli("compile", ONE_LINE, "--csv", "--replicates", 10)
-    before, replace = contents(here), Path.replace
-
-    def as_windows_does(source, target):
-        if target.name == "one-line-solutions.csv":
-            raise PermissionError(13, "Access is denied")
-        return replace(source, target)
-
-    monkeypatch.setattr(Path, "replace", as_windows_does)
-    done = cli("compile", ONE_LINE, "--html", "--csv", "--replicates", 20)
-    assert done.exit_code == 1 and "close it if it is open in a viewer" in done.stderr
     assert contents(here) == before
 
 

@@ -52,6 +52,7 @@ def tampered(folder, name, change, cover_tracks=False):
     return cli("verify", "changed.pdf")
 
 
+@pytest.mark.slow
 def test_two_builds_give_the_same_bytes(folder, tmp_path):
     environment = {"SOURCE_DATE_EPOCH": "1700000000", "PYTHONHASHSEED": "2", "NUMBA_NUM_THREADS": "1"}
     assert process(*BUILD, "-o", tmp_path, cwd=folder, env=environment).returncode == 0

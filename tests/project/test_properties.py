@@ -71,6 +71,7 @@ def test_order_and_spelling_change_neither_the_plan_nor_the_diff(memo, seed):
 
 @settings(max_examples=25)
 @given(memos.memos(), seeds)
+@pytest.mark.slow
 def test_order_changes_no_number_and_a_plan_survives_json(memo, seed):
     side(memos.written(memo))
     plan, shuffled = (bsbc.compile_text(memos.written(memo, s), replicates=60) for s in (None, seed))
@@ -93,6 +94,7 @@ def test_fmt_is_idempotent_and_keeps_the_plan(memo, seed):
 
 @settings(max_examples=400)
 @given(memos.pairs(), seeds)
+@pytest.mark.slow
 def test_a_diff_is_empty_exactly_when_the_plans_are_equal(pair, seed):
     old, new = side(memos.written(pair[0])), side(memos.written(pair[1], seed))
     changes = compare(old, new).changes
@@ -102,6 +104,7 @@ def test_a_diff_is_empty_exactly_when_the_plans_are_equal(pair, seed):
 
 @settings(max_examples=400)
 @given(memos.memos(), seeds, st.data())
+@pytest.mark.slow
 def test_one_edit_gives_a_plan_or_a_diagnostic(memo, seed, data):
     text = memos.written(memo, seed)
     at = data.draw(st.integers(0, len(text)))

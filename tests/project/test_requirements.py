@@ -1,6 +1,7 @@
 """What the package asks pip for, and what the tests ask of the computer."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -9,24 +10,45 @@ from importlib.metadata import version
 
 import pytest
 from packaging.requirements import Requirement
+from packaging.version import Version
 from support import ROOT
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
 LINUX = {"sys_platform": "linux", "platform_machine": "x86_64"}
 
 
+def asked_of(name):
+    return [found for found in map(Requirement, PROJECT["dependencies"]) if found.name == name]
+
+
 def allows(name, release, computer=LINUX):
-    asked = [found for found in map(Requirement, PROJECT["dependencies"]) if found.name == name]
+    asked = asked_of(name)
     assert asked
     return all(
         release in found.specifier for found in asked if not found.marker or found.marker.evaluate(computer)
     )
 
 
-@pytest.mark.parametrize("name", ["lark", "numba", "pydyf", "pypdf", "python-docx", "rdata", "weasyprint"])
-def test_a_library_whose_private_parts_we_call_is_capped(name):
-    assert allows(name, version(name))
-    assert not allows(name, f"{int(version(name).partition('.')[0]) + 1}.0")
+@pytest.mark.parametrize("name", ["lark", "numba", "polars", "pydyf", "pypdf", "python-docx", "rdata"])
+def test_a_library_whose_private_parts_we_call_is_capped_at_a_minor_release(name):
+    """`test_library_names.py` checks those parts in the release that is installed."""
+    [cap] = [Version(own.version) for own in asked_of(name)[0].specifier if own.operator == "<"]
+    assert allows(name, version(name)) and len(cap.release) == 2 and cap.minor > 0
+
+
+def test_weasyprint_may_have_its_fixes_and_no_new_major_release():
+    major = Version(version("weasyprint")).major
+    assert allows("weasyprint", f"{major}.9") and not allows("weasyprint", f"{major + 1}.0")
+
+
+def test_the_workflow_runs_the_readmes_two_commands_on_each_system():
+    workflow = (ROOT / ".github" / "workflows" / "readme.yml").read_text(encoding="utf-8")
+    commands = re.findall(r"(?m)^python3 -m venv .*", (ROOT / "README.md").read_text(encoding="utf-8"))
+    on_windows = [own.replace("python3", "py").replace(".venv/bin/", ".venv\\Scripts\\") for own in commands]
+    assert len(commands) == 2 and sorted(re.findall(r"(?m)^ +run: (.*)", workflow)) == sorted(
+        commands + on_windows
+    )
+    assert "os: [ubuntu-latest, macos-latest, windows-latest]" in workflow
 
 
 def test_intel_macs_get_a_numba_that_has_a_wheel():

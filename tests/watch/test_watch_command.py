@@ -100,6 +100,7 @@ def test_the_report_is_a_fresh_compiles_and_only_ever_of_the_pages_results(watch
 
 
 @posix_only
+@pytest.mark.slow
 def test_memory_is_flat(watch, memo):
     def after(saves):
         for pounds in saves:

@@ -133,6 +133,7 @@ SOLVES = {
 
 
 @pytest.mark.parametrize("request_text", SOLVES.values(), ids=SOLVES)
+@pytest.mark.slow
 def test_over_forty_seeds_a_solve_moves_as_it_says_and_both_samplings_agree(request_text):
     means, errors = [], []
     for sampling in ("random", "balanced"):
@@ -146,6 +147,7 @@ def test_over_forty_seeds_a_solve_moves_as_it_says_and_both_samplings_agree(requ
     assert errors[1] < errors[0]
 
 
+@pytest.mark.slow
 def test_balanced_sampling_of_sector_quotas_gives_the_same_bits_at_any_thread_count(here):
     body = "landings 40 klb for commercial; landings solve pr_overfished(2023) = 0.9 for recreational"
     top = "sampling balanced; replicates 9000; discards current; overage 10% cv 0.2; ramp F 0% to 90% of benchmark"

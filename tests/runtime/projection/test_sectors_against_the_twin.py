@@ -5,7 +5,7 @@ from statistics import NormalDist, fmean
 
 import pytest
 import twin
-from support import run, values
+from support import run, slow, values
 from twin_runs import (
     BY_SECTOR,
     QUANTITIES,
@@ -133,7 +133,7 @@ def compare(results, base, drawn, scenario="main"):
         assert_agree(by_sector(results, sector, scenario), base, drawn, BY_SECTOR + intended, sector, 1e-9)
 
 
-@pytest.mark.parametrize("request_text", CASES)
+@pytest.mark.parametrize("request_text", [slow(text) if "split" in text else text for text in CASES])
 def test_every_statistic_and_risk_agrees(stock, request_text):
     results = run(HEAD + request_text, REPLICATES, stock / "memo.bsb")
     base, drawn = replicates(CASES[request_text], years=YEARS)
@@ -152,6 +152,7 @@ def median(drawn, year, quantity, sector=None):
     return twin.quantile([row[quantity] for row in rows], 0.5)
 
 
+@pytest.mark.slow
 def test_median_takes_the_other_scenarios_intended_catch_and_as_takes_each_sectors_rate(stock):
     text = f"""discards proportional
     scenario a {{ F = 0.2; split landings {SPLIT}; overage 10% cv 0.2 }}
@@ -190,7 +191,7 @@ def test_the_median_of_a_total_yield_is_that_of_each_replicates_sum(stock):
     compare(run(HEAD + text, REPLICATES, stock / "memo.bsb"), *expected, "b")
 
 
-@pytest.mark.parametrize("split", [False, True])
+@pytest.mark.parametrize("split", [False, slow(True)])
 def test_an_advices_risks_are_those_of_its_landings_fixed_with_no_ramp_or_split(stock, split):
     text = "F = F40; ramp F 0% to 100% of benchmark; overage 10% cv 0.2; " + f"split landings {SPLIT}" * split
     advice = run(f'{HEAD}{text}\nadvice "A" {{ ABC main }}', REPLICATES, stock / "memo.bsb").advice

@@ -112,6 +112,7 @@ def test_long_runs_in_chunks_match_short_ones(monkeypatch):
     assert run(text).projections.equals(whole.projections)
 
 
+@pytest.mark.slow
 def test_the_same_bits_at_any_thread_count(tmp_path):
     for threads in "1", "2", "5":
         memo = EXAMPLES / "sedar76-open-questions.bsb"

@@ -228,6 +228,7 @@ def test_china_rockfishs_high_state_gives_back_its_own_ssb():
 
 
 @needs_pdf
+@pytest.mark.slow
 def test_states_are_ordered_marked_diffed_and_verified(here):
     class Small(Model):
         R0 = 300.0

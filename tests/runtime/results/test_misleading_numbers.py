@@ -175,6 +175,7 @@ def test_a_stock_that_could_be_rebuilt_and_overfished_at_once(thresholds, count)
         "scenario abc { landings solve pr_overfishing(2024) = 0.2; discards proportional }",
     ],
 )
+@pytest.mark.slow
 def test_a_limits_simulation_error_is_its_spread_between_seeds(rules):
     text = f'{TOP}{rules}; advice "x" in 2024 {{ ABC abc }}'
     runs = [bsbc.run(bsbc.compile_text(text, replicates=300, seed=seed)) for seed in range(25)]
