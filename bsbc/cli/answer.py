@@ -116,7 +116,7 @@ def _options(run: Run, choices: Sequence[Option], room: int) -> list[str]:
     shown -= 1 if 1 < shown < len(choices) else 0
     by_sector = len(vote.table(shown, True, 1).rows) <= room - 4
     for years in range(MOST_YEARS, 0, -1):
-        table, meanings = _with_marks(vote.table(shown, by_sector, years))
+        table, meanings = _with_marks(vote.table(shown, by_sector, years), {c.flag for c in vote.cautions})
         lines = lines_of(without_units(table), COLUMNS)
         if max(map(len, lines)) <= COLUMNS and (years <= 2 or not any("…" in line for line in lines)):
             break
@@ -130,16 +130,16 @@ def _options(run: Run, choices: Sequence[Option], room: int) -> list[str]:
     return [*(line[:COLUMNS] for line in lines), *_wrapped(" ".join([*said, *meanings]))[:2]]
 
 
-def _with_marks(table: Table) -> tuple[Table, list[str]]:
+def _with_marks(table: Table, flags: set[str]) -> tuple[Table, list[str]]:
     """A screen has no room for words under a figure, so each has a mark, and the marks' meanings follow the table."""
     marks: dict[str, str] = {}
     rows = []
     for row in table.rows:
         cells = list(row.cells)
         for place, words in row.flags.items():
-            if words.endswith("recruitment"):
-                cells[place] += marks.setdefault(words, f" ({len(marks) + 1})")
-            elif not re.fullmatch(r"(P\*|goal) [\d.]+", words):
+            if assumed := re.match(r"with .* recruitment", words):
+                cells[place] += marks.setdefault(assumed[0], f" ({len(marks) + 1})")
+            if any(flag in flags for flag in words.split(", ")):
                 cells[place] += _CAUTION
         rows.append(replace(row, cells=cells, flags={}))
     meanings = [f"{mark.strip()} {sentence(words)}" for words, mark in marks.items()]

@@ -165,7 +165,7 @@ class Figures:
             plot.REFERENCE: f"{name}, base",
             plot.SECOND_REFERENCE: f"{name}, median",
             plot.THRESHOLD: "MSST",
-            plot.GOAL: "Rebuilt, or goal" if self.run.needs_rebuilding else "Target",
+            plot.GOAL: self._goal_label,
         }
         status = (
             self._rebuilding(outcome) if self.run.needs_rebuilding else self._series(outcome, "depletion")
@@ -182,6 +182,13 @@ class Figures:
             4 if len(panels) > 6 else 3,
             84,
         )
+
+    @property
+    def _goal_label(self) -> str:
+        """The dotted line is a solve's goal, and also the target SSB where the stock has one of its own."""
+        if not self.run.needs_rebuilding:
+            return "Target"
+        return "Rebuilt, or goal" if self.stock.rebuilt else "Goal"
 
     def _rebuilding(self, outcome: Outcome) -> Panel:
         panel = Panel(

@@ -84,7 +84,7 @@ def risks(run: Run, outcome: Outcome) -> Table:
         columns.append(Column(catch, "Expected", figures(stock.limit_quantity), unit))
     for kind in _catches(run):
         cells = figures(f"ofl_{kind}_weight", kind == "landings")
-        columns.append(Column("OFL, after this scenario’s catches", _CATCH_NAMES[kind], cells, unit))
+        columns.append(Column("OFL after these catches", _CATCH_NAMES[kind], cells, unit))
     rates = [scales["F"](landings_F(outcome, year, statistic=stock.limits_from)) for year in years]
     columns.append(Column("F", "Landings", rates, run.units["F"]))
     if run.has_discards:
@@ -184,15 +184,24 @@ def allocation(run: Run, outcome: Outcome) -> list[Table]:
             formats = [number] * 5 + [replace(number, down=True)]
             cells = [shown(amount[i]) for i, shown in enumerate(formats) for amount in amounts]
             rows.append(Row([(str(year) if sector == levels[0].sector else ""), sector, *cells]))
-        notes = ["Each figure is rounded by itself, so a row may miss its sum in the last digit."]
+        notes = (
+            []
+            if tables
+            else ["Each figure is rounded by itself, so a row may miss its sum in the last digit."]
+        )
         if short := [x for x in own.values() if x.catch_level < 0]:
             worst = min([x for x in short if x.statistic == "median"] or short, key=lambda x: x.year)
-            notes.append(
-                "A negative catch level means that the sector’s dead discards alone exceed its share. The other "
-                f"catch levels then hold only if those discards fall: by {number.with_unit(-worst.catch_level)} for "
-                f"{worst.sector} in {worst.year} ({'median' if worst.statistic == 'median' else 'base run'}). "
-                "The feasible levels take that deficit from the other sectors, and add up to the landings."
+            deficit = (
+                f"hold only if those discards fall: by {number.with_unit(-worst.catch_level)} for "
+                f"{worst.sector} in {worst.year} ({'median' if worst.statistic == 'median' else 'base run'})."
             )
+            notes.append(
+                f"Where a catch level is negative, dead discards alone exceed the share, and the others {deficit}"
+            )
+            if not tables:
+                notes.append(
+                    "The feasible levels take that deficit from the other sectors, and add up to the landings."
+                )
         notes += (
             ["These levels include the overage, so those to set are lower."]
             if outcome.scenario.has_overage
@@ -202,13 +211,13 @@ def allocation(run: Run, outcome: Outcome) -> list[Table]:
         tables.append(
             Table(
                 f"Sector allocation in {'numbers' if in_numbers else scales.basis} "
-                f"for {named(run, outcome.scenario.name)}.",
-                f"Shares are {shares}. Shares of weight and of numbers are different allocations.",
+                f"for `{outcome.scenario.name}`.",
+                "This is another allocation than that of weight." if tables else f"Shares are {shares}.",
                 [ColumnGroup("", ["Year", "Sector"]), *groups],
                 rows,
                 "allocation",
                 2,
-                notes + cautions(run, outcome.scenario.name),
+                notes,
             )
         )
     return tables

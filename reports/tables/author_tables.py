@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from bsbc.reports.tables.cells import Column, Table
+from bsbc.reports.tables.fitting import height
 from bsbc.reports.text import narration
 from bsbc.reports.text.numbers import BLANK, PROBABILITY, Format, format_for
 from bsbc.reports.text.risks import holds_a_rate, risk_names, true_risk
@@ -16,7 +17,7 @@ from bsbc.runtime.results.author_tables import stands_once, statistic_of, table_
 from bsbc.runtime.results.risk_basis import risk_basis
 from bsbc.runtime.results.run import Run
 
-_MOST_COLUMNS = 12
+_MOST_COLUMNS, _PAGE_HEIGHT = 12, 640.0
 _HEADINGS = {
     "recruits": "Recruits",
     "F": "F",
@@ -60,8 +61,24 @@ class AuthorTables:
         self.values = {cell[:4]: cell.value for cell in table_cells(run, table)}
 
     def printed(self) -> list[Table]:
-        """One table, or several where it is too wide for the page."""
-        labels, columns = self._decision_columns() if self.run.states else self._plain_columns()
+        """One table, or several where it is too wide for the page or a scenario's rows would not stay together."""
+        if self.run.states:
+            tables = [part for names in self._pages() for part in self._parts(*self._decision_columns(names))]
+        else:
+            tables = self._parts(*self._plain_columns())
+        return [tables[0], *(replace(part, title=f"{part.title[:-1]}, continued.") for part in tables[1:])]
+
+    def _pages(self) -> list[list[str]]:
+        """The scenarios of a decision table, as many to a page as it holds."""
+        pages: list[list[str]] = [[]]
+        for name in self.table.scenarios:
+            together = self._parts(*self._decision_columns([*pages[-1], name]))
+            if pages[-1] and max(map(height, together)) > _PAGE_HEIGHT:
+                pages.append([])
+            pages[-1].append(name)
+        return pages
+
+    def _parts(self, labels: list[Column], columns: list[list[Column]]) -> list[Table]:
         blocks: list[list[Column]] = [[]]
         for own in columns:
             if blocks[-1] and len(blocks[-1]) + len(own) > _MOST_COLUMNS:
@@ -70,13 +87,13 @@ class AuthorTables:
         title, kind = literal(self.table.title).rstrip("."), "states" if self.run.states else "author"
         return [
             Table.of_columns(
-                f"{title}{', continued' if place else ''}.",
+                f"{title}.",
                 self._detail(),
                 kind,
                 [*labels, *block],
                 self._notes(),
             )
-            for place, block in enumerate(blocks)
+            for block in blocks
         ]
 
     def _plain_columns(self) -> tuple[list[Column], list[list[Column]]]:
@@ -94,15 +111,15 @@ class AuthorTables:
         blocks = [columns[start : start + size] for start in range(0, len(columns), size)]
         return [Column("", "Year", [str(year) for year in self.years])], blocks
 
-    def _decision_columns(self) -> tuple[list[Column], list[list[Column]]]:
-        lines = [(name, year) for name in self.table.scenarios for year in self.years]
+    def _decision_columns(self, names: list[str]) -> tuple[list[Column], list[list[Column]]]:
+        lines = [(name, year) for name in names for year in self.years]
         titles = [
             scenario_title(self.run.plan, name) if year == self.years[0] else "" for name, year in lines
         ]
         labels = [Column("", "Scenario", titles), Column("", "Year", [str(year) for _, year in lines])]
 
         def column(heading: str, state: str | None, quantity: str) -> Column:
-            cells = [cell for name in self.table.scenarios for cell in self._cells(name, state, quantity)]
+            cells = [cell for name in names for cell in self._cells(name, state, quantity)]
             unit = self._format(quantity).unit
             return Column(heading, self._heading(quantity) + (f" ({unit})" if unit else ""), cells)
 
@@ -130,7 +147,7 @@ class AuthorTables:
             if quantity in ("landings_weight", "total_yield_weight")
         ]
         quantity = counted[0] if counted else self.run.plan.stock.limit_quantity
-        for line, (name, year) in enumerate(lines if state.name != p.MAIN_STATE else ()):
+        for line, (name, year) in enumerate(lines):
             if (own := state.outcomes[name].in_year(year)).base_missed_a_quota:
                 yield line, f"gives only {self._format(quantity).with_unit(own.value('base', quantity))}"
 
@@ -166,6 +183,11 @@ class AuthorTables:
     def _notes(self) -> list[str]:
         quantities = self.table.quantities
         notes = list(dict.fromkeys(_MEANINGS[quantity] for quantity in quantities if quantity in _MEANINGS))
+        lines = [(name, year) for name in self.table.scenarios for year in self.years]
+        if any(any(self._shortfalls(state, lines)) for state in self.run.states):
+            notes.append(
+                "“Gives only” marks a catch that the stock cannot supply, with the catch that it does."
+            )
         if any(quantity.endswith("_weight") for quantity in quantities):
             notes.append(f"Limits and landings are rounded down. {self.scales.weights}")
         if set(quantities) & set(RISKS):

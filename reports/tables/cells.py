@@ -87,7 +87,7 @@ class Table:
         kept = [place for place, keep in enumerate(is_kept) if keep]
         rows = [
             Row(
-                [row.cells[place] for place in kept],
+                [row.cells[place] for place in kept if place < len(row.cells)],
                 flags={kept.index(k): v for k, v in row.flags.items() if k in kept},
             )
             for row in self.rows

@@ -3,7 +3,6 @@
 They are set here, and not by each medium, so that Word and both PDF engines agree, and none has to measure cells.
 """
 
-import math
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -11,9 +10,26 @@ from bsbc.reports.tables.cells import Row, Table
 
 PAGE_WIDTH = 504.0
 TYPE_SIZE = 9.0
-FLAG_SIZE, _WIDEST_FLAG = 0.8, 12.0
-_GUTTER, _WIDER_GUTTER, _LONGEST_WORD, _MARK = 0.75, 1.2, 14.0, 0.7
+_FLAG, _BOLD = 0.74, 1.04
+"""How wide a flag's small italics and a heading's bold are, against the table's own type."""
+_GUTTER, _WIDER_GUTTER, _GROUP_GUTTER, _LONGEST_WORD, _WIDEST_FLAG, _MARK = 0.75, 1.0, 1.3, 14.0, 12.0, 0.7
 """In ems."""
+_LETTERS_BY_WIDTH = {
+    0.2: " \xa0",
+    0.25: "'’,.:;ij|",
+    0.3: "!Ifl",
+    0.35: "()-/[]rt{}",
+    0.45: '"*?sxz“”',
+    0.5: "#$+−–0123456789<=>FJLY^_cekvy~",
+    0.6: "BCKPRbdpq",
+    0.65: "&DGNU",
+    0.7: "HOQ",
+    0.75: "Mw",
+    0.85: "%@mW",
+}
+_WIDTHS = {letter: width for width, letters in _LETTERS_BY_WIDTH.items() for letter in letters}
+_FIRST_SQUARE_LETTER = "\u2e80"
+"""From here on, the letters of Chinese, Japanese and Korean are a whole em wide."""
 
 
 @dataclass(frozen=True)
@@ -27,80 +43,88 @@ class Fit:
 @lru_cache(maxsize=8192)
 def ems(text: str) -> float:
     """A little over the true width in the report's font."""
-    return sum(
-        0.27
-        if letter in " \xa0.,ijlt()’"
-        else 0.85
-        if letter in "mwMW%"
-        else 0.6
-        if letter.isupper()
-        else 0.52
-        for letter in text
-    )
+    return sum(_WIDTHS.get(letter, 0.55 if letter < _FIRST_SQUARE_LETTER else 1.0) for letter in text)
 
 
 def _word(text: str) -> float:
     return min(max(map(ems, text.split(" "))), _LONGEST_WORD)
 
 
+def _lines(text: str, width: float) -> int:
+    """How many lines a text takes where each is `width` ems long. Over a line, `ems` is about 4% too wide."""
+    count, used = 1, 0.0
+    for word in text.split(" "):
+        if used and used + ems(word) > 1.04 * width:
+            count, used = count + 1, 0.0
+        used += ems(f"{word} ")
+    return count
+
+
+def prose_lines(text: str, size: float) -> int:
+    """How many lines a paragraph takes across the page."""
+    return _lines(text, PAGE_WIDTH / size)
+
+
+def _needs(table: Table, place: int) -> tuple[float, float, float]:
+    """A column's width in ems: the least, that at which no cell wraps, and that at which its heading does not."""
+    heading, is_text = table.columns[place], place < table.text_columns
+    cells = {row.cells[place] for row in table.rows if len(row.cells) > 1}
+    flags = {row.flags[place] for row in table.rows if place in row.flags}
+    widest = max(map(ems, cells), default=0)
+    unbroken = max(min(widest, 9), *map(_word, cells), 0) if is_text else widest
+    mark = _MARK if place == 0 and any(row.marked for row in table.rows) else 0.0
+    least = max(unbroken + mark, _BOLD * _word(heading), *(_FLAG * _word(flag) for flag in flags))
+    widest = max([widest, *(min(_FLAG * ems(flag), _WIDEST_FLAG) for flag in flags)])
+    wanted = max(widest, min(_BOLD * ems(heading), 5.5), least)
+    roomy = max(wanted + (0.0 if is_text else _WIDER_GUTTER), _BOLD * ems(heading))
+    return least + _GUTTER, wanted + _GUTTER, roomy + _GUTTER
+
+
 def fit(table: Table, width: float = PAGE_WIDTH) -> Fit:
-    rows = [row.cells for row in table.rows if len(row.cells) > 1]
-    least, wanted = [], []
-    for place, heading in enumerate(table.columns):
-        cells = {row[place] for row in rows}
-        widest = max(map(ems, cells), default=0)
-        unbroken = max(min(widest, 9), *map(_word, cells), 0) if place < table.text_columns else widest
-        mark = _MARK if place == 0 and any(row.marked for row in table.rows) else 0.0
-        flags = [row.flags[place] for row in table.rows if place in row.flags]
-        least.append(
-            max(unbroken + mark, _word(heading), *(FLAG_SIZE * _word(flag) for flag in flags)) + _GUTTER
-        )
-        widest = max([widest, *(min(FLAG_SIZE * ems(flag), _WIDEST_FLAG) for flag in flags)])
-        wanted.append(
-            max(max(widest, min(ems(heading), 5.5)) + _GUTTER, least[-1])
-            + (_WIDER_GUTTER if place >= table.text_columns else 0.0)
-        )
+    """Every column gets the least that it needs. What is left unwraps the cells, and then the headings."""
+    needs = [_needs(table, place) for place in range(len(table.columns))]
+    least, wanted, roomy = ([need[stage] for need in needs] for stage in range(3))
     start = 0
     for group in table.groups:
         own = range(start, start := start + len(group.columns))
-        short = max(_word(group.heading), ems(group.unit)) + _GUTTER - sum(least[i] for i in own)
-        for place in own if short > 0 else ():
-            least[place] += short / len(own)
-            wanted[place] = max(wanted[place], least[place])
-    size = min(TYPE_SIZE, int(4 * width / sum(least)) / 4)
-    spare, wish = width / size - sum(least), sum(wanted) - sum(least)
-    granted = min(spare / wish, 1) if wish else 0
-    widths = [low + (high - low) * granted for low, high in zip(least, wanted, strict=True)]
+        for stage, heading in ((least, _word(group.heading)), (roomy, ems(group.heading))):
+            short = max(_BOLD * heading, ems(group.unit)) + _GROUP_GUTTER - sum(stage[i] for i in own)
+            for place in own if short > 0 else ():
+                stage[place] += short / len(own)
+    size, widths = min(TYPE_SIZE, int(4 * width / sum(least)) / 4), least
+    for stage in (wanted, roomy):
+        wishes = [max(high - low, 0) for low, high in zip(widths, stage, strict=True)]
+        granted = min((width / size - sum(widths)) / sum(wishes), 1) if any(wishes) else 0
+        widths = [low + wish * granted for low, wish in zip(widths, wishes, strict=True)]
     rest = (width / size - sum(widths)) / len(widths)
     return Fit(size, [(own + rest) * size / width for own in widths])
 
 
 def height(table: Table) -> float:
-    """About how many points a table takes on the page, with its caption and its notes."""
+    """About how many points a table takes on the page, with its caption, its notes and the space around it."""
     fitted = fit(table)
     widths = [share * PAGE_WIDTH / fitted.size - _GUTTER for share in fitted.shares]
 
-    def lines(text: str, width: float) -> int:
-        return math.ceil(ems(text) / width) if " " in text else 1
-
     def row_lines(row: Row) -> float:
-        label = lines(row.cells[0], widths[0]) if len(row.cells) > 1 else 1
-        return max(
-            [
-                label,
-                *(
-                    1 + FLAG_SIZE * lines(flag, widths[place] / FLAG_SIZE)
-                    for place, flag in row.flags.items()
-                ),
-            ]
-        )
+        under = (_lines(flag, widths[place] / _FLAG) for place, flag in row.flags.items())
+        return 1 + _FLAG * max(under, default=0)
 
-    headings = max(map(lines, table.columns, widths)) + (2.5 if table.is_grouped else 0)
-    prose = (f"Table 1. {table.title} {table.detail}", " ".join(table.notes))
-    prose_lines = sum(math.ceil(ems(text) * TYPE_SIZE / PAGE_WIDTH) for text in prose)
+    def block_lines(block: list[Row]) -> float:
+        label = _lines(block[0].cells[0], widths[0]) if len(block[0].cells) > 1 else 1
+        return max(label, sum(map(row_lines, block)))
+
+    over, start = [0], 0
+    for group in table.groups if table.is_grouped else ():
+        own = widths[start : (start := start + len(group.columns))]
+        across = sum(own) + _GUTTER * len(own) - _GROUP_GUTTER
+        over.append(_lines(group.heading, across / _BOLD) + bool(group.unit))
+    headings = max(over) + max(
+        _lines(name, own / _BOLD) for name, own in zip(table.columns, widths, strict=True)
+    )
+    prose = ((f"{table.title} {table.detail}", TYPE_SIZE), (" ".join(table.notes), 8.5))
     return (
-        1.2 * fitted.size * (headings + sum(map(row_lines, table.rows)))
-        + 2.4 * len(table.rows)
-        + 11.3 * prose_lines
-        + 26
+        1.2 * fitted.size * (headings + sum(map(block_lines, table.blocks)))
+        + 2.4 * (len(table.rows) + 2)
+        + 11.3 * sum(prose_lines(text, size) for text, size in prose if text)
+        + 16
     )

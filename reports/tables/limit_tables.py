@@ -10,7 +10,7 @@ from bsbc.reports.text.numbers import BLANK
 from bsbc.reports.text.risks import cautions, risk_names, true_risk
 from bsbc.reports.text.scales import scales_of
 from bsbc.reports.text.today import today
-from bsbc.reports.text.wording import literal
+from bsbc.reports.text.wording import literal, quoted
 from bsbc.runtime import plan as p
 from bsbc.runtime.results.advice import RISKS, AdviceTable, Role
 from bsbc.runtime.results.run import Run
@@ -51,6 +51,7 @@ class LimitTables:
         self.lines = [(table, year) for table in tables for year in table.years]
         self.roles = [role for role in _ROLES if any(role in table.roles for table in tables)]
         self.adopted = join(dict.fromkeys(table.adopted_role for table in tables), "or")
+        self._not_at_the_benchmark = f"not at {narration.benchmark(run.plan.stock.benchmark)}"
 
     def limits(self) -> Table:
         columns = [*self._labels(), *self._limits(), *self._changes(), *self._parts(), *self._risks()]
@@ -115,22 +116,15 @@ class LimitTables:
 
     def _limits(self) -> Iterator[Column]:
         heading, number = f"Limits on {self.scales.counted}", self.scales.limit
-        nominal = {
-            name for f in self.run.findings if f.topic == "OFL not at the benchmark" for name in f.scenarios
-        }
-        flag = f"not at {narration.benchmark(self.run.plan.stock.benchmark)}"
         for role in self.roles:
             cells = [
                 number(table.limit(role, year)) if role in table.roles else BLANK
                 for table, year in self.lines
             ]
             flags = {
-                line: flag
+                line: self._not_at_the_benchmark
                 for line, (table, year) in enumerate(self.lines)
-                if role == "OFL"
-                and year == table.years[0]
-                and table.advice.ofl
-                and table.advice.source in nominal
+                if role == "OFL" and year == table.years[0] and self._has_nominal_ofl(table)
             }
             if set(cells) != {BLANK}:
                 yield Column(heading, role, cells, number.unit, flags)
@@ -143,6 +137,10 @@ class LimitTables:
                     for table, year in self.lines
                 ]
                 yield Column(f"{role} by sector", sector.name, cells, number.unit)
+
+    def _has_nominal_ofl(self, table: AdviceTable) -> bool:
+        findings = (finding for finding in self.run.findings if finding.topic == "OFL not at the benchmark")
+        return bool(table.advice.ofl) and any(table.advice.source in own.scenarios for own in findings)
 
     def _sectors(self, role: Role) -> list[p.Group]:
         return list(dict.fromkeys(sector for table in self.tables for sector in limited_sectors(table, role)))
@@ -200,6 +198,11 @@ class LimitTables:
 
     def _notes(self) -> Iterator[str]:
         yield self._what_the_ofl_assumes()
+        if any(map(self._has_nominal_ofl, self.tables)):
+            yield (
+                f"An OFL marked “{self._not_at_the_benchmark}” is the catch of the scenario that the request names for "
+                "it, which is not the catch at the stock’s overfishing limit."
+            )
         if len(self.tables) <= _MOST_DESCRIBED:
             for table in self.tables:
                 if shares := _shares(table.advice):
@@ -208,8 +211,11 @@ class LimitTables:
                         if len(self.tables) > 1
                         else f"Here {shares}."
                     )
-        if any(chosen_pstar(table, year) for table, year in self.lines) and self.run.has_risks:
-            yield "P* is the risk that was chosen, and the last columns give the risk under this stock’s uncertainty."
+        stars = (chosen_pstar(table, year) for table, year in self.lines)
+        if any(star and star.sigma is not None for star in stars):
+            yield "P* is the risk that was chosen, and the buffer is the multiple of the limit that it gives."
+            if self.run.has_risks:
+                yield "The risks if it is adopted are those under this stock’s own uncertainty."
         if any(
             (t.catch("ABC", y, "landings_weight") or 0)
             > (t.catch("OFL", y, "landings_weight") or 0) * 1.000001
@@ -220,8 +226,18 @@ class LimitTables:
             t.quotas(t.years[0]) and not t.advice.shares for t in self.tables
         ):
             yield "A sector’s figure is a median of its own, so they need not add up to the whole."
-        yield from cautions(self.run, *(name for table in self.tables for name in table.advice.scenarios))
+        yield from self._cautions()
         yield from self.scales.unstated
+
+    def _cautions(self) -> Iterator[str]:
+        """A caution names the advices that it bears on, unless it bears on all."""
+        borne: dict[str, list[str]] = {}
+        for table in self.tables:
+            for caution in cautions(self.run, *table.advice.scenarios):
+                borne.setdefault(caution, []).append(quoted(table.advice.title))
+        for caution, titles in borne.items():
+            whose = f"The catches of {join(titles, most=4)}"
+            yield caution if len(titles) == len(self.tables) else caution.replace("These catches", whose)
 
     def _what_the_ofl_assumes(self) -> str:
         """The OFL of a later year depends on what was caught before it."""

@@ -183,7 +183,7 @@ class Tables:
                 rule, what = solution.rule, self.solved_for(solution)
                 if isinstance(rule, p.Pstar):
                     of = narration.benchmark(rule.benchmark or self.run.plan.stock.benchmark)
-                    goal = f"P*, Pr(overfishing) against {of}"
+                    goal = f"P* against {of}"
                 else:
                     goal = f"Pr({_GOALS[rule.goal]}) in {narration.years((rule.goal_years[0], rule.year))}"
                 errors = (
@@ -264,6 +264,8 @@ class Tables:
                     label = "F, summed over the fleets" + (
                         " that are not fixed" if self.narrator.fixed else ""
                     )
+                if quantity == "rebuilt_ssb" and not self.run.needs_rebuilding:
+                    label = "Target SSB"
                 rows.append(Row([label.format(terminal=terminal), number.unit, *map(number, numbers)]))
         headings = ["As assessed", "Recomputed"] if scenarios else [""]
         groups = [

@@ -3,7 +3,6 @@
 Its sentences have names in backticks, as `wording.py` describes.
 """
 
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -16,7 +15,7 @@ from bsbc.reports.document.summary.vote import Vote
 from bsbc.reports.tables.author_tables import AuthorTables
 from bsbc.reports.tables.cells import Table
 from bsbc.reports.tables.family_tables import Decision
-from bsbc.reports.tables.fitting import PAGE_WIDTH, ems, height
+from bsbc.reports.tables.fitting import height, prose_lines
 from bsbc.reports.tables.limit_tables import LimitTables, sharing_years
 from bsbc.reports.text.wording import quoted, unmarked
 from bsbc.runtime.results.risk_basis import risk_basis
@@ -24,7 +23,7 @@ from bsbc.runtime.results.run import Run
 
 EDITION = 2
 """Raise it with any change to the Summary's words or digits, since `verify` compares them with a PDF's."""
-_ROOM = 635.0
+_ROOM = 620.0
 """The points of a page that are left under the Summary's headings."""
 _FEWEST_OPTIONS = 4
 
@@ -100,8 +99,9 @@ def first_page(run: Run) -> FirstPage:
     basis = f"{risk_basis(run.plan.stock, run.assessment)} {cautions.assumptions(run, choices)}".replace(
         "'", "’"
     )
-    prose = [status, basis, " ".join(run.plan.stock.notices), *(f"{c.topic}. {c.text}" for c in chief)]
-    room = _ROOM - _prose_height(f"{catch} {risk}", 11.0) - sum(_prose_height(text, 9.5) for text in prose)
+    prose = [basis, " ".join(run.plan.stock.notices), *(f"• {c.flag or c.topic}: {c.text}" for c in chief)]
+    room = _ROOM - _prose_height(status, 9.5) - _prose_height(f"{catch} {risk}", 10.8)
+    room -= sum(_prose_height(text, 9.0) for text in prose)
     if not choices:
         return FirstPage(status, catch, risk, None, [], chief, basis)
     vote, limits = Vote(run, choices, chief), [LimitTables(run, own).limits() for own in sharing_years(run)]
@@ -111,18 +111,17 @@ def first_page(run: Run) -> FirstPage:
     table, count = vote.table(len(choices), by_sector=True), min(len(choices), 40)
     if height(table) > room:
         table = vote.table(count, by_sector=False)
-    while (
-        height(table) > room and chief and not chief[-1].flag
-    ):  # The options come before the general cautions.
+    # The options come before the general cautions.
+    while height(table) > room and chief and not chief[-1].flag:
         dropped = chief.pop()
-        room += _prose_height(f"{dropped.topic}. {dropped.text}", 9.5)
+        room += _prose_height(f"{dropped.topic}. {dropped.text}", 9.0)
     while height(table) > room and count >= min(_FEWEST_OPTIONS, len(choices)):
         table, count = vote.table(count, by_sector=False), count - 1
     return FirstPage(status, catch, risk, table, [], chief, basis)
 
 
 def _prose_height(text: str, size: float) -> float:
-    return math.ceil(ems(text) * size * 0.93 / PAGE_WIDTH) * 1.3 * size + 2 if text else 0
+    return prose_lines(text, size) * 1.3 * size + 1 if text else 0
 
 
 def _family(decision: Decision, with_finding: bool) -> FamilySummary:

@@ -12,7 +12,7 @@ from bsbc.runtime.results.run import Run
 from bsbc.runtime.results.status_findings import levels_in_words, recruitment_levels
 from bsbc.runtime.support.formatting import beside_goal, join
 
-_MOST_LISTED = 2
+_MOST_LISTED, _MOST_NAMED = 2, 4
 
 
 @dataclass(frozen=True)
@@ -32,6 +32,11 @@ def _one(run: Run, option: Option) -> str:
     )
     catch = f"{sentences.limit_name(run, option)} of {sentences.catch_by_year(run, option)}"
     return f"{quoted(option.title)}{assumed} sets {catch}. {sentences.risks(option)}"
+
+
+def _names(options: Sequence[Option]) -> str:
+    """Too many to name are counted."""
+    return join(quoted(option.title) for option in options) if len(options) <= _MOST_NAMED else ""
 
 
 def _allocation(run: Run, option: Option) -> str:
@@ -67,7 +72,7 @@ def answers(run: Run, decisions: Sequence[Decision]) -> list[Answer]:
         groups.sort(key=lambda group: len(group) > _MOST_LISTED)
         for group in groups:
             said += (
-                sentences.across(run, group)
+                sentences.across(run, group, _names(group))
                 if len(group) > _MOST_LISTED
                 else [_one(run, own) for own in group]
             )

@@ -31,6 +31,7 @@ _WORKINGS = (
 )
 """The topics that are about the model, and favour no option over another."""
 _QUOTAS = ("Capped replicates", "Discards exceed a quota")
+_NOISY = "Another run of the simulation gives another catch. More replicates would cure that."
 Beside = Literal["catch", "risk", "goal"]
 _BRIEF: dict[str, tuple[str, Beside, str]] = {
     "ABC above OFL": (
@@ -43,7 +44,7 @@ _BRIEF: dict[str, tuple[str, Beside, str]] = {
     "Risk above P*": (
         "over P*",
         "risk",
-        "The risk passes P*, which allows neither for a fixed catch nor for other rules.",
+        "The risk is above the one that was chosen (P*), which allows for no fixed catch and no other rule.",
     ),
     "Overfishing": (
         "likely",
@@ -58,12 +59,12 @@ _BRIEF: dict[str, tuple[str, Beside, str]] = {
     "Simulation error": (
         "noisy",
         "catch",
-        "Another seed gives another catch. More replicates would cure that.",
+        _NOISY,
     ),
     "Simulation error of a limit": (
         "noisy",
         "catch",
-        "Another seed gives another catch. More replicates would cure that.",
+        _NOISY,
     ),
     "Uncertain solve": (
         "may be 0",
@@ -101,12 +102,11 @@ _BRIEF: dict[str, tuple[str, Beside, str]] = {
 }
 """For a topic: the words that stand under a figure, which figure that is, and what the words mean."""
 _GENERAL = {
-    "OFL not at the benchmark": "What the memo calls an OFL is not the catch at the stock’s overfishing limit.",
     "ABC landings above the OFL's": "That is lawful only while dead discards stay lower, as the totals assume.",
     "A state cannot supply the catch": "The decision table marks the years.",
 }
 """For a topic that concerns no figure of the options, a shorter text than its finding's."""
-_SAID_ELSEWHERE = ("No ensemble", "No need to rebuild")
+_SAID_ELSEWHERE = ("No ensemble", "No need to rebuild", "OFL not at the benchmark")
 
 
 @dataclass(frozen=True)

@@ -111,14 +111,15 @@ def every_scenario(run: Run) -> Table | None:
         f"Catches are {scales.statistic}, in {scales.basis}, "
         "with the 5th and 95th percentiles of the catch to set"
         + ("; those expected include the overage" if has_overage else "")
-        + f". Both risks are measured against {_yardsticks(run)}."
+        + (f". Risks are measured against {_yardsticks(run)}." if marks else ".")
     )
     notes = (
         [f"{_IF_HELD} A catch that is fixed in advance has other risks."] if len(marks) > 1 else []
     ) + list(dict.fromkeys(notes))[:2]
     if not run.has_risks:
         notes = [risk_basis(stock, run.assessment)]
-    return Table("Each scenario’s catch and risks.", detail, groups, rows, "scenarios", 2, notes)
+    table = Table("Each scenario’s catch and risks.", detail, groups, rows, "scenarios", 2, notes)
+    return table if marks else table.without(groups[-1].heading)
 
 
 def _yardsticks(run: Run) -> str:

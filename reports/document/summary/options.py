@@ -21,6 +21,7 @@ from bsbc.runtime.results.solve_findings import CHANCE_OF
 from bsbc.runtime.results.status_findings import recruitment_levels
 from bsbc.runtime.support.formatting import percent
 
+DEPLETION = "share of unfished"
 _YEARS_OF_A_SCENARIO = 3
 _STATES = {"pr_rebuild": "rebuilt", "pr_overfished": "overfished", "pr_overfishing": "overfishing"}
 
@@ -28,8 +29,10 @@ _STATES = {"pr_rebuild": "rebuilt", "pr_overfished": "overfished", "pr_overfishi
 class Goal(NamedTuple):
     """What an option is judged by: a solve's goal in its year, or else where the option leaves the stock."""
 
-    name: str
-    """Like `rebuilt in 2034`."""
+    what: str
+    """Like `rebuilt`."""
+    when: str
+    """Like `in 2034`."""
     figure: str
     """A probability, or a share of the unfished stock."""
     clause: str
@@ -39,6 +42,10 @@ class Goal(NamedTuple):
     target: float | None = None
     assumes: str = ""
     """The recruitment under which it was reached, where that is not the option's own."""
+
+    @property
+    def name(self) -> str:
+        return f"{self.what} {self.when}".strip()
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +64,11 @@ class Option:
     @classmethod
     def of_scenario(cls, run: Run, outcome: Outcome, most: int = _YEARS_OF_A_SCENARIO) -> "Option":
         years = tuple(year.year for year in outcome.first_managed(most))
-        return cls(run, scenario_title(run.plan, outcome.scenario.name), outcome, years)
+        is_unnamed = len(run.plan.scenarios) == 1 and outcome.scenario.name == "main"
+        title = scenario_title(run.plan, outcome.scenario.name)
+        return cls(
+            run, "This request" if is_unnamed and not outcome.scenario.title else title, outcome, years
+        )
 
     @property
     def judged(self) -> Outcome:
@@ -112,6 +123,12 @@ class Option:
         )
 
     @property
+    def pstar_basis(self) -> str:
+        """The rate that its P* was set from, where its risk is measured against another."""
+        own = self.pstar.benchmark if self.pstar else None
+        return f" at {narration.benchmark(own)}" if own and own != self.run.plan.stock.benchmark else ""
+
+    @property
     def end(self) -> YearSummary:
         return self.judged.in_year(rebuilding_year(self.outcome.scenario))
 
@@ -122,19 +139,22 @@ class Option:
         end, last = self.end, max(rebuilding_year(scenario) for scenario in self.run.plan.scenarios)
         if self.run.needs_rebuilding and end.year < last and self.pstar and self.overfishing != BLANK:
             # Its run ends too soon to say much of rebuilding.
-            return Goal(f"P* of {percent(self.pstar.probability)}", self.overfishing, "", self.is_held)
+            chosen = f"P* of {percent(self.pstar.probability)}{self.pstar_basis}"
+            return Goal(chosen, "", BLANK if self.pstar_basis else self.overfishing, "", self.is_held)
+        is_held = held_through(self.judged.scenario, end.year)
         if self.run.needs_rebuilding and self.run.has_risks:
             figure = true_risk(self.outcome, end, "pr_rebuild")
             clause = f"the probability of being rebuilt in {end.year} is {figure}"
-            is_held, assumes = held_through(self.judged.scenario, end.year), ""
+            assumes = ""
             if (
                 self.outcome.scenario.name == NO_ACTION
                 and len(set(map(recruitment_levels, self.run.outcomes))) > 1
             ):
                 assumes = _under(recruitment_levels(self.outcome))
-            return Goal(f"rebuilt in {end.year}", figure, clause, is_held, assumes=assumes)
+            return Goal("rebuilt", f"in {end.year}", figure, clause, is_held, assumes=assumes)
         share = f"{end.value(self.run.plan.stock.limits_from, 'depletion'):.0%}"
-        return Goal(f"of unfished in {end.year}", share, f"the stock is at {share} of unfished in {end.year}")
+        clause = f"the stock is at {share} of unfished in {end.year}"
+        return Goal(DEPLETION, f"in {end.year}", share, clause, is_held)
 
     def _solved_goal(self, source: Outcome, solve: p.Solve, target: float) -> Goal:
         """The option's own standing on the goal if it runs that far, and else that of the scenario that was solved."""
@@ -150,7 +170,7 @@ class Option:
         assumes = "" if levels == recruitment_levels(self.outcome) else _under(levels)
         clause = f"the probability of {CHANCE_OF[solve.goal]} in {when} is {figure} {assumes}".strip()
         is_held = held_through(judged.scenario, solve.year)
-        return Goal(f"{_STATES[solve.goal]} in {when}", figure, clause, is_held, target, assumes)
+        return Goal(_STATES[solve.goal], f"in {when}", figure, clause, is_held, target, assumes)
 
     def quotas(self, year: int) -> dict[str, float]:
         """Each group's catch to set, where the rules set them apart. An advice's are those that it fixed."""
@@ -211,7 +231,7 @@ def no_action(run: Run, listed: list[Option]) -> Option | None:
     shown = sorted({year for option in listed for year in option.years})
     years = tuple(year.year for year in outcome.managed if year.year in shown)
     if outcome.scenario.name == NO_ACTION:
-        title = "No action (bsbc’s own): current F"
+        title = "No action (bsbc’s own): current\xa0F"
     else:
         title = f"No action: {scenario_title(run.plan, outcome.scenario.name)}"
     return Option(run, title, outcome, years) if years else None

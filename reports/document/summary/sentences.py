@@ -88,6 +88,7 @@ def _against_today(run: Run, options: Sequence[Option], year: int | None) -> str
     catches = [option.against_today(year or option.years[0]) for option in options]
     low, high = now.in_words(min(catches)), now.in_words(max(catches))
     if low.split()[-1] == high.split()[-1] and low != high:
+        low, high = (high, low) if low.endswith("below") else (low, high)
         low = low.split()[0]
     change = high if low == high else f"between {low} and {high}"
     when = f"In {year} that" if year and len(options) == 1 and len(options[0].years) > 1 else "That"
@@ -99,7 +100,7 @@ def risks(option: Option) -> str:
     goal, clauses = option.goal, []
     if option.overfishing != BLANK and not goal.name.startswith("overfishing"):
         verb = "is at most" if len(option.years) > 1 else "is"
-        chosen = f" (P* was set at {percent(option.pstar.probability)})" if option.pstar else ""
+        chosen = f" (P* was {percent(option.pstar.probability)}{option.pstar_basis})" if option.pstar else ""
         clauses.append(f"the risk of overfishing in {option.span} {verb} {option.overfishing}{chosen}")
     if goal.clause:
         later = (
@@ -130,10 +131,24 @@ def _discards(run: Run, option: Option) -> str:
     return f" The catch of {year} includes {amount} of dead discards, or {share}."
 
 
+def _shared_year(options: Sequence[Option]) -> int | None:
+    return min(set.intersection(*(set(option.years) for option in options)), default=None)
+
+
+def _discards_across(run: Run, options: Sequence[Option]) -> str:
+    shared, number = _shared_year(options), scales_of(run)["discards_weight"]
+    dead = [option.part(shared or option.years[0], "discards_weight") for option in options]
+    if run.plan.stock.limits_count != "landings" or not max(dead) > 0:
+        return ""
+    least = "" if number(min(dead)) == number(max(dead)) else f"{number(min(dead))} to "
+    return f" Dead discards add {least}{number.with_unit(max(dead))} in that year."
+
+
 def catch_to_set(run: Run, options: Sequence[Option]) -> tuple[str, str]:
     """The catch and its change from today, and then the risk that comes with it."""
     if len(options) > 1:
-        return across(run, options)
+        catch, risk = across(run, options)
+        return catch, f"{risk}{_discards_across(run, options)}".strip()
     option = options[0]
     which = f"The {'advice' if option.advice else 'scenario'} {quoted(option.title)}"
     if not option.advice and not option.outcome.scenario.title:
@@ -145,20 +160,22 @@ def catch_to_set(run: Run, options: Sequence[Option]) -> tuple[str, str]:
     return catch + _against_today(run, options, option.years[0]), rest
 
 
-def across(run: Run, options: Sequence[Option]) -> tuple[str, str]:
+def across(run: Run, options: Sequence[Option], which: str = "") -> tuple[str, str]:
     """The same for several options: the least and the most, in a year that they share if they do."""
-    shared = min(set.intersection(*(set(option.years) for option in options)), default=None)
-    number = scales_of(run).limit
+    shared, number = _shared_year(options), scales_of(run).limit
     catches = [option.catch(shared or option.years[0]) for option in options]
     low, high = number(min(catches)), number.with_unit(max(catches))
     span = high if low == number(max(catches)) else f"{low} to {high}"
     names = join(dict.fromkeys(limit_name(run, option) for option in options), "or")
     kind = "options" if options[0].advice else "scenarios"
-    catch = f"The {len(options):,} {kind} set {names} of {span} in {shared or 'their first year'}."
+    which = which or f"The {len(options):,} {kind}"
+    catch = f"{which} set {names} of {span} in {shared or 'their first year'}."
     known = sorted((option.overfishing for option in options if option.overfishing != BLANK), key=float)
     risk = ""
     if known:
-        condition = "if F is held" if any(option.is_held for option in options) else "with the catch fixed"
+        held = {option.is_held for option in options if option.overfishing != BLANK}
+        condition = "with the catch fixed" if held == {False} else "if F is held"
+        condition += " where the rule is a rate" if len(held) > 1 else ""
         extent = f"is {known[0]}" if known[0] == known[-1] else f"runs from {known[0]} to {known[-1]}"
         whose = (
             ""

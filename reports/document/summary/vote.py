@@ -3,15 +3,17 @@
 from collections.abc import Sequence
 
 from bsbc.reports.document.summary.cautions import Beside, Caution
-from bsbc.reports.document.summary.options import Option, no_action
+from bsbc.reports.document.summary.options import DEPLETION, Option, no_action
 from bsbc.reports.tables.cells import ColumnGroup, Row, Table
+from bsbc.reports.tables.family_tables import plain
 from bsbc.reports.text import narration
 from bsbc.reports.text.numbers import BLANK
 from bsbc.reports.text.risks import HELD, why_no_overfishing
 from bsbc.reports.text.scales import scales_of
 from bsbc.reports.text.today import today
+from bsbc.reports.text.wording import quoted, scenario_title
 from bsbc.runtime.results.run import Run
-from bsbc.runtime.support.formatting import join
+from bsbc.runtime.support.formatting import join, percent
 
 MOST_YEARS = 5
 
@@ -25,6 +27,21 @@ def _years(options: Sequence[Option], most: int) -> list[int]:
     return years[: 2 * most]
 
 
+def _share_a_measure(options: Sequence[Option]) -> bool:
+    return len({option.goal.name for option in options}) == 1 and bool(options[0].goal.when)
+
+
+def _goal_columns(options: Sequence[Option], all_held: bool) -> ColumnGroup:
+    """A measure that every option shares heads their figures. Otherwise each row names its own."""
+    goal, held = options[0].goal, "if F is held" if all_held else ""
+    if not _share_a_measure(options):
+        has_goals = any(option.goal.target is not None for option in options)
+        return ColumnGroup("Goal" if has_goals else "Outlook", ["Measure", "Result"], held)
+    if goal.what == DEPLETION:
+        return ColumnGroup(f"Stock {goal.when}", ["of unfished"], held)
+    return ColumnGroup(goal.name.capitalize(), ["chance"], held)
+
+
 class Vote:
     def __init__(self, run: Run, options: Sequence[Option], cautions: Sequence[Caution]) -> None:
         self.run, self.options, self.cautions = run, options, cautions
@@ -36,10 +53,10 @@ class Vote:
         years, unchanged = _years(shown, most_years), no_action(self.run, shown)
         lines = [*shown, unchanged] if unchanged else shown
         has_risks = any(option.overfishing != BLANK for option in lines)
-        all_held = all(option.is_held for option in lines)
+        all_held = all(option.is_held and option.goal.is_held for option in lines)
         rows = []
         for option in lines:
-            rows.append(self._row(option, years, has_risks, all_held, option is unchanged))
+            rows.append(self._row(option, lines, years, has_risks, all_held, option is unchanged))
             if by_sector:
                 rows += self._sector_rows(option, years, len(rows[-1].cells))
         roles = dict.fromkeys(option.advice.adopted_role for option in shown if option.advice)
@@ -50,18 +67,19 @@ class Vote:
             groups.append(ColumnGroup("Change", ["from today"]))
         if has_risks:
             groups.append(ColumnGroup("Overfishing", ["highest risk"], "if F is held" if all_held else ""))
-        has_goals = any(option.goal.target is not None for option in lines)
-        groups.append(
-            ColumnGroup(
-                "Goal" if has_goals else "Outlook", ["Measure", "Result"], "if F is held" if all_held else ""
-            )
-        )
+        groups.append(_goal_columns(lines, all_held))
         return Table(
             "The options.", self._detail(shown), groups, rows, "vote", 1, self._notes(shown, years, rows)
         )
 
     def _row(
-        self, option: Option, years: list[int], has_risks: bool, all_held: bool, is_no_action: bool
+        self,
+        option: Option,
+        lines: Sequence[Option],
+        years: list[int],
+        has_risks: bool,
+        all_held: bool,
+        is_no_action: bool,
     ) -> Row:
         def marked(figure: str, is_held: bool) -> str:
             return figure + HELD if is_held and not all_held and figure != BLANK else figure
@@ -80,18 +98,20 @@ class Vote:
             cells.append(self.today.change(option.against_today(first)))
         if has_risks:
             chosen = (
-                [f"P* {option.pstar.probability:.2f}"]
+                [f"P* {percent(option.pstar.probability)}{option.pstar_basis}"]
                 if option.pstar and not goal.name.startswith("P*")
                 else []
             )
             flags[len(cells)] = chosen + words("risk")
             cells.append(marked(option.overfishing, option.is_held))
         flags[len(cells)] = [goal.assumes] if goal.assumes else []
+        if not _share_a_measure(lines):
+            cells.append(goal.name)
         aim = (
             [] if goal.target is None or goal.figure == f"{goal.target:.3f}" else [f"goal {goal.target:.3f}"]
         )
-        flags[len(cells) + 1] = aim + words("goal")
-        cells += [goal.name, marked(goal.figure, goal.is_held)]
+        flags[len(cells)] = flags.get(len(cells), []) + aim + words("goal")
+        cells.append(marked(goal.figure, goal.is_held))
         return Row(cells, flags={place: ", ".join(own) for place, own in flags.items() if own})
 
     def _sector_rows(self, option: Option, years: list[int], width: int) -> list[Row]:
@@ -110,9 +130,13 @@ class Vote:
         if self.today:
             said.append(f"The change is the first year’s, from {self.today.name}.")
         if self.run.has_risks:
-            limit = narration.benchmark(self.run.plan.stock.benchmark)
+            stock = self.run.plan.stock
+            limit = narration.benchmark(stock.benchmark) + (" as ramped" if stock.benchmark_ramp else "")
             fixed = ", with the catch fixed" if shown[0].advice else ""
-            said.append(f"Overfishing is F above {limit} in any one of the option’s years{fixed}.")
+            said.append(
+                f"The risk is the chance that the fishing rate, F, passes {limit} in the option’s riskiest "
+                f"year{fixed}: 0.250 is one chance in four."
+            )
         return " ".join(said)
 
     def _notes(self, shown: Sequence[Option], years: list[int], rows: list[Row]) -> list[str]:
@@ -127,6 +151,8 @@ class Vote:
             notes.append(
                 f"These are the first {len(shown)} of {len(self.options):,}; the next pages have all."
             )
+        if unlisted := self._unadvised():
+            notes.append(f"No advice names {join(unlisted, 'or', most=2)}: see the next pages.")
         if self.run.has_risks:
             blank = (why_no_overfishing(option.outcome, [option.worst]) for option in shown)
             notes += list(dict.fromkeys(note for found in blank for note in found))[:1]
@@ -136,6 +162,15 @@ class Vote:
         if "klb" in self.scales.limit.unit:
             notes.append("A klb is 1000 lb.")
         return notes
+
+    def _unadvised(self) -> list[str]:
+        named = {name for option in self.options for name in option.scenarios}
+        sources = {source for name in named for source in self.run.plan.scenario(name).sources()}
+        return [
+            quoted(scenario_title(self.run.plan, outcome.scenario.name))
+            for outcome in plain(self.run)
+            if outcome.scenario.name not in named | sources and outcome is not self.run.no_action
+        ]
 
 
 _ROLES = {
