@@ -100,6 +100,8 @@ def risks(run: Run, outcome: Outcome) -> Table:
     notes = cautions(run, scenario.name)
     if len(years) < len(outcome.managed or outcome.years):
         notes.insert(0, "Later years are a selection, with the riskiest among them; the CSV file has all.")
+    if not run.has_risks:
+        notes.append("Only recruitment varies, so this scenario’s probabilities are no true risks.")
     title = f"Catch to set, limits and risks for `{scenario.name}`."
     return Table.of_columns(title, _reallocated(scenario).strip(), "risks", columns, notes)
 
@@ -167,7 +169,8 @@ def _is_by_sector(plan: p.Plan, rule: p.YearRule) -> bool:
 
 
 def allocation(run: Run, outcome: Outcome) -> list[Table]:
-    levels, scales, tables = list(outcome.allocation(run.units["landings_weight"])), scales_of(run), []
+    levels, scales = list(outcome.allocation(run.units["landings_weight"])), scales_of(run)
+    tables: list[Table] = []
     shares = join(f"{sector.name} {percent(sector.share)}" for sector in outcome.scenario.allocation)
     headings = ("Total landings", "Total yield", "Sector’s share", "Its dead discards", "Its catch level")
     for unit in dict.fromkeys(level.unit for level in levels):

@@ -7,6 +7,7 @@ from typing import Literal
 from bsbc.reports.document.summary.options import Option
 from bsbc.reports.text.wording import in_words
 from bsbc.runtime import plan as p
+from bsbc.runtime.results.advice_findings import NOISY_LIMIT
 from bsbc.runtime.results.finding import Finding
 from bsbc.runtime.results.findings import NOTES
 from bsbc.runtime.results.run import Run
@@ -146,6 +147,17 @@ def _missing(run: Run, options: Sequence[Option]) -> set[str]:
     }
 
 
+def _with_noisy_limits(run: Run) -> set[str]:
+    """The scenarios whose adopted limit moves with the seed. A fixed catch does not, though its OFL may."""
+    return {
+        table.advice.source
+        for table in run.advice
+        for year in table.years
+        if table.limit(table.adopted_role, year)
+        and table.relative_error(table.adopted_role, year) > NOISY_LIMIT
+    }
+
+
 def chief(run: Run, options: Sequence[Option]) -> list[Caution]:
     """The findings that bear on these options, in brief, or on anything where there are none."""
     found: dict[str, Caution] = {}
@@ -156,6 +168,8 @@ def chief(run: Run, options: Sequence[Option]) -> list[Caution]:
             continue
         if topic == "Uncertain solve":
             reach |= set(resting_on(reach, run.outcomes))
+        if topic == "Simulation error of a limit" and not (reach := reach & _with_noisy_limits(run)):
+            continue
         # An advice's risks are its ABC's. The scenario of its OFL fishes at the limit by design.
         if topic in ("Overfishing", "Risk above P*", "Landings F above the benchmark", *_QUOTAS):
             reach &= _missing(run, options) if topic in _QUOTAS else chosen or reach

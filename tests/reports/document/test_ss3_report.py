@@ -37,7 +37,9 @@ def test_every_output_says_that_there_is_no_ensemble(here):
     (here / "Report.sso").write_text(report(), encoding="utf-8")
     (here / "memo.bsb").write_text(MEMO)
     (here / "new.bsb").write_text(MEMO.replace("0.8 *", "0.7 *"))
-    outputs = {"terminal": cli("compile", "memo.bsb", "--html", "--docx", "--xlsx", "--csv", "--json").output}
+    outputs = {
+        "terminal": cli("compile", "memo.bsb", "--html", "--docx", "--xlsx", "--csv", "--json", "-v").output
+    }
     outputs["diff"] = cli("diff", "memo.bsb", "new.bsb", "--results").output
     for name in ("memo.html", "memo.json", "memo-cautions.csv"):
         outputs[name] = (here / name).read_text(encoding="utf-8")
@@ -46,7 +48,7 @@ def test_every_output_says_that_there_is_no_ensemble(here):
             parts = (part for part in archive.namelist() if part.endswith(".xml"))
             outputs[name] = " ".join(archive.read(part).decode() for part in parts)
     for name, text in outputs.items():
-        assert "replicates vary only in recruitment" in words_of(text), name
+        assert "replicates vary only in recruitment" in words_of(text).lower(), name
         assert not re.search(r"\bBAM\b|Beaufort|previous year|the fish that survive", words_of(text)), name
     for said in (
         "a Stock Synthesis 3.30.22.1 fit",
@@ -86,6 +88,7 @@ def test_a_bam_report_names_its_own_thresholds():
 
 
 @needs_pdf
+@pytest.mark.slow
 @pytest.mark.skipif(not VERMILION.exists(), reason="the real reports in ../shared are not here")
 def test_vermilion_snapper_goes_to_a_pdf_that_verifies(here):
     shutil.copy(VERMILION, "Report.sso.gz")

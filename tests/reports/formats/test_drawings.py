@@ -44,7 +44,7 @@ def shapes(page):
 def test_every_figure_of_a_report_is_painted_as_its_svg_says():
     from bsbc.reports.formats.pdf.weasy_drawings import take_drawings
 
-    report = report_html(run("F = 0.3; through 2030", 20), "print")
+    report = report_html(run("through 2030; scenario a { F = 0.3 }; scenario b { F = 0.6 }", 20), "print")
     images = re.findall(r'<img class="drawing".*?>', report)
     images.append(image(HAND_MADE.format('<path d="M5 5l20-2 5 20Zm30 30h9v9L20 50" stroke="#ff0000"/>')))
     assert len(take_drawings("".join(images), None)[1]) == len(images) > 3

@@ -32,7 +32,10 @@ STYLE = """
 .scenario h3 { string-set: case "Case " content(); }
 @page { @bottom-left { content: string(case); font: 8pt "Report Sans"; } }
 """
-ENGINES = [pytest.param("weasyprint", marks=needs_pango), pytest.param("browser", marks=needs_browser)]
+ENGINES = [
+    pytest.param("weasyprint", marks=needs_pango),
+    pytest.param("browser", marks=[needs_browser, pytest.mark.slow]),
+]
 WITHOUT_LIBRARY = """
 import cffi, sys
 real, absent = cffi.FFI.dlopen, sys.argv.pop(1)
@@ -134,6 +137,7 @@ def test_bookmarks_running_heads_and_page_numbers(printed, engine):
 
 @needs_pango
 @needs_browser
+@pytest.mark.slow
 def test_the_engines_agree_on_attachments_and_bookmarks(printed):
     ours, theirs = PdfReader(printed("weasyprint")), PdfReader(printed("browser"))
     assert dict(ours.attachments) == dict(theirs.attachments) and "año.css" in theirs.attachments
@@ -141,12 +145,14 @@ def test_the_engines_agree_on_attachments_and_bookmarks(printed):
 
 
 @needs_browser
+@pytest.mark.slow
 def test_a_browser_sets_figures_and_margins_in_the_reports_fonts(printed):
     fonts = set(re.findall(rb"/FontName /(?:\w+\+)?(\S+)", printed("browser").read_bytes()))
     assert fonts and all(font.startswith(b"Source") for font in fonts)
 
 
 @needs_pango
+@pytest.mark.slow
 def test_without_harfbuzz_subset_there_is_no_warning(here):
     done = without("subset", "compile", EXAMPLES / "one-line.bsb", "--pdf", "--replicates", 50)
     assert done.returncode == 0 and not re.search("font|HarfBuzz|laying out", done.stderr), done.stderr
@@ -154,6 +160,7 @@ def test_without_harfbuzz_subset_there_is_no_warning(here):
 
 
 @needs_browser
+@pytest.mark.slow
 def test_without_pango_a_browser_prints_it_and_leaves_nothing_else(here, monkeypatch):
     (temporary := here / ("deep" * 25)).mkdir()
     arguments = "compile", EXAMPLES / "one-line.bsb", "--pdf", "--replicates", 50

@@ -6,7 +6,7 @@ import conformance
 import fastexcel
 import pytest
 from pypdf import PdfReader
-from reading import number, render
+from reading import number, render, spaced
 from support import cli, needs_pdf, run, values
 
 from bsbc.reports.figures.comparisons import risk_against_catch
@@ -67,6 +67,7 @@ def test_a_catch_that_cannot_be_taken_is_not_passed_off_as_taken():
 
 
 @needs_pdf
+@pytest.mark.slow
 def test_a_hundred_cases_add_at_most_four_pages_and_verify(tmp_path):
     start = START.replace("2024", "2022") + "scenario plain { F = F30 }\n"
     pages = len(PdfReader(render(run(start, 10), tmp_path, "pdf")[0]).pages)
@@ -98,8 +99,10 @@ def test_the_workbook_has_the_table_the_curves_and_one_sheet_for_all_cases(tmp_p
 
 def test_the_terminal_has_the_table_and_the_curves_and_no_row_for_each_case(here):
     (here / "memo.bsb").write_text(GRID)
-    said = cli("compile", "memo.bsb", "--replicates", 50).stdout.partition("warning:")[0]
-    lines = [" ".join(line.split()) for line in said.splitlines()]
     [table] = decision(run(GRID, 50)).tables()
+    screen = [spaced(line) for line in cli("compile", "memo.bsb", "--replicates", 50).stdout.splitlines()]
+    assert all(" ".join(row.cells) in screen for row in table.rows)
+    said = cli("compile", "memo.bsb", "--replicates", 50, "--verbose").stdout.partition("warning:")[0]
+    lines = [spaced(line) for line in said.splitlines()]
     assert all(" ".join(row.cells) in lines for row in table.rows) and "grid[" not in said
     assert lines.count("b: recent") == 2 and lines.count("100 500") == 2

@@ -43,7 +43,7 @@ def test_the_addendums_words(addendum):
         "under current discards, that is landings F alone",
         "SSB is at spawning time",
         "at a fixed F takes nothing off landings",
-        "Answered by abc, phase_in, pstar40_recent and pstar30_recent.",
+        "See abc, phase_in, pstar40_recent and pstar30_recent.",
         "L is the mean of 2014–2019 in the assessment, which is 24,642,272 fish",
         "its median of current F can differ",
         "F30 3.0000 (the top of the file’s grid of F",
@@ -95,11 +95,9 @@ def test_a_quantity_has_one_unit_and_one_precision(snapper):
     assert len({tuple(group.unit for group in table.groups) for table in tables}) == 1
     rows = [row.cells for table in tables for row in table.rows]
     assert len({tuple(len(cell.partition(".")[2]) for cell in cells) for cells in rows}) == 1
-    units = {(group.heading.replace("SSB", "Spawning stock"), group.unit) for group in tables[0].groups}
-    drawn = {
-        (p.title, p.unit) for part in found.scenarios for item in part.items[-2:] for p in item.body.panels
-    }
-    assert drawn - units == {("Fishing mortality", "per year")}
+    units = {(group.heading, group.unit) for group in tables[0].groups}
+    drawn = {(p.title, p.unit) for part in found.scenarios for p in items(found, part.name)[-1].panels}
+    assert drawn - units == {("Fishing mortality", "per year"), ("Probability of rebuilding", "")}
     assert ["Spawning stock, SSB", tables[0].groups[3].unit] in [
         r.cells[:2] for r in found.benchmarks[0].body.rows
     ]
@@ -108,7 +106,7 @@ def test_a_quantity_has_one_unit_and_one_precision(snapper):
 def test_f_is_on_its_benchmarks_scale_and_includes_the_reallocation(snapper):
     found = contents_of(snapper)
     table = items(found, "s1")[0]
-    assert table.detail.endswith(f"F30% is {table.rows[-1].cells[3]}.")
+    assert f"on which scale the base run’s F30% is {table.rows[-1].cells[3]}." in prose(snapper)
     plain, reallocated = (number(items(found, name)[1].rows[0].cells[5]) for name in ("s5", "s6"))
     factor = snapper.solutions.filter(scenario="s6")["multiplier"].item()
     assert factor > 1.2 and reallocated == pytest.approx(plain * factor, abs=2e-3)
@@ -121,12 +119,10 @@ def test_a_solved_catch_is_labelled_as_one():
 
 
 def test_no_panel_is_drawn_twice_and_the_catch_is_not_lost_on_its_axis(addendum, contents):
-    ofl, abc = (
-        [p for figure in items(contents, name)[-3:] for p in figure.panels] for name in ("ofl", "abc")
-    )
-    assert len({(panel.title, panel.unit) for panel in abc}) == len(abc) == 9
+    ofl, abc = (items(contents, name)[-1].panels for name in ("ofl", "abc"))
+    assert len({(panel.title, panel.unit) for panel in abc}) == len(abc) == 7
     assert [panel.top for panel in ofl] == [panel.top for panel in abc]
-    assert (abc[3].title, abc[3].unit) == ("Landings", "klb") and abc[3].top < 300
+    assert (abc[4].title, abc[4].unit) == ("Landings", "klb") and abc[4].top < 300
     msst = addendum.benchmarks.filter(benchmark="F40", quantity="msst")["base"].item()
     assert (msst, plot.THRESHOLD) in abc[0].levels
 
@@ -168,8 +164,8 @@ def test_the_workbook_has_each_printed_table_as_numbers(tmp_path):
         ).to_polars()
         for row, printed in zip(sheet.rows(), table.rows, strict=True):
             cells = printed.cells[table.text_columns :]
-            assert list(row[table.text_columns :]) == [
-                cell if "–" in cell else number(cell) if cell else None for cell in cells
+            assert list(row[table.text_columns : len(printed.cells)]) == [
+                (number(cell) if re.fullmatch(r"−?[\d,.]+[*†‡]?", cell) else cell or None) for cell in cells
             ]
     summary = book.load_sheet("Summary", header_row=1, n_rows=1).to_polars()
     assert summary["its landings to set, median\n(klb)"].item() == pytest.approx(

@@ -1,0 +1,129 @@
+"""The councils' statements in each format, and the table that a motion is written from."""
+
+import re
+import shutil
+
+import docx
+import fastexcel
+import pytest
+from pypdf import PdfReader
+from reading import number, pages_of, prose, render, spaced, squeezed, word_rows
+from support import SHARED, SS3, cli, limits, needs_pdf, needs_shared, run
+
+import bsbc
+from bsbc.reports.document.contents import contents_of
+from bsbc.reports.document.summary import first_page
+from bsbc.runtime.results.frames import run_of
+
+SECTORS = """\
+use sedar73; management from 2022; through 2026; current limit 300 klb
+scenario limit { F = F30 }; scenario target { F = 0.8 * F30 }
+advice "Catch limits" {
+  OFL limit; ABC target; ACL = 95% * ABC
+  shares commercial SHARE%, recreational REST%
+  ACT = 85% * ACL for recreational
+}
+table "Mine" { of limit, target; show total_yield, depletion }
+"""
+
+
+def with_shares(share):
+    return SECTORS.replace("SHARE", f"{share}").replace("REST", f"{100 - share:.2f}")
+
+
+def columns(table):
+    """Each column's cells, by its heading and its name."""
+    names = [(group.heading, name) for group in table.groups for name in group.columns]
+    return {name: [row.cells[place] for row in table.rows] for place, name in enumerate(names)}
+
+
+def tables_of(results):
+    return [item for item in contents_of(results).numbered if item.kind == "Table"]
+
+
+def assert_word_and_the_workbook_have_each_table(results, word, workbook):
+    book = fastexcel.read_excel(workbook)
+    for item, in_word in zip(tables_of(results), docx.Document(word).tables, strict=True):
+        table = item.body
+        sheet = book.load_sheet(item.label, header_row=None, dtypes="string").to_polars()
+        head = 1 + table.is_grouped
+        for row, cells in zip(table.rows, word_rows(in_word)[head:], strict=True):
+            assert squeezed("".join(cells)).replace("▸", "") == squeezed("".join(row.with_flags()))
+        printed = [cell for row in table.rows for cell in row.cells[table.text_columns :]]
+        figures = {number(cell) for cell in printed if re.fullmatch(r"[\d,.]+\*?", cell)}
+        stored = {float(cell) for row in sheet.rows() for cell in row if re.fullmatch(r"[\d.]+", cell or "")}
+        assert figures <= stored, item.label
+
+
+@pytest.mark.parametrize("share", [28.07, 50, 33.33])
+@pytest.mark.parametrize("unit", ["klb", "mt"])
+def test_printed_limits_are_rounded_down_and_the_sectors_never_pass_the_acl(share, unit):
+    results = run(with_shares(share) + f"units {unit}", 50)
+    [table] = first_page(run_of(results)).limits
+    printed = columns(table)
+    exact = {("Limits on landings", role): limits(results, role) for role in ("OFL", "ABC", "ACL")}
+    for role, sector in (("ACL", "commercial"), ("ACL", "recreational"), ("ACT", "recreational")):
+        exact[f"{role} by sector", sector] = limits(results, role, sector=sector)
+    for name, by_year in exact.items():
+        for cell, value in zip(printed[name], by_year.values(), strict=True):
+            assert 0 <= value - number(cell) < 10 ** -len(cell.partition(".")[2])
+    sectors = (printed["ACL by sector", sector] for sector in ("commercial", "recreational"))
+    for whole, *parts in zip(printed["Limits on landings", "ACL"], *sectors, strict=True):
+        assert sum(map(number, parts)) <= number(whole) + 1e-9
+
+
+def test_word_and_the_workbook_have_the_limits_and_the_authors_table(tmp_path):
+    results = run(with_shares(28.07), 50)
+    word, workbook = render(results, tmp_path, "docx", "xlsx")
+    assert_word_and_the_workbook_have_each_table(results, word, workbook)
+    titles = [item.body.title for item in tables_of(results)]
+    assert titles[:3] == ["The options.", "Advice: Catch limits, 2022–2026.", "Mine."]
+    text = spaced(" ".join(paragraph.text for paragraph in docx.Document(word).paragraphs))
+    assert "the recreational ACT is 85% of its ACL" in text and "the current limit, 300 klb" in text
+
+
+def test_a_long_decision_table_keeps_each_scenario_whole_and_reaches_word_and_the_workbook(lone, tmp_path):
+    text = lone + lone.replace("assessment", 'state again "Again"') + "through 2050\n"
+    text += 'scenario a { F = F40 }; scenario b { F = 0 }; table "States" { of a, b; show total_yield, ssb }'
+    results = run(text, 10)
+    first, second, figure = (item.body for item in contents_of(results).own_tables)
+    assert (first.rows[0].cells[0], second.rows[0].cells[0], second.title) == ("a", "b", "States, continued.")
+    assert [len(panel.lines) for panel in figure.panels] == [2, 2]
+    assert_word_and_the_workbook_have_each_table(results, *render(results, tmp_path, "docx", "xlsx"))
+
+
+def test_the_methods_give_the_draws_and_both_cvs_of_the_ofl_and_the_bands_have_width_at_once(lone):
+    results = run(lone + "F = F40; through 2026", 500)
+    spread, first = results.plan.stock.uncertainty, run_of(results).outcomes[0].years[0]
+    said = prose(results)
+    assert f"σ1 = {spread.start:.3f}, σ0 = {spread.productivity:.3f} and ρ = {spread.correlation:.3f}" in said
+    assert f"OFL of {first.year} a CV of {first.ofl_cv:.2f}, and the file gives it 0.29" in said
+    [figure] = [item.body for item in contents_of(results).scenarios[0].items if item.kind == "Figure"]
+    years, low, high = figure.panels[0].band
+    assert high[years.index(first.year)] > 2 * low[years.index(first.year)]
+
+
+@needs_shared
+@needs_pdf
+@pytest.mark.slow
+@pytest.mark.parametrize("council", ["pacific", "north-pacific", "gulf", "south-atlantic"])
+def test_each_recipe_has_its_limits_on_page_2_verifies_and_reaches_word_and_the_workbook(here, council):
+    recipes = (SHARED / "council.md").read_text(encoding="utf-8")
+    recipe = re.search(rf"(?s)```bsb\n(# {council}\b.*?)```", recipes)[1]
+    for name in re.findall(r'assessment "(.*)"', recipe):
+        shutil.copy(SS3 / name, here)
+    (here / "memo.bsb").write_text(recipe, encoding="utf-8")
+    results = bsbc.run(bsbc.compile_file("memo.bsb", replicates=200))
+    pdf, word, workbook = render(results, here, "pdf", "docx", "xlsx")
+    reader, page = PdfReader(pdf), squeezed(pages_of(pdf)[1])
+    assert reader.get_destination_page_number(reader.named_destinations["details"]) == 2
+    first = first_page(run_of(results))
+    [table] = first.limits
+    assert all(squeezed("".join(row.with_flags())) in page for row in (*first.vote.rows, *table.rows))
+    assert {"from today", "highest risk"} < set(first.vote.columns)
+    assert set(results.advice["role"]) - {"adopted"} <= {
+        *table.columns,
+        *(group.heading.removesuffix(" by sector") for group in table.groups),
+    }
+    assert "is confirmed" in cli("verify", pdf).output
+    assert_word_and_the_workbook_have_each_table(results, word, workbook)
