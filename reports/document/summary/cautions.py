@@ -133,7 +133,7 @@ def on_the_choice(run: Run) -> list[Caution]:
 
 
 def on_the_model(run: Run) -> list[Caution]:
-    return [_worded(finding) for finding in run.findings if finding.topic in _WORKINGS]
+    return [_worded(finding) for finding in run.findings if finding.topic in (*_WORKINGS, "Allocation")]
 
 
 def _missing(run: Run, options: Sequence[Option]) -> set[str]:

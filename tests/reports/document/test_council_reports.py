@@ -110,8 +110,9 @@ def test_the_methods_give_the_draws_and_both_cvs_of_the_ofl_and_the_bands_have_w
 def test_each_recipe_has_its_limits_on_page_2_verifies_and_reaches_word_and_the_workbook(here, council):
     recipes = (SHARED / "council.md").read_text(encoding="utf-8")
     recipe = re.search(rf"(?s)```bsb\n(# {council}\b.*?)```", recipes)[1]
+    given = []
     for name in re.findall(r'assessment "(.*)"', recipe):
-        shutil.copy(SS3 / name, here)
+        given += ["--assessment", shutil.copy(SS3 / name, here)]
     (here / "memo.bsb").write_text(recipe, encoding="utf-8")
     results = bsbc.run(bsbc.compile_file("memo.bsb", replicates=200))
     pdf, word, workbook = render(results, here, "pdf", "docx", "xlsx")
@@ -125,5 +126,6 @@ def test_each_recipe_has_its_limits_on_page_2_verifies_and_reaches_word_and_the_
         *table.columns,
         *(group.heading.removesuffix(" by sector") for group in table.groups),
     }
-    assert "is confirmed" in cli("verify", pdf).output
+    verified = cli("verify", pdf, *given)
+    assert verified.exit_code == 0 and "is confirmed" in verified.output
     assert_word_and_the_workbook_have_each_table(results, word, workbook)

@@ -164,7 +164,7 @@ def test_a_caution_is_words_at_its_figure_and_the_models_workings_come_later():
 
 
 def test_a_fixed_catch_is_not_called_noisy_for_the_noise_of_its_ofl():
-    results = run('through 2027; landings 30 klb from 2026; advice "A" { ABC main }', 100)
+    results = run('through 2027; landings 30 klb from 2026; discards proportional; advice "A" { ABC main }', 100)
     assert "for the OFL of" in warned(results, "simulation error is over")
     assert page(results).vote.rows[0].flags == {}
 
@@ -195,7 +195,8 @@ def test_uncertainty_none_prints_no_probability_but_a_solves_own(lone):
     assert "`uncertainty none`" in none.basis and not re.search(r"risk|probability", none.risk)
     assert not re.search("(?i)overfish|chance", " ".join(headings(none.vote) + headings(none.limits[0])))
     solved = run(lone + "uncertainty none; through 2040; F solve pr_rebuild(2040) = 0.5", 50)
-    assert column(page(solved).vote, "chance") == [f"{solved.solutions['achieved'].item():.3f}", "–"]
+    assert column(page(solved).vote, "Result")[0] == f"{solved.solutions['achieved'].item():.3f}"
+    assert not re.search(r"\d\.\d{3}", page(solved).vote.rows[1].cells[-1])
     assert "probabilities are no true risks" in prose(solved)
 
 
@@ -264,7 +265,7 @@ def test_a_stock_with_no_name_is_told_once_how_to_get_one(lone):
 
 
 def test_scenarios_that_differ_in_one_number_share_their_rules():
-    text = "scenario a { F = 0.1; discards current; recruitment recent }; scenario b extends a { F = 0.2 }"
+    text = "scenario a { F = 0.1; recruitment recent; overage 5% }; scenario b extends a { F = 0.2 }"
     first, second = contents_of(run(SNAPPER + text, 20)).scenarios
     assert (first.like, second.like) == ("", "a") and len(first.rules) > len(second.rules) == 1
     assert "0.2" in second.rules[0][1]
