@@ -164,7 +164,9 @@ def test_a_caution_is_words_at_its_figure_and_the_models_workings_come_later():
 
 
 def test_a_fixed_catch_is_not_called_noisy_for_the_noise_of_its_ofl():
-    results = run('through 2027; landings 30 klb from 2026; discards proportional; advice "A" { ABC main }', 100)
+    results = run(
+        'through 2027; landings 30 klb from 2026; discards proportional; advice "A" { ABC main }', 100
+    )
     assert "for the OFL of" in warned(results, "simulation error is over")
     assert page(results).vote.rows[0].flags == {}
 
