@@ -13,6 +13,7 @@ import traceback
 import warnings
 from pathlib import Path
 
+import memos
 import ss3_report
 import synthetic
 from ss3_twin import Model
@@ -134,6 +135,8 @@ def requests(seed, folder):
     draw = random.Random(seed)
     lines = draw.choice(REQUESTS).splitlines() if draw.random() < 0.4 else []
     pool = LINES if lines or draw.random() < 0.6 else RULES  # Most LINES are from mistakes, and never run.
+    if draw.random() < 0.25:
+        lines, pool = list(memos.OPENING), memos.every_statement()
     for _ in range(draw.randrange(0 if lines else 1, 5)):
         lines.insert(draw.randint(0, len(lines)), draw.choice(pool))
     path = folder / "memo.bsb"

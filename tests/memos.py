@@ -146,8 +146,20 @@ FIXED = [
 ]
 
 
+OPENING = [
+    *(spellings[0] for spellings in (*FIXED, MEMO_SETTINGS[-1][0])),
+    "scenario current { discards current }",
+]
+
+
 def dated(spellings, period):
     return tuple(text.replace("@", period) if "@" in text else f"{text} {period}" for text in spellings)
+
+
+def every_statement():
+    """Each spelling of each statement, as a line for the top of a memo that opens with OPENING."""
+    groups = *SLOTS, *SCENARIO_SETTINGS, *MEMO_SETTINGS[:-1]
+    return [text for group in groups for spellings in group for text in dated(spellings, "")]
 
 
 @st.composite

@@ -2,6 +2,7 @@
 
 import gzip
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -10,7 +11,7 @@ import zipfile
 
 import pytest
 import synthetic
-from support import COMMAND, EXAMPLES, cli, posix_only, process
+from support import COMMAND, EXAMPLES, cli, posix_only, process, slow
 
 import bsbc
 from bsbc.runtime.plan.model import inputs_of
@@ -84,6 +85,7 @@ def deep_use(path):
     ],
     ids=lambda value: value if isinstance(value, str) and len(value) < 30 else "",
 )
+@pytest.mark.slow
 def test_limits_are_refused_under_a_cap_on_memory_and_time(here, memo, prepare, message):
     (here / "memo.bsb").write_text(memo)
     if prepare:
@@ -136,6 +138,7 @@ def test_ctrl_c_while_the_kernel_compiles_leaves_earlier_output_whole(here):
 
 
 @posix_only
+@pytest.mark.slow
 def test_a_full_disk_leaves_earlier_output_whole(here):
     cli("compile", ONE_LINE, "--csv", "--html", "--replicates", 10)
     before = contents(here)
@@ -157,6 +160,7 @@ print(round(out[0], 9))
 """
 
 
+@pytest.mark.slow
 def test_two_first_runs_at_once_then_a_damaged_cache_then_an_unwritable_one(here):
     cache = here / "cache"
 
@@ -200,17 +204,16 @@ def test_two_whole_first_runs_at_once_write_the_same_files(here):
     assert contents(here / "one") == contents(here / "two") == contents(here / "three") != {}
 
 
-@pytest.mark.parametrize("encoding", ["ascii", "cp437"])
+@pytest.mark.parametrize("encoding", ["ascii", slow("cp437")])
 def test_no_encoding_error_on_a_narrow_console(here, encoding):
     (here / "mémo.bsb").write_text('title "Año ≥ 魚"\n' + ONE_LINE.read_text(), encoding="utf-8")
     (here / "bad.bsb").write_text("F = 魚 “x”", encoding="utf-8")
     environment = {"PYTHONIOENCODING": encoding}
     good, bad = (
-        process("compile", name, "--html", "--replicates", 300, env=environment)
-        for name in ("mémo.bsb", "bad.bsb")
+        process("compile", name, "--replicates", 300, env=environment) for name in ("mémo.bsb", "bad.bsb")
     )
     assert (good.returncode, bad.returncode) == (0, 1)
-    assert b"Wrote memo.html" in good.stdout.replace(b"\x82", b"e") and b'F = ? "x"' in bad.stderr
+    assert re.search(rb"rebuil\w+ in 2034", good.stdout) and b'F = ? "x"' in bad.stderr
 
 
 @posix_only
@@ -222,6 +225,7 @@ def test_a_closed_pipe_is_quiet():
 
 
 @posix_only
+@pytest.mark.slow
 def test_a_terminal_gets_a_progress_bar():
     import pty
 

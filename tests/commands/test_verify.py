@@ -7,7 +7,7 @@ import shutil
 
 import pytest
 from pypdf import PdfReader, PdfWriter
-from support import ROOT, cli, needs_pdf, process
+from support import ROOT, cli, needs_pdf, process, slow
 
 import bsbc
 from bsbc.reports.document import assembly
@@ -72,7 +72,7 @@ def test_a_fresh_pdf_verifies_far_from_its_files(folder, here):
     assert tampered(folder, "memo.bsb", lambda data: data).exit_code == 0
 
 
-@pytest.mark.parametrize("cover_tracks", [False, True])
+@pytest.mark.parametrize("cover_tracks", [slow(False), True])
 @pytest.mark.parametrize(
     ("name", "old", "new", "said"),
     [
@@ -105,6 +105,7 @@ def test_pages_that_do_not_show_the_numbers_fail(folder, here):
     )
 
 
+@pytest.mark.slow
 def test_each_digit_changed_on_the_summarys_pages_is_found(here, monkeypatch):
     changes = {
         "sets an ABC of": r"(sets an ABC of [\d,]*)\d",
@@ -139,6 +140,7 @@ def test_each_digit_changed_on_the_summarys_pages_is_found(here, monkeypatch):
         (lambda own: None, "does not list its Summary"),
     ],
 )
+@pytest.mark.slow
 def test_a_record_cannot_vouch_for_another_summary(folder, here, change, said):
     def changed(data):
         record = json.loads(data)
@@ -161,6 +163,7 @@ def test_a_pdf_of_the_first_release_verifies_and_its_summary_is_not_vouched_for(
     assert "Its Summary, prose, figures and other printed tables are not compared." in done.stdout
 
 
+@pytest.mark.slow
 def test_a_style_qualifies_the_verdict_as_it_can_show_other_numbers(here):
     (here / "look.css").write_text(
         'td { color: transparent } td::before { content: "999"; position: absolute; color: black }'
@@ -182,6 +185,7 @@ def test_names_resolve_among_the_attachments_alone(folder, here):
         assert "must not be read" not in done.output
 
 
+@pytest.mark.slow
 def test_an_assessment_that_is_not_bundled_is_asked_for_by_hash(stock, here):
     shutil.copytree(stock, here, dirs_exist_ok=True)
     (here / "memo.bsb").write_text('use "stock.bsb"; through 2023; replicates 50')

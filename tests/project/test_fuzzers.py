@@ -1,13 +1,11 @@
-"""A quick, seeded run of the fuzzers."""
+"""A short, seeded run of the fuzzers."""
 
 import fuzz
 import pytest
-from support import slow
 
 
-@pytest.mark.parametrize(
-    ("target", "inputs"), [(fuzz.requests, 300), slow(fuzz.rdat, 200), slow(fuzz.sso, 100)]
-)
+@pytest.mark.parametrize(("target", "inputs"), [(fuzz.requests, 300), (fuzz.rdat, 200), (fuzz.sso, 100)])
+@pytest.mark.slow
 def test_the_only_outcomes_are_a_result_or_a_diagnostic(tmp_path, target, inputs):
     sound = sum(target(seed, tmp_path) for seed in range(inputs))
     assert inputs / 20 < sound < inputs

@@ -42,10 +42,11 @@ def dotted_names(trees):
                     imported[name.asname or package] = name.name if name.asname else package
         found |= set(imported.values())
         for node in ast.walk(tree):
-            if isinstance(node, ast.Attribute) and re.fullmatch(r"[\w.]+", written := ast.unparse(node)):
-                first, _, rest = written.partition(".")
-                if first in imported:
-                    found.add(f"{imported[first]}.{rest}")
+            parts = []
+            while isinstance(node, ast.Attribute):
+                node, parts = node.value, [node.attr, *parts]
+            if isinstance(node, ast.Name) and node.id in imported:
+                found.add(".".join([imported[node.id], *parts]))
     return found
 
 
@@ -78,6 +79,11 @@ def private_attributes(trees):
 
 
 @cache
+def our_dotted_names():
+    return dotted_names(our_source())
+
+
+@cache
 def libraries_private_names():
     """They are read, and not imported, as WeasyPrint cannot be imported without Pango."""
     found = set()
@@ -92,7 +98,7 @@ def libraries_private_names():
     "library", [pytest.param(name, marks=[needs_pango] if name == "weasyprint" else []) for name in LIBRARIES]
 )
 def test_each_name_that_we_import_is_there(library):
-    names = [name for name in dotted_names(our_source()) if name.partition(".")[0] == library]
+    names = [name for name in our_dotted_names() if name.partition(".")[0] == library]
     assert names and [name for name in names if not exists(name)] == []
 
 

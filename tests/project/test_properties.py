@@ -53,15 +53,12 @@ def formatted(text):
 
 def test_every_statement_that_the_memos_are_made_of_compiles():
     """The properties below pass over any memo that does not compile, so a wrong spelling here would go unseen."""
-    groups = *memos.SLOTS, *memos.SCENARIO_SETTINGS, *memos.MEMO_SETTINGS[:-1]
-    head = memos.written(([*memos.FIXED, memos.MEMO_SETTINGS[-1][0]], [("current", None, [])]))
-    for spellings in (spellings for group in groups for spellings in group):
-        for text in memos.dated(spellings, ""):
-            inside = f"scenario other {{ {text}; discards current }}" if spellings in memos.LANDINGS else text
-            assert bsbc.compile_text(head + inside).scenarios, text
+    for text in memos.every_statement():
+        assert bsbc.compile_text("\n".join([*memos.OPENING, text])).scenarios, text
 
 
 @given(memos.memos(), seeds)
+@pytest.mark.slow
 def test_order_and_spelling_change_neither_the_plan_nor_the_diff(memo, seed):
     plain = side(memos.written(memo))
     shuffled = bsbc.compile_text(memos.written(memo, seed))
@@ -84,6 +81,7 @@ def test_order_changes_no_number_and_a_plan_survives_json(memo, seed):
 
 
 @given(memos.memos(), seeds)
+@pytest.mark.slow
 def test_fmt_is_idempotent_and_keeps_the_plan(memo, seed):
     text = memos.written(memo, seed)
     plan, once = side(text).plan, formatted(text)
@@ -145,6 +143,7 @@ def test_fish_are_conserved(stock, F_landed, F_discard, more):
 
 @settings(max_examples=30)
 @given(rates, rates, st.sampled_from(["F", "discards current; F_landed", "F_landed 0.2; F_discard"]))
+@pytest.mark.slow
 def test_more_f_never_raises_ssb_under_constant_recruitment(low, extra, variable):
     light, heavy = (values(run(f"recruitment recent; {variable} = {F:.4f}", 100)) for F in (low, low + extra))
     assert all(heavy[key] <= light[key] for key in light if key[1] in ("ssb", "pr_rebuild"))

@@ -106,6 +106,7 @@ def test_the_addendum_took_its_benchmarks_on_a_grid_of_f_with_population_weights
 
 
 @pytest.mark.parametrize("memo", BANDS)
+@pytest.mark.slow
 def test_unpinned_medians_and_probabilities_are_in_their_bands(memo):
     rows = beside_published(memo, unpinned(memo)).filter(pl.col("statistic") != "base").rows(named=True)
     for row in rows:

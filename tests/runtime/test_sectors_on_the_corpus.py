@@ -14,6 +14,7 @@ FILES = sorted(path for path in (SHARED / "bam-corpus").glob("*") if not path.na
 
 
 @pytest.mark.parametrize("path", FILES, ids=lambda path: path.name)
+@pytest.mark.slow
 def test_quotas_a_split_and_an_advice(path):
     stock = load_assessment(path)
     first, *rest = dict.fromkeys([*stock.fishing.active("landings"), *stock.fishing.active("discards")])

@@ -25,6 +25,7 @@ def is_marked_stale(page):
 
 
 @needs_browser
+@pytest.mark.slow
 def test_a_meeting(here, context):
     memo, page, complaints = here / "memo.bsb", context.new_page(), []
     page.on("console", lambda message: complaints.append(message.text))

@@ -203,6 +203,7 @@ def test_a_fish_landed_under_an_18_inch_minimum_is_a_large_one():
 
 @settings(max_examples=12)
 @given(st.lists(st.integers(70, 220), min_size=2, max_size=2, unique=True).map(sorted))
+@pytest.mark.slow
 def test_a_slot_and_the_fish_above_it_are_the_minimum_and_a_higher_one_lands_no_more(tenths):
     low, high = (f"{length / 10}in" for length in tenths)
     slot, above, plain = (landed_today(f"size_limit {x} modelled") for x in (f"{low} to {high}", high, low))

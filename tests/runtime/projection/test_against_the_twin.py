@@ -3,7 +3,7 @@
 import pytest
 import synthetic
 import twin
-from support import run, values
+from support import run, slow, values
 from twin_runs import FITS, REPLICATES, YEARS, assert_agree, draws_of, rebuilt, replicates
 
 HEAD = 'use "stock.bsb"; management from 2023; through 2028\n'
@@ -97,7 +97,10 @@ CASES = {
 }
 
 
-@pytest.mark.parametrize("request_text", CASES)
+# The twin is slow where each replicate has an F of its own, so few of those cases are in the usual run.
+@pytest.mark.parametrize(
+    "request_text", [slow(text) if "klb;" in text and text.count(";") > 1 else text for text in CASES]
+)
 def test_every_statistic_agrees(stock, request_text):
     ours = values(run(HEAD + request_text, REPLICATES, stock / "memo.bsb"))
     base, drawn = replicates(CASES[request_text])
@@ -106,6 +109,7 @@ def test_every_statistic_agrees(stock, request_text):
 
 
 @pytest.mark.parametrize("curve", [True, False])
+@pytest.mark.slow
 def test_the_stocks_conventions(tmp_path, curve):
     """A curve stays in the units that it was fitted in, whatever the memo measures."""
     synthetic.write_stock(tmp_path, curve=curve)
@@ -128,6 +132,7 @@ def test_the_stocks_conventions(tmp_path, curve):
         ("closure by_age { rG 40% }; reallocate 1.5", {"by_age": {"rG": 0.4}, "reallocate": 1.5}),
     ],
 )
+@pytest.mark.slow
 def test_recomputed_benchmarks(stock, statements, rule):
     results = run(f"{HEAD}F = 0.8 * F40; benchmarks recomputed; {statements}", REPLICATES, stock / "memo.bsb")
     base, drawn = replicates(lambda fit: rule | {"F": 0.8 * fit.benchmark(40, rule)[0]}, basis=rule)
@@ -152,6 +157,7 @@ def test_recomputed_benchmarks(stock, statements, rule):
         ("F = 0.1; reallocate solve GOAL", lambda fit, x: {"F": 0.1, "reallocate": x}),
     ],
 )
+@pytest.mark.slow
 def test_a_solve_is_the_largest_value_that_meets_the_goal(stock, statements, rule):
     results = run(HEAD + statements.replace("GOAL", "pr_rebuild(2028) = 0.4"), REPLICATES, stock / "memo.bsb")
     [(value, status)] = results.solutions.select("multiplier", "status").rows()
@@ -188,6 +194,7 @@ def test_a_sectors_discards_are_its_fleets_part_at_each_age(stock):
 
 
 @pytest.mark.parametrize(("benchmark", "longer"), [(40, False), (92, True)])
+@pytest.mark.slow
 def test_rebuilding_time(stock, benchmark, longer):
     text = f"{HEAD}benchmark F{benchmark}; rebuilding_time; F = 0.2"
     ours = dict(run(text, REPLICATES, stock / "memo.bsb").rebuilding.select("quantity", "years").rows())

@@ -50,6 +50,7 @@ def projected(stock, discards, regulation, *statements):
 
 @settings(max_examples=25)
 @given(stocks, rules, rules, discards, regulations)
+@pytest.mark.slow
 def test_sectors_add_up_in_the_base_run_and_their_order_changes_nothing(
     stock, one, other, discards, regulation
 ):

@@ -133,7 +133,12 @@ def compare(results, base, drawn, scenario="main"):
         assert_agree(by_sector(results, sector, scenario), base, drawn, BY_SECTOR + intended, sector, 1e-9)
 
 
-@pytest.mark.parametrize("request_text", [slow(text) if "split" in text else text for text in CASES])
+def has_several_quotas(text):
+    """The twin meets them one at a time, and goes round until none moves."""
+    return "split" in text or ("for recreational" in text and ("klb" in text or "ofl" in text))
+
+
+@pytest.mark.parametrize("request_text", [slow(text) if has_several_quotas(text) else text for text in CASES])
 def test_every_statistic_and_risk_agrees(stock, request_text):
     results = run(HEAD + request_text, REPLICATES, stock / "memo.bsb")
     base, drawn = replicates(CASES[request_text], years=YEARS)
@@ -239,6 +244,7 @@ def test_an_advices_risks_are_those_of_its_landings_fixed_with_no_ramp_or_split(
         ),
     ],
 )
+@pytest.mark.slow
 def test_a_solve_is_the_largest_value_within_its_risk(stock, statements, rule, risk):
     head = HEAD.replace("; msst 75%", "") if "msst" in statements else HEAD
     [(value, achieved, status)] = (

@@ -79,7 +79,10 @@ def test_an_ofl_that_is_not_at_the_benchmark_is_named_with_the_stocks_own(rule, 
 class TestAnAmountUnderAnInheritedF:
     @needs_shared
     def test_the_number_stays_and_is_warned_of(self):
-        head = report_of("sablefish-2015") + "uncertainty none; management from 2017; through 2017; F = F45\n"
+        head = (
+            report_of("sablefish-2015")
+            + "interim F = forecast; management from 2017; through 2017; F = F45\n"
+        )
         left, settled = (
             run(f"{head}scenario a {{ landings 3000 mt{more} }}", 10)
             for more in ("", "; discards proportional")

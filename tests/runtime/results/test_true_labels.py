@@ -104,6 +104,7 @@ def test_a_recomputed_benchmark_has_its_f_on_the_scale_of_the_projections(here):
         ("landings {} from 2022; discards proportional", "pr_overfishing(2022..2044) = 0.3"),
     ],
 )
+@pytest.mark.slow
 def test_a_printed_limit_meets_its_goal_when_it_is_typed_back(here, statement, goal):
     text, is_catch = "use sedar73; through 2044; " + statement, "landings" in statement
     solved = text.format(f"solve {goal}")
