@@ -3,7 +3,7 @@
 import re
 
 from bsbc.grammar.diagnostics import Diagnostic, Span, nearest
-from bsbc.grammar.keywords import STATEMENTS
+from bsbc.grammar.keywords import CATCH_UNITS, STATEMENTS
 from bsbc.grammar.lexer import Token
 from bsbc.grammar.machine import END, expected_after, spellings
 
@@ -42,6 +42,13 @@ _EXAMPLES_BY_WORD = {
     "then": "landings 68 then 61 then 54 klb from 2026",
 }
 """For a statement or a line that holds one of these words, an example that says more than its usual one."""
+_MULTIPLES = {
+    "ACL": "ACL = 95% * ABC",
+    "ACT": "ACT = 85% * ACL",
+    "LANDINGS": "landings = 90% * ofl",
+    "TOTAL_YIELD": "total_yield = 90% * ofl",
+}
+"""How to multiply, after each first word that takes no rate."""
 _OTHER_NAMES = {
     "catch": "landings",
     "quota": "landings",
@@ -157,7 +164,7 @@ def explain(tokens: list[Token], index: int, context: str) -> Diagnostic:
             found.value, [*words, *units, *(b for b in benchmarks if b != "F")]
         ):
             like = f"did you mean `{guess}`? For example: `{example}`"
-    if found and not (context == "IN_ADVICE" and tokens[0].role):
+    if found and keyword != "limits_count" and not (context == "IN_ADVICE" and tokens[0].role):
         # The first number of `40-10` may have been taken already, as that of a ramp or a rate.
         start = index - 1 if found.is_symbol("-") else index
         like = staff_hint(tokens[start:]) or like
@@ -212,6 +219,13 @@ def _common_slip(tokens: list[Token], index: int, expected: set[str], keyword: s
             f"`{found.value}` is not a unit that bsbc knows",
             "write `mt` for metric tons; a short ton is `2 klb`",
         )
+    if found.is_symbol(",") and "THEN" in expected and before.role in ("NUMBER", "CATCH_UNIT"):
+        return (
+            "the amounts of a series are joined by `then`",
+            "write it like `landings 68 then 61 then 54 klb`",
+        )
+    if tokens[0].role in ("ACL", "ACT") and before.role == "NUMBER" and word in CATCH_UNITS:
+        return _amount_as_a_limit(tokens[0].role, f"{before.value} {found.value}")
     if before.role == "NEW_NAME" and found.kind in ("word", "number", "symbol") and keyword == "scenario":
         if not nearest(word, ["extends"]):
             return (
@@ -262,5 +276,17 @@ def _common_slip(tokens: list[Token], index: int, expected: set[str], keyword: s
         and "STAR" in expected
         and re.fullmatch(r"of|current|forecast|f[\dm].*|b\d.*", word)
     ):
+        if example := _MULTIPLES.get(tokens[0].role):
+            return (
+                "a `*` is missing between the share and what it is a share of",
+                f"write it like `{example}`",
+            )
         return "a `*` is missing before the rate", "write it like `75% * Fmsy`"
     return None
+
+
+def _amount_as_a_limit(role: str, amount: str) -> tuple[str, str]:
+    if role == "ACT":
+        return "an ACT is a share of the ACL, and not an amount", "write it like `ACT = 85% * ACL`"
+    hint = f"put the amount in a scenario, like `scenario quota {{ landings {amount} }}`, and write `ACL quota` here"
+    return "an ACL is a share of the ABC or a scenario's catch, and not an amount", hint

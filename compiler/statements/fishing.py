@@ -143,9 +143,8 @@ class FishingRules:
                 return self._pstar(written, variable, sector)
             case s.Scaled(multiple=multiple, catch=inner):
                 rule = self._catch_level(inner, statement, sector)
-                if p.uses_benchmark(rule):
-                    return _times(rule, bounded(multiple, "a share of the OFL", 0, 10))
-                return _times(rule, bounded(multiple, "a multiplier", 0, 1000))
+                what = "a share of the OFL" if p.uses_benchmark(rule) else "the multiplier of a catch"
+                return _times(rule, _catch_multiple(multiple, what))
             case s.Quantity():
                 return scope.amount(written, catch)
             case s.Series(amounts=amounts):
@@ -237,3 +236,12 @@ class FishingRules:
             first_year=first if first < last else None,
             sector=group.name if group else None,
         )
+
+
+def _catch_multiple(number: s.Number, what: str) -> float:
+    """Over 10, it is far likelier to be a percentage that has lost its sign."""
+    if 10 < number.value <= 200 and not number.percent:
+        text = number.span.text
+        message = f"{what} must be from 0 to 10, and this is {text}"
+        raise fault(message, number.span, f"for {text} percent, write `{text}%`")
+    return bounded(number, what, 0, 10)
