@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 import numpy_version
@@ -10,8 +9,7 @@ from timing import SEA_BASS, Row, in_turn, ratio_row, timed
 
 import bsbc
 from bsbc.compiler.inputs import bundled
-from bsbc.runtime.kernel import cache, mortality, population, vectors
-from bsbc.runtime.kernel import quotas as newton
+from bsbc.runtime.kernel import compiling, entries
 from bsbc.runtime.projection.engine import Engine
 from bsbc.runtime.projection.rules import Rulebook
 from bsbc.runtime.projection.steps import MEASURES, Flow, Watch
@@ -67,17 +65,23 @@ def kernel() -> Iterator[Row]:
     slow, fast = in_turn(timed(lambda: list(map(repeat, apart))), timed(lambda: two.map(repeat, apart)), 10)
     yield "  two unrelated runs at once", f"{slow / fast:.2f}x", "for comparison", None
 
-    cache.compile_kernels()  # numba cannot show code that came from its cache.
-    hot: list[Any] = [vectors.total, population._age, mortality.step_apart, newton._measure]
+    # numba cannot show code that came from its cache.
+    hot = entries.PROJECT, entries.STEP_APART, entries.MEASURE_YEAR, entries.STEP_SEASONS
+    listings = [compiling.compiled(entry).code.inspect_llvm() for entry in hot]
     widths = [
         max(
-            map(int, re.findall(r"fmul[a-z ]* <(\d+) x double>", "".join(function.inspect_llvm().values()))),
+            map(
+                int,
+                re.findall(
+                    r"fmul[a-z ]* <(\d+) x double>", code if isinstance(code, str) else "".join(code.values())
+                ),
+            ),
             default=1,
         )
-        for function in hot
+        for code in listings
     ]
     yield (
-        "vector width of the four hot loops",
+        "vector width of the four hot kernels",
         f"{', '.join(map(str, widths))} doubles",
         "SIMD",
         min(widths) > 1,

@@ -8,6 +8,9 @@ import synthetic
 from absent_programs import pytest_collection_modifyitems, pytest_runtest_makereport  # noqa: F401
 from hypothesis import HealthCheck, settings
 
+from bsbc.runtime.kernel import cache, entries
+from bsbc.runtime.support.progress import silent
+
 # One cache for the whole run, so that the kernel compiles once and the user's own cache is left alone.
 os.environ.setdefault("BSBC_CACHE_DIR", str(Path(tempfile.gettempdir()) / "bsbc-test-cache"))
 pytest.register_assert_rewrite("twin_runs")
@@ -15,6 +18,12 @@ settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+
+
+def pytest_sessionstart(session):
+    """Compile every kernel before any test starts, as a first run has more to say than the tests expect."""
+    if not hasattr(session.config, "workerinput"):
+        cache.prepare(entries.ENTRIES.values(), silent)
 
 
 @pytest.fixture(scope="session")

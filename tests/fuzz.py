@@ -13,6 +13,7 @@ import traceback
 import warnings
 from pathlib import Path
 
+import linked_models
 import memos
 import ss3_report
 import synthetic
@@ -98,6 +99,13 @@ MODELS = [
         Model(sexes=1, spawn_month=4, settlements=((0, 0.5), (1, 0.1)), varying=True, research=True),
         ss3_report.NEWEST,
     ),
+]
+LINKED_MODELS = [
+    *(
+        linked_models.STRUCTURES[name]
+        for name in ("everything", "late spawning", "areas under Pope", "platoons")
+    ),
+    *(linked_models.CURVES[function] for function in (4, 7, 9, 10)),
 ]
 SSO_WORDS = [
     *NUMBERS,
@@ -206,7 +214,8 @@ def rdat(seed, folder):
 
 def sso(seed, folder):
     draw = random.Random(seed)
-    lines = ss3_report.report(*draw.choice(MODELS)).split("\n")
+    linked = linked_models.linked_report(draw.choice(LINKED_MODELS))
+    lines = draw.choice([ss3_report.report(*draw.choice(MODELS)), linked]).split("\n")
     # Most lines are numbers at age, so aim half of the changes at the start of a table.
     starts = [place + 1 for place, line in enumerate(lines[:-1]) if not line]
     for _ in range(draw.choice([1, 1, 1, 2, 4])):

@@ -23,20 +23,7 @@ def report(model=None, version=USUAL, digits=6, profile=True, errors=None):
 
     `errors` are the CVs of the report's standard errors. Without them each is 0, as when the Hessian is skipped.
     """
-    writer = _Writer(model or Model(), version, digits, errors or Errors(0, 0, 0, 0))
-    tables = [
-        writer.opening(),
-        writer.parameters(),
-        writer.derived(),
-        *([] if writer.old else [writer.settlements()]),
-        writer.series(),
-        writer.recruitment(),
-        writer.selectivity(),
-        writer.numbers(),
-        writer.mortality(),
-        *([writer.profile()] if profile else []),
-    ]
-    return "".join("\n".join(table) + "\n\n" for table in tables) + "Dynamic_Bzero\nYr Area: 1\n2011 1\n"
+    return Writer(model or Model(), version, digits, errors or Errors(0, 0, 0, 0)).text(profile)
 
 
 def write_ensemble(folder, members=3, name="Report_mce_{:04}.sso", digits=6, **options):
@@ -49,7 +36,7 @@ def write_ensemble(folder, members=3, name="Report_mce_{:04}.sso", digits=6, **o
     return folder
 
 
-class _Writer:
+class Writer:
     def __init__(self, model, version, digits, errors):
         self.errors = errors
         self.model, self.version, self.digits, self.old = model, version, digits, version == OLD
@@ -59,6 +46,27 @@ class _Writer:
             "Btgt": model.rate_at_depletion(0.4),
             "MSY": model.rate_at_msy(),
         }
+
+    def text(self, profile=True):
+        tables = "".join("\n".join(table) + "\n\n" for table in self.tables(profile))
+        return tables + "Dynamic_Bzero\nYr Area: 1\n2011 1\n"
+
+    def tables(self, profile):
+        return [
+            self.opening(),
+            self.parameters(),
+            self.derived(),
+            *([] if self.old else [self.settlements()]),
+            self.series(),
+            self.recruitment(),
+            self.selectivity(),
+            self.numbers(),
+            self.mortality(),
+            *([self.profile()] if profile else []),
+        ]
+
+    def multiplier(self, rate):
+        return rate
 
     def row(self, *cells):
         return " ".join(f"{c:.{self.digits}g}" if isinstance(c, float) else str(c) for c in cells)
@@ -216,7 +224,9 @@ class _Writer:
                     state["catch"][x][kind] for kind in ((3,) if self.old else (3, 2)) for x in model.fleets
                 ]
                 labels = (place,) if self.old else (0, place, switch)
-                yield self.row(*labels, rate, state["spr"], float(state["recruits"]), *catches)
+                yield self.row(
+                    *labels, self.multiplier(rate), state["spr"], float(state["recruits"]), *catches
+                )
         if not self.old:
             words = zip((4, 5, 6), ("Fspr", "Fbtgt", "Fmsy"), self.rates.values(), strict=True)
-            yield from (self.row(f"#value {n} is {word}:", rate) for n, word, rate in words)
+            yield from (self.row(f"#value {n} is {word}:", self.multiplier(rate)) for n, word, rate in words)

@@ -49,6 +49,8 @@ class Model:
     """Whether a fleet fishes in the first forecast year alone."""
     autocorrelation: float = 0.0
     target: float = 0.373
+    highest_rate = 1
+    """What multiplies the tops of the searches for its benchmarks."""
 
     def jitter(self, value, name):
         return value * math.exp(
@@ -224,16 +226,22 @@ class Model:
         return {"spr": spr, "recruits": recruits, "ssb": recruits * spr * self.S0 / self.R0, "catch": catch}
 
     def rate_at_spr(self, share):
-        return root(lambda rate: share - self.spr(BENCH, self.at_rate(rate, True)), 0, 1.2)
+        return root(
+            lambda rate: share - self.spr(BENCH, self.at_rate(rate, True)), 0, 1.2 * self.highest_rate
+        )
 
     def rate_at_depletion(self, share):
-        return root(lambda rate: share - self.equilibrium(self.at_rate(rate, True))["ssb"] / self.S0, 0, 1.2)
+        return root(
+            lambda rate: share - self.equilibrium(self.at_rate(rate, True))["ssb"] / self.S0,
+            0,
+            1.2 * self.highest_rate,
+        )
 
     def rate_at_msy(self):
         def dead(rate):
             return sum(own[3] for own in self.equilibrium(self.at_rate(rate, True))["catch"].values())
 
-        return root(lambda rate: round(dead(rate) - dead(rate + 1e-4), 7), 0, 0.7)
+        return root(lambda rate: round(dead(rate) - dead(rate + 1e-4), 7), 0, 0.7 * self.highest_rate)
 
     def deviation(self, year):
         if year > LAST:

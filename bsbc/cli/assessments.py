@@ -83,6 +83,12 @@ def _forecast(assessment: Assessment, forecast: Forecast) -> None:
         recruitment = "a multiple of its curve"
     method = " F is a harvest rate, by Pope's approximation." if layout.harvest_rates else ""
     morphs = f" It follows these fish apart: {'; '.join(layout.morphs)}." if len(layout.morphs) > 1 else ""
+    parts = (
+        *([count(len(layout.seasons), "season")] if len(layout.seasons) > 1 else []),
+        *([count(layout.areas, "area")] if layout.areas > 1 else []),
+        *(["sex change"] if layout.sex_change else []),
+    )
+    method += f" The model has {join(parts)}." if parts else ""
     years = year_runs(forecast.years)
     say(
         wrapped(f"The file's own forecast covers {years}, with {recruitment}.{method}{morphs}"),
@@ -130,7 +136,7 @@ def _benchmarks(base: Assessment, stock: Stock | None) -> None:
     stock = stock or Stock(
         assessment=AssessmentName(sha256=base.sha256, file=""),
         weight_unit=layout.weight_unit,
-        benchmark=layout.benchmark,
+        benchmark=base.default_benchmark,
         msy=layout.msy,
     )
     benchmarks, measure = Benchmarks(base, stock), stock.spawning_stock
@@ -185,7 +191,9 @@ def _self_check(assessment: Assessment) -> None:
         for c in assessment.provenance.checks
     ]
     say(
-        "Self-check passed: the file's own figures are reproduced.",
+        "Self-check passed: the file's own figures are reproduced."
+        if all(check.agrees for check in assessment.provenance.checks)
+        else "Self-check passed with a caution: the file's forecast is reproduced, but its benchmarks differ.",
         *filter(None, [description_of(assessment.provenance).checked]),
         table([["", "File", "Recomputed", "Allowed"], *rows], 1, "  "),
         "",

@@ -87,10 +87,17 @@ def table(rows: Sequence[Sequence[str]], text_columns: int = 1, indent: str = ""
 @contextmanager
 def progress_bar() -> Iterator[Progress]:
     """A bar on a terminal. Elsewhere, only the line that says why a first run is slow."""
+    untold = set(COMPILING)
+
+    def is_news(stage: str) -> bool:
+        was_untold = stage in untold
+        untold.discard(stage)
+        return was_untold
+
     if not sys.stderr.isatty():
 
         def quiet(stage: str, done: int, total: int | None) -> None:
-            if stage in COMPILING:
+            if is_news(stage):
                 print(f"{stage}.", file=sys.stderr, flush=True)
 
         yield quiet
@@ -105,7 +112,7 @@ def progress_bar() -> Iterator[Progress]:
         current: dict[str, progress.TaskID] = {}
 
         def show(stage: str, done: int, total: int | None) -> None:
-            if stage in COMPILING:
+            if is_news(stage):
                 bar.console.print(f"{stage}.", highlight=False)
             if stage not in current:
                 if current:

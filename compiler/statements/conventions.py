@@ -61,7 +61,7 @@ def lower_stock(sources: Sources, settings: Settings, scope: Scope) -> p.Stock:
         ),
         "weight_unit": assessment.weight_unit,
         "species": assessment.provenance.species,
-        "benchmark": assessment.layout.benchmark,
+        "benchmark": assessment.default_benchmark,
         "msy": assessment.layout.msy,
         "notices": tuple(sorted(notices - {""})),
     }

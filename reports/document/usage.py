@@ -7,7 +7,7 @@ from bsbc.runtime import plan as p
 from bsbc.runtime.fishery.parts import pooled_fleets
 from bsbc.runtime.results.run import Run
 from bsbc.runtime.support.arrays import geomean
-from bsbc.runtime.support.formatting import floored
+from bsbc.runtime.support.formatting import floored, join
 
 T = TypeVar("T")
 
@@ -35,11 +35,9 @@ class Usage:
         layout, last = run.assessment.layout, run.assessment.in_year(run.assessment.last_forecast_year)
         shared = [fleet for fleet in layout.fleets if fleet in pooled_fleets(last)]
         self.shares = [(fleet, float(last.fishing.fleets[fleet].share[0])) for fleet in shared]
-        sexes, times = (
-            ("females and males" if "male" in layout.morphs[0] else ""),
-            "settlement" in layout.morphs[0],
-        )
-        self.morphs = (sexes or "the fish") + (" of each time of settlement" if times else "")
+        kinds = [kind for kind in ("growth pattern", "settlement", "platoon") if kind in layout.morphs[0]]
+        self.morphs = "females and males" if "male" in layout.morphs[0] else "the fish"
+        self.morphs += f" of each {join(kinds).replace('settlement', 'time of settlement')}" if kinds else ""
         self.forecast_rates = any(isinstance(s, p.Rate) and s.kind == "forecast" for s in settings)
         self.solves = [s for s in settings if isinstance(s, p.Solve)]
         pstars = [s for s in settings if isinstance(s, p.Pstar)]

@@ -20,6 +20,7 @@ FRAMES = (
     "advice",
     "tables",
     "states",
+    "areas",
 )
 
 

@@ -6,6 +6,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
+from typing import Annotated
 
 import numpy as np
 import polars as pl
@@ -41,6 +42,7 @@ class _Header(Frozen):
     current_years: PositiveInt = USUAL_CURRENT_YEARS
     matched: Matched = Field(default_factory=Matched)
     standard_errors: StandardErrors | NoStandardErrors | None = None
+    ofl_benchmark: Annotated[str, Field(pattern=r"^(|Fmsy|B[0-9.]+)$")] = ""
     checksum: str = ""
     """Covers what the content hash leaves out."""
 
@@ -60,6 +62,7 @@ def bundle_bytes(assessment: Assessment) -> bytes:
         current_years=assessment.history.current_years,
         matched=assessment.stored.matched,
         standard_errors=assessment.stored.standard_errors,
+        ofl_benchmark=assessment.stored.ofl_benchmark,
     )
     header = header.model_copy(
         update={"checksum": _checksum(json.loads(header.model_dump_json()), assessment.stored)}
@@ -105,7 +108,14 @@ def _parse(data: bytes) -> Assessment:
         members = tuple(frame["member"][1:])
         errors = NOT_KEPT if version < 3 and header.layout.forecast_years else header.standard_errors
         stored = StoredFits(
-            header.layout, members, columns, header.provenance, header.current_years, header.matched, errors
+            header.layout,
+            members,
+            columns,
+            header.provenance,
+            header.current_years,
+            header.matched,
+            errors,
+            header.ofl_benchmark,
         )
         if version == 1:
             intact = stored.sha256 == header.sha256 and not (header.checksum or header.matched.columns)

@@ -15,7 +15,19 @@ from bsbc.runtime.stock.fleets import Fishing, Fleet, FleetCatch, Gear, PooledCu
 from bsbc.runtime.stock.forecast import Forecast
 from bsbc.runtime.stock.history import History, PastAtAge
 from bsbc.runtime.stock.layout import CATCHES, KG_PER_UNIT, Catch, Layout, WeightUnit
-from bsbc.runtime.stock.recruitment import BevertonHolt, Curve, NoCurve, Recruitment
+from bsbc.runtime.stock.links import Links
+from bsbc.runtime.stock.recruitment import (
+    AlphaBeta,
+    BenchmarkCurve,
+    BevertonHolt,
+    Curve,
+    FlatTopped,
+    NoCurve,
+    Recruitment,
+    Ricker,
+    RickerPower,
+    Survival,
+)
 from bsbc.runtime.stock.stored import FROM, StoredFits
 from bsbc.runtime.support.arrays import Floats, geomean, is_whole, ratio
 
@@ -95,6 +107,9 @@ def _biology(columns: Columns, layout: Layout) -> Biology:
         spawning_output=columns["spawning_output"],
         spawn_time=columns["spawn_time"],
         entry=columns.get("entry", np.tile(np.eye(1, layout.cells), (len(M), 1))),
+        links=Links.of(layout, len(M), columns.get("movement"), columns.get("sex_change"))
+        if layout.is_linked
+        else None,
         constant_M=columns.get("constant_M"),
         biomass_weight=columns.get("biomass_weight"),
         weight_klb=columns.get("weight_klb"),
@@ -104,15 +119,38 @@ def _biology(columns: Columns, layout: Layout) -> Biology:
     )
 
 
+def _curve(columns: Columns, layout: Layout) -> Curve:
+    match layout.recruitment_model:
+        case "mean" | "none":
+            return NoCurve()
+        case "beverton_holt":
+            return BevertonHolt(columns["steepness"])
+        case "alpha_beta":
+            return AlphaBeta(columns["steepness"])
+        case "flat_topped":
+            return FlatTopped(columns["steepness"])
+        case "ricker":
+            return Ricker(columns["compensation"], np.ones_like(columns["R0"]))
+        case "survival":
+            return Survival(columns["compensation"], columns["curve_power"])
+        case "ricker_power":
+            return RickerPower(columns["steepness"], columns["curve_power"])
+
+
 def _recruitment(columns: Columns, layout: Layout) -> Recruitment:
-    curve: Curve = NoCurve() if layout.recruitment_model == "mean" else BevertonHolt(columns["steepness"])
+    of_benchmarks = {name: columns.get(f"benchmark_{name}", values) for name, values in columns.items()}
     return Recruitment(
-        curve=curve,
+        curve=_curve(columns, layout),
         R0=columns["R0"],
+        S0=columns.get("S0"),
+        benchmarks=BenchmarkCurve(
+            _curve(of_benchmarks, layout), of_benchmarks["R0"], columns.get("benchmark_per_recruit")
+        ),
         sigma=columns["recruitment_sd"],
         autocorrelation=columns["autocorrelation"],
         bias_correction=columns["bias_correction"],
         gives_mean=layout.curve_gives_mean,
+        corrects_bias=layout.recruitment_model != "none",
         from_same_year=layout.same_year_recruits,
         spawners_added=columns.get("spawners_added", np.zeros_like(columns["R0"])),
     )
@@ -179,9 +217,17 @@ def _pooled(columns: Columns) -> PooledCurves:
     )
 
 
-def own_gear(columns: Columns, fleet: str) -> Gear:
-    """What the fleet takes for a unit of its own F."""
-    return Gear.releasing_none(*(columns[f"{name}/{fleet}"] for name in GEAR_COLUMNS))
+def own_gear(columns: Columns, fleet: str, seasons: str = "seasons") -> Gear:
+    """What the fleet takes for a unit of its own F. Where there are seasons, the column named spreads that F."""
+    gear = Gear.releasing_none(*(columns[f"{name}/{fleet}"] for name in GEAR_COLUMNS))
+    return gear.by_season(columns[key]) if (key := f"{seasons}/{fleet}") in columns else gear
+
+
+def _forecast_gear(columns: Columns, fleet: str, share: Floats) -> Gear | None:
+    if np.array_equal(columns.get(f"forecast_seasons/{fleet}", 0), columns.get(f"seasons/{fleet}", 0)):
+        return None
+    gear = own_gear(columns, fleet, "forecast_seasons")
+    return gear.times(share) if share.any() else gear
 
 
 def _summed_fleets(columns: Columns, layout: Layout) -> Fishing:
@@ -202,6 +248,7 @@ def _summed_fleets(columns: Columns, layout: Layout) -> Fishing:
             fixed_F=columns.get(f"fixed_F/{name}"),
             past_F=columns.get(f"past_F/{name}"),
             release_mortality=columns.get(f"release_mortality/{name}"),
+            forecast_gear=_forecast_gear(columns, name, share),
         )
     return Fishing(_pooled(columns), fleets, listed, rate_is_summed=True, discards_have_own_F=False)
 

@@ -1,8 +1,10 @@
 """Open an assessment from whatever the user has: a bundle, or a model's output with its ensemble."""
 
 import hashlib
+import re
 from contextlib import suppress
 from dataclasses import replace
+from functools import lru_cache, partial
 from pathlib import Path, PurePosixPath
 
 import numpy as np
@@ -11,7 +13,7 @@ from bsbc.runtime.assessment.archive import ARCHIVE_SUFFIX, Entry, Listing, read
 from bsbc.runtime.assessment.bundle import BUNDLE_VERSION, bundle_bytes, read_bundle
 from bsbc.runtime.assessment.columns import typed
 from bsbc.runtime.assessment.ensemble import Ensemble, in_parallel, read_ensemble
-from bsbc.runtime.assessment.reader import FoundBase
+from bsbc.runtime.assessment.reader import Beside, FoundBase
 from bsbc.runtime.assessment.readers import READERS, is_fit_file, reader_for
 from bsbc.runtime.stock.assessment import Assessment
 from bsbc.runtime.stock.stored import StoredFits
@@ -39,19 +41,20 @@ def load_assessment(
     if path.is_dir() or ARCHIVE_SUFFIX.search(path.name):
         within = _base_within(path)
         name, data = PurePosixPath(within.entry.name).name, within.entry.read()
+        beside = partial(_in_same_folder, path, PurePosixPath(within.entry.name).parent)
         if ensemble is None:
             ensemble, unused = path if within.has_ensemble else None, within.passed_over
     else:
-        name, data = path.name, read_file(path)
+        name, data, beside = path.name, read_file(path), partial(_beside, path)
     listing = Listing(ensemble, reader_for(name, data).fit_files) if ensemble else None
-    stored = _cache_file(name, data, listing, progress) if cache and listing else None
+    stored = _cache_file(name, data, beside, listing, progress) if cache and listing else None
     if stored and is_private(stored):
         mark_used(stored)
         with suppress(DataError):  # Damaged, or just dropped by another run: read the files again.
             return read_bundle(stored)
     try:
         with np.errstate(all="ignore"):  # Odd numbers are caught by the checks, which say what is wrong.
-            assessment = _import(name, data, listing, progress)
+            assessment = _import(name, data, beside, listing, progress)
     except DataError as error:
         raise error.in_file(str(path)) from error
     if unused:
@@ -79,8 +82,22 @@ def is_assessment(path: Path) -> bool:
     return path.suffix.lower() != ".bsb" and any(reader.knows(path.name, start) for reader in READERS)
 
 
-def _import(name: str, data: bytes, listing: Listing | None, progress: Progress) -> Assessment:
-    base = reader_for(name, data).read(name, data)
+def _beside(path: Path, name: str) -> bytes | None:
+    return read_file(path.with_name(name)) if path.with_name(name).is_file() else None
+
+
+def _in_same_folder(path: Path, folder: PurePosixPath, name: str) -> bytes | None:
+    """`path` is a folder or an archive, and `folder` the base run's within it."""
+    for entry in Listing(path, re.compile(re.escape(name))):
+        if PurePosixPath(entry.name).parent == folder:
+            return entry.read()
+    return None
+
+
+def _import(
+    name: str, data: bytes, beside: Beside, listing: Listing | None, progress: Progress
+) -> Assessment:
+    base = reader_for(name, data).read(name, data, lru_cache(beside))
     sha256 = hashlib.sha256(data).hexdigest()
     found = read_ensemble(listing, base, name, sha256, progress) if listing else Ensemble()
 
@@ -131,12 +148,14 @@ def _base_within(path: Path) -> FoundBase:
     return found[0]
 
 
-def _cache_file(name: str, data: bytes, listing: Listing, progress: Progress) -> Path | None:
+def _cache_file(name: str, data: bytes, beside: Beside, listing: Listing, progress: Progress) -> Path | None:
     """A name made from every byte that the import would read, and from the code that reads them."""
     if (folder := cache_folder("assessments")) is None:
         return None
     ensemble = listing.path
     key = hashlib.sha256(repr((BUNDLE_VERSION, name, ensemble.resolve().name, len(data))).encode() + data)
+    for side_file in reader_for(name, data).side_files:
+        key.update(hashlib.sha256(beside(side_file) or b"").digest())
     rooms = Path(__file__).parent, Path(__file__).parent.with_name("stock")
     for source in sorted(source for room in rooms for source in room.rglob("*.py")):
         key.update(source.read_bytes())

@@ -10,6 +10,9 @@ from bsbc.runtime.assessment.archive import Entry
 from bsbc.runtime.assessment.ensemble import BaseRun
 from bsbc.runtime.stock.provenance import Provenance
 
+Beside = Callable[[str], bytes | None]
+"""The content of one of a model's `side_files`, if it is in the base run's folder."""
+
 
 class FoundBase(NamedTuple):
     """A file in a folder or archive that may be its base run."""
@@ -43,7 +46,9 @@ class Reader:
     """Matches the name of a file that holds a fit."""
     knows: Callable[[str, bytes], bool]
     """Whether a file is this model's, by its name and its first bytes once they are unpacked."""
-    read: Callable[[str, bytes], BaseRun]
+    read: Callable[[str, bytes, Beside], BaseRun]
     """Read a base run from its name and content, and check that it gives back its own figures."""
     base_runs_in: Callable[[Path], list[FoundBase]]
     describe: Callable[[Provenance], Description]
+    side_files: tuple[str, ...] = ()
+    """The names of the model's other files that a fit may need."""

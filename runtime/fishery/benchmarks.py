@@ -49,9 +49,7 @@ class Benchmarks:
             else:
                 search = self.model.F_at_depletion if name.startswith("B") else self.model.F_at_spr
                 F = search(float(name[1:]) / 100, self.stock.max_F)
-            highest = 1.0 if self.assessment.layout.harvest_rates else np.inf
-            F_full = np.minimum(self.model.F_at_age(F).max(axis=1), highest)
-            self._known[name] = Benchmark(F, self.model.at(F), F_full)
+            self._known[name] = Benchmark(F, self.model.at(F), self.model.full_F(F))
         return self._known[name]
 
     @property
@@ -104,17 +102,17 @@ class Period:
         self.model = Equilibrium(fishery.assessment, benchmarks.stock.spawning_stock, gear, fishery.fixed())
 
     def ofl_per_fish(self, catch: str, fleets: Fleets) -> Floats:
-        """(fit, age): what a fish on 1 January adds to these fleets' catch, in weight, at the benchmark."""
+        """(fit, cell): what a fish on 1 January adds to these fleets' catch, in weight, at the benchmark."""
         F, driven = self.benchmarks.target.F, self.fishery.steady(self.benchmarks.reallocation, fleets)
         gear = Gear.summed([driven.times(F), self.fishery.fixed(fleets)], driven.landed)
         weight = gear.landed_weight * (catch != "discards") + gear.discarded_weight * (catch != "landings")
-        return np.asarray(self.model.exposed(F) * weight)
+        return self.model.catch_per_fish(F, weight)
 
     def status_per_fish(self, of: str) -> Floats:
-        """(fit, age): what a fish on 1 January adds to spawning output over its `benchmark` or `unfished` level."""
+        """(fit, cell): what a fish on 1 January adds to spawning output over its `benchmark` or `unfished` level."""
         level = self.benchmarks.model.new_year_output(self.benchmarks.target.F if of == "benchmark" else None)
         # Where the benchmark leaves no stock, any stock is above it.
-        return np.asarray(self.model.output / np.maximum(level, 1e-100)[:, None])
+        return np.asarray(self.model.output_by_cell / np.maximum(level, 1e-100)[:, None])
 
     @cached_property
     def spr_curves(self) -> tuple[Floats, Floats, Floats]:

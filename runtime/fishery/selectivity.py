@@ -23,11 +23,15 @@ class Fishery:
         regulations: p.Regulations | None = None,
         mortalities: Iterable[p.ReleaseMortality] = (),
         sectors: Sequence[p.Group] = (),
+        at_forecast: p.Fleets = (),
     ) -> None:
+        """The fleets `at_forecast` spread their F over the seasons as the file's forecast does in these years."""
         self.assessment = assessment
         self.regulations = regulations or p.Regulations()
         self.sectors = sectors
+        self._at_forecast = at_forecast
         self._periods: dict[Assessment, Fishery] = {}
+        self._forecasts: dict[p.Fleets, Fishery] = {}
         self._fleets, self._pooled_fleets = parts.fishing_fleets(assessment), parts.pooled_fleets(assessment)
         self._mortalities = [m for m in mortalities if m.name == self.regulations.release_mortality]
         chosen = self._mortalities[0].fleets if self._mortalities else ()
@@ -39,10 +43,22 @@ class Fishery:
             self._periods[period] = Fishery(period, self.regulations, self._mortalities, self.sectors)
         return self._periods.get(period, self)
 
+    def with_forecast_seasons(self, fleets: Iterable[str]) -> "Fishery":
+        """The same fishery, in which these fleets keep the seasons of the file's forecast."""
+        own = tuple(fleet for fleet in fleets if self.assessment.fishing.fleets[fleet].forecast_gear)
+        if own and own not in self._forecasts:
+            self._forecasts[own] = Fishery(
+                self.assessment, self.regulations, self._mortalities, self.sectors, own
+            )
+        return self._forecasts.get(own, self)
+
     @cached_property
     def gear(self) -> Gear:
         """The whole fishery's gear."""
-        if self.regulations.model_copy(update={"borrowed_limit": None}) != p.Regulations():
+        if (
+            self._at_forecast
+            or self.regulations.model_copy(update={"borrowed_limit": None}) != p.Regulations()
+        ):
             return self.gear_of(self._pooled_fleets)
         return self.assessment.fishing.pooled.weighed(*self._pooled)
 
@@ -90,13 +106,17 @@ class Fishery:
         )
 
     def rate_for(self, full_F: float) -> Floats:
-        """The pooled rate that makes this the F at the most selected age, with any fixed fleets' F in it."""
+        """The pooled rate that makes this the F at the most selected age, with any fixed fleets' F in it.
+
+        Areas count by the first year's numbers. A projection then corrects the rate for each year's own.
+        """
         fishing = self.assessment.fishing
         if not fishing.rate_is_summed:
             return np.full(self.assessment.fit_count, full_F)  # The pooled curves peak at 1 already.
         fixed, pooled = fishing.fixed_gear, fishing.pooled
-        selectivity = pooled.landings_selectivity + pooled.discard_selectivity
-        room = ratio(full_F - fixed.landed - fixed.discarded, selectivity, np.inf)
+        year_F = self.assessment.year_F
+        selectivity = year_F(pooled.landings_selectivity + pooled.discard_selectivity)
+        room = ratio(full_F - year_F(fixed.landed) - year_F(fixed.discarded), selectivity, np.inf)
         return np.asarray(np.maximum(room.min(axis=1), 0))
 
     def peak(self, fleets: p.Fleets, effort: float, F_discard: float) -> Floats:
@@ -106,7 +126,7 @@ class Fishery:
         F = np.zeros_like(self.assessment.biology.natural_mortality)
         for rate, by_fleet in zip((effort, F_discard), self._parts, strict=True):
             F += rate * sum(part for fleet, part in by_fleet.items() if fleet in fleets)
-        return np.asarray(F.max(axis=1))
+        return np.asarray(self.assessment.over_seasons(F).max(axis=1))
 
     def rate_taking_all(self, fleets: p.Fleets, effort: float, F_discard: float) -> Floats:
         """Where F is a harvest rate: the multiple of these rates that takes every fish of the most selected age."""
@@ -172,7 +192,8 @@ class Fishery:
 
     def _with_mortality(self, fleet: str) -> Gear:
         """A fleet's own gear, whose dead discards follow its own release mortality."""
-        gear = self.assessment.fishing.fleets[fleet].gear
+        own = self.assessment.fishing.fleets[fleet]
+        gear = own.forecast_gear if own.forecast_gear and fleet in self._at_forecast else own.gear
         if fleet not in self._new_mortality or fleet not in self._parts[1]:
             return gear
         changed = gear.times(self._mortality(fleet) / self._assessed_mortality(fleet))

@@ -1,128 +1,118 @@
-"""Compile the kernel once for each computer, and keep it in the user's cache folder.
+"""Give a run the kernels that it needs. Each is compiled once for each computer, and on several cores at once."""
 
-numba trusts its cache files, and a damaged one can crash it. So each build goes into a scratch
-folder, gets a checksum, and is then renamed into place; a folder that fails its checksum is dropped.
-"""
-
-import hashlib
-import shutil
+import os
+import subprocess
 import sys
-import tempfile
 import threading
-import time
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
-from typing import Any
 
-import llvmlite.binding
 import numba
-from numba.core.caching import FunctionCache
-from numba.core.compiler_lock import global_compiler_lock
-from numba.core.runtime import rtsys
 
-from bsbc.runtime.kernel import jit
-from bsbc.runtime.kernel.entries import SOURCES, Kernels, signatures
-from bsbc.runtime.support.cache import cache_folder, is_private, make_private
+from bsbc.runtime.kernel import builds, compiling
+from bsbc.runtime.kernel.entries import ENTRIES, Entry
 from bsbc.runtime.support.progress import FIRST_RUN, NO_CACHE, Progress
 
-_CHECKSUM = "checksum"
-_ABANDONED_AFTER = 24 * 3600
-
+_MOST_PROCESSES = 4
+_WORTH_A_PROCESS = 4
+"""The least effort that repays the start of another Python."""
+_WORKER = f"import sys; sys.path[:] = sys.argv[3:]; from {__name__} import work; work(*sys.argv[1:3])"
 
 _lock = threading.Lock()
-_loaded: list[Kernels] = []
+_ready: dict[Entry, compiling.Compiled] = {}
 
 
-def load_kernels(progress: Progress) -> Kernels:
+def is_ready(entry: Entry) -> bool:
+    return entry in _ready
+
+
+def kernel(entry: Entry, progress: Progress) -> compiling.Compiled:
+    if entry not in _ready:
+        prepare([entry], progress)
+    return _ready[entry]
+
+
+def prepare(entries: Iterable[Entry], progress: Progress) -> None:
+    """Have these kernels ready. Asking for them together lets any compiling share the cores."""
     with _lock:
-        if not _loaded:
-            _loaded.append(SOURCES if numba.config.DISABLE_JIT else _load(progress))
-        return _loaded[0]
+        wanted = [entry for entry in dict.fromkeys(entries) if entry not in _ready]
+        if not wanted or numba.config.DISABLE_JIT:
+            _ready.update((entry, compiling.uncompiled(entry)) for entry in wanted)
+        elif (build := builds.build_folder()) is None:
+            for done, entry in enumerate(wanted):
+                progress(NO_CACHE, done, len(wanted))
+                _ready[entry] = compiling.compiled(entry)
+        else:
+            if unbuilt := [entry for entry in wanted if not builds.is_built(entry, build)]:
+                _build(unbuilt, build, progress)
+            for entry in wanted:
+                if entry not in _ready:
+                    _ready[entry] = compiling.loaded(entry, build / entry.name)
 
 
-def _load(progress: Progress) -> Kernels:
-    if (builds := cache_folder("kernels")) is None:
-        progress(NO_CACHE, 0, None)
-        return compile_kernels()
-    folder = builds / _build_name()
-    with suppress(OSError):
-        if is_private(folder) and (folder / _CHECKSUM).read_bytes() == _checksum(folder):
-            return compile_kernels(folder)
-    progress(FIRST_RUN, 0, None)
-    shutil.rmtree(folder, ignore_errors=True)
-    with suppress(OSError):
-        for stopped in folder.parent.glob("building-*"):
-            if time.time() - stopped.stat().st_mtime > _ABANDONED_AFTER:
-                shutil.rmtree(stopped, ignore_errors=True)
+def _build(entries: list[Entry], build: Path, progress: Progress) -> None:
+    def report() -> None:
+        done = sum(entry.effort for entry in entries if entry in _ready or builds.is_built(entry, build))
+        progress(FIRST_RUN, done, sum(entry.effort for entry in entries))
+
+    report()
+    builds.drop_old_builds(build)
+    own, *others = _shared_out(entries)
+    with ExitStack() as running:
+        workers = [running.enter_context(_worker(share, build)) for share in others]
+        for entry in own:
+            _ready[entry] = builds.build_kernel(entry, build)
+            report()
+        for worker in filter(None, workers):
+            while worker.poll() is None:
+                with suppress(subprocess.TimeoutExpired):
+                    worker.wait(0.25)
+                report()
+    for entry in entries:  # A worker may have failed, or have had no room to save its work.
+        if entry not in _ready and not builds.is_built(entry, build):
+            _ready[entry] = builds.build_kernel(entry, build)
+            report()
+
+
+def _shared_out(entries: list[Entry]) -> list[list[Entry]]:
+    """The kernels for each process, with this one's first. Each of the others has to start before it can work."""
+    cores = min(numba.config.NUMBA_NUM_THREADS, _MOST_PROCESSES)
+    shares: list[list[Entry]] = [[] for _ in range(cores)]
+    efforts = [0, *[_WORTH_A_PROCESS // 2] * (cores - 1)]
+    for entry in sorted(entries, key=lambda entry: -entry.effort):
+        lightest = efforts.index(min(efforts))
+        shares[lightest].append(entry)
+        efforts[lightest] += entry.effort
+    is_small = [sum(entry.effort for entry in share) < _WORTH_A_PROCESS for share in shares]
+    own = shares[0] + [
+        entry for share, small in zip(shares[1:], is_small[1:], strict=True) if small for entry in share
+    ]
+    return [own, *(share for share, small in zip(shares[1:], is_small[1:], strict=True) if not small)]
+
+
+@contextmanager
+def _worker(entries: list[Entry], build: Path) -> Iterator["subprocess.Popen[bytes] | None"]:
+    """Another Python that builds these kernels, or None if none can start. It never outlives this one's wait."""
+    names, worker = ",".join(entry.name for entry in entries), None
+    # Within R or a frozen program, `sys.executable` may be no Python at all.
+    if Path(sys.executable or "").name.lower().startswith("python"):
+        with suppress(OSError):
+            worker = subprocess.Popen(
+                [sys.executable, "-c", _WORKER, str(build), names, *map(os.fspath, sys.path)],
+                stdin=subprocess.DEVNULL,
+                stdout=subprocess.DEVNULL,
+                stderr=subprocess.DEVNULL,
+            )
     try:
-        scratch = Path(tempfile.mkdtemp(dir=folder.parent, prefix="building-"))
-    except OSError:
-        return compile_kernels()
-    try:
-        compiled = compile_kernels(scratch)
-        with suppress(OSError):  # Another run may have got there first.
-            (scratch / _CHECKSUM).write_bytes(_checksum(scratch))
-            make_private(scratch)
-            scratch.rename(folder)
-        return compiled
+        yield worker
     finally:
-        shutil.rmtree(scratch, ignore_errors=True)
+        if worker:
+            worker.kill()
+            worker.wait()
 
 
-def compile_kernels(folder: Path | None = None) -> Kernels:
-    return Kernels(*(_compiled(*pair, folder) for pair in zip(SOURCES, signatures(), strict=True)))
-
-
-def _compiled(function: Callable[..., None], signature: Any, folder: Path | None) -> Any:
-    kernel: Any = jit.jit(function)
-    before = numba.config.CACHE_DIR
-    try:
-        if folder:
-            numba.config.CACHE_DIR = str(folder)
-            with suppress(RuntimeError):  # numba found nowhere that it may write.
-                kernel.enable_caching()
-        try:
-            if not _restored(kernel, signature):
-                kernel.compile(signature)
-        except OSError:  # The disk filled up as numba saved its work.
-            kernel = jit.jit(function)
-            kernel.compile(signature)
-    finally:
-        numba.config.CACHE_DIR = before
-    kernel.disable_compile()
-    return kernel
-
-
-def _restored(kernel: Any, signature: Any) -> bool:
-    """Load a cached kernel. numba's own way first imports all that it could compile, which takes longer than a run."""
-    if not isinstance(kernel._cache, FunctionCache):
-        return False
-    with global_compiler_lock:
-        rtsys.initialize(kernel.targetctx)
-        if found := kernel._cache._load_overload(signature, kernel.targetctx):
-            kernel.add_overload(found)
-    return bool(found)
-
-
-def _build_name() -> str:
-    """Changes whenever numba would write to the folder, so that a finished one is never written to."""
-    sources = sorted(Path(__file__).parent.glob("*.py"))
-    processor = llvmlite.binding.get_host_cpu_name(), llvmlite.binding.get_host_cpu_features().flatten()
-    settings = numba.config.CPU_NAME, numba.config.CPU_FEATURES, numba.config.BOUNDSCHECK
-    facts = (
-        sys.version,
-        numba.__version__,
-        processor,
-        settings,
-        [(str(path), path.stat().st_mtime) for path in sources],
-    )
-    text = b"".join(path.read_bytes() for path in sources)
-    return hashlib.sha256(repr(facts).encode() + text).hexdigest()[:24]
-
-
-def _checksum(folder: Path) -> bytes:
-    digest = hashlib.sha256()
-    for path in sorted(folder.glob("*/*.nb?")):
-        digest.update(path.name.encode() + path.read_bytes())
-    return digest.hexdigest().encode()
+def work(build: str, names: str) -> None:
+    """What a worker does."""
+    for name in names.split(","):
+        builds.build_kernel(ENTRIES[name], Path(build))

@@ -45,16 +45,13 @@ def _catch(stock: Stock, fleets: Fleets, fit: int, scratch: Scratch, count: int)
                     catch[r] += rates[r] * ((n0[r] * c0 + n1[r] * c1) + (n2[r] * c2 + n3[r] * c3))
 
 
-@inner
-def harvest_apart(
-    stock: Stock, fleets: Fleets, fit: int, scratch: Scratch, count: int, everything: bool
-) -> None:
+def harvest_apart(stock: Stock, fleets: Fleets, fit: int, scratch: Scratch, count: int) -> None:
     """As `mortality.step_apart`, and with the same outputs."""
     biology, numbers, sums = stock.biology[fit], scratch.numbers, scratch.outputs
     F, plus_group = scratch.work[at.FISHING, :count], scratch.work[at.PLUS_GROUP]
     per_recruit = scratch.work[at.PER_RECRUIT]
-    spr, full_F, effort = sums[at.SPR], sums[at.FULL_F], scratch.settings[0, :count]
-    for row in range(len(sums) if everything else 0):
+    everything, effort = len(sums) > 1, scratch.settings[0, :count]
+    for row in range(len(sums)):
         fill(sums[row, :count], 0.0)
     total(sums[at.SSB, :count], numbers, biology[at.MEASURE], scratch.work[at.PARTIAL_SUMS, :count])
     if everything:
@@ -71,8 +68,10 @@ def harvest_apart(
         lost, peak, spawns = kept * selected, max(peak, selected), measure > 0.0 or (spawns and younger > 0)
         if not one_rate:
             own_F(fleets, fit, a, scratch.settings, F)
-        for r in range(count if everything and (a == 0 or not one_rate) else 0):
-            full_F[r] = min(max(full_F[r], rates[r] * peak), 1.0)
+        if everything and (a == 0 or not one_rate):
+            full_F = sums[at.FULL_F]
+            for r in range(count):
+                full_F[r] = min(max(full_F[r], rates[r] * peak), 1.0)
         older = numbers[a + 1] if younger else plus_group
         for r in range(count):
             older[r] = N[r] * max(kept - lost * rates[r], 0.0)
@@ -83,6 +82,6 @@ def harvest_apart(
                 per_recruit[r] = measure / (1.0 - max(kept - lost * rates[r], 0.0))
             for r in range(count if younger > 0 and spawns else 0):
                 per_recruit[r] = measure + max(kept - lost * rates[r], 0.0) * per_recruit[r]
-            entry = biology[at.ENTRY, a] / stock.constants[fit, at.UNFISHED_PER_RECRUIT]
+            spr, entry = sums[at.SPR], biology[at.ENTRY, a] / stock.constants[fit, at.UNFISHED_PER_RECRUIT]
             for r in range(count if entry > 0.0 else 0):
                 spr[r] += entry * per_recruit[r]

@@ -9,13 +9,13 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 # Without reference counts, taking a view of an array is free and threads share no counter.
-_OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False}
 
 
 def jit(function: Function) -> Function:
-    return cast(Function, numba.njit(**_OPTIONS)(function))
+    return cast(Function, numba.njit(**OPTIONS, no_cfunc_wrapper=True)(function))
 
 
 def inner(function: Function) -> Function:
     """For a function that only other kernels call. Python must not, but it compiles in half the time."""
-    return cast(Function, numba.njit(**_OPTIONS, no_cpython_wrapper=True)(function))
+    return cast(Function, numba.njit(**OPTIONS, no_cfunc_wrapper=True, no_cpython_wrapper=True)(function))

@@ -72,7 +72,6 @@ def own_F(fleets: Fleets, fit: int, age: int, rates: Floats, F: Floats) -> None:
                 F[r] += max(effort[r] * by_effort + F_discard[r] * by_discards, 0.0)
 
 
-@inner
 def spawn_apart(stock: Stock, fleets: Fleets, fit: int, scratch: Scratch, count: int) -> None:
     """Each replicate's spawning output, after the part of its own year's deaths that comes first."""
     biology, spawn_time = stock.biology[fit], stock.constants[fit, at.SPAWN_TIME]
@@ -108,23 +107,22 @@ def _survive(M: float, F: Floats, spawn_time: float, work: Floats) -> None:
         spawning[r] = survival((M + F[r]) * spawn_time)
 
 
-@inner
-def step_apart(
-    stock: Stock, fleets: Fleets, fit: int, scratch: Scratch, count: int, everything: bool
-) -> None:
+def step_apart(stock: Stock, fleets: Fleets, fit: int, scratch: Scratch, count: int) -> None:
     """One year in which each replicate has its own rates, the first rows of `scratch.settings`.
 
-    It ages the fish, and leaves SSB in its row of `scratch.outputs`, with every other output if asked.
+    It ages the fish, and leaves SSB in its row of `scratch.outputs`, with every other output if there are
+    rows for them.
     """
+    everything = len(scratch.outputs) > 1
     biology, constants, numbers = stock.biology[fit], stock.constants[fit], scratch.numbers
     work, sums, spawn_time = scratch.work, scratch.outputs, constants[at.SPAWN_TIME]
     F, dead, output = work[at.FISHING, :count], work[at.EXPOSED], work[at.SPAWNERS, :count]
     alive, spawning, half = work[at.SURVIVING], work[at.SURVIVING_TO_SPAWN], work[at.SURVIVING_TO_MID_YEAR]
-    ssb, spr, full_F, index = sums[at.SSB], sums[at.SPR], sums[at.FULL_F], sums[at.INDEX]
+    ssb = sums[at.SSB]
     per_recruit, spawns, first_output = work[at.PER_RECRUIT], False, 1 + len(fleets.drives)
     first_row = at.FIXED_ROWS + 2 * len(fleets.drives) + fleets.tallies.shape[1] - first_output
     fill(output, 0.0)
-    for row in range(len(sums) if everything else 1):
+    for row in range(len(sums)):
         fill(sums[row, :count], 0.0)
     younger = -1
     for a in range(stock.cells - 1, -1, -1):
@@ -138,6 +136,7 @@ def step_apart(
                 ssb[r] += N[r] * spawning[r] * measure
                 output[r] += N[r] * spawning[r] * assessed
         if everything:
+            spr, full_F, index = sums[at.SPR], sums[at.FULL_F], sums[at.INDEX]
             seen = biology[at.SURVEY, a]
             for r in range(count if seen > 0.0 else 0):
                 index[r] += N[r] * half[r] * seen

@@ -9,17 +9,40 @@ BLOCK = 256
 
 
 class Stock(NamedTuple):
-    """The biology that holds through the years of one call. A cell is one age of one morph."""
+    """The biology that holds through the years of one call.
 
-    biology: Floats  # (fit, row, cell), with the cells padded to a multiple of four
+    A cell is one age of one morph in one area, and a slot is one cell in one season. Most stocks have one season,
+    so their slots are their cells.
+    """
+
+    biology: Floats  # (fit, row, slot), with the slots padded to a multiple of four
     constants: Floats  # (fit, constant)
+    links: (
+        Floats  # (fit, slot, link, LINK_FIELDS): where a slot's survivors go. It is empty unless `is_linked`.
+    )
     cells: int
     ages: int  # How many ages each morph has.
+    seasons: int
+    areas: int
+    spawning_morphs: int  # How many of the first morphs spawn, or can come to.
+    is_linked: bool  # Whether the year has seasons, areas or sex change, and so goes by `seasons.py`.
     curve: int  # Which stock-recruit curve.
     harvest_rates: bool  # Whether F is the share taken at mid-year (Pope's approximation).
     same_year_recruits: bool  # Whether recruits come from this year's spawners, and not from last year's.
     # How often to solve a quota. One that catches this year's recruits changes the spawners that they come from.
     quota_passes: int
+
+
+class Parts(NamedTuple):
+    """The address of each compiled part that the years of one call need, and 0 for the rest. See `parts.py`."""
+
+    step: int  # Takes a year in which each replicate has its own rates.
+    spr: int  # Gives the SPR after that, where the step does not.
+    spawn: int  # Gives the spawners, where the year's own fishing changes those that its recruits come from.
+    meet: int  # Finds the quotas' F.
+    measure: int  # Gives the quotas' catches and slopes.
+    sharpen: int  # Improves the first guess at a lone quota's F.
+    bisect: int
 
 
 class Fleets(NamedTuple):
@@ -30,16 +53,17 @@ class Fleets(NamedTuple):
     run of pieces that add up to one catch. A quota moves rates until one flow comes to its amount.
     """
 
-    pieces: Floats  # (fit, piece, which rate, age), padded likewise
+    pieces: Floats  # (fit, piece, which rate, slot), padded likewise
     group: Ints  # (piece)
     flows: Ints  # (flow + 1): the first piece of each. DYING comes first, then each quota's, then the outputs
     drives: Floats  # (quota, rate): what a unit of the quota's F adds to each rate
-    tallies: Floats  # (fit, tally, age): what a fish adds to an output on 1 January, whatever the fishing
+    tallies: Floats  # (fit, tally, cell): what a fish adds to an output on 1 January, whatever the fishing
     ramp: Floats  # Empty, or LOW, HIGH and STRAIGHT_CATCH. Its status is the last tally
     ramped: Ints  # The settings that the ramp multiplies
     tolerance: float  # The relative step at which a quota's F counts as found.
     newton_steps: int  # The most steps of Newton's method, before the search falls back on bisection.
     sweeps: int  # How often bisection may then go round the quotas.
+    parts: Parts
 
 
 class Schedule(NamedTuple):
@@ -57,7 +81,7 @@ class Schedule(NamedTuple):
 
 
 class Scratch(NamedTuple):
-    """One thread's own arrays. All but the last two are shaped (row, replicate of the block)."""
+    """One thread's own arrays. The last axis is the replicate of the block, unless it is named."""
 
     numbers: Floats  # The fish in each cell.
     settings: Floats  # The year's settings, as `Schedule` lists them.
@@ -68,12 +92,14 @@ class Scratch(NamedTuple):
         Floats  # (row of the output, cell): what one fish gives, in a year when a block shares its rates.
     )
     by_cell: Floats  # (row, cell): its rows are named below.
+    sheets: Floats  # (sheet, row, replicate), for a stock that `is_linked`. `seasons.py` names its sheets.
 
 
 DYING = 0
 """The flow of all fish that die from fishing."""
 
-# Rows of the output. After them come each quota's F, each one's status, the tallies, and the flows.
+# Rows of the output. After them come each quota's F, each one's status, the tallies, the flows, and the
+# SSB of each area, where there are several.
 SSB, SPR, FULL_F, RECRUITS, INDEX, FIXED_ROWS = range(6)
 
 # A quota's status. UNSOLVED is a failure of the search, and says nothing of the stock.
@@ -87,10 +113,14 @@ LOW, HIGH, STRAIGHT_CATCH = range(3)
 # is exp(-M/2).
 NATURAL_MORTALITY, MEASURE, SPAWNING_OUTPUT, SURVEY, ENTRY, HALF_SURVIVAL = range(6)
 
-# Each fit's constants. The curve's three parameters start at CURVE.
+# Each fit's constants. SPAWN_TIME is a share of the season of spawning, and the curve's three parameters start
+# at CURVE.
 SPAWN_TIME, UNFISHED_PER_RECRUIT, SPAWNERS_ADDED, CURVE = range(4)
 # The stock-recruit curves.
-NO_CURVE, BEVERTON_HOLT = range(2)
+NO_CURVE, BEVERTON_HOLT, FLAT_TOPPED, SURVIVAL, RICKER_POWER = range(5)
+
+# A link gives a share of a slot's survivors to a cell of the next season.
+DESTINATION, SHARE, LINK_FIELDS = range(3)
 
 TERMS = 8
 """How many terms the power series of a lone quota's catch has."""
@@ -128,6 +158,12 @@ CELL_SURVIVAL, CELL_SPAWNING, CELL_TERMS = range(3)
     BRACKET_HIGH,
     SERIES_VALUE,
     SERIES_SLOPE,
+    # The year's F in a stock with several areas: each area's F times its fish, and the fish, summed over them.
+    WEIGHTED_F,
+    FISH_IN_ALL_AREAS,
+    # These two are flags, in their first place.
+    RATES_DIFFER,  # Whether the replicates of the block have rates of their own this year.
+    WANTS_BISECTION,  # Set where Newton's method fails, and the part that bisects is not yet compiled.
     # These five are short lists, and have no place for each replicate.
     SWAPS,  # The pairs of replicates that have changed places.
     HIGHEST_RATES,  # Each rate's greatest value in the block.
@@ -135,5 +171,5 @@ CELL_SURVIVAL, CELL_SPAWNING, CELL_TERMS = range(3)
     FURTHER_RATES,  # The same, with one more unit of the quota's F.
     MOMENTS,
     TERM_SUMS,  # The first of TERMS rows: each term of the series, summed over a replicate's fish.
-) = range(31)
+) = range(35)
 WORK_ROWS = TERM_SUMS + TERMS

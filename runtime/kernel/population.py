@@ -6,11 +6,10 @@ depends on the threads. Nothing here allocates or checks: Python validates the a
 """
 
 from bsbc.runtime.kernel import offsets as at
-from bsbc.runtime.kernel.harvest import harvest_apart
 from bsbc.runtime.kernel.jit import inner
-from bsbc.runtime.kernel.mortality import per_fish_at, spawn_apart, step_apart
+from bsbc.runtime.kernel.mortality import per_fish_at
 from bsbc.runtime.kernel.offsets import Fleets, Schedule, Scratch, Stock
-from bsbc.runtime.kernel.quotas import meet
+from bsbc.runtime.kernel.parts import call_part
 from bsbc.runtime.kernel.recruits import recruit
 from bsbc.runtime.kernel.vectors import copy, fill, total
 from bsbc.runtime.support.arrays import Floats, Ints
@@ -78,7 +77,7 @@ def project(
     (start, end), numbers, per_fish = states, scratch.numbers, scratch.per_fish
     surviving, spawning = scratch.by_cell[at.CELL_SURVIVAL], scratch.by_cell[at.CELL_SPAWNING]
     years, everything, quotas = len(schedule.level), out.shape[1] > 1, len(fleets.drives)
-    first_tally = at.FIXED_ROWS + 2 * quotas
+    parts, first_tally = fleets.parts, at.FIXED_ROWS + 2 * quotas
     first_flow = first_tally + fleets.tallies.shape[1]
     for place in range(len(blocks)):
         block = blocks[place]
@@ -91,39 +90,41 @@ def project(
             copy(numbers[a, :count], start[a, first:])
         copy(output, start[-1, first:])
         shared_year, full_F, spr = -1, 0.0, 0.0
-        spawns_later = stock.same_year_recruits and stock.constants[fit, at.SPAWN_TIME] > 0.0
+        assessed = stock.biology[fit, at.SPAWNING_OUTPUT, : len(numbers)]
+        arguments = stock, fleets, fit, scratch, width
         for year in range(years):
             here, rates = out[year if everything else 0], schedule.settings[year, fit]
             apart, changed = quotas > 0 or len(fleets.ramp) > 0, shared_year < 0
             for setting in range(len(rates)):
                 apart |= schedule.rows[year, setting] >= 0
                 changed |= rates[setting] != schedule.settings[shared_year, fit, setting]
+            scratch.work[at.RATES_DIFFER, 0] = apart
+            apart |= stock.is_linked
             if changed and not apart:
                 shared_year = year
                 full_F, spr = per_fish_at(stock, fleets, fit, rates, scratch)
             if stock.same_year_recruits:
                 # Where the replicates differ in F, this is right for spawning on 1 January, and is else a start.
-                total(output, numbers, stock.biology[fit, at.SPAWNING_OUTPUT] if apart else spawning, sums)
+                total(output, numbers, assessed if apart else spawning, sums)
             recruit(stock, schedule, year, block, scratch)
-            passes = stock.quota_passes if quotas and spawns_later else 1
+            passes = stock.quota_passes if quotas and parts.spawn else 1
             for _ in range(passes if apart else 0):
                 _own_settings(schedule, year, block, scratch.settings, width)
                 if len(fleets.ramp):
                     _ramp(fleets, fit, schedule.productivity[first:last], scratch, width)
                 if quotas:
-                    meet(stock, fleets, fit, scratch, width)
-                if spawns_later:
-                    spawn_apart(stock, fleets, fit, scratch, width)
+                    call_part(parts.meet, arguments)
+                if parts.spawn:
+                    call_part(parts.spawn, arguments)
                     recruit(stock, schedule, year, block, scratch)
             if everything:
                 copy(here[at.RECRUITS, first:last], scratch.work[at.NEW_RECRUITS])
                 for row in range(first_tally, first_flow):
                     total(here[row, first:last], numbers, fleets.tallies[fit, row - first_tally], sums)
             if apart:
-                if stock.harvest_rates:
-                    harvest_apart(stock, fleets, fit, scratch, width, everything)
-                else:
-                    step_apart(stock, fleets, fit, scratch, width, everything)
+                call_part(parts.step, arguments)
+                if everything and parts.spr:
+                    call_part(parts.spr, arguments)
                 for row in range(len(here)):
                     if at.FIXED_ROWS <= row < first_tally:
                         copy(here[row, first:last], scratch.newton[row - at.FIXED_ROWS])

@@ -1,5 +1,7 @@
 """Each replicate's recruits in a year. `stock/recruitment.py` gives each curve's parameters."""
 
+import math
+
 from bsbc.runtime.kernel import offsets as at
 from bsbc.runtime.kernel.jit import inner
 from bsbc.runtime.kernel.offsets import Schedule, Scratch, Stock
@@ -7,13 +9,32 @@ from bsbc.runtime.support.arrays import Floats, Ints
 
 
 @inner
-def _beverton_holt(recruits: Floats, spawners: Floats, productivity: Floats, constants: Floats) -> None:
-    """Multiply by slope·S / (offset + bend·S)."""
+def _share_of_R0(curve: int, spawners: float, constants: Floats) -> float:
+    first, second, third = constants[at.CURVE], constants[at.CURVE + 1], constants[at.CURVE + 2]
+    if curve == at.FLAT_TOPPED:
+        return float(min(first * spawners / (second + third * spawners), 1.0))
+    depletion = spawners / first
+    if curve == at.SURVIVAL:
+        return float(depletion * math.exp(second * (1.0 - math.pow(depletion, third))))
+    depletion = min(depletion, 1.0)
+    return float(depletion * math.exp(second * math.pow((1.0 - depletion) / 0.8, third)))
+
+
+@inner
+def _multiply_by_curve(
+    curve: int, recruits: Floats, spawners: Floats, productivity: Floats, constants: Floats
+) -> None:
+    """Beverton-Holt's curve, slope·S / (offset + bend·S), has a loop of its own that runs on vector instructions."""
     slope, offset, bend = constants[at.CURVE], constants[at.CURVE + 1], constants[at.CURVE + 2]
-    for r in range(len(recruits)):
-        S = (spawners[r] + constants[at.SPAWNERS_ADDED]) / productivity[r]
-        crowding = offset + bend * S
-        recruits[r] *= slope * S / crowding if crowding > 0.0 else 0.0
+    added = constants[at.SPAWNERS_ADDED]
+    if curve == at.BEVERTON_HOLT:
+        for r in range(len(recruits)):
+            S = (spawners[r] + added) / productivity[r]
+            crowding = offset + bend * S
+            recruits[r] *= slope * S / crowding if crowding > 0.0 else 0.0
+    else:
+        for r in range(len(recruits)):
+            recruits[r] *= _share_of_R0(curve, (spawners[r] + added) / productivity[r], constants)
 
 
 @inner
@@ -25,8 +46,8 @@ def recruit(stock: Stock, schedule: Schedule, year: int, block: Ints, scratch: S
     productivity = schedule.productivity[first:]
     for r in range(count):
         recruits[r] = level * noise[r] * productivity[r]
-    if schedule.on_curve[year] and stock.curve == at.BEVERTON_HOLT:
-        _beverton_holt(recruits, spawners, productivity, stock.constants[fit])
+    if schedule.on_curve[year] and stock.curve != at.NO_CURVE:
+        _multiply_by_curve(stock.curve, recruits, spawners, productivity, stock.constants[fit])
     for a in range(0, stock.cells, stock.ages):
         youngest, entry = scratch.numbers[a], stock.biology[fit, at.ENTRY, a]
         for r in range(count):

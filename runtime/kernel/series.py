@@ -8,9 +8,9 @@ Newton's method then has only to confirm most roots.
 from bsbc.runtime.kernel import offsets as at
 from bsbc.runtime.kernel.jit import inner
 from bsbc.runtime.kernel.mortality import shared_rate
+from bsbc.runtime.kernel.newton import SOLVED_F
 from bsbc.runtime.kernel.offsets import Fleets, Scratch, Stock
 from bsbc.runtime.kernel.vectors import copy, fill, survival, total
-from bsbc.runtime.support.arrays import Floats
 
 _FIRST_MOMENT = 24
 """The recurrence for the moments runs down from here, which wears away the error of its start."""
@@ -43,10 +43,9 @@ def _expand(stock: Stock, fleets: Fleets, fit: int, scratch: Scratch, centre: fl
     return steepest
 
 
-@inner
-def sharpen(stock: Stock, fleets: Fleets, fit: int, scratch: Scratch, F: Floats) -> None:
-    """Improve the rough guesses that `F` holds, in place."""
-    count, settings, centre = len(F), scratch.settings[fleets.drives.shape[1] :], 0.0
+def sharpen(stock: Stock, fleets: Fleets, fit: int, scratch: Scratch, count: int) -> None:
+    """Improve the rough guesses at the quota's F, in place."""
+    F, settings, centre = scratch.newton[SOLVED_F, :count], scratch.settings[fleets.drives.shape[1] :], 0.0
     for r in range(count):
         centre += F[r] / count
     reach = _REACH / _expand(stock, fleets, fit, scratch, centre)

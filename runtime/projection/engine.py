@@ -11,11 +11,12 @@ import numpy as np
 from bsbc.runtime.fishery.benchmarks import Benchmarks
 from bsbc.runtime.fishery.selectivity import Fishery
 from bsbc.runtime.kernel import offsets as at
-from bsbc.runtime.kernel.cache import load_kernels
-from bsbc.runtime.kernel.quotas import newton_rows
+from bsbc.runtime.kernel.newton import newton_rows
 from bsbc.runtime.kernel.ranks import BINS
+from bsbc.runtime.kernel.seasons import sheets_shape
 from bsbc.runtime.plan import Plan
 from bsbc.runtime.projection.draws import Draws
+from bsbc.runtime.projection.kernels import Kernels
 from bsbc.runtime.projection.steps import (
     ByReplicate,
     Outputs,
@@ -48,7 +49,7 @@ class Engine:
         self.columns = self.draws.fit.size
         self._stocks = lru_cache(None)(partial(_kernel_stock, plan, assessment))
         self.stock = self._stocks(assessment.in_year(self.draws.first_year))
-        self.kernels = load_kernels(progress)
+        self.kernels = Kernels(plan, assessment, progress)
         self.checkpoint: Callable[[], None] = lambda: None
         """Called before each use of the kernel. It may raise, to cancel the run."""
         blocks = _blocks(self.draws.fit)
@@ -103,13 +104,11 @@ class Engine:
         shape = steps[0].shape
         quotas, counted = len(shape.quotas), shape.counting(watch or Watch())
         rows = at.FIXED_ROWS + 2 * quotas + len(counted.flows) + len(counted.tallies)
+        rows += self.stock.areas if self.stock.areas > 1 else 0
         out = self._output_array(len(steps), rows) if watch else self._output_array(1, 1)
         end = np.empty_like(state) if keep_state else NO_STATE
-        stock, fleets, schedule = (
-            self._stocks(shape.period),
-            self.fleets(shape, counted),
-            self.schedule(steps),
-        )
+        stock, schedule = self._stocks(shape.period), self.schedule(steps)
+        fleets = self.fleets(shape, counted, all(step.is_shared for step in steps))
         scratch = self._scratch(*fleets.drives.shape, out.shape[1])
 
         def work(thread: int) -> None:
@@ -118,6 +117,10 @@ class Engine:
             )
 
         self.map(work, range(self.threads))
+        if quotas and any(own.work[at.WANTS_BISECTION, 0] for own in scratch):
+            self._scratch.cache_clear()
+            self.kernels.bisects = True
+            return self.step(state, steps, watch, keep_state)
         return end, [Outputs(year, quotas, counted, self.draws.productivity) for year in out]
 
     def _output_array(self, years: int, rows: int) -> Floats:
@@ -128,7 +131,8 @@ class Engine:
 
     def _new_scratch(self, quotas: int, rates: int, outputs: int) -> list[at.Scratch]:
         # The odd width keeps rows from falling on the same lines of the processor's cache.
-        cells, width, outputs = self.stock.biology.shape[2], at.BLOCK + 8, max(outputs, at.FIXED_ROWS)
+        cells, width = -(-self.stock.cells // 4) * 4, at.BLOCK + 8
+        sheets, rows = sheets_shape(self.stock, quotas)
         return [
             at.Scratch(
                 numbers=_aligned_zeros(cells, width),
@@ -136,8 +140,9 @@ class Engine:
                 work=_aligned_zeros(at.WORK_ROWS, width),
                 outputs=_aligned_zeros(outputs, width),
                 newton=_aligned_zeros(newton_rows(quotas, rates), width),
-                per_fish=_aligned_zeros(outputs, cells),
+                per_fish=_aligned_zeros(max(outputs, at.FIXED_ROWS), cells),
                 by_cell=_aligned_zeros(at.CELL_TERMS + at.TERMS, cells),
+                sheets=_aligned_zeros(sheets * rows, width).reshape(sheets, rows, width),
             )
             for _ in self.shares
         ]
@@ -171,7 +176,7 @@ class Engine:
         )
         return ByReplicate(found)
 
-    def fleets(self, shape: StepShape, watch: Watch) -> at.Fleets:
+    def fleets(self, shape: StepShape, watch: Watch, is_shared: bool = False) -> at.Fleets:
         flows = *(flow for flow, _ in shape.quotas), *watch.flows
         ramp = shape.ramp.rule if shape.ramp else None
         return at.Fleets(
@@ -181,9 +186,10 @@ class Engine:
             np.array([ramp.low, ramp.high, ramp.straight == "catch"] if ramp else []),
             np.array(shape.ramped, dtype=np.int64),
             # The error after a step of Newton's is about its square, unless a floor bends the slopes.
-            1e-12 if shape.fishery.has_floors else 1e-6,
+            1e-12 if shape.fishery.has_floors else 1e-5 if self.stock.is_linked else 1e-6,
             NEWTON_STEPS,
             BISECTION_SWEEPS,
+            self.kernels.parts(len(shape.quotas), is_shared),
         )
 
     def schedule(self, steps: Sequence[Step]) -> at.Schedule:
@@ -201,6 +207,9 @@ class Engine:
         if any(step.recruits.drawn is not None for step in steps):
             drawn = [step.recruits.drawn for step in steps]
             noise = np.array([row if own is None else own for own, row in zip(drawn, noise, strict=True)])
+        if takes_median := [year for year, step in enumerate(steps) if step.recruits.base_takes_median]:
+            noise = noise.copy()
+            noise[takes_median, 0] = 1.0
         return at.Schedule(
             settings,
             rows,
@@ -239,23 +248,31 @@ def _kernel_stock(plan: Plan, assessment: Assessment, period: Assessment) -> at.
         at.MEASURE: model.output,
         at.SPAWNING_OUTPUT: biology.spawning_output,
         at.SURVEY: period.survey_factor(survey) if survey else np.zeros_like(model.output),
-        at.ENTRY: biology.entry,
+        at.ENTRY: np.pad(biology.entry, ((0, 0), (0, layout.slots - layout.cells))),
         at.HALF_SURVIVAL: np.exp(-biology.natural_mortality / 2),
     }
     assessed = model if period is assessment else Equilibrium(assessment)
-    curve = recruitment.curve.kernel_parameters(recruitment.R0 * assessed.unfished_per_recruit)
+    curve = recruitment.curve.kernel_parameters(recruitment.spawners_at_R0(assessed.unfished_per_recruit))
     constants = {
-        at.SPAWN_TIME: biology.spawn_time,
+        at.SPAWN_TIME: period.spawn_time_in_season,
         at.UNFISHED_PER_RECRUIT: model.unfished_measure,
         at.SPAWNERS_ADDED: recruitment.spawners_added,
         **{at.CURVE + place: values for place, values in enumerate(curve)},
     }
     recruits_are_caught = recruitment.from_same_year and Fishery(period).catches_recruits
+    spawns = model.output.reshape(-1, len(layout.morphs), layout.age_count).any(axis=(0, 2))
     return at.Stock(
         biology=padded(np.stack([rows[row] for row in range(len(rows))], axis=1)),
         constants=np.stack([constants[place] for place in range(len(constants))], axis=1),
+        links=biology.links.for_kernel if biology.links else np.empty((0, 0, 0, 0)),
         cells=layout.cells,
         ages=layout.age_count,
+        seasons=len(layout.seasons),
+        areas=layout.areas,
+        spawning_morphs=len(layout.morphs)
+        if layout.sex_change
+        else int(np.flatnonzero(spawns).max(initial=0)) + 1,
+        is_linked=layout.is_linked,
         curve=recruitment.curve.kernel_code,
         harvest_rates=layout.harvest_rates,
         same_year_recruits=recruitment.from_same_year,

@@ -22,6 +22,11 @@ Key = tuple[str, p.Fleets]
 """A quantity, and whose it is."""
 
 
+def area_ssb(area: int) -> str:
+    """The quantity under which one area's SSB is kept. Areas count from 1."""
+    return f"ssb_in_area_{area}"
+
+
 def percentiles(ranked: Callable[[Ints], Floats], size: int) -> Floats:
     """The median, 5th and 95th percentiles, interpolated as NumPy and R do, from the values at given ranks."""
     ranks, fractions = _places(size)

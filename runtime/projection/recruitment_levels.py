@@ -26,8 +26,12 @@ class RecruitmentLevels:
             )
         if level.kind == "forecast":
             return self._forecast_recruits(rule.year)
-        has_curve = not self.assessment.recruitment.curve.is_flat
-        return Recruits(self._level(level), has_curve and level.kind in ("longterm", "deviations"))
+        recruitment, from_R0 = self.assessment.recruitment, level.kind in ("longterm", "deviations")
+        on_curve, is_median = (
+            from_R0 and not recruitment.curve.is_flat,
+            from_R0 and not recruitment.corrects_bias,
+        )
+        return Recruits(self._level(level), on_curve, base_takes_median=is_median)
 
     def _forecast_recruits(self, year: int) -> Recruits:
         """A member's own deviations in its forecast are a draw of the noise that its replicates draw afresh."""
@@ -36,7 +40,9 @@ class RecruitmentLevels:
         level = forecast.in_year(forecast.recruitment, year) * self.assessment.recruitment.median_share
         if year in forecast.years:
             level[0] *= forecast.in_year(forecast.deviation, year)[0]
-        return Recruits(level, forecast.on_curve)
+        return Recruits(
+            level, forecast.on_curve, base_takes_median=not self.assessment.recruitment.corrects_bias
+        )
 
     def _recruitment_level(self, rule: p.Recruitment) -> Floats:
         """The median of recruitment. Where there is a stock-recruit curve, the kernel multiplies it by that."""

@@ -143,10 +143,13 @@ class Rulebook:
                 YearQuota(sector.name, flow, covered(sector.fleets), self._constant(sector.share), bound)
             )
         factor = rule.reallocation
+        at_forecast = (
+            fleet for group in groups if group.at_forecast for fleet in group.fleets or self._fleets
+        )
         return Year(
             rule.year,
             self._recruitment.in_year(rule),
-            self._fishery_in(rule),
+            self._fishery_in(rule).with_forecast_seasons(at_forecast),
             groups,
             tuple(quotas),
             choices.solved[factor] if isinstance(factor, p.Solve) else factor,
@@ -205,7 +208,21 @@ class Rulebook:
         )
         spared = rule.ramp is not None and fleet in rule.ramp.spared
         from_benchmark = by_benchmark, discards_by_benchmark
-        return FleetGroup(fleets, F_landed, F_discard, error, cap, from_benchmark, spared=spared)
+        group = FleetGroup(fleets, F_landed, F_discard, error, cap, from_benchmark, spared=spared)
+        if not self._layout.is_linked:
+            return group
+        copied = isinstance(landings.rule, p.Copied) and self._copied(landings.rule, rule.year, fleet)
+        return replace(
+            group,
+            at_forecast=copied.at_forecast if copied else getattr(landings.rule, "kind", "") == "forecast",
+            full_F=(self._by_areas(landings.rule, fleet), self._by_areas(discards.rule, fleet)),
+        )
+
+    def _by_areas(self, rule: object, fleet: str) -> float | None:
+        """A rate that is given as a number, where that is weighted over the areas by each replicate's own fish."""
+        if self._layout.areas == 1 or fleet in self._layout.apart_fleets:
+            return None
+        return rule.multiple if isinstance(rule, p.Rate) and rule.kind == "fixed" else None
 
     def _fixed_group(self, fleet: str, rule: p.YearRule, choices: Choices) -> FleetGroup:
         """Only a discard rule that lists it moves its F. Any fish that it lands follow, unless that is an amount."""

@@ -70,7 +70,7 @@ class Tally(NamedTuple):
     def per_fish(self, period: Assessment) -> Floats:
         if self.of == "biomass":
             assert period.biology.biomass_weight is not None
-            return period.biology.biomass_weight
+            return period.biology.biomass_weight[:, : period.layout.cells]
         if self.of in ("benchmark", "unfished"):
             return self.benchmarks.during(period).status_per_fish(self.of)
         return self.benchmarks.during(period).ofl_per_fish(self.of, self.fleets)
@@ -101,6 +101,8 @@ class Recruits(NamedTuple):
     on_curve: bool
     drawn: Floats | None = None
     """A factor for each column, in place of the year's lognormal noise."""
+    base_takes_median: bool = False
+    """Whether the base run goes without its bias correction."""
 
 
 class StepShape(NamedTuple):
@@ -175,7 +177,7 @@ def padded(values: Floats) -> Floats:
 
 def pack_tallies(tallies: tuple[Tally, ...], period: Assessment) -> Floats:
     rows = np.array([tally.per_fish(period) for tally in tallies]).reshape(
-        -1, *period.biology.natural_mortality.shape
+        -1, period.fit_count, period.layout.cells
     )
     return padded(rows.transpose(1, 0, 2))
 

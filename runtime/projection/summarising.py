@@ -12,7 +12,7 @@ from bsbc.runtime.fishery.benchmarks import Benchmarks
 from bsbc.runtime.kernel import offsets as at
 from bsbc.runtime.projection.engine import Engine
 from bsbc.runtime.projection.odds import Judge
-from bsbc.runtime.projection.outcome import Cause, Key, Shortfall, YearSummary, percentiles
+from bsbc.runtime.projection.outcome import Cause, Key, Shortfall, YearSummary, area_ssb, percentiles
 from bsbc.runtime.projection.stepping import ENDLESS, Counting, Fished
 from bsbc.runtime.projection.steps import MEASURES, ByReplicate, Flow, Tally, Value, Watch
 from bsbc.runtime.stock.layout import CATCHES
@@ -87,8 +87,11 @@ class Summariser:
         }
         derived |= self._totals(fished, counted, derived)
         derived["depletion", ()] = ByReplicate(rows[at.SSB] / self._unfished)
+        areas = engine.assessment.layout.areas
+        for area in range(areas if areas > 1 else 0):
+            counted[area_ssb(area + 1), ()] = len(rows) - areas + area
         for quantity, row in (("F", at.FULL_F), ("spr", at.SPR)):
-            if fished.step.is_shared:
+            if fished.step.is_shared and (quantity == "spr" or areas == 1):
                 derived[quantity, ()] = rows[row][engine.draws.a_column_of]
             else:
                 counted[quantity, ()] = row

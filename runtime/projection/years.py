@@ -43,6 +43,10 @@ class FleetGroup:
     """Whether it is bycatch, which no ramp or reallocation reaches."""
     spared: bool = False
     """Whether the year's ramp leaves it alone, as its rule has been ramped already."""
+    at_forecast: bool = False
+    """Whether its F is the file's forecast's, and so falls in the seasons as that does."""
+    full_F: tuple[float | None, float | None] = (None, None)
+    """The F at the most fished age that its two rates stand for, until they are found for the areas' numbers."""
 
     @property
     def is_ramped(self) -> bool:
@@ -94,11 +98,14 @@ class Year:
         """Whether the year's step depends on a trial from its own state."""
         capped = any(group.effort_cap is not None for group in self.groups)
         ramped = self.ramp and (capped or self.ramp.rule.at_spawning)
-        return bool(ramped or self.split or self.has_overage or any(quota.per for quota in self.quotas))
+        by_areas = any(any(group.full_F) for group in self.groups)
+        return bool(
+            ramped or by_areas or self.split or self.has_overage or any(quota.per for quota in self.quotas)
+        )
 
     def as_it_stands(self) -> "Year":
         """The year for a trial run, which takes its rates and quotas with no split and no overage."""
-        groups = tuple(replace(group, error=None) for group in self.groups)
+        groups = tuple(replace(group, error=None, full_F=(None, None)) for group in self.groups)
         return replace(self, groups=groups, split=(), limit=None)
 
     def again(self, year: int) -> "Year":

@@ -81,7 +81,7 @@ def _bias_correction(plan: p.Plan, assessment: Assessment) -> Iterator[Finding]:
         return [s.name for s in plan.scenarios if any(rule.recruitment.kind in kinds for rule in s.years)]
 
     said = []
-    if using("longterm", "deviations", "forecast"):
+    if using("longterm", "deviations", "forecast") and assessment.recruitment.corrects_bias:
         said.append(
             f"The base run has no bias correction, but its benchmarks have one of {correction:.3f}: R0 is "
             f"{_fish(R0)} recruits in the base run and {_fish(R0 * correction)} in its benchmarks, so the base run "

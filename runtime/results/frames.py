@@ -10,7 +10,7 @@ import polars as pl
 from bsbc.runtime.fishery.benchmarks import current_quantities, quantities
 from bsbc.runtime.plan import notation
 from bsbc.runtime.plan.model import Plan, inputs_of
-from bsbc.runtime.projection.outcome import STATISTICS
+from bsbc.runtime.projection.outcome import STATISTICS, area_ssb
 from bsbc.runtime.results.advice import LIMIT
 from bsbc.runtime.results.author_tables import state_quantities, table_cells
 from bsbc.runtime.results.run import Run
@@ -85,6 +85,10 @@ class Results:
         return _frame(self._state_rows(), "state scenario year:int quantity unit statistic value:float")
 
     @cached_property
+    def areas(self) -> pl.DataFrame:
+        return _frame(self._area_rows(), "scenario year:int area:int quantity unit statistic value:float")
+
+    @cached_property
     def tables(self) -> pl.DataFrame:
         rows = (
             (
@@ -157,6 +161,22 @@ class Results:
                     for quantity, values in series.items():
                         unit = run.units[quantity] or None
                         yield state.name, name, year.year, quantity, unit, "base", _finite(values[index])
+
+    def _area_rows(self) -> Iterator[Row]:
+        run, areas = self._run, self._run.assessment.layout.areas
+        for outcome in run.outcomes if areas > 1 else ():
+            for year in outcome.years:
+                for area in range(1, areas + 1):
+                    for statistic, value in zip(STATISTICS, year.of(area_ssb(area)).tolist(), strict=True):
+                        yield (
+                            outcome.scenario.name,
+                            year.year,
+                            area,
+                            "ssb",
+                            run.units["ssb"],
+                            statistic,
+                            value,
+                        )
 
     def _sector_rows(self) -> Iterator[Row]:
         run = self._run

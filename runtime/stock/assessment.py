@@ -5,6 +5,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
+import numpy as np
+
 from bsbc.runtime.stock.biology import Biology
 from bsbc.runtime.stock.fleets import IMPORT_AGAIN, Fishing
 from bsbc.runtime.stock.forecast import Forecast
@@ -14,7 +16,7 @@ from bsbc.runtime.stock.provenance import Provenance
 from bsbc.runtime.stock.recruitment import Recruitment
 from bsbc.runtime.stock.standard_errors import NoStandardErrors, StandardErrors
 from bsbc.runtime.stock.stored import StoredFits
-from bsbc.runtime.support.arrays import Floats, is_whole
+from bsbc.runtime.support.arrays import Floats, is_whole, ratio
 from bsbc.runtime.support.errors import DataError
 
 
@@ -36,7 +38,7 @@ class Assessment:
     history: History
     forecast: Forecast | None
     first_numbers: Floats
-    """(fit, age) on 1 January of the first projection year, before its recruits."""
+    """(fit, cell) on 1 January of the first projection year, before its recruits."""
     surveys: Mapping[str, Floats]
     """For each index that can be projected, what one fish of each age adds to it at mid-year, as (fit, age)."""
     stated_msst: Floats | None
@@ -99,6 +101,31 @@ class Assessment:
             first: replace(self, biology=own.biology, fishing=own.fishing, later={})
             for first, own in sorted(self.later.items())
         }
+
+    def over_seasons(self, by_slot: Floats) -> Floats:
+        """(fit, cell): an array at age, summed over the seasons."""
+        return np.asarray(by_slot.reshape(len(by_slot), -1, self.layout.cells).sum(axis=1))
+
+    def year_F(self, F_at_age: Floats, numbers: Floats | None = None) -> Floats:
+        """The year's F at each age of each morph. Areas count by these numbers, or else by the first year's."""
+        layout = self.layout
+        if layout.areas == 1:
+            return self.over_seasons(F_at_age)
+        by_area = len(F_at_age), -1, layout.areas, layout.cells // layout.areas
+        fish = (self.first_numbers + self.biology.entry if numbers is None else numbers).reshape(by_area)
+        weights = ratio(fish, fish.sum(axis=2, keepdims=True))
+        return np.asarray((F_at_age.reshape(by_area) * weights).sum(axis=(1, 2)))
+
+    @property
+    def spawn_time_in_season(self) -> Floats:
+        """(fit): when the fish spawn, as a share of their season."""
+        seasons, own = self.layout.seasons, self.layout.spawn_season
+        return np.maximum(self.biology.spawn_time - sum(seasons[:own]), 0) / seasons[own]
+
+    @property
+    def default_benchmark(self) -> str:
+        """The rate that gives the file's own OFL, where that is known."""
+        return self.stored.ofl_benchmark or self.layout.benchmark
 
     @property
     def last_forecast_year(self) -> int:

@@ -2,12 +2,16 @@
 
 from dataclasses import dataclass
 
+from bsbc.runtime.stock.links import Links
 from bsbc.runtime.support.arrays import Floats
 
 
 @dataclass(frozen=True, eq=False)
 class Biology:
-    """An array is shaped (fit, age), unless it is one number for each fit. One that the file lacks is None."""
+    """An array is shaped (fit, age), unless it is one number for each fit. One that the file lacks is None.
+
+    Where there are seasons, "age" runs over `Layout.slots`, and M and F are those of a season's length.
+    """
 
     natural_mortality: Floats
     spawning_output: Floats
@@ -15,11 +19,13 @@ class Biology:
     spawn_time: Floats
     """When the fish spawn, as a share of the year."""
     entry: Floats
-    """The fish that one recruit puts at each morph's first age."""
+    """(fit, cell): the fish that one recruit puts at each morph's first age, where they wait until they settle."""
+    links: Links | None
+    """Where each season's survivors go, in a stock that `Layout.is_linked`."""
     constant_M: Floats | None
     """The one M that `msst 1 - M` takes."""
     biomass_weight: Floats | None
-    """What one fish adds to the stock's biomass on 1 January."""
+    """What one fish adds to the stock's biomass on 1 January. It is 0 in later seasons."""
     weight_klb: Floats | None
     maturity: Floats | None
     length: Floats | None

@@ -58,9 +58,12 @@ class Equilibrium:
         return driven + self.fixed.landed + self.fixed.discarded if self.fixed else driven
 
     def survivors(self, F_at_age: Floats) -> tuple[Floats, Floats]:
-        """Numbers per recruit at the start of the year and at spawning."""
+        """Numbers per recruit at the start of each season and at spawning."""
         layout, M = self.assessment.layout, self.biology.natural_mortality
         Z = mortality(M, F_at_age, True)[0] if layout.harvest_rates else M + F_at_age
+        if links := self.biology.links:
+            numbers = links.per_recruit(self.biology.entry, np.exp(-Z))
+            return numbers, numbers * np.exp(-Z * self.assessment.spawn_time_in_season[:, None])
         by_morph = Z.reshape(len(Z), -1, layout.age_count)
         numbers = np.exp(by_morph - np.cumsum(by_morph, axis=2))
         numbers[..., -1] /= -np.expm1(-by_morph[..., -1])
@@ -90,16 +93,30 @@ class Equilibrium:
     def spr(self, F: Floats) -> Floats:
         return ratio((self.survivors(self.F_at_age(F))[1] * self.output).sum(axis=1), self.unfished_measure)
 
-    def exposed(self, F: Floats) -> Floats:
-        """(fit, age): the share of the fish on 1 January that an F of 1 at that age takes, in a year at this F."""
-        return mortality(
-            self.biology.natural_mortality, self.F_at_age(F), self.assessment.layout.harvest_rates
-        )[1]
+    def catch_per_fish(self, F: Floats, taking: Floats) -> Floats:
+        """(fit, cell): what a fish on 1 January gives in a year at this F, to a catch with these rates at age."""
+        M, harvest_rates = self.biology.natural_mortality, self.assessment.layout.harvest_rates
+        Z, exposed = mortality(M, self.F_at_age(F), harvest_rates)
+        links = self.biology.links
+        return links.from_new_year(exposed * taking, np.exp(-Z)) if links else exposed * taking
+
+    def full_F(self, F: Floats) -> Floats:
+        """The year's F at the most fished age and morph, at equilibrium."""
+        F_at_age, layout = self.F_at_age(F), self.assessment.layout
+        F_at_age = np.minimum(F_at_age, 1) if layout.harvest_rates else F_at_age
+        numbers = self.survivors(F_at_age)[0] if layout.areas > 1 else None
+        return np.asarray(self.assessment.year_F(F_at_age, numbers).max(axis=1))
+
+    @cached_property
+    def output_by_cell(self) -> Floats:
+        """What a fish adds to the spawning stock, whatever the season of spawning."""
+        return self.assessment.over_seasons(self.output)
 
     def new_year_output(self, F: Floats | None) -> Floats:
         """Spawning output on 1 January, before any of the year's deaths. None is no fishing at all."""
         numbers, spawners = self._unfished if F is None else self.survivors(self.F_at_age(F))
-        return np.asarray(self._recruits(spawners) * (numbers * self.output).sum(axis=1))
+        on_new_year = numbers[:, : self.assessment.layout.cells]
+        return np.asarray(self._recruits(spawners) * (on_new_year * self.output_by_cell).sum(axis=1))
 
     def _recruits(self, spawners: Floats) -> Floats:
         per_recruit = (spawners * self.biology.spawning_output).sum(axis=1)
@@ -155,10 +172,12 @@ class Equilibrium:
     def generation_time(self) -> Floats:
         """The mean age of unfished spawners, weighted by output, with the plus group aged on."""
         stock, layout = self.assessment, self.assessment.layout
-        ages = np.tile(np.array(layout.ages, dtype=np.float64), (stock.fit_count, len(layout.morphs)))
+        ages = np.tile(
+            np.array(layout.ages, dtype=np.float64), (stock.fit_count, layout.cells // layout.age_count)
+        )
         oldest = slice(layout.age_count - 1, None, layout.age_count)
-        ages[:, oldest] += 1 / np.expm1(self.biology.natural_mortality[:, oldest])
-        output = self._unfished[1] * self.output
+        ages[:, oldest] += 1 / np.expm1(stock.over_seasons(self.biology.natural_mortality)[:, oldest])
+        output = stock.over_seasons(self._unfished[1] * self.output)
         return ratio((output * ages).sum(axis=1), output.sum(axis=1))
 
 

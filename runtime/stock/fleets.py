@@ -46,6 +46,11 @@ class Gear:
         """The curves of landings and of dead discards, each in fish and then in weight."""
         return self.landed, self.landed_weight, self.discarded, self.discarded_weight
 
+    def by_season(self, shares: Floats) -> "Gear":
+        """`shares` is (fit, season): how much of the year's F falls in each."""
+        factor = np.repeat(shares, self.landed.shape[1] // shares.shape[1], axis=1)
+        return Gear(*(getattr(self, field.name) * factor for field in fields(self)))
+
     def times(self, factor: Floats) -> "Gear":
         """`factor` has a value for each fit."""
         return Gear(*(getattr(self, field.name) * factor[:, None] for field in fields(self)))
@@ -82,6 +87,8 @@ class Fleet:
     """(fit, year), where its landings and its discards have one F."""
     release_mortality: Floats | None = None
     """(fit): the share of its discards that die, where the file gives one."""
+    forecast_gear: Gear | None = None
+    """Its `gear` where the file's forecast spreads its F over this year's seasons in a way of its own."""
 
     @property
     def is_active(self) -> bool:

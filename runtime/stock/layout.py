@@ -7,6 +7,9 @@ from pydantic import BaseModel, ConfigDict
 Catch = Literal["landings", "discards"]
 CATCHES: tuple[Catch, ...] = ("landings", "discards")
 WeightUnit = Literal["lb", "klb", "kg", "mt", "1000 mt"]
+CurveName = Literal[
+    "mean", "beverton_holt", "none", "flat_topped", "alpha_beta", "ricker", "survival", "ricker_power"
+]
 KG_PER_UNIT = {"lb": 0.45359237, "klb": 453.59237, "kg": 1.0, "mt": 1000.0, "1000 mt": 1e6}
 
 
@@ -25,7 +28,7 @@ class Layout(Frozen):
     terminal_year: int
     first_age: int
     age_count: int
-    recruitment_model: Literal["mean", "beverton_holt"]
+    recruitment_model: CurveName
     weight_unit: WeightUnit
     weight_basis: str
     ssb_unit: str
@@ -36,7 +39,13 @@ class Layout(Frozen):
     unprojectable_surveys: tuple[str, ...]
     # The rest enter the content hash only where they differ from these defaults.
     morphs: tuple[str, ...] = ("all",)
-    """Fish that age apart: each sex, by its time of settlement. An array at age holds each morph in turn."""
+    """Fish that age apart: each sex, by its growth pattern, time of settlement and platoon."""
+    areas: int = 1
+    seasons: tuple[float, ...] = (1.0,)
+    """The length of each, in years."""
+    spawn_season: int = 0
+    """The season of spawning, counted from 0."""
+    sex_change: bool = False
     harvest_rates: bool = False
     """Pope's approximation: F is the share of the fish alive at mid-year that is taken then."""
     same_year_recruits: bool = False
@@ -54,8 +63,18 @@ class Layout(Frozen):
 
     @property
     def cells(self) -> int:
-        """The length of an array at age."""
-        return len(self.morphs) * self.age_count
+        """The length of an array of fish. It holds each area in turn, within that each morph, and then each age."""
+        return self.areas * len(self.morphs) * self.age_count
+
+    @property
+    def slots(self) -> int:
+        """The length of any other array at age, such as M or a fleet's curve. It holds each season's cells in turn."""
+        return len(self.seasons) * self.cells
+
+    @property
+    def is_linked(self) -> bool:
+        """Whether fish do more than grow a year older: they pass through seasons, live in areas, or change sex."""
+        return len(self.seasons) > 1 or self.areas > 1 or self.sex_change
 
     @property
     def rate_unit(self) -> str:

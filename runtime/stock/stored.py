@@ -59,6 +59,8 @@ class StoredFits:
     matched: Matched = field(default_factory=Matched)
     standard_errors: StandardErrors | NoStandardErrors | None = None
     """The base run's. It is None for a model whose files never give any."""
+    ofl_benchmark: str = ""
+    """The benchmark that gives the file's own OFL, where that is not the layout's. It is found by a match."""
 
     @cached_property
     def sha256(self) -> str:

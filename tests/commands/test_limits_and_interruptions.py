@@ -150,11 +150,9 @@ def test_a_full_disk_leaves_earlier_output_whole(here):
 # The cache treats all kernels alike, so the smallest stands in for each. `test_wheel` makes a whole first run.
 SMALL_KERNELS = """
 import numpy as np
-from bsbc.runtime.kernel import cache
-small, signature = cache.SOURCES.equivalent_F, cache.signatures()[-1]
-cache.SOURCES, cache.signatures = cache.Kernels(small, small, small), lambda: [signature] * 3
+from bsbc.runtime.kernel import cache, entries
 grid, out = np.array([0.0, 4.0]), np.empty(1)
-kernel = cache.load_kernels(lambda stage, *_: print(stage)).equivalent_F
+kernel = cache.kernel(entries.EQUIVALENT_F, lambda stage, *_: print(stage)).code
 kernel(np.exp([-1.0]), np.zeros(1, np.int64), np.array([[0.0, 2.0]]), np.array([[[0.0, 2.0]]]), grid, out)
 print(round(out[0], 9))
 """

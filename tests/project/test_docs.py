@@ -114,16 +114,8 @@ def transcript(text):
     return "".join(f"{line}\n" for line in lines)
 
 
-@pytest.fixture(scope="module")
-def compiled_kernels():
-    """The first run on a computer has more to say than a page shows."""
-    bsbc.run(
-        bsbc.compile_text("landings 100 klb; discards current; ramp F 5% to 40% of unfished", replicates=9)
-    )
-
-
 @pytest.mark.parametrize("page", [case(page) for page in PAGES if blocks(page)])
-@pytest.mark.usefixtures("here", "compiled_kernels")
+@pytest.mark.usefixtures("here")
 def test_a_pages_examples(page, stock):
     supply_files(page, stock)
     printed = io.StringIO()

@@ -3,12 +3,15 @@
 import os
 import shutil
 import sys
+import time
 from pathlib import Path
 
 import pytest
 
 from bsbc.runtime.assessment import load
+from bsbc.runtime.kernel import builds, compiling
 from bsbc.runtime.kernel import cache as kernel_cache
+from bsbc.runtime.kernel.entries import EQUIVALENT_F
 from bsbc.runtime.support import cache
 from bsbc.runtime.support.errors import DataError
 from bsbc.runtime.support.progress import FIRST_RUN, NO_CACHE
@@ -25,19 +28,21 @@ def root(here, monkeypatch):
 
 @pytest.fixture
 def kernel_loads(root, monkeypatch):
-    """Loads the kernels with a stand-in for numba, and gives what the user is told."""
+    """Loads a kernel with a stand-in for numba, and gives what the user is told."""
 
-    def compile_kernels(folder=None):
+    def compiled(entry, folder=None):
         if folder and not (folder / "kernel").exists():
             (folder / "kernel").mkdir()
             (folder / "kernel" / "code.nbc").write_text("code")
 
     def loading():
-        said = []
-        kernel_cache._load(lambda stage, *_: said.append(stage))
-        return said
+        said = {}
+        monkeypatch.setattr(kernel_cache, "_ready", {})
+        kernel_cache.prepare([EQUIVALENT_F], lambda stage, *_: said.setdefault(stage))
+        return list(said)
 
-    monkeypatch.setattr(kernel_cache, "compile_kernels", compile_kernels)
+    monkeypatch.setattr(compiling, "compiled", compiled)
+    monkeypatch.setattr(compiling, "loaded", compiled)
     return loading
 
 
@@ -55,7 +60,9 @@ def as_anothers(monkeypatch, foreign, owner=54321):
 
 @needs_modes
 @pytest.mark.parametrize("fault", ["all may write", "another owns"])
-@pytest.mark.parametrize("place", ["above", "above/cache", "above/cache/kernels", "**/kernels/*", "**/*.nbc"])
+@pytest.mark.parametrize(
+    "place", ["above", "above/cache", "above/cache/kernels", "**/kernels/*", "**/kernels/*/*", "**/*.nbc"]
+)
 def test_a_kernel_that_another_user_could_have_written_is_not_loaded(
     kernel_loads, here, monkeypatch, place, fault
 ):
@@ -77,6 +84,18 @@ def test_the_cache_works_under_a_generous_umask_and_in_a_sticky_folder(kernel_lo
         assert (kernel_loads(), kernel_loads()) == ([FIRST_RUN], [])
     finally:
         os.umask(before)
+
+
+def test_only_the_last_few_builds_are_kept(kernel_loads, root):
+    folders = [root / "kernels" / name for name in (*"abcdefg", "building-stopped", "building-now")]
+    cache.cache_folder("kernels")
+    for age, folder in enumerate(folders):
+        folder.mkdir(mode=0o700)
+        if folder.name != "building-now":
+            os.utime(folder, (0, time.time() - (age + 2) * 24 * 3600))
+    assert kernel_loads() == [FIRST_RUN]
+    kept = {folder.name for folder in (root / "kernels").iterdir()}
+    assert kept == {*"abcd", "building-now", builds.build_folder().name} and builds.BUILDS_KEPT == 5
 
 
 def test_on_windows_the_cache_must_be_in_the_users_profile(root, here, monkeypatch):

@@ -122,11 +122,7 @@ def test_the_control_rule_gives_the_files_catches_and_ofl(name, start, rule):
 
 @pytest.mark.parametrize(
     ("name", "words"),
-    [
-        ("areas-and-seasons", "has 2 areas, 2 seasons and 2 growth patterns"),
-        ("varying-recruitment", "time-varying stock-recruit parameters"),
-        ("spiny-dogfish-2011", "the survival-based stock-recruit curve"),
-    ],
+    [("areas-and-seasons", "has no forecast"), ("alaska-skate-no-forecast", "no version before 3.24")],
 )
 def test_refusals(name, words):
     assert words in errors(opening(name))

@@ -11,7 +11,7 @@ from bsbc.runtime.assessment.bam.rfile import read_r_file
 from bsbc.runtime.assessment.bam.selfcheck import cautions, check_base
 from bsbc.runtime.assessment.columns import typed
 from bsbc.runtime.assessment.ensemble import BaseRun, looks_like_base
-from bsbc.runtime.assessment.reader import Description, FoundBase, Reader
+from bsbc.runtime.assessment.reader import Beside, Description, FoundBase, Reader
 from bsbc.runtime.stock.history import USUAL_CURRENT_YEARS
 from bsbc.runtime.stock.provenance import Provenance
 from bsbc.runtime.stock.stored import Fit, StoredFits
@@ -21,7 +21,7 @@ _R_FILE = re.compile(r".*\.(rdat|rdata|rda|rds)(\.(gz|bz2|xz))?", re.IGNORECASE 
 _MEMBERS = "members are .rdat, .rdat.gz, .RData or .rds files, named with their numbers, like 0001-bam.rdat"
 
 
-def _base_run(name: str, data: bytes) -> BaseRun:
+def _base_run(name: str, data: bytes, beside: Beside) -> BaseRun:
     top = read_r_file(data)
     conventions, info = detect(top), top.table("info")
     layout, matched, species = conventions.layout, conventions.matched, info.text("species")

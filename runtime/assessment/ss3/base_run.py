@@ -10,18 +10,22 @@ from bsbc.runtime.assessment.archive import Entry, Listing
 from bsbc.runtime.assessment.columns import typed
 from bsbc.runtime.assessment.compression import unpacked
 from bsbc.runtime.assessment.ensemble import FIT_SUFFIX, BaseRun, looks_like_base
-from bsbc.runtime.assessment.reader import Description, FoundBase, Reader
+from bsbc.runtime.assessment.reader import Beside, Description, FoundBase, Reader
 from bsbc.runtime.assessment.ss3.biomass import ssb_is_tonnes
 from bsbc.runtime.assessment.ss3.fit import ReportFit, stack
-from bsbc.runtime.assessment.ss3.selfcheck import SelfCheck
+from bsbc.runtime.assessment.ss3.morphs import morph_names
+from bsbc.runtime.assessment.ss3.refusals import refuse_unsupported
+from bsbc.runtime.assessment.ss3.selfcheck import checked_forecast, forecast_cautions
+from bsbc.runtime.assessment.ss3.spawning import WEIGHT_FILES
 from bsbc.runtime.assessment.ss3.standard_errors import read_standard_errors
+from bsbc.runtime.assessment.ss3.stated_benchmarks import StatedBenchmarks
 from bsbc.runtime.assessment.ss3.structure import Structure
 from bsbc.runtime.assessment.ss3.tables import Report, is_report
 from bsbc.runtime.stock.assessment import Assessment
 from bsbc.runtime.stock.provenance import Provenance, why_unconverged
 from bsbc.runtime.stock.stored import Fit
 from bsbc.runtime.support.errors import DataError
-from bsbc.runtime.support.formatting import join
+from bsbc.runtime.support.formatting import count, join
 
 _REPORT_FILE = re.compile(
     # Stock Synthesis gives its other output the same ending.
@@ -34,22 +38,26 @@ DRAW = re.compile(r"_mce_\d", re.IGNORECASE)
 _MEMBERS = "members are reports with a number in their name or their folder's, like Report_mce_0001.sso"
 
 
-def _base_run(name: str, data: bytes) -> BaseRun:
-    reading = ReportFit(_structure(data))
-    report, check = reading.structure.report, SelfCheck(reading)
-    checks, doubt = check.passed(), _unconverged(name, report)
+def _base_run(name: str, data: bytes, beside: Beside) -> BaseRun:
+    reading = ReportFit(_structure(data), beside)
+    report, forecast, benchmarks = (
+        reading.structure.report,
+        checked_forecast(reading),
+        StatedBenchmarks(reading),
+    )
+    doubts = [f"Check the base run: {doubt}."] if (doubt := _unconverged(name, report)) else []
     provenance = Provenance(
         model=f"Stock Synthesis {report.version}",
         title=_setting(report, "Control_File"),
         fitted=_setting(report, "StartTime"),
         ssb_is_tonnes=ssb_is_tonnes(reading.structure),
-        checks=checks,
-        cautions=(*([f"Check the base run: {doubt}."] if doubt else []), *check.cautions()),
+        checks=(*benchmarks.checks, *forecast),
+        cautions=(*doubts, *benchmarks.cautions(), *forecast_cautions(reading)),
     )
-    layout = reading.assessment.layout.model_copy(update={"benchmark": check.target})
+    layout = reading.assessment.layout.model_copy(update={"benchmark": benchmarks.target})
 
     def read_member(name: str, data: bytes) -> Fit:
-        member = ReportFit(_structure(data), reading)
+        member = ReportFit(_structure(data), beside, reading)
         _check_same_stock(member, reading)
         if reason := _unconverged(name, member.structure.report):
             raise DataError(reason)
@@ -60,19 +68,27 @@ def _base_run(name: str, data: bytes) -> BaseRun:
             raise DataError("the fleets that share its forecast's F are not the base run's")
         if member.columns["forecast_on_curve"] != reading.columns["forecast_on_curve"]:
             raise DataError("its forecast takes recruitment in another way than the base run's")
-        SelfCheck(member).passed()
+        if member.curves.are_two and not reading.curves.are_two:
+            raise DataError("its two unfished stocks differ, and the base run's do not")
+        checked_forecast(member)
         return member.columns
 
     errors = read_standard_errors(reading.structure)
     base = typed(
-        replace(reading.assessment.stored, layout=layout, provenance=provenance, standard_errors=errors)
+        replace(
+            reading.assessment.stored,
+            layout=layout,
+            provenance=provenance,
+            standard_errors=errors,
+            ofl_benchmark=benchmarks.ofl_benchmark,
+        )
     )
     return BaseRun(base, reading.columns, read_member, stack, _about_members, _MEMBERS)
 
 
 def _structure(data: bytes) -> Structure:
     structure = Structure(Report(unpacked(data)))
-    structure.refuse_unsupported()
+    refuse_unsupported(structure)
     return structure
 
 
@@ -95,7 +111,12 @@ def _check_same_stock(member: ReportFit, base: ReportFit) -> None:
             f"forecasts to {own.forecast[-1]}",
             f"has ages 0..{reading.at_age.ages - 1}",
             f"has the fleets {join(fleet.name for fleet in own.fleets)}",
-            f"follows {join(own.morph_names)} fish",
+            f"follows {join(morph_names(own.morphs))} fish",
+            f"has {count(own.areas, 'area')}",
+            f"has seasons of {join(f'{length:g}' for length in own.seasons)} years",
+            f"spawns in season {own.spawn_season + 1}",
+            "has sex change" if own.has_sex_change else "has no sex change",
+            f"has the stock-recruit curve `{reading.curves.name}`",
             "uses Pope's approximation" if own.harvest_rates else "has a continuous F",
         )
 
@@ -157,4 +178,6 @@ def _describe(provenance: Provenance) -> Description:
     )
 
 
-STOCK_SYNTHESIS = Reader("Stock Synthesis", _REPORT_FILE, _knows, _base_run, _base_runs_in, _describe)
+STOCK_SYNTHESIS = Reader(
+    "Stock Synthesis", _REPORT_FILE, _knows, _base_run, _base_runs_in, _describe, WEIGHT_FILES
+)

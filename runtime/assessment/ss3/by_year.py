@@ -5,9 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from bsbc.runtime.assessment.ss3.at_age import THOUSAND
-from bsbc.runtime.assessment.ss3.structure import Fleet, Structure
-from bsbc.runtime.assessment.ss3.tables import Row
+from bsbc.runtime.assessment.ss3.structure import Fleet, Structure, amounts_in
+from bsbc.runtime.assessment.ss3.tables import THOUSAND, Row
 from bsbc.runtime.stock.stored import Fit
 from bsbc.runtime.support.arrays import Floats, ratio
 
@@ -29,20 +28,45 @@ class ByYear:
     def ahead(self) -> slice:
         return slice(len(self.structure.years), None)
 
-    def _series(self, *names: str) -> Floats:
-        return _amounts(self.structure.yearly, self.structure.series.column(*names), names[0])
+    @cached_property
+    def _F_by_area(self) -> dict[Fleet, Floats]:
+        amounts = self.structure.amounts
+        return {f: amounts(f"F:_{f.number}", f"Hrate:_{f.number}") for f in self.structure.fleets}
+
+    @cached_property
+    def F_by_season(self) -> dict[Fleet, Floats]:
+        """(year, season): the F that is taken in each, which is its annual rate times its length."""
+        return {fleet: F.sum(axis=2) * self.structure.seasons for fleet, F in self._F_by_area.items()}
 
     @cached_property
     def F(self) -> dict[Fleet, Floats]:
-        return {f: self._series(f"F:_{f.number}", f"Hrate:_{f.number}") for f in self.structure.fleets}
+        """Each fleet's F over the whole year."""
+        return {fleet: F.sum(axis=1) for fleet, F in self.F_by_season.items()}
+
+    def area_of(self, fleet: Fleet) -> int:
+        """The one area that it fishes, counted from 0."""
+        return int(self._F_by_area[fleet].sum(axis=(0, 1)).argmax())
+
+    def season_shares(self, fleet: Fleet, year: int | None = None) -> Floats:
+        """How a fleet's F falls in the seasons in one year, or else in the last in which it fishes."""
+        F, first = self.F_by_season[fleet], self.structure.years.start
+        fished = np.flatnonzero(F.any(axis=1))
+        last = F[fished[-1]] / F[fished[-1]].sum() if fished.size else np.array(self.structure.seasons)
+        if year is None or not F[year - first].any():
+            return np.asarray(last)
+        own = F[year - first] / F[year - first].sum()
+        return np.asarray(last if np.allclose(own, last, rtol=_PRINTED, atol=0) else own)
 
     def catch(self, name: str, fleet: Fleet) -> Floats:
         """`name` is a heading like `dead(B)`."""
-        return self._series(f"{name}:_{fleet.number}")
+        return np.asarray(self.structure.amounts(f"{name}:_{fleet.number}").sum(axis=(1, 2)))
+
+    def at_spawning(self, name: str) -> Floats:
+        return np.asarray(self.structure.amounts(name, season=self.structure.spawn_season).sum(axis=1))
 
     @cached_property
     def ssb(self) -> Floats:
-        return self._series("SpawnBio")
+        return self.at_spawning("SpawnBio")
 
     @cached_property
     def _recruit_rows(self) -> list[Row]:
@@ -54,12 +78,17 @@ class ByYear:
         return [rows[year] for year in years]
 
     def _recruitment(self, *names: str) -> Floats:
-        return THOUSAND * _amounts(self._recruit_rows, self.structure.recruitment.column(*names), names[0])
+        return THOUSAND * amounts_in(self._recruit_rows, self.structure.recruitment.column(*names), names[0])
 
     @cached_property
     def recruits(self) -> Floats:
         """Recruits, in fish, under the year in which they were spawned."""
         return self._recruitment("pred_recr")
+
+    @cached_property
+    def expected_recruits(self) -> Floats:
+        """What the curve gives."""
+        return self._recruitment("exp_recr")
 
     def history(self) -> Fit:
         deviation, past = self.structure.recruitment.column("dev"), self.past
@@ -94,10 +123,3 @@ class ByYear:
             "forecast_on_curve": np.array(float(not replaced)),
             "forecast_deviation": np.where(np.abs(deviation - 1) > _PRINTED, deviation, 1.0),
         }
-
-
-def _amounts(rows: list[Row], place: int, name: str) -> Floats:
-    values = np.array([row.number(place) for row in rows])
-    if values.min() < -1e-6:
-        raise rows[int(values.argmin())].fault(f"`{name}` has the impossible value {values.min():g}")
-    return np.asarray(np.maximum(values, 0))

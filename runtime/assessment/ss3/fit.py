@@ -6,12 +6,18 @@ from functools import cached_property
 import numpy as np
 
 from bsbc.runtime.assessment.columns import GEAR_COLUMNS, own_gear, typed
+from bsbc.runtime.assessment.reader import Beside
 from bsbc.runtime.assessment.ss3 import shares
-from bsbc.runtime.assessment.ss3.at_age import THOUSAND, AtAge
+from bsbc.runtime.assessment.ss3.at_age import AtAge
 from bsbc.runtime.assessment.ss3.biomass import summary_weights
 from bsbc.runtime.assessment.ss3.by_year import ByYear
+from bsbc.runtime.assessment.ss3.curves import SPAWNERS_ADDED, Curves
+from bsbc.runtime.assessment.ss3.morphs import morph_names
+from bsbc.runtime.assessment.ss3.settlement import Settlement
+from bsbc.runtime.assessment.ss3.spawning import Spawning
 from bsbc.runtime.assessment.ss3.structure import Fleet, Structure
 from bsbc.runtime.assessment.ss3.tables import AS_WRITTEN
+from bsbc.runtime.assessment.ss3.transfers import transfer_columns
 from bsbc.runtime.stock.assessment import Assessment
 from bsbc.runtime.stock.equilibrium import Equilibrium, mortality
 from bsbc.runtime.stock.history import PAST_YEARS
@@ -34,8 +40,6 @@ _BENCHMARK_FIGURES = (
     ("SSB_MSY",),
     ("Dead_Catch_MSY", "TotYield_MSY"),
 )
-_SPAWNERS_ADDED = 0.1
-"""What the model adds to SSB before its curve, so that it never divides by 0."""
 
 
 @dataclass(frozen=True)
@@ -43,6 +47,7 @@ class ReportFit:
     """One report, as a fit. A member of an ensemble is read with its `base` run's fleets."""
 
     structure: Structure
+    beside: Beside
     base: "ReportFit | None" = None
 
     @cached_property
@@ -52,6 +57,31 @@ class ReportFit:
     @cached_property
     def series(self) -> ByYear:
         return ByYear(self.structure)
+
+    @cached_property
+    def curves(self) -> Curves:
+        return Curves(self.structure)
+
+    @cached_property
+    def _settlement(self) -> Settlement:
+        return Settlement(self.at_age, self.series)
+
+    @cached_property
+    def spawning(self) -> Spawning:
+        return Spawning(self.at_age, self.series, self._spawners, self.beside)
+
+    def _spawners(self, year: int) -> Floats:
+        structure, at_age = self.structure, self.at_age
+        season, fish = structure.spawn_season, np.zeros_like(at_age.is_settled).reshape(at_age.shape[0], -1)
+        fish[season] = at_age.numbers(year, season)
+        if not (elapsed := structure.spawn_time - sum(structure.seasons[:season])):
+            return fish.ravel()
+        Z = at_age.M_in_seasons(year)
+        for fleet in structure.fleets:
+            if F := self.series.F_by_season[fleet][year - structure.years.start, season]:
+                gear = at_age.gear(fleet, self.series.area_of(fleet), year)
+                Z = Z + F * (gear["landed"] + gear["discarded"])
+        return np.asarray(fish.ravel() * np.exp(-Z * elapsed / structure.seasons[season]))
 
     @cached_property
     def _profile(self) -> shares.Profile | None:
@@ -89,10 +119,12 @@ class ReportFit:
         return [fleet for fleet in self.fleets if fleet not in self.fixed]
 
     @cached_property
-    def _benchmark_F(self) -> dict[Fleet, float]:
+    def benchmark_F(self) -> dict[Fleet, float]:
         """Each driven fleet's share, and each fixed fleet's F."""
-        if self._profile:
-            F = dict(zip(self.fleets, self._profile_F(self._profile).tolist(), strict=True))
+        if self._profile and self.profile_F is not None:
+            F = dict(zip(self.fleets, self.profile_F.tolist(), strict=True))
+        elif self._profile:  # The benchmarks will then miss the file's, and say so.
+            F = {fleet: float(self._forecast_F(fleet)[-1]) for fleet in self.fleets}
         elif len(self.structure.fleets) > 1 and self.base and (window := self.base.window):
             F = dict(zip(self._driven, window.shares(self.series, self._driven).tolist(), strict=True))
             F |= {fleet: window.fixed[fleet.name] * self._forecast_F(fleet)[-1] for fleet in self.fixed}
@@ -102,8 +134,35 @@ class ReportFit:
             raise DataError("no fleet but bycatch fishes in this run's benchmarks", AS_WRITTEN)
         return {fleet: F[fleet] / (1 if fleet in self.fixed else total) for fleet in self.fleets}
 
-    def _profile_F(self, profile: shares.Profile) -> Floats:
-        stock = typed(self._as_stored(self._unshared | self._in_year(self.at_age.benchmark_year, {})))
+    @cached_property
+    def profile_F(self) -> Floats | None:
+        """Each fleet's F in the profile's row, if there is a profile and some F gives its catches.
+
+        Some versions draw the profile with the virgin stock's shares of recruits. The fleets' F adds up to the
+        row's multiplier only under the shares that were used.
+        """
+        if (profile := self._profile) is None:
+            return None
+        columns = self._unshared | self._in_year(self.at_age.benchmark_year, {})
+        ways = [columns]
+        if self.structure.areas > 1:
+            ways.append(columns | {"entry": self._settlement.entry(self.at_age.virgin_year)})
+        found = [F for way in ways if (F := self._F_giving(profile, way)) is not None]
+
+        def gap(F: Floats) -> float:
+            return abs(
+                self.multiplier_of(dict(zip(self.fleets, F.tolist(), strict=True))) - profile.multiplier
+            )
+
+        return min(found, key=gap, default=None)
+
+    def multiplier_of(self, F: dict[Fleet, float]) -> float:
+        """The file's `Fmult` for these fleets' F over the year. It adds up each season's annual rates."""
+        spread, seasons = self.series.season_shares, self.structure.seasons
+        return sum(F[fleet] * float((spread(fleet) / seasons).sum()) for fleet in self._driven)
+
+    def _F_giving(self, profile: shares.Profile, columns: Fit) -> Floats | None:
+        stock = typed(self._as_stored(columns))
         model, gears = (
             Equilibrium(stock),
             [own_gear(stock.stored.columns, fleet.name) for fleet in self.fleets],
@@ -120,7 +179,7 @@ class ReportFit:
 
     @cached_property
     def window(self) -> shares.Window | None:
-        F = self._benchmark_F
+        F = self.benchmark_F
         years = shares.matching_years(self.series, {fleet: F[fleet] for fleet in self._driven})
         last = {fleet: self._forecast_F(fleet)[-1] for fleet in self.fixed}
         if years is None or not all(last.values()):
@@ -132,20 +191,19 @@ class ReportFit:
         """The fleets' shares of F in the last forecast year with any fishing, or else in the benchmarks."""
         F = np.array([self._forecast_F(fleet) for fleet in self._driven])
         if not F.any():
-            return {fleet: self._benchmark_F[fleet] for fleet in self._driven}
+            return {fleet: self.benchmark_F[fleet] for fleet in self._driven}
         last = F[:, np.flatnonzero(F.any(axis=0))[-1]]
         return dict(zip(self._driven, (last / last.sum()).tolist(), strict=True))
 
     @cached_property
     def _parameters(self) -> Fit:
-        parameters, derived = self.structure.parameters, self.structure.derived
+        parameters = self.structure.parameters
         sigma = parameters.need("SR_sigmaR", high=10)
         autocorrelated = parameters.get("SR_autocorr") is not None
         values = {
             "spawn_time": self.structure.spawn_time,
-            "R0": THOUSAND * derived.need("Recr_Virgin", low=1e-30),
-            "steepness": parameters.need("SR_BH_steep", low=0.2, high=1),
-            "spawners_added": _SPAWNERS_ADDED,
+            **self.curves.columns((self.base or self).curves.are_two),
+            "spawners_added": SPAWNERS_ADDED,
             "recruitment_sd": sigma,
             "bias_correction": np.exp(sigma**2 / 2),
             "autocorrelation": parameters.need("SR_autocorr", low=-1, high=1) if autocorrelated else 0.0,
@@ -154,11 +212,18 @@ class ReportFit:
 
     def _in_year(self, year: int, F: dict[Fleet, float]) -> Fit:
         """`F` has each driven fleet's share, and each fixed fleet's own F."""
-        found = self.at_age.biology(year)
+        found = {
+            "M": self.at_age.M_in_seasons(year),
+            "spawning_output": self.spawning.output(year),
+            "entry": self._settlement.entry(year),
+        }
         pooled = dict.fromkeys(GEAR_COLUMNS, np.zeros_like(found["M"]))
         for fleet in self.fleets:
-            gear, share = self.at_age.gear(fleet, year), 0.0 if fleet in self.fixed else F.get(fleet, 0.0)
-            pooled = {name: pooled[name] + share * gear[name] for name in GEAR_COLUMNS}
+            gear = self.at_age.gear(fleet, self.series.area_of(fleet), year)
+            share, seasons = 0.0 if fleet in self.fixed else F.get(fleet, 0.0), self._seasons(fleet, year)
+            spread = np.repeat(seasons[f"seasons/{fleet.name}"], found["entry"].size) if seasons else 1.0
+            pooled = {name: pooled[name] + share * spread * gear[name] for name in GEAR_COLUMNS}
+            found |= seasons
             found |= {f"{name}/{fleet.name}": gear[name] for name in GEAR_COLUMNS}
             found[f"share/{fleet.name}"] = np.array(share)
         return found | {
@@ -169,25 +234,35 @@ class ReportFit:
             "discard_weight": ratio(pooled["discarded_weight"], pooled["discarded"]),
         }
 
+    def _seasons(self, fleet: Fleet, year: int) -> Fit:
+        """How the fleet's F falls in the seasons under a rate, and in this year of the file's forecast."""
+        if len(self.structure.seasons) == 1:
+            return {}
+        usual = self.series.season_shares(fleet)
+        own = self.series.season_shares(fleet, year) if year in self.structure.forecast else usual
+        return {
+            f"seasons/{fleet.name}": own if fleet in self.fixed else usual,
+            f"forecast_seasons/{fleet.name}": own,
+        }
+
     @cached_property
     def _unshared(self) -> Fit:
         """The columns that do not rest on the fleets' shares of F."""
-        at_age, series = self.at_age, self.series
-        first_numbers = at_age.numbers(self.structure.forecast[0])
-        first_numbers[:: at_age.ages] = 0
+        series = self.series
         driven = [F[series.past] for fleet, F in series.F.items() if fleet not in self.fixed]
         return {
             **self._parameters,
             **series.history(),
             **series.forecast_recruitment(float(self._parameters["R0"])),
-            "first_numbers": first_numbers,
+            **transfer_columns(self.at_age),
+            "first_numbers": self._settlement.first_numbers,
             "F": np.sum(driven, axis=0),
         }
 
     @cached_property
     def columns(self) -> Fit:
         at_age, series, structure = self.at_age, self.series, self.structure
-        held = self._in_year(at_age.benchmark_year, self._benchmark_F)
+        held = self._in_year(at_age.benchmark_year, self.benchmark_F)
         weights = summary_weights(at_age)
         held["biomass_weight"] = unknown = np.full_like(held["M"], np.nan)  # No table gives the benchmarks'.
         found = self._unshared | held
@@ -198,7 +273,7 @@ class ReportFit:
             changed = (name for name in held if not np.array_equal(held[name], before[name], equal_nan=True))
             found |= {f"{FROM}{year}/{name}": held[name] for name in changed}
         found |= {
-            "stated_settlement": at_age.settlement,
+            "stated_settlement": self._settlement.stated,
             "stated_benchmarks": np.array(
                 [structure.derived.need(*n, low=-1e-6) for n in _BENCHMARK_FIGURES]
             ),
@@ -222,7 +297,7 @@ class ReportFit:
             terminal_year=structure.years[-1],
             first_age=0,
             age_count=self.at_age.ages,
-            recruitment_model="beverton_holt",
+            recruitment_model=self.curves.name,
             weight_unit="mt",
             weight_basis="",
             ssb_unit=SSB_UNIT,
@@ -231,7 +306,11 @@ class ReportFit:
             discard_fleets=self._catching("discarded", columns),
             surveys=(),
             unprojectable_surveys=structure.surveys,
-            morphs=structure.morph_names,
+            morphs=morph_names(structure.morphs),
+            areas=structure.areas,
+            seasons=structure.seasons,
+            spawn_season=structure.spawn_season,
+            sex_change=structure.has_sex_change,
             harvest_rates=structure.harvest_rates,
             same_year_recruits=True,
             curve_gives_mean=True,

@@ -20,7 +20,6 @@ _LIGHT = 0.8
 class Profile:
     """One equilibrium of the profile, with any bycatch fishing."""
 
-    row: Row
     multiplier: float
     per_recruit: dict[Fleet, float]
     """Dead catch, in tonnes for each fish."""
@@ -47,7 +46,6 @@ def read_profile(structure: Structure) -> Profile:
 
     without, row = (lightly_fished(by_switch.get(pick(by_switch, default=0), [])) for pick in (min, max))
     return Profile(
-        row,
         row.number(multiplier),
         {fleet: max(row.number(place), 0) / row.number(recruits) / 1000 for fleet, place in catches.items()},
         tuple(fleet for fleet, place in catches.items() if row.number(place) > 0 >= without.number(place)),
@@ -67,8 +65,13 @@ def _dead_catch(table: Table, fleet: Fleet) -> int:
     raise table.header.fault(f"the {PROFILE} table has no catch for {fleet.name}")
 
 
-def fleet_rates(profile: Profile, fleets: list[Fleet], per_unit_F: Callable[[Floats], Floats]) -> Floats:
-    """Each fleet's F in the profile's row. `per_unit_F` gives each one's dead catch per recruit, over its own F."""
+def fleet_rates(
+    profile: Profile, fleets: list[Fleet], per_unit_F: Callable[[Floats], Floats]
+) -> Floats | None:
+    """Each fleet's F in the profile's row, if any gives its catches.
+
+    `per_unit_F` gives each one's dead catch per recruit, over its own F.
+    """
     wanted = np.array([profile.per_recruit[fleet] for fleet in fleets])
     F = np.zeros(len(fleets))
     for _ in range(2000):
@@ -77,7 +80,7 @@ def fleet_rates(profile: Profile, fleets: list[Fleet], per_unit_F: Callable[[Flo
             return F
         if not F.max() < 1e3:
             break
-    raise profile.row.fault("the self-check failed: no F by fleet gives the catches of this row")
+    return None
 
 
 @dataclass(frozen=True)

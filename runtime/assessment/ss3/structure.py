@@ -1,13 +1,14 @@
-"""What kind of model a report describes, with a refusal by name for each kind that bsbc cannot project."""
+"""What kind of model a report describes: its years, seasons, areas, fleets and morphs."""
 
 import re
-from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 
+from bsbc.runtime.assessment.ss3.morphs import Morph, read_morphs
 from bsbc.runtime.assessment.ss3.tables import AS_WRITTEN, Labelled, Report, Row, Table
 from bsbc.runtime.support.arrays import Floats
 from bsbc.runtime.support.errors import DataError
@@ -15,18 +16,6 @@ from bsbc.runtime.support.formatting import join
 from bsbc.runtime.support.limits import MAX_FLEETS
 
 _ITSELF = "project this model in Stock Synthesis itself"
-_CURVES = {
-    1: "Beverton-Holt with a flat top",
-    2: "Ricker",
-    4: "unconstrained (SCAA)",
-    5: "hockey-stick",
-    6: "Beverton-Holt with a flat top",
-    7: "survival-based",
-    8: "Shepherd",
-    9: "Ricker-power",
-    10: "Beverton-Holt in alpha and beta",
-}
-_BEVERTON_HOLT = 3
 _SURVEY, _PREDATOR = 3, 4
 
 
@@ -34,16 +23,6 @@ class Fleet(NamedTuple):
     number: int
     name: str
     kind: int
-
-
-class Morph(NamedTuple):
-    number: int
-    sex: int
-    settlement: int
-    age: int
-    """The age at which its recruits enter."""
-    time: float
-    """When they do, in years from 1 January."""
 
 
 def unsupported(features: list[str]) -> DataError:
@@ -75,20 +54,8 @@ class Structure:
         return self.report.table("NUMBERS_AT_AGE", "Area")
 
     @cached_property
-    def _unfished(self) -> list[Row]:
-        """A row of numbers at age for each morph."""
-        return list(self.numbers.rows(lambda line: " B VIRG " in line))
-
-    @cached_property
     def harvest_rates(self) -> bool:
         return "pope" in self.series.preamble.casefold()
-
-    @cached_property
-    def spawn_time(self) -> float:
-        row = self.report.setting("Spawn_month")
-        if row and not 1 <= row.number(1) < 13:
-            raise row.fault(f"spawning is in month {row.number(1):g}")
-        return (row.number(1) - 1) / 12 if row else 0.0
 
     @cached_property
     def _eras(self) -> dict[str, list[Row]]:
@@ -96,33 +63,84 @@ class Structure:
         place = self.series.column("Era")
         for row in self.series.rows():
             eras.setdefault(row.text(place), []).append(row)
+        if not eras.get("TIME"):
+            raise self.series.header.fault("the TIME_SERIES table has no years")
         return eras
 
-    @cached_property
-    def yearly(self) -> list[Row]:
-        """TIME_SERIES's row for each year, the forecast's included."""
-        rows, place = self._eras.get("TIME", []) + self._eras.get("FORE", []), self.series.column("Yr")
-        if not self._eras.get("TIME"):
-            raise self.series.header.fault("the TIME_SERIES table has no years")
-        for count, row in enumerate(rows):
-            if row.whole(place) != rows[0].whole(place) + count:
-                raise row.fault(f"the TIME_SERIES table skips or repeats a year, at {row.text(place)}")
-        return rows
-
-    def on_new_year(self, column: str) -> Floats:
-        """A column of TIME_SERIES, by year."""
+    def _distinct(self, column: str) -> list[int]:
         place = self.series.column(column)
-        return np.array([row.number(place) for row in self.yearly])
+        return sorted({row.whole(place) for row in self._eras["TIME"]})
+
+    @cached_property
+    def areas(self) -> int:
+        return len(self._distinct("Area"))
+
+    @cached_property
+    def seasons(self) -> tuple[float, ...]:
+        """The length of each season, in years."""
+        count, row = len(self._distinct("Seas")), self.report.setting("Season_Durations")
+        if row is None:
+            if count > 1:
+                raise DataError("this report does not give the lengths of its seasons", AS_WRITTEN)
+            return (1.0,)
+        lengths = tuple(row.number(place) for place in range(1, len(row.cells)))
+        if len(lengths) != count or min(lengths) <= 0:
+            raise row.fault(
+                f"these are not the lengths of the {count} seasons that the TIME_SERIES table has"
+            )
+        return lengths
+
+    @cached_property
+    def spawn_season(self) -> int:
+        """Counted from 0. TIME_SERIES gives SSB in that season alone."""
+        place = self.series.column("SpawnBio")
+        return next((s for s, rows in enumerate(self._by_year[0]) if rows[0].is_given(place)), 0)
+
+    @cached_property
+    def spawn_time(self) -> float:
+        """In years from 1 January."""
+        month, start = self.report.setting("Spawn_month"), sum(self.seasons[: self.spawn_season])
+        if month and not 1 <= month.number(1) < 13:
+            raise month.fault(f"spawning is in month {month.number(1):g}")
+        if len(self.seasons) == 1:
+            return (month.number(1) - 1) / 12 if month else 0.0
+        if (timing := self.report.setting("Spawn_timing_in_season")) is None:
+            return max((month.number(1) - 1) / 12, start) if month else float(start)
+        if not -1e-4 < timing.number(1) < 1:
+            raise timing.fault(f"spawning is {timing.number(1):g} years into its season")
+        return start + (timing.number(1) if timing.number(1) > 1e-4 else 0.0)
+
+    @cached_property
+    def _by_year(self) -> list[list[list[Row]]]:
+        """TIME_SERIES's rows by year, season and area, the forecast's included."""
+        places = [self.series.column(name) for name in ("Yr", "Seas", "Area")]
+        found: dict[tuple[int, ...], Row] = {}
+        for row in self._eras["TIME"] + self._eras.get("FORE", []):
+            if found.setdefault(tuple(map(row.whole, places)), row) is not row:
+                raise row.fault(f"the TIME_SERIES table skips or repeats a year, at {row.text(places[0])}")
+        first, seasons, areas = min(found)[0], range(1, len(self.seasons) + 1), range(1, self.areas + 1)
+        years = range(first, first + len({key[0] for key in found}))
+        if lacking := next((key for key in product(years, seasons, areas) if key not in found), None):
+            row = found[min((key for key in found if key > lacking), default=max(found))]
+            raise row.fault(f"the TIME_SERIES table skips or repeats a year, at {row.text(places[0])}")
+        return [[[found[year, season, area] for area in areas] for season in seasons] for year in years]
+
+    def amounts(self, *names: str, season: int | None = None) -> Floats:
+        """A column of TIME_SERIES, as (year, season, area), or as (year, area) for one season."""
+        chosen = slice(None) if season is None else slice(season, season + 1)
+        rows = [row for year in self._by_year for own in year[chosen] for row in own]
+        values = amounts_in(rows, self.series.column(*names), names[0])
+        return values.reshape(len(self._by_year), *([-1] if season is None else []), self.areas)
 
     @cached_property
     def years(self) -> range:
         """The years that were fitted."""
-        first = self.yearly[0].whole(self.series.column("Yr"))
-        return range(first, first + len(self._eras["TIME"]))
+        first = self._by_year[0][0][0].whole(self.series.column("Yr"))
+        return range(first, first + len(self._distinct("Yr")))
 
     @cached_property
     def forecast(self) -> range:
-        return range(self.years.stop, self.years.start + len(self.yearly))
+        return range(self.years.stop, self.years.start + len(self._by_year))
 
     @cached_property
     def _all_fleets(self) -> list[Fleet]:
@@ -140,7 +158,7 @@ class Structure:
     def _fleet_table(self) -> Table:
         """DEFINITIONS holds several tables that start with `Fleet`."""
         for index, line in enumerate(self.report.lines[:5000]):
-            if line.startswith("Fleet") and "fleet_type" in (cells := line.split()):
+            if line.lstrip().startswith("Fleet") and "fleet_type" in (cells := line.split()):
                 rows = self.report.lines[index + 1 : index + 1000]
                 end = next((i for i, row in enumerate(rows) if not row.lstrip()[:1].isdigit()), len(rows))
                 return Table("DEFINITIONS", "", Row(index + 1, cells), rows[:end])
@@ -165,87 +183,31 @@ class Structure:
 
     @cached_property
     def morphs(self) -> list[Morph]:
-        """Each sex has one for each settlement, in the settlements' order."""
-        settled = [(0, 0.0)]
-        if not self.report.version.startswith("3.2"):  # There, recruits settle at age 0 on 1 January.
-            table = self.report.table("RECRUITMENT_DIST", "Settle#")
-            age, time = table.column("Age"), table.column("Time_w/in_seas")
-            settled = [(row.whole(age), row.number(time)) for row in table.rows()]
-        found: list[Morph] = []
-        for row in self._unfished:
-            sex, number = (
-                row.whole(self.numbers.column("Sex", "Gender")),
-                row.whole(self.numbers.column("Morph")),
-            )
-            place = sum(morph.sex == sex for morph in found)
-            if sex not in (1, 2) or place >= len(settled) or number != len(found) + 1:
-                raise row.fault("this morph is not one sex of one of the model's settlements")
-            found.append(Morph(number, sex, place + 1, *settled[place]))
-        if not found or any(morph.age < 0 or abs(morph.time) > 1 for morph in found):
-            raise DataError("this report does not say when its recruits settle", AS_WRITTEN)
-        return found
+        return read_morphs(self.report, self.numbers, len(self.seasons))
 
     @property
-    def morph_names(self) -> tuple[str, ...]:
-        sexes, times = {morph.sex for morph in self.morphs}, {morph.settlement for morph in self.morphs}
-        return tuple(
-            (("female", "male")[morph.sex - 1] if len(sexes) > 1 else "all")
-            + (f", settlement {morph.settlement}" if len(times) > 1 else "")
-            for morph in self.morphs
-        )
+    def has_predators(self) -> bool:
+        return any(fleet.kind == _PREDATOR for fleet in self._all_fleets)
 
-    def refuse_unsupported(self) -> None:
-        if found := [*self._extent(), *self._biology(), *self._stock_and_recruits()]:
-            raise unsupported(found)
-        if late := [morph.age for morph in self.morphs if morph.age > 1]:
-            raise unsupported([f"settlement after age 1 (at age {late[0]})"])
-        if self.harvest_rates and self.spawn_time:
-            raise unsupported(["Pope's approximation with spawning after 1 January"])
-        if not self.forecast:
-            raise DataError(
-                "this run has no forecast, so its report lacks the numbers and curves that a projection starts from",
-                "in forecast.ss turn on the benchmarks and a forecast of a year or more, and run the model again",
-            )
-        if self.derived.get("SSB_unfished") is None:
-            raise DataError(
-                "this run has no benchmarks, so bsbc has nothing to check its reading against",
-                "in forecast.ss turn on the benchmarks, and run the model again",
-            )
-        virgin, unfished = self.derived.need("SSB_Virgin", "SPB_Virgin"), self.derived.need("SSB_unfished")
-        if abs(unfished - virgin) > 1e-4 * virgin:
-            raise unsupported([f"an SSB_unfished ({unfished:g}) unlike its SSB_Virgin ({virgin:g})"])
+    @cached_property
+    def has_sex_change(self) -> bool:
+        return any(label.casefold().startswith("herm") for label in self.parameters.labels)
 
-    def _extent(self) -> list[str]:
-        def distinct(rows: Iterable[Row], place: int) -> int:
-            return len({row.whole(place) for row in rows})
+    @property
+    def is_linked(self) -> bool:
+        return len(self.seasons) > 1 or self.areas > 1 or self.has_sex_change
 
-        counts = {
-            "areas": distinct(self.series.rows(), self.series.column("Area")),
-            "seasons": distinct(self.series.rows(), self.series.column("Seas")),
-        }
-        if self.report.has("NUMBERS_AT_AGE") or max(counts.values()) <= 1:
-            counts["growth patterns"] = distinct(self._unfished, self.numbers.column("Bio_Pattern"))
-            counts["platoons"] = distinct(self._unfished, self.numbers.column("Platoon", "SubMorph"))
-        return [f"{number} {noun}" for noun, number in counts.items() if number > 1]
+    @property
+    def has_empirical_weights(self) -> bool:
+        row = self.report.setting("Empirical_wt_at_age(0,1)")
+        return row is not None and row.cells[1:2] == ["1"]
 
-    def _biology(self) -> list[str]:
-        labels = [label.casefold() for label in self.parameters.labels]
-        return [
-            *(["sex change"] if any(label.startswith("herm") for label in labels) else []),
-            *(["predators"] if any(fleet.kind == _PREDATOR for fleet in self._all_fleets) else []),
-        ]
 
-    def _stock_and_recruits(self) -> list[str]:
-        stated = re.search(r"Function: *(\d{1,3})|(\d{1,3}) +# *SR_Function", self.recruitment.preamble)
-        if stated is None:
-            raise self.recruitment.header.fault("the SPAWN_RECRUIT table does not name its function")
-        found = []
-        if (function := int(stated[1] or stated[2])) != _BEVERTON_HOLT:
-            found.append(f"the {_CURVES.get(function, 'unknown')} stock-recruit curve (function {function})")
-        varying = re.compile(r"(?i)SR_(LN\(R0\)|BH_steep)_(BLK|ENV|dev|trend).*")
-        if label := next(filter(varying.fullmatch, self.parameters.labels), None):
-            found.append(f"time-varying stock-recruit parameters (`{label}`)")
-        return found
+def amounts_in(rows: list[Row], place: int, name: str) -> Floats:
+    values = np.array([row.number(place) for row in rows])
+    if values.min() < -1e-6:
+        raise rows[int(values.argmin())].fault(f"`{name}` has the impossible value {values.min():g}")
+    return np.asarray(np.maximum(values, 0))
 
 
 def _as_names(written: list[str]) -> list[str]:

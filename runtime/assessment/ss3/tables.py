@@ -12,11 +12,14 @@ from bsbc.runtime.support.arrays import Floats
 from bsbc.runtime.support.errors import DataError
 
 AS_WRITTEN = "use the Report.sso that the model wrote, unedited; if this is it, run the model again"
+THOUSAND = 1000.0
+"""The model counts thousands of fish, and weighs one in kg and a catch in tonnes."""
 _SIGNATURE = re.compile(rb"\s*(?:#?V3\.\d|#?SS-V3\.\d)")
 _VERSION = re.compile(r"V(3\.\d+(?:\.\d+)*[A-Za-z]?)")
 _AFTER_TABLE = re.compile(r"\s*($|#|[A-Z][A-Za-z]*_\S+( report:.*|\s*)$)")
 """An empty line, a comment, or another table's heading."""
 _LONGEST_PREAMBLE = 200
+_LONGEST_HEADING = 64
 _NOT_GIVEN = ("_", "-", "NA")
 
 
@@ -56,6 +59,9 @@ class Row:
         if not abs(value) < 1e100:
             raise self.fault(f"`{self.cells[place][:30]}` stands where a number is needed")
         return value
+
+    def is_given(self, place: int) -> bool:
+        return self.text(place) not in _NOT_GIVEN
 
     def whole(self, place: int) -> int:
         if (value := self.number(place)) != int(value) or abs(value) > 1e6:
@@ -132,16 +138,26 @@ class Report:
                 "give the file of that name from the model's folder, or the folder",
             )
 
+    @property
+    def release(self) -> tuple[int, ...]:
+        """The version's numbers, like (3, 30, 16)."""
+        return tuple(int(digits[:6]) for digits in re.findall(r"\d+", self.version))
+
     def _is_other_output(self) -> bool:
         return "Convergence_Level" not in self.text[:5000]
 
+    @cached_property
+    def _first_words(self) -> dict[str, int]:
+        """The first line that each word starts. Some versions put a space before it."""
+        found: dict[str, int] = {}
+        for index in range(len(self.lines) - 1, 0, -1):
+            if words := self.lines[index][:_LONGEST_HEADING].split(None, 1):
+                found[words[0]] = index
+        return found
+
     def _heading(self, name: str) -> int | None:
         """The index of its line. In the list of keywords at the top, a name has a number or a flag before it."""
-        start = 0
-        while (start := self.text.find("\n" + name, start) + 1) > 0:
-            if self.text[start + len(name) : start + len(name) + 1].isspace():
-                return self.text.count("\n", 0, start)
-        return None
+        return self._first_words.get(name)
 
     def has(self, name: str) -> bool:
         return self._heading(name) is not None
@@ -178,7 +194,7 @@ class Report:
         )
 
     def missing(self, name: str) -> DataError:
-        if re.search(rf"(?m)^N {re.escape(name)} ", self.text[:50_000]):
+        if re.search(rf"(?m)^ *N {re.escape(name)} ", self.text[:50_000]):
             return DataError(
                 f"this report has no {name} table, which the run left out",
                 "in starter.ss set the detailed output to 1, turn on the benchmarks and the forecast, and run it again",

@@ -65,7 +65,7 @@ def test_a_curve_that_its_name_gave_wrongly_leaves_the_hash_as_it_was(here):
     bam["sel.age"]["sel.m.rG_D"] = own
     matched = opened(here, bam)
     assert matched.sha256 == by_name.sha256
-    assert matched.fleet_selectivity("discards", "rG")[0].tolist() == own[-1]
+    assert matched.fishing.fleets["rG"].selectivity("discards")[0].tolist() == own[-1]
 
 
 def test_format_1_gets_its_window_back_from_its_selectivity(here):
@@ -76,7 +76,7 @@ def test_format_1_gets_its_window_back_from_its_selectivity(here):
 def test_format_1_without_its_fleets_curves_uses_its_caution_or_else_warns(here):
     assert any("does not show how many years" in text for text in run(f'assessment "{FIRST}"', 10).warnings)
     said = (
-        f"The file's own current F is {load_assessment(SOURCE).current_F[0]:.4f}; "
+        f"The file's own current F is {load_assessment(SOURCE).history.current_F[0]:.4f}; "
         "`current` is the geometric mean of its last three years, 0.1."
     )
     stock = as_format_1(here / "old.parquet", read_bundle(FIRST), [said])

@@ -15,6 +15,7 @@ import synthetic
 from support import cli
 
 from bsbc.runtime.assessment.archive import Listing
+from bsbc.runtime.assessment.bam.base_run import BAM
 from bsbc.runtime.assessment.bam.rfile import read_r_file
 from bsbc.runtime.assessment.compression import DamagedFileError, unpacked
 from bsbc.runtime.assessment.load import load_assessment
@@ -78,7 +79,7 @@ def refusals(path, versions, read):
 
 
 def listed(path):
-    return [(entry.name, entry.read()) for entry in Listing(path)]
+    return [(entry.name, entry.read()) for entry in Listing(path, BAM.fit_files)]
 
 
 def imported(base, ensemble=None):

@@ -1,6 +1,7 @@
 """The window of `current`, indices and fleets' curves are found by what gives back the file's own figures."""
 
 import math
+import re
 import statistics
 
 import numpy as np
@@ -58,7 +59,9 @@ def test_projections_shares_and_the_reports_words_follow_the_window(here):
     (here / "memo.bsb").write_text(request)
     assert cli("compile", "memo.bsb", "--html", "--replicates", 10).exit_code == 0
     report = (here / "memo.html").read_text(encoding="utf-8")
-    assert report.count("2019–2020") >= 3 and "2018–2020" not in report
+    assert report.count("2019–2020") >= 3
+    # The change in catch is from the last three years, whatever the assessment calls current.
+    assert report.count("2018–2020") == len(re.findall(r"(?:landings|catch)[^.]{0,12} 2018–2020", report))
 
 
 def test_a_window_that_the_file_does_not_show_or_contradicts_is_warned_of(here):
@@ -133,8 +136,8 @@ def test_members_have_their_own_q_and_one_without_it_stays_in(here):
         return load_assessment(here / "base.rdat", here / "sim", cache=False)
 
     stock = ensemble()
-    assert stock["survey_q/cL"] == pytest.approx([fit["t.series"]["q.cL"][-3] for fit in fits])
-    assert stock.fleet_selectivity("discards", "rG").tolist() == [
+    assert stock.stored.columns["survey_q/cL"] == pytest.approx([fit["t.series"]["q.cL"][-3] for fit in fits])
+    assert stock.fishing.fleets["rG"].selectivity("discards").tolist() == [
         f["sel.age"]["sel.m.rH_D"][-1] for f in fits
     ]
     del fits[2]["size.age.fishery"]

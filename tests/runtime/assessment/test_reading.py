@@ -17,7 +17,7 @@ from support import cli, errors, run
 
 from bsbc.runtime.assessment import load
 from bsbc.runtime.assessment.bam.dput import parse_dput
-from bsbc.runtime.assessment.bundle import bundle_bytes, read_bundle
+from bsbc.runtime.assessment.bundle import BUNDLE_VERSION, bundle_bytes, read_bundle
 from bsbc.runtime.assessment.ensemble import member_numbers
 from bsbc.runtime.support.errors import DataError
 from bsbc.runtime.support.formatting import rounded
@@ -253,7 +253,7 @@ def test_a_bundle_is_the_assessment_and_a_changed_one_is_refused(here, stock):
     frame, header = pl.read_parquet(path), pl.read_parquet_metadata(path)["bsbc"]
     for changed, metadata, message in (
         (frame.with_columns(pl.col("R0") * 1.01), {"bsbc": header}, "do not match its content hash"),
-        (frame, {"bsbc": header.replace('"version":2', '"version":99')}, "from a newer bsbc"),
+        (frame, {"bsbc": header.replace(f'"version":{BUNDLE_VERSION}', '"version":99')}, "from a newer bsbc"),
         (frame, {}, "not a bsbc bundle"),
     ):
         changed.write_parquet(path, metadata=metadata)
@@ -261,10 +261,10 @@ def test_a_bundle_is_the_assessment_and_a_changed_one_is_refused(here, stock):
             read_bundle(path)
 
 
-def test_with_no_ensemble_uncertainty_is_said_to_be_understated_and_pstar_is_an_error(here, stock):
+def test_with_no_ensemble_that_is_said_and_pstar_is_an_error(here, stock):
     (here / "memo.bsb").write_text(f'assessment "{stock / "base.rdat"}"; F = Fmsy')
-    assert "Uncertainty is understated" in cli("compile", "memo.bsb", "--html", "--replicates", 50).stdout
-    assert "Uncertainty is understated" in (here / "memo.html").read_text(encoding="utf-8")
+    assert "has no ensemble" in cli("compile", "memo.bsb", "--html", "--replicates", 50).stdout
+    assert "has no ensemble" in (here / "memo.html").read_text(encoding="utf-8")
     assert "this assessment has no ensemble" in errors(
         'assessment "base.rdat"; F = pstar(30%) * F40', stock / "m.bsb"
     )

@@ -42,7 +42,7 @@ def plain(tmp_path_factory):
 
 def test_what_is_read(plain):
     layout, model = plain.layout, Model()
-    assert (layout.terminal_year, layout.last_forecast_year, layout.morphs) == (
+    assert (layout.terminal_year, plain.last_forecast_year, layout.morphs) == (
         2020,
         2026,
         ("female", "male"),
@@ -51,14 +51,18 @@ def test_what_is_read(plain):
     assert layout.landings_fleets == ("trawl", "2_hook", "rec")
     assert layout.discard_fleets == ("trawl", "rec", "shrimp")
     for own, F in ((plain, model.at_rate(1, benchmark=True)), (plain.in_year(2024), model.at_rate(1))):
-        assert [own[f"share/{x}"][0] for x in layout.landings_fleets] == pytest.approx(
+        assert [own.fishing.fleets[x].share[0] for x in layout.landings_fleets] == pytest.approx(
             [*F.values()][:3], 1e-4
         )
-        assert own["fixed_F/shrimp"][0] == pytest.approx(0.07, 1e-4)
-    assert [plain[f"release_mortality/{fleet}"][0] for fleet in layout.discard_fleets] == [0.5, 0.2, 1]
+        assert own.fishing.fleets["shrimp"].fixed_F[0] == pytest.approx(0.07, 1e-4)
+    assert [plain.fishing.fleets[fleet].release_mortality[0] for fleet in layout.discard_fleets] == [
+        0.5,
+        0.2,
+        1,
+    ]
     summed = [sum(model.past_F(year).values()) - model.past_F(year)["shrimp"] for year in (2018, 2019, 2020)]
-    assert plain.current_F[0] == pytest.approx(np.prod(summed) ** (1 / 3), 1e-5)
-    assert plain["F_full"][0, -1] == pytest.approx(model.years[2020]["full_F"], 0.01)
+    assert plain.history.current_F[0] == pytest.approx(np.prod(summed) ** (1 / 3), 1e-5)
+    assert plain.history.full_F[0, -1] == pytest.approx(model.years[2020]["full_F"], 0.01)
     assert plain.provenance.model == "Stock Synthesis 3.30.22.1" and not plain.provenance.cautions
 
 
@@ -77,8 +81,18 @@ def test_the_three_layouts_give_one_assessment(here):
         re.sub(r"e-(\d\d)\b", r"e-0\1", TEXT).encode(),
         gzip.compress(TEXT.encode()),
         changed(r"^(Area Yr .*|1 20\d\d (TIME|FORE|VIRG) .*)$", r"\1 9").encode(),
+        changed(r"^([A-Z]\S+ report:)", r" \1").encode(),
     ],
-    ids=["CRLF and Latin-1", "CRCRLF", "a mark", "UTF-16", "long exponents", "gzip", "another column"],
+    ids=[
+        "CRLF and Latin-1",
+        "CRCRLF",
+        "a mark",
+        "UTF-16",
+        "long exponents",
+        "gzip",
+        "another column",
+        "a space before each heading",
+    ],
 )
 def test_the_same_report_saved_another_way(here, plain, data):
     assert load(here, data, name="run.txt").sha256 == plain.sha256
@@ -100,17 +114,15 @@ def test_a_report_cut_anywhere_gives_the_same_numbers_or_says_so(here, plain):
 @pytest.mark.parametrize(
     ("old", "new", "words"),
     [
-        (r"^1 (2012 TIME 1 .*)$", r"1 \1\n2 \1", "has 2 areas"),
-        (r"^1 2012 TIME 1 (.*)$", r"1 2012 TIME 1 \1\n1 2012 TIME 2 \1", "has 2 seasons"),
-        (r"^1 1 2 1 1 2 ", "1 2 2 1 1 2 ", "has 2 growth patterns"),
-        (r"^1 1 2 1 1 2 ", "1 1 2 1 2 2 ", "has 2 platoons"),
-        ("Function: 3", "Function: 2", "the Ricker stock-recruit curve (function 2)"),
-        ("^3 SR_autocorr", "3 SR_LN(R0)_BLK1add_2015", "time-varying stock-recruit parameters"),
-        ("^3 SR_autocorr", "3 SR_BH_steep_DEVadd_2015", "time-varying stock-recruit parameters"),
-        ("^3 SR_autocorr", "3 Herm_Infl_age", "sex change"),
+        (r"^1 (2012 TIME 1 .*)$", r"1 \1\n2 \1", "skips or repeats a year"),
+        (r"^1 2012 TIME 1 (.*)$", r"1 2012 TIME 1 \1\n1 2012 TIME 2 \1", "the lengths of its seasons"),
+        ("^N_seasons: 1", "Season_Durations: 0.25", "a time step of 3 months in place of a year"),
+        ("Function: 3", "Function: 5", "the hockey-stick stock-recruit curve (function 5)"),
+        ("Function: 3", "Function: 8", "the Shepherd stock-recruit curve (function 8)"),
+        ("Function: 3", "Function: 2", "self-check failed"),
+        ("^#V3.30.22.1", "#V3.23b", "from Stock Synthesis 3.23b, and bsbc reads no version before 3.24"),
         ("^5 3 1 1 survey", "5 4 1 1 seals", "predators"),
         ("^1 1 1 0 0$", "1 1 1 2 0", "settlement after age 1"),
-        ("^SSB_unfished \\d", "SSB_unfished 9", "unlike its SSB_Virgin"),
         ("^SSB_unfished .*\n", "", "no benchmarks"),
         ("^1 20.. FORE .*\n", "", "no forecast"),
         ("^AGE_SELEX", "OTHER", "no AGE_SELEX table"),
@@ -119,7 +131,6 @@ def test_a_report_cut_anywhere_gives_the_same_numbers_or_says_so(here, plain):
         ("^(2 SR_sigmaR) 0.5", r"\1 nan", "`nan` stands where a number is needed"),
         ("^(1 SR_BH_steep) 0.7", r"\1 0.72", "self-check failed"),
         ("^1 2024 FORE 1 ", "1 2024 FORE 1 9", "self-check failed: SSB in 2024"),
-        (r"^Ret_Catch_MSY \d", "Ret_Catch_MSY 9", "self-check failed: Landings at MSY"),
     ],
 )
 def test_refusals_name_their_cause(here, old, new, words):
@@ -202,7 +213,7 @@ def test_unusable_members_are_left_out_by_name(here, draws):
         "did not converge": member.replace("2.1e-05 is_final", "3.5 is_final"),
         "cut short": member[:9000],
         "another stock": report(Model(pope=True, bycatch=False)),
-        "self-check failed": changed(r"^SSB_MSY \d", "SSB_MSY 99", member),
+        "self-check failed": changed("^1 2024 FORE 1 ", "1 2024 FORE 1 9", member),
     }
     for number, text in enumerate(others.values(), 2):
         (here / f"Report_{number}.sso").write_text(text, encoding="utf-8")
@@ -222,4 +233,7 @@ def test_the_hash_rests_on_no_last_digit_of_exp(here, plain, monkeypatch):
     exp = np.exp
     monkeypatch.setattr(np, "exp", lambda x: exp(x) * (1 + 1e-14))
     other = load(here, TEXT)
-    assert other.sha256 == plain.sha256 and other["share/rec"] != plain["share/rec"]
+    assert (
+        other.sha256 == plain.sha256
+        and other.fishing.fleets["rec"].share != plain.fishing.fleets["rec"].share
+    )

@@ -10,7 +10,8 @@ import bsbc
 from bsbc.compiler.inputs import bundled
 from bsbc.runtime.fishery.benchmarks import Benchmarks
 from bsbc.runtime.kernel import offsets
-from bsbc.runtime.kernel.cache import load_kernels
+from bsbc.runtime.kernel.cache import kernel
+from bsbc.runtime.kernel.entries import EQUIVALENT_F
 from bsbc.runtime.kernel.vectors import survival
 from bsbc.runtime.projection.engine import Engine
 from bsbc.runtime.support.progress import silent
@@ -44,7 +45,7 @@ def test_f_reads_back_from_its_spr(name):
     benchmarks, found = Benchmarks(stock, bsbc.compile_text(f"use {name}").stock), np.empty(stock.fit_count)
     for F in (0, *np.geomspace(1e-4, 10, 37)):
         spr = benchmarks.model.spr(np.full(stock.fit_count, F))
-        load_kernels(silent).equivalent_F(
+        kernel(EQUIVALENT_F, silent).code(
             spr, np.arange(stock.fit_count), *benchmarks.during(stock).spr_curves, found
         )
         assert found == pytest.approx(F, rel=3e-8)
