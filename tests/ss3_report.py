@@ -32,7 +32,7 @@ def write_ensemble(folder, members=3, name="Report_mce_{:04}.sso", digits=6, **o
     for number in range(1, members + 1):
         path = folder / name.format(number)
         path.parent.mkdir(exist_ok=True)
-        path.write_text(report(Model(number, **options), digits=digits, profile=False))
+        path.write_text(report(Model(number, **options), digits=digits, profile=False), encoding="utf-8")
     return folder
 
 

@@ -15,7 +15,10 @@ from bsbc.runtime.stock.history import PAST_YEARS
 from bsbc.runtime.support.arrays import Floats, is_whole, ratio
 
 # SPR is tabled at these rates, close enough together that F reads back from it to about one part in 10⁹.
-_CURVE_F = 0.02 * np.expm1(np.linspace(0, np.log1p(200 / 0.02), 128))
+# Past the usual `max_F`, the curve bends more, and the steps are halved.
+_STEPS_OF_F = 0.02 * np.expm1(np.linspace(0, np.log1p(200 / 0.02), 128))
+_HALF_STEPS = (_STEPS_OF_F[:-1] + _STEPS_OF_F[1:]) / 2
+_CURVE_F = np.union1d(_STEPS_OF_F, _HALF_STEPS[_HALF_STEPS > 14])
 _CURVE_ORDER = 8
 
 

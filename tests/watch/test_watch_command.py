@@ -113,6 +113,7 @@ def test_memory_is_flat(watch, memo):
 
 
 @posix_only
+@pytest.mark.slow
 def test_a_taken_port_a_mistake_at_the_start_a_cancelled_run_and_ctrl_c(here):
     memo, slow = (
         here / "memo.bsb",

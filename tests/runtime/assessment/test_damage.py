@@ -162,6 +162,8 @@ def test_a_linked_folder_is_followed_once_and_a_loop_is_not(here, stock):
             (here / link).symlink_to(here / target, target_is_directory=True)
     except OSError:
         pytest.skip("this account may not make symbolic links")
+    if not (here / "sim" / "more").is_dir():
+        pytest.skip("this system makes no symbolic links, though it reports no error")
     linked = load_assessment(here / "base.rdat", here / "sim")
     assert (linked.sha256, linked.provenance.left_out) == (whole.sha256, ())
     # The first release saw only the members outside the link.

@@ -99,7 +99,7 @@ CASES = {
 
 # The twin is slow where each replicate has an F of its own, so few of those cases are in the usual run.
 @pytest.mark.parametrize(
-    "request_text", [slow(text) if "klb;" in text and text.count(";") > 1 else text for text in CASES]
+    "request_text", [slow(text) if "landings" in text and text.count(";") > 1 else text for text in CASES]
 )
 def test_every_statistic_agrees(stock, request_text):
     ours = values(run(HEAD + request_text, REPLICATES, stock / "memo.bsb"))
