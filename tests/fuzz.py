@@ -85,7 +85,8 @@ R_WORDS = [
     "\xff",
 ]
 REQUESTS = [
-    path.read_text() for path in sorted([*EXAMPLES.rglob("*.bsb"), *(ROOT / "tests/mistakes").glob("*.bsb")])
+    path.read_text(encoding="utf-8")
+    for path in sorted([*EXAMPLES.rglob("*.bsb"), *(ROOT / "tests/mistakes").glob("*.bsb")])
 ]
 LINES = [line for text in REQUESTS for line in text.splitlines()] + [
     keyword.example for keyword in STATEMENTS.values()

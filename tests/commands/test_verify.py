@@ -29,7 +29,7 @@ def folder(tmp_path_factory):
     folder = tmp_path_factory.mktemp("verify")
     (folder / "stocks").mkdir()
     (folder / "stocks" / "memo.bsb").write_text(
-        'use sedar73\ndefine release_mortality gentle { rGN 20%; members "año.csv" }'
+        'use sedar73\ndefine release_mortality gentle { rGN 20%; members "año.csv" }', encoding="utf-8"
     )
     (folder / "stocks" / "año.csv").write_text("member,rGN\n" + "".join(f"{n},0.2\n" for n in range(1, 200)))
     (folder / "memo.bsb").write_text(MEMO)

@@ -80,7 +80,9 @@ def bookmarks(reader, items=None, level=1):
 def without(library, *arguments, **environment):
     """Run a command on a computer that lacks a system library."""
     command = [sys.executable, "-W", "default", "-c", WITHOUT_LIBRARY, library, *map(str, arguments)]
-    return subprocess.run(command, capture_output=True, text=True, env=os.environ | environment, timeout=300)
+    return subprocess.run(
+        command, capture_output=True, encoding="utf-8", env=os.environ | environment, timeout=300
+    )
 
 
 @pytest.mark.parametrize("engine", ENGINES)
