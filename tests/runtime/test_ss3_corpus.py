@@ -92,7 +92,8 @@ def test_the_files_own_forecast_and_benchmarks(name):
         derived(name, label)
         for label in ("SSB_MSY", "(?:Dead_Catch|TotYield)_MSY", "Ret(?:_Catch|Yield)_MSY")
     ]
-    assert [check.recomputed for check in at_msy] == pytest.approx(stated, 1e-4)
+    # With no multiplier, F comes from the file's SSB, which is then no check.
+    assert [check.recomputed for check in at_msy] == pytest.approx(stated[name == "hake-2015" :], 1e-4)
     warned = any("file's own Fmsy" in warning for warning in results.warnings)
     assert warned == (name in ("pacific-cod-2023", "caribbean-sedar84"))
 

@@ -191,8 +191,9 @@ def test_a_stored_bundle_opens_and_its_reports_keep_their_hash(here):
         load_assessment(here),
     )
     assert stored.sha256 == fresh.sha256 and stored.layout == fresh.layout
-    for name, values in fresh.stored.columns.items():
-        np.testing.assert_allclose(stored.stored.columns[name], values, rtol=1e-9, err_msg=name)
+    assert fresh.stored.columns.keys() - stored.stored.columns.keys() == {"biomass_weight"}
+    for name, values in stored.stored.columns.items():
+        np.testing.assert_allclose(fresh.stored.columns[name], values, rtol=1e-9, err_msg=name)
 
 
 def test_a_models_folder_is_its_report_alone(here, plain):

@@ -12,7 +12,7 @@ from bsbc.runtime.plan import inputs_of
 from bsbc.runtime.run import run_plan
 from bsbc.runtime.support.progress import FIRST_RUN, silent
 
-QUOTA = "use sedar76; through 2026; landings 200 klb"
+QUOTA = "use sedar76; through 2026; landings 200 klb; discards current"
 CALLED = {"project", "order_statistics", "equivalent_F"}
 
 
