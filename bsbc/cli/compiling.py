@@ -46,8 +46,13 @@ def compile_memo(
         gc.disable()  # What is made from here on is needed until the command ends.
         files, complaints = rendered(results, formats, folder, memo.stem, engine, csv_bom)
         write_files(files)
-    hint = "check the `style` and `logo` files, and any unusual characters in the text"
-    complain(Diagnostic(f"laying out the PDF: {text}", hint=hint, severity="warning") for text in complaints)
+    if complaints:
+        from bsbc.reports.formats.pdf import hint_for
+
+        complain(
+            Diagnostic(f"laying out the PDF: {text}", hint=hint_for(text), severity="warning")
+            for text in complaints
+        )
     if is_verbose:
         from bsbc.cli.details import print_details
 

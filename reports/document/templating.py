@@ -71,6 +71,7 @@ def environment() -> Environment:
         autoescape=True,
         undefined=StrictUndefined,
         extensions=[_Typography],
+        optimized=False,  # Each template runs too few times to repay it.
     )
     found.filters.update(
         markdown=author_markdown.paragraphs,

@@ -24,6 +24,7 @@ _PANGO = {
         "or `sudo dnf install pango` on Fedora"
     ),
 }
+_UPGRADE = "install the latest bsbc"
 _OTHERS = "The other formats work without it"
 
 
@@ -33,6 +34,8 @@ class PdfEngine:
     """The browser that prints, or None where WeasyPrint does."""
     note: str = ""
     """Why it is a browser, where the user did not ask for one."""
+    is_asked_for: bool = False
+    """Whether the user named WeasyPrint, so that no browser may stand in for it."""
 
 
 def choose_engine(asked: str = "auto") -> PdfEngine:
@@ -54,7 +57,7 @@ def choose_engine(asked: str = "auto") -> PdfEngine:
             f"{cause}, and there is no Edge, Chrome or Chromium to print the PDF in its place",
             f"{browser.GET}. Or {fix}. {_OTHERS}",
         ) from error
-    return PdfEngine()
+    return PdfEngine(is_asked_for=asked == "weasyprint")
 
 
 def _why_not(error: Exception) -> tuple[str, str]:
@@ -72,8 +75,29 @@ def report_pdf(results: Results, engine: PdfEngine | None = None) -> tuple[bytes
     """The PDF, and whatever the layout warned of, such as a style rule that it ignored."""
     engine = engine or choose_engine()
     html, files = report_html(results, "print"), attachments(results)
-    if engine.browser is None:
+    if engine.browser:
+        return _with_a_browser(engine.browser, html, files), []
+    try:
         return weasy.print_pdf(html, files)
+    except weasy.NO_FAULT_OF_THE_ENGINE:
+        raise
+    except Exception as error:  # Not even its public steps worked.
+        cause = f"{weasy.UNLIKE_OURS} ({type(error).__name__}: {error})"
+        if engine.is_asked_for or not (found := browser.find()):
+            raise DataError(
+                cause, f"{_UPGRADE}, or print with a browser: `--pdf-engine browser`. {_OTHERS}"
+            ) from error
+        return _with_a_browser(found, html, files), [f"{cause}, so it was printed with {found}"]
+
+
+def _with_a_browser(program: Path, html: str, files: dict[str, bytes]) -> bytes:
     from bsbc.reports.formats.pdf.browser_passes import print_pdf
 
-    return print_pdf(engine.browser, html, files), []
+    return print_pdf(program, html, files)
+
+
+def hint_for(warning: str) -> str:
+    """What to do about one of `report_pdf`'s warnings."""
+    if warning.startswith(weasy.UNLIKE_OURS):
+        return _UPGRADE
+    return "check the `style` and `logo` files, and any unusual characters in the text"

@@ -46,6 +46,7 @@ _SWITCHES = (
     "--password-store=basic",
     "--use-mock-keychain",
     "--edge-skip-compat-layer-relaunch",  # Or Edge may hand the work to a copy of itself, and exit.
+    "--do-not-de-elevate",  # Or, from an administrator's terminal, it starts again without those rights, and exits.
 )
 
 

@@ -4,16 +4,23 @@ import contextlib
 import gc
 import io
 import logging
+import re
 import warnings
-from collections.abc import Iterator
+import zlib
+from collections.abc import Callable, Iterator
+from pathlib import Path
 from typing import Any
 
 from bsbc.reports.document.templating import font_file
 from bsbc.reports.formats.exports import build_time
 from bsbc.reports.formats.scratch import scratch_folder
+from bsbc.runtime.support.errors import DataError
 
 # fontTools does this library's work where it is absent, so its absence is nothing for a user to mend.
 _OPTIONAL = "HarfBuzz-Subset"
+UNLIKE_OURS = "this release of WeasyPrint does not work as bsbc expects"
+NO_FAULT_OF_THE_ENGINE = (DataError, MemoryError, OSError)
+"""Another way of printing would meet these too."""
 
 
 def load() -> Any:
@@ -25,30 +32,107 @@ def load() -> Any:
 
 
 def print_pdf(html: str, attachments: dict[str, bytes]) -> tuple[bytes, list[str]]:
-    weasyprint, time = load(), build_time()
-    from bsbc.reports.formats.pdf import weasy_drawings, weasy_tags
+    """Our shortcuts and our mending of the tags rest on WeasyPrint's private parts. Each is given up if it fails."""
+    notes: list[str] = []
+    for way, loss in (
+        (_with_shortcuts, "so it was printed the slower way"),
+        (_with_mended_tags, "so its tags may fall short of PDF/UA"),
+    ):
+        try:
+            data, warned = _print(way, html, attachments)
+        except NO_FAULT_OF_THE_ENGINE:
+            raise
+        except Exception as error:  # A private part that has changed can fail in any way.
+            notes = [f"{UNLIKE_OURS} ({type(error).__name__}: {error}), {loss}"]
+        else:
+            return data, notes + warned
+    data, warned = _print(_in_its_own_way, html, attachments)
+    return data, notes + warned
 
-    files = [
-        weasyprint.Attachment(
-            file_obj=io.BytesIO(data),
-            name=name,
-            description=name,
-            created=time,
-            modified=time,
-            relationship="Data",
-        )
-        for name, data in attachments.items()
-    ]
+
+def _print(
+    way: Callable[["_Job", str], bytes], html: str, attachments: dict[str, bytes]
+) -> tuple[bytes, list[str]]:
     with _warnings() as warned, _no_collection(), scratch_folder() as folder:
-        fonts = weasyprint.text.fonts.FontConfiguration()
-        fonts._folder = folder  # Its own would outlive a command, which exits before any collection.
-        html, images = weasy_drawings.take_drawings(html, fonts)
-        document = weasyprint.HTML(string=html, url_fetcher=_own_files(weasyprint)).render(
-            fonts, cache=images
-        )
-        weasy_tags.prepare(document)
-        data = document.write_pdf(pdf_variant="pdf/ua-1", attachments=files, finisher=weasy_tags.finish)
+        data = way(_Job(attachments, folder), html)
     return data, list(dict.fromkeys(warned))
+
+
+class _Job:
+    """WeasyPrint's public steps, from HTML to pages and from pages to a PDF."""
+
+    def __init__(self, attachments: dict[str, bytes], folder: Path) -> None:
+        self.weasyprint, self.attachments = load(), attachments
+        self.fonts = self.weasyprint.text.fonts.FontConfiguration()
+        self.fonts._folder = folder  # Its own would outlive a command, which exits before any collection.
+
+    def lay_out(self, html: str, images: dict[str, Any] | None = None) -> Any:
+        page = self.weasyprint.HTML(string=html, url_fetcher=_own_files(self.weasyprint))
+        return page.render(self.fonts, cache=images)
+
+    def write(self, document: Any, finisher: Callable[[Any, Any], None] | None = None) -> bytes:
+        time = build_time()
+        files = [
+            self.weasyprint.Attachment(
+                file_obj=io.BytesIO(data),
+                name=name,
+                description=name,
+                created=time,
+                modified=time,
+                relationship="Data",
+            )
+            for name, data in self.attachments.items()
+        ]
+        return bytes(document.write_pdf(pdf_variant="pdf/ua-1", attachments=files, finisher=finisher))
+
+
+def _with_shortcuts(job: _Job, html: str) -> bytes:
+    from bsbc.reports.formats.pdf import weasy_cells, weasy_drawings, weasy_tags
+
+    def finish(document: Any, pdf: Any) -> None:
+        cells.tag(pdf)
+        weasy_tags.finish(document, pdf)
+        _compress_attachments(pdf)
+
+    cells = weasy_cells.PlainCells()
+    html, images = weasy_drawings.take_drawings(html, job.fonts)
+    has_authors_style = html.count("<style>") > 1  # That may set any one cell apart from its neighbours.
+    document = job.lay_out(html if has_authors_style else _with_classes(cells.take(html)), images)
+    weasy_tags.prepare(document)
+    cells.put_back(document)
+    return job.write(document, finish)
+
+
+def _compress_attachments(pdf: Any) -> None:
+    """WeasyPrint asks for zlib's highest level, which takes several times as long on a CSV file and gains little."""
+    for item in pdf.objects:
+        if getattr(item, "extra", {}).get("Type") == "/EmbeddedFile" and item.compress:
+            item.stream, item.compress = [zlib.compress(b"".join(item.stream))], False
+            item.extra["Filter"] = "/FlateDecode"
+
+
+def _with_classes(html: str) -> str:
+    """WeasyPrint works a style out once for all the elements of a class, but anew for each `style` attribute."""
+    classes: dict[str, str] = {}
+
+    def as_a_class(found: re.Match[str]) -> str:
+        return f'<{found[1]} class="{classes.setdefault(found[2], f"fitted-{len(classes)}")}">'
+
+    html = re.sub(r'<(col|table) style="([^"]*)">', as_a_class, html)
+    rules = "".join(f".{name} {{ {rule} }}\n" for rule, name in classes.items())
+    return html.replace("</style>", f"{rules}</style>", 1)
+
+
+def _with_mended_tags(job: _Job, html: str) -> bytes:
+    from bsbc.reports.formats.pdf import weasy_tags
+
+    document = job.lay_out(html)
+    weasy_tags.prepare(document)
+    return job.write(document, weasy_tags.finish)
+
+
+def _in_its_own_way(job: _Job, html: str) -> bytes:
+    return job.write(job.lay_out(html))
 
 
 def _own_files(weasyprint: Any) -> Any:

@@ -128,6 +128,12 @@ def test_a_failure_is_quoted_and_only_root_loses_the_sandbox(stand_in, monkeypat
 
 
 @posix_only
+def test_it_is_told_not_to_start_again_without_an_administrators_rights(stand_in):
+    notes = stand_in("print(*sys.argv, file=open(notes, 'w')); sys.exit(1)")
+    assert cli(*BUILD).exit_code == 1 and "--do-not-de-elevate" in notes.read_text().split()
+
+
+@posix_only
 @pytest.mark.parametrize(
     ("maker", "said"),
     [
