@@ -4,7 +4,6 @@ import contextlib
 import gc
 import io
 import logging
-import re
 import warnings
 import zlib
 from collections.abc import Callable, Iterator
@@ -13,6 +12,7 @@ from typing import Any
 
 from bsbc.reports.document.templating import font_file
 from bsbc.reports.formats.exports import build_time
+from bsbc.reports.formats.pdf.weasy_styles import with_shared_styles
 from bsbc.reports.formats.scratch import scratch_folder
 from bsbc.runtime.support.errors import DataError
 
@@ -97,7 +97,7 @@ def _with_shortcuts(job: _Job, html: str) -> bytes:
     cells = weasy_cells.PlainCells()
     html, images = weasy_drawings.take_drawings(html, job.fonts)
     has_authors_style = html.count("<style>") > 1  # That may set any one cell apart from its neighbours.
-    document = job.lay_out(html if has_authors_style else _with_classes(cells.take(html)), images)
+    document = job.lay_out(html if has_authors_style else with_shared_styles(cells.take(html)), images)
     weasy_tags.prepare(document)
     cells.put_back(document)
     return job.write(document, finish)
@@ -109,18 +109,6 @@ def _compress_attachments(pdf: Any) -> None:
         if getattr(item, "extra", {}).get("Type") == "/EmbeddedFile" and item.compress:
             item.stream, item.compress = [zlib.compress(b"".join(item.stream))], False
             item.extra["Filter"] = "/FlateDecode"
-
-
-def _with_classes(html: str) -> str:
-    """WeasyPrint works a style out once for all the elements of a class, but anew for each `style` attribute."""
-    classes: dict[str, str] = {}
-
-    def as_a_class(found: re.Match[str]) -> str:
-        return f'<{found[1]} class="{classes.setdefault(found[2], f"fitted-{len(classes)}")}">'
-
-    html = re.sub(r'<(col|table) style="([^"]*)">', as_a_class, html)
-    rules = "".join(f".{name} {{ {rule} }}\n" for rule, name in classes.items())
-    return html.replace("</style>", f"{rules}</style>", 1)
 
 
 def _with_mended_tags(job: _Job, html: str) -> bytes:

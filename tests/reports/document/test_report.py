@@ -52,6 +52,7 @@ class Page(HTMLParser):
 
 
 @needs_pdf
+@pytest.mark.slow
 def test_users_text_stays_text_in_every_format(tmp_path):
     places = [
         "title",

@@ -10,6 +10,7 @@ from support import needs_pango, run
 
 from bsbc.reports.document.assembly import report_html
 from bsbc.reports.formats.pdf import weasy
+from bsbc.reports.formats.pdf.weasy_styles import with_shared_styles
 
 pytestmark = needs_pango
 
@@ -51,6 +52,12 @@ def test_most_cells_are_taken_from_weasyprint(html):
     from bsbc.reports.formats.pdf.weasy_cells import PlainCells
 
     assert PlainCells().take(html).count("<td") < html.count("<td") / 8
+
+
+def test_no_table_keeps_an_attribute_that_would_give_it_styles_of_its_own(html):
+    shared = with_shared_styles(html)
+    assert not re.search(r'<(col|table) style=|<div class="table [^>]* id=', shared)
+    assert sorted(re.findall(r' id="[^"]*"', shared)) == sorted(re.findall(r' id="[^"]*"', html))
 
 
 def test_each_word_is_in_the_same_order_and_place(both):

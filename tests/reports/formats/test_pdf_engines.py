@@ -33,7 +33,7 @@ STYLE = """
 @page { @bottom-left { content: string(case); font: 8pt "Report Sans"; } }
 """
 ENGINES = [
-    pytest.param("weasyprint", marks=needs_pango),
+    pytest.param("weasyprint", marks=[needs_pango, pytest.mark.slow]),
     pytest.param("browser", marks=[needs_browser, pytest.mark.slow]),
 ]
 WITHOUT_LIBRARY = """
