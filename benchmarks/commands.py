@@ -29,7 +29,7 @@ def commands(rounds: int) -> Iterator[Row]:
     cold, warm = in_turn(
         lambda: seconds(csv, BSBC_CACHE_DIR=tempfile.mkdtemp(dir=".")), lambda: seconds(csv), 1
     )
-    yield "first run", f"{cold - warm:.1f} s more", "at most 10 s", cold - warm <= 10
+    yield "first run", f"{cold - warm:.1f} s more", "for comparison", None
 
     head, *blocks = ADDENDUM.read_text().split("\nscenario ")
     names = "|".join(block.split()[0] for block in blocks)

@@ -12,11 +12,22 @@ from earlier import against_commit
 from importing import full_size_rdat, importing
 from kernel import kernel, quotas
 from sablefish import sablefish
+from structures import structures
 from timing import ROOT
 
 import bsbc
 
-GROUPS = ("commands", "families", "watch", "earlier", "kernel", "quotas", "sablefish", "importing")
+GROUPS = (
+    "commands",
+    "families",
+    "watch",
+    "earlier",
+    "kernel",
+    "quotas",
+    "sablefish",
+    "structures",
+    "importing",
+)
 
 
 def main() -> None:
@@ -24,23 +35,25 @@ def main() -> None:
     parser.add_argument("--against", metavar="COMMIT", help="a commit of this repository to compare with")
     parser.add_argument("--rdat", type=Path, help="a full-size BAM file, for the import benchmark")
     parser.add_argument(
-        "--sablefish",
+        "--corpus",
         type=Path,
-        default=ROOT.parent / "shared" / "ss3-corpus" / "sablefish-2015.sso.gz",
-        help="the Report.sso of the 2015 sablefish assessment",
+        default=ROOT.parent / "shared" / "ss3-corpus",
+        help="a folder with sablefish-2015.sso.gz, northern-hake.sso.gz and swordfish.sso.gz",
     )
     parser.add_argument("--rounds", type=int, default=5)
     parser.add_argument("--only", choices=GROUPS, nargs="+")
     options = parser.parse_args()
     wanted = options.only or GROUPS
+    sablefish_file = options.corpus.resolve() / "sablefish-2015.sso.gz"
     groups = {
         "commands": commands(options.rounds),
         "families": families(),
         "watch": meeting(options.rounds),
-        "earlier": against_commit(options.against, options.rounds),
+        "earlier": against_commit(options.against, options.rounds, sablefish_file),
         "kernel": kernel(),
         "quotas": quotas(),
-        "sablefish": sablefish(options.sablefish.resolve()),
+        "sablefish": sablefish(sablefish_file),
+        "structures": structures(options.corpus.resolve(), options.rounds),
         "importing": importing(full_size_rdat(options.rdat) if "importing" in wanted else None),
     }
     machine = f"Python {platform.python_version()}, {platform.machine()}, {os.cpu_count()} cores"

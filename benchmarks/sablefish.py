@@ -61,7 +61,7 @@ def in_numpy(stock: at.Stock, fleets: at.Fleets, schedule: at.Schedule, state: F
 
 def sablefish(report: Path) -> Iterator[Row]:
     if not report.exists():
-        print("Sablefish is not measured: give its report with --sablefish.")
+        print("Sablefish is not measured: give the folder of its file with --corpus.")
         return
     plan = bsbc.compile_text(f'assessment "{report}"; F = 0.913 * F45; ramp catch 10% to 40% of unfished')
     assessment, scenario = inputs_of(plan).assessment, plan.scenarios[0]

@@ -1,10 +1,12 @@
 """How long `bsbc watch` takes from a save to the updated page."""
 
 import json
+import os
 import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Mapping
 from http.client import HTTPConnection
 from pathlib import Path
 from typing import Any
@@ -15,16 +17,23 @@ _EDITED = "landings 68 klb in 2026"
 _PATIENCE = 300
 
 
-def save_to_page(edits: int = 9) -> list[float]:
+def save_to_page(
+    addendum: Path = ADDENDUM, environment: Mapping[str, str] | None = None, edits: int = 9
+) -> list[float]:
     """Seconds from each save of a new catch in the addendum's `phase_in` until a waiting page has its results."""
-    text = ADDENDUM.read_text(encoding="utf-8")
+    text = addendum.read_text(encoding="utf-8")
     if text.count(_EDITED) != 1:
         raise ValueError(f"the addendum no longer has `{_EDITED}` once")
     with tempfile.TemporaryDirectory() as folder:
-        memo = Path(folder) / ADDENDUM.name
+        memo = Path(folder) / addendum.name
         memo.write_text(text, encoding="utf-8")
         command = [sys.executable, "-m", "bsbc", "watch", str(memo)]
-        with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as watch:
+        with subprocess.Popen(
+            command,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL,
+            env={**os.environ, **(environment or {})},
+        ) as watch:
             try:
                 assert watch.stdout
                 address = urlsplit(

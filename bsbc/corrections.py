@@ -135,7 +135,7 @@ def with_old_defaults(
     if stock.uncertainty:
         reasons.append(f"{why}: this one has `uncertainty {notation.uncertainty(stock.uncertainty, False)}`")
     elif not assessment.members and assessment.why_no_standard_errors == NOT_KEPT:
-        reasons.append(f"{why}. This bundle kept none, so import its report again to see if it has any")
+        reasons.append(f"{why}. This bundle kept none, so import its Report.sso again to see if it has any")
     stock = stock.model_copy(update={"uncertainty": None})
     if not names_benchmark and stored.stock.benchmark == assessment.layout.benchmark != stock.benchmark:
         reasons.append(

@@ -80,7 +80,9 @@ _STAFF_WORDS = {
     "shares": "`shares` divides the ACL inside an `advice`; in a scenario, `split` makes the sectors take their shares",
     "catch": _AMOUNT,
     "quota": f"{_AMOUNT}; add `for SECTOR` for one sector's",
-    "tac": f"{_AMOUNT}; in an `advice`, a TAC under the ABC is `ACL = 95% * ABC`",
+    "tac": f"{_AMOUNT}; in an `advice`, a TAC under the ACL is its target, `ACT = 95% * ACL`",
+    "pstar": "a P* multiplies the OFL or a benchmark, like `total_yield = pstar(45%, sigma 0.5) * ofl`",
+    "sigma": "σ is `uncertainty sigma 0.5` for the size of the stock, or `pstar(45%, sigma 0.5)` for a buffer",
     "buffer": (
         "a buffer under the OFL is `total_yield = pstar(45%, sigma 0.5) * ofl` or `total_yield = 90% * ofl`; "
         "one under the ABC is `ACL = 95% * ABC`, in an `advice`"
@@ -204,6 +206,14 @@ def _common_slip(tokens: list[Token], index: int, expected: set[str], keyword: s
     found, before = tokens[index], tokens[index - 1]
     word = found.value.casefold() if found.kind == "word" else ""
     touching = before.span.end == found.span.start
+    if index == 1 and before.role == "CURRENT" and word in ("acl", "abc", "tac", "quota"):
+        return "the limit in force is called `current limit`", "write it like `current limit 600 klb`"
+    if index <= 2 and (role := tokens[0].role) in ("ABC", "OFL") and found.kind == "number":
+        return (
+            f"an advice takes its {role} from a scenario, by that scenario's name",
+            "put the rule in a scenario, like `scenario buffered { total_yield = 90% * ofl }`, "
+            f"and write `{role} buffered` here",
+        )
     if found.is_symbol("-") and "NUMBER" in expected:
         return (
             "this number cannot be negative",

@@ -171,6 +171,8 @@ def _identity(assessment: Assessment) -> None:
     stated = (
         f'the file says "{provenance.stated_ssb_unit}"'
         if provenance.stated_ssb_unit
+        else "the file names none, but it is the weight of mature fish in mt"
+        if provenance.ssb_is_tonnes
         else "the file names none"
     )
     origin = f"{provenance.base_file}, from {provenance.model}"

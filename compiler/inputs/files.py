@@ -181,6 +181,8 @@ def _existing(written: str, beside: Opened) -> Path:
 
 def _suggestion(path: Path, otherwise: str) -> str:
     try:
+        if (memo := path.with_name(f"{path.name}.bsb")).is_file():
+            return f"did you mean `{memo.name}`?"
         return did_you_mean(path.name, (other.name for other in path.parent.iterdir()), otherwise)
-    except OSError:
+    except (OSError, ValueError):
         return otherwise

@@ -112,6 +112,8 @@ class Definitions:
             listed = (
                 f"the sectors are {join(sectors)}, and " if sectors else ""
             ) + f"the fleets are {join(layout.fleets)}"
+            if not sectors:
+                listed += f"; to make a sector of them, write `sector {name.text} = FLEET, FLEET`"
             hint = did_you_mean(name.text, [*sectors, *layout.fleets], listed)
             raise fault(f"there is no sector or fleet `{name.text}`", name.span, hint)
         if not set(found[0].fleets) & set(fishing_fleets(self.scope.assessment)):

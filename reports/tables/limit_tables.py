@@ -166,7 +166,7 @@ class LimitTables:
         stock, number = self.run.plan.stock, self.scales["landings_weight"]
         for quantity, name in list(_PARTS.items())[:2]:
             if quantity != stock.limit_quantity:
-                shown = self.scales[quantity]
+                shown = replace(self.scales[quantity], down=quantity == "landings_weight")
                 cells = [shown(table.catch(table.adopted_role, year, quantity)) for table, year in self.lines]
                 yield Column(f"At the {self.adopted}", name, cells, shown.unit)
         for role in self.roles[:2] if stock.limits_count == "landings" else ():

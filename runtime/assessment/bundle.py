@@ -27,7 +27,7 @@ from bsbc.runtime.support.limits import MAX_BUNDLE_BYTES
 BUNDLE_VERSION = 3
 NOT_KEPT = NoStandardErrors(
     cause="its bundle is from an earlier bsbc, which kept no standard errors",
-    fix="import its report again with `bsbc import`",
+    fix="import its Report.sso again with `bsbc import`",
 )
 _KEY = "bsbc"
 _AGAIN = "copy it again, or make it again with `bsbc import`"

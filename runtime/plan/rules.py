@@ -5,9 +5,11 @@ from math import exp
 from statistics import NormalDist
 from typing import Annotated, Any, Literal
 
+import numpy as np
 from pydantic import Field
 
 from bsbc.runtime.stock.layout import Frozen
+from bsbc.runtime.support.arrays import Floats, ratio
 
 Years = tuple[int, int]
 Fleets = tuple[str, ...]
@@ -209,6 +211,13 @@ class Ramp(Frozen):
     """Whether status is SSB at spawning under the rule before its ramp, and not spawning output on 1 January."""
     spared: Fleets = ()
     """The fleets that it leaves alone, as their rule is taken from a scenario that has been ramped already."""
+
+    def factor(self, status: Floats) -> Floats:
+        """What the ramp leaves of a rule, at each status."""
+        share = np.clip((status - self.low) / (self.high - self.low), 0, 1)
+        if self.straight == "F":
+            return share
+        return np.minimum(share * np.maximum(ratio(np.array(self.high), status), 1), 1)
 
 
 class For(Frozen):

@@ -76,7 +76,7 @@ def rates_found(year: Year, outputs: Outputs, by_column: ByColumn) -> tuple[Flee
     groups = list(year.groups)
     if year.ramp:
         groups = list(
-            _cut(year.groups, ramp_factor(year.ramp.rule, outputs.stock_status(year.ramp.status)), by_column)
+            _cut(year.groups, year.ramp.rule.factor(outputs.stock_status(year.ramp.status)), by_column)
         )
     for index, quota in enumerate(year.quotas):
         F = ByReplicate(outputs.solved(index))
@@ -88,13 +88,6 @@ def rates_found(year: Year, outputs: Outputs, by_column: ByColumn) -> tuple[Flee
 
 def statuses(year: Year, outputs: Outputs) -> list[Status]:
     return [Status(quota.name, quota.flow.catch, outputs.status(i)) for i, quota in enumerate(year.quotas)]
-
-
-def ramp_factor(rule: p.Ramp, status: Floats) -> Floats:
-    share = np.clip((status - rule.low) / (rule.high - rule.low), 0, 1)
-    if rule.straight == "F":
-        return share
-    return np.minimum(share * np.maximum(ratio(np.array(rule.high), status), 1), 1)
 
 
 def _cut(
@@ -175,9 +168,9 @@ class Manager:
 
     def _ramp_factor(self, ramp: RampInForce, unramped: Year) -> Floats:
         if not ramp.rule.at_spawning:
-            return ramp_factor(ramp.rule, self._on_new_year(unramped, ramp.status).stock_status(ramp.status))
+            return ramp.rule.factor(self._on_new_year(unramped, ramp.status).stock_status(ramp.status))
         level = self.engine.draws.ssb_level(ramp.spawning_level)
-        return ramp_factor(ramp.rule, self._try(unramped).rows[at.SSB] / np.maximum(level, 1e-100))
+        return ramp.rule.factor(self._try(unramped).rows[at.SSB] / np.maximum(level, 1e-100))
 
     def _ramped_limit(self, year: Year, wanted: tuple[Tally, ...] | None) -> RampedLimit | None:
         shared_out = [quota.per for quota in year.quotas if quota.per]

@@ -122,7 +122,10 @@ def test_a_pdf_of_version_2_names_each_correction_that_touches_it():
 
 @pytest.mark.parametrize(
     ("file", "reason"),
-    [("Report.sso.gz", "this one has `uncertainty assessed"), ("stock.parquet", "import its report again")],
+    [
+        ("Report.sso.gz", "this one has `uncertainty assessed"),
+        ("stock.parquet", "import its Report.sso again"),
+    ],
 )
 def test_a_lone_reports_pdf_is_confirmed_as_it_was_run_and_told_that_a_new_run_would_differ(file, reason):
     folder = STORED / "v2-stock-synthesis"

@@ -13,7 +13,7 @@ from bsbc.reports.text.today import today
 from bsbc.reports.text.wording import literal, quoted
 from bsbc.runtime.fishery.benchmarks import past_ssb, quantities
 from bsbc.runtime.results.run import Run
-from bsbc.runtime.support.arrays import Floats
+from bsbc.runtime.support.arrays import Floats, ratio
 from bsbc.runtime.support.formatting import beside_goal, join, percent, sentence
 
 _MOST_YEARS = 3
@@ -29,12 +29,33 @@ def _dissent(values: Floats) -> str:
     return f" (but the ensemble’s median is {_ratio(median)})" if (median[0] < 1) != (values[0] < 1) else ""
 
 
+def _left_by_ramp(run: Run) -> Floats:
+    """The share of its benchmark F that a ramped overfishing limit allows, at each fit's last SSB."""
+    stock, benchmarks = run.plan.stock, run.assessed
+    if (ramp := stock.benchmark_ramp) is None:
+        return np.ones(1)
+    level = benchmarks.model.unfished_ssb if ramp.of == "unfished" else benchmarks.target.equilibrium.ssb
+    return ramp.factor(ratio(past_ssb(run.assessment, stock.spawning_stock)[:, -1], level, np.inf))
+
+
+def _level(share: float) -> str:
+    """A threshold that was written with a decimal, like 17.5%, keeps it."""
+    return (
+        f"{share:.1%}"
+        if abs(1000 * share - round(1000 * share)) < 1e-6 < round(1000 * share) % 10
+        else f"{share:.0%}"
+    )
+
+
 def status(run: Run) -> str:
     stock, assessment = run.plan.stock, run.assessment
     known = {name: values for name, _, values in quantities(run.assessed, stock.benchmark)}
     limit, period = narration.benchmark(stock.benchmark), assessment.history.current_period
-    said = [_size(run, known)]
-    if math.isfinite((over_limit := known["F_current_ratio"])[0]) and assessment.fishing.rate_is_summed:
+    said, over_limit = [_size(run, known)], known["F_current_ratio"]
+    if (left := _left_by_ramp(run))[0] < 1:
+        said.append(f"At that size the overfishing limit is cut to {left[0]:.0%} of {limit}.")
+        limit, over_limit = "that", ratio(over_limit, left, np.inf)
+    if math.isfinite(over_limit[0]) and assessment.fishing.rate_is_summed:
         # Those years' selectivity and shares were their own, so this is no finding of overfishing.
         said.append(
             f"The fleets’ summed F in {period} was {_ratio(over_limit)} times {limit}{_dissent(over_limit)}, "
@@ -43,7 +64,7 @@ def status(run: Run) -> str:
     elif math.isfinite(over_limit[0]):
         verdict = "no overfishing" if over_limit[0] <= 1 else "overfishing"
         said.append(
-            f"F in {period} was {_ratio(over_limit)} times its limit, {limit}: "
+            f"F in {period} was {_ratio(over_limit)} times {'' if left[0] < 1 else 'its limit, '}{limit}: "
             f"there was {verdict}{_dissent(over_limit)}."
         )
     return " ".join(filter(None, said))
@@ -58,10 +79,12 @@ def _size(run: Run, known: dict[str, Floats]) -> str:
     if (stock.rebuilt or not run.needs_rebuilding or not math.isfinite(over_msst[0])) and unfished > 0:
         ssb = float(past_ssb(run.assessment, stock.spawning_stock)[0, -1])
         said = f"{opening} was at {ssb / unfished:.0%} of its unfished level"
-        said += f", against a target of {benchmarks.rebuilt[0] / unfished:.0%}"
+        said += f", against a target of {_level(benchmarks.rebuilt[0] / unfished)}"
         if not math.isfinite(over_msst[0]):
             return f"{said}."
-        return f"{said} and an overfished threshold (MSST) of {known['msst'][0] / unfished:.0%}: {verdict}."
+        return (
+            f"{said} and an overfished threshold (MSST) of {_level(known['msst'][0] / unfished)}: {verdict}."
+        )
     if math.isfinite(over_msst[0]):
         return f"{opening} was {_ratio(over_msst)} times its overfished threshold (MSST): {verdict}."
     return ""
@@ -99,7 +122,8 @@ def risks(option: Option) -> str:
     """The sentence on an option's risk of overfishing, and on its goal or where it leaves the stock."""
     goal, clauses = option.goal, []
     if option.overfishing != BLANK and not goal.name.startswith("overfishing"):
-        verb = "is at most" if len(option.years) > 1 else "is"
+        verb = {"0.000": "is", "1.000": "reaches"}.get(option.overfishing, "is at most")
+        verb = verb if len(option.years) > 1 else "is"
         chosen = f" (P* was {percent(option.pstar.probability)}{option.pstar_basis})" if option.pstar else ""
         clauses.append(f"the risk of overfishing in {option.span} {verb} {option.overfishing}{chosen}")
     if goal.clause:

@@ -21,7 +21,7 @@ def read_standard_errors(structure: Structure) -> StandardErrors | NoStandardErr
         if ssb is not None and math.isnan(ssb):
             return _failed(f"SSB_{first}", ssb)
         found = f"a CV of only {ssb:.2g}" if ssb else "no standard error"
-        return NoStandardErrors(cause=f"its report gives SSB_{first} {found}", fix=_RUN_WITH_HESSIAN)
+        return NoStandardErrors(cause=f"its file gives SSB_{first} {found}", fix=_RUN_WITH_HESSIAN)
     name = _reference(structure)
     reference, status = derived.cv(name, name.replace("SSB", "SPB")) or 0.0, derived.cv(f"Bratio_{year}")
     for label, cv in ((f"SSB_{year}", ssb), (name, reference), (f"Bratio_{year}", status or 0.0)):
@@ -44,7 +44,7 @@ def _failed(label: str, cv: float) -> NoStandardErrors:
         if math.isfinite(cv)
         else "a standard error that is no number"
     )
-    return NoStandardErrors(cause=f"its report gives {label} {found}", fix=_FAILED_HESSIAN)
+    return NoStandardErrors(cause=f"its file gives {label} {found}", fix=_FAILED_HESSIAN)
 
 
 def _reference(structure: Structure) -> str:

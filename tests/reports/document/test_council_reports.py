@@ -129,3 +129,29 @@ def test_each_recipe_has_its_limits_on_page_2_verifies_and_reaches_word_and_the_
     verified = cli("verify", pdf, *given)
     assert verified.exit_code == 0 and "is confirmed" in verified.output
     assert_word_and_the_workbook_have_each_table(results, word, workbook)
+
+
+def test_the_status_is_judged_by_a_limit_that_falls_with_the_stock():
+    plain, ramped = (
+        first_page(
+            run_of(
+                run(
+                    f"use sedar73; through 2024; msst 17.5% of unfished; rebuilt 40% of unfished; {rule}; F = 0",
+                    20,
+                )
+            )
+        ).status
+        for rule in ("benchmark F30", "benchmark F30 ramped 0% to 80% of unfished")
+    )
+    depletion, cut = (int(re.search(rf"{words} (\d+)%", ramped)[1]) for words in ("was at", "cut to"))
+    times = [float(re.search(r"was ([\d.]+) times", said)[1]) for said in (plain, ramped)]
+    assert cut == pytest.approx(depletion / 0.8, abs=1.2) and "(MSST) of 17.5%" in ramped
+    assert times[0] / times[1] == pytest.approx(cut / 100, abs=0.006)
+
+
+def test_limits_for_years_before_management_are_warned_of():
+    memo = 'use sedar73; management from 2022; through 2024; F = F30; advice "x" in {}..2024 {{ ABC main }}'
+    early, usual = (" ".join(run(memo.format(first), 20).warnings) for first in (2020, 2022))
+    assert (
+        '"x" covers 2020–2021, and management starts in 2022' in early and "only the interim's" not in usual
+    )
