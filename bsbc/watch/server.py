@@ -1,11 +1,13 @@
 """Serve the page to this computer alone, and only to someone who has its address."""
 
 import asyncio
+import errno
 import re
 import secrets
 import socket
 import sys
 import threading
+from typing import Any
 
 import uvicorn
 from starlette.applications import Starlette
@@ -91,6 +93,7 @@ class Site:
         )
         # Windows' usual loop logs a traceback whenever a browser drops its connection.
         with asyncio.Runner(loop_factory=asyncio.SelectorEventLoop) as runner:
+            runner.get_loop().set_exception_handler(_log_unless_dropped)
             runner.run(uvicorn.Server(config).serve([self._listener]))
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
@@ -151,6 +154,15 @@ class Site:
             except Exception as error:
                 return PlainTextResponse(str(unexpected(error)), 500, headers)
             return HTMLResponse(self._rendered[1], headers=headers)
+
+
+def _log_unless_dropped(loop: asyncio.AbstractEventLoop, context: dict[str, Any]) -> None:
+    """On Windows, a connection that is dropped before it is accepted is an error too. It harms no other."""
+    error = context.get("exception")
+    if not (
+        isinstance(error, ConnectionError) or (isinstance(error, OSError) and error.errno == errno.ENOTCONN)
+    ):
+        loop.default_exception_handler(context)
 
 
 def _refusal() -> Response:

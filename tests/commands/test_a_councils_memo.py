@@ -186,6 +186,7 @@ def test_watch_runs_again_when_a_states_file_is_saved(memo, reports):
     assert not after.states.equals(before.states) and after.projections.equals(before.projections)
 
 
+@pytest.mark.slow
 def test_watch_takes_up_a_new_uncertainty_and_new_limits(memo):
     board = Board()
     runner = Runner(Path("memo.bsb"), 20, None, board, lambda said: None)

@@ -1,6 +1,7 @@
 """What Windows does differently, played here on any system. On Windows, the system does it too."""
 
 import asyncio
+import errno
 import os
 import socket
 import struct
@@ -93,6 +94,26 @@ def test_the_page_is_not_served_on_the_loop_that_windows_would_choose(monkeypatc
     with listen(0) as listener:
         Site(Board(), "memo.bsb", listener).serve()
     assert loops == [asyncio.SelectorEventLoop]
+
+
+@pytest.mark.parametrize(
+    ("error", "is_logged"),
+    [(ConnectionResetError(), False), (OSError(errno.ENOTCONN, "Not connected"), False), (KeyError(), True)],
+)
+def test_a_connection_that_is_dropped_before_it_is_accepted_is_no_fault(
+    monkeypatch, caplog, error, is_logged
+):
+    def accept():
+        raise error
+
+    async def serve(server, sockets):
+        asyncio.get_running_loop().call_soon(accept)
+        await asyncio.sleep(0)
+
+    monkeypatch.setattr(uvicorn.Server, "serve", serve)
+    with listen(0) as listener:
+        Site(Board(), "memo.bsb", listener).serve()
+    assert ("Traceback" in caplog.text) == is_logged
 
 
 def test_a_browser_that_drops_its_connections_leaves_no_traceback(here):

@@ -121,6 +121,7 @@ def test_one_edit_gives_a_plan_or_a_diagnostic(memo, seed, data):
 @given(
     rates, rates, st.sampled_from(["", "size_limit 10in", "size_limit 14in modelled", "overage 5% cv 0.3"])
 )
+@pytest.mark.slow
 def test_fish_are_conserved(stock, F_landed, F_discard, more):
     """In every replicate, the fish at the start of a year are caught, die naturally, or are there the next."""
     text = f'use "stock.bsb"; F_landed {F_landed}; F_discard {F_discard}; {more}'

@@ -54,6 +54,7 @@ def session():
         ("replicates 400", "replicates 400; msst 50%", EVERYTHING),
     ],
 )
+@pytest.mark.slow
 def test_an_edit_runs_only_what_it_reaches(session, old, new, reached):
     run_in(session, MEMO)
     assert run_in(session, MEMO.replace(old, new)) == reached

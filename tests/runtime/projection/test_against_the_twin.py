@@ -97,10 +97,12 @@ CASES = {
 }
 
 
-# The twin is slow where each replicate has an F of its own, so few of those cases are in the usual run.
-@pytest.mark.parametrize(
-    "request_text", [slow(text) if "landings" in text and text.count(";") > 1 else text for text in CASES]
-)
+def has_its_own_F(text):
+    """The twin is slow where each replicate has an F of its own, and only the plainest quota is not marked so."""
+    return ("landings" in text or "overage" in text) and text != "landings 150 klb; discards proportional"
+
+
+@pytest.mark.parametrize("request_text", [slow(text) if has_its_own_F(text) else text for text in CASES])
 def test_every_statistic_agrees(stock, request_text):
     ours = values(run(HEAD + request_text, REPLICATES, stock / "memo.bsb"))
     base, drawn = replicates(CASES[request_text])

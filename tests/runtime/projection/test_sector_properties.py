@@ -83,6 +83,7 @@ def test_neither_the_order_nor_the_names_of_the_sectors_move_a_number():
     regulations,
     st.booleans(),
 )
+@pytest.mark.slow
 def test_one_rate_for_every_group_is_the_pooled_rule(stock, rate, discards, regulation, by_fleet):
     # An overage of nothing keeps the groups apart in the kernel, where equal rates would be merged.
     groups = ["commercial", *(["rGN", "rHB"] if by_fleet else ["recreational"])]

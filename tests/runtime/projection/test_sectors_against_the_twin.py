@@ -135,7 +135,7 @@ def compare(results, base, drawn, scenario="main"):
 
 def has_several_quotas(text):
     """The twin meets them one at a time, and goes round until none moves."""
-    return "split" in text or ("for recreational" in text and ("klb" in text or "ofl" in text))
+    return "split" in text or (" for r" in text and ("klb" in text or "ofl" in text)) or text.count("klb") > 1
 
 
 @pytest.mark.parametrize("request_text", [slow(text) if has_several_quotas(text) else text for text in CASES])
