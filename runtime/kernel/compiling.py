@@ -1,5 +1,6 @@
 """Compile one kernel with numba, or load it from a folder in which numba has saved it."""
 
+import gc
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -39,6 +40,19 @@ def loaded(entry: Entry, folder: Path) -> Compiled:
     return compiled(entry, folder)
 
 
+@contextmanager
+def _without_collecting_garbage() -> Iterator[None]:
+    """numba makes millions of small objects, and Python would look through them all again and again."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+@_without_collecting_garbage()
 def _compiled(entry: Entry, is_saved: bool) -> Compiled:
     if entry.is_part:
         part = numba.cfunc(entry.signature, cache=is_saved, **OPTIONS)(entry.function)

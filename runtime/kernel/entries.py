@@ -14,6 +14,7 @@ from bsbc.runtime.kernel.mortality import spawn_apart, step_apart
 from bsbc.runtime.kernel.population import project
 from bsbc.runtime.kernel.quota_catches import measure_year
 from bsbc.runtime.kernel.quotas import meet
+from bsbc.runtime.kernel.ramps import cut_by_ramp
 from bsbc.runtime.kernel.ranks import order_statistics
 from bsbc.runtime.kernel.season_catches import measure_seasons
 from bsbc.runtime.kernel.seasons import spawn_in_seasons, step_seasons
@@ -47,6 +48,7 @@ STEP_SEASONS, SPAWN_IN_SEASONS, SPR_IN_SEASONS = (
     Entry(spawn_in_seasons, 2),
     Entry(spr_in_seasons, 5),
 )
+CUT_BY_RAMP = Entry(cut_by_ramp, 2)
 MEASURE_YEAR, MEASURE_SEASONS = Entry(measure_year, 3), Entry(measure_seasons, 4)
 
 ENTRIES = {entry.name: entry for entry in list(globals().values()) if isinstance(entry, Entry)}

@@ -39,6 +39,7 @@ class Parts(NamedTuple):
     step: int  # Takes a year in which each replicate has its own rates.
     spr: int  # Gives the SPR after that, where the step does not.
     spawn: int  # Gives the spawners, where the year's own fishing changes those that its recruits come from.
+    ramp: int  # Cuts the year's rules by the stock's status.
     meet: int  # Finds the quotas' F.
     measure: int  # Gives the quotas' catches and slopes.
     sharpen: int  # Improves the first guess at a lone quota's F.
@@ -133,6 +134,7 @@ CELL_SURVIVAL, CELL_SPAWNING, CELL_TERMS = range(3)
 (
     NEW_RECRUITS,  # The year's recruits, before they are shared among the morphs.
     SPAWNERS,  # The spawning output that recruits come from.
+    PRODUCTIVITY,  # The block's part of `Schedule.productivity`.
     RAMP_FACTOR,  # What a ramp leaves of the year's rule.
     PARTIAL_SUMS,  # A sum over the cells, as far as it has come.
     # These hold for the cell in hand.
@@ -171,5 +173,5 @@ CELL_SURVIVAL, CELL_SPAWNING, CELL_TERMS = range(3)
     FURTHER_RATES,  # The same, with one more unit of the quota's F.
     MOMENTS,
     TERM_SUMS,  # The first of TERMS rows: each term of the series, summed over a replicate's fish.
-) = range(35)
+) = range(36)
 WORK_ROWS = TERM_SUMS + TERMS

@@ -41,23 +41,6 @@ def _own_settings(schedule: Schedule, year: int, block: Ints, settings: Floats, 
         fill(settings[setting, count:width], 0.0)
 
 
-@inner
-def _ramp(fleets: Fleets, fit: int, productivity: Floats, scratch: Scratch, width: int) -> None:
-    """Cut each replicate's ramped settings by its own status."""
-    low, high, cut = fleets.ramp[at.LOW], fleets.ramp[at.HIGH], scratch.work[at.RAMP_FACTOR, :width]
-    lifted = high * fleets.ramp[at.STRAIGHT_CATCH]
-    total(cut, scratch.numbers, fleets.tallies[fit, -1], scratch.work[at.PARTIAL_SUMS, :width])
-    for r in range(len(productivity)):
-        cut[r] /= productivity[r]
-    for r in range(width):
-        share = min(max((cut[r] - low) / (high - low), 0.0), 1.0)
-        cut[r] = min(share * max(lifted / max(cut[r], 1e-100), 1.0), 1.0)
-    for place in range(len(fleets.ramped)):
-        setting = scratch.settings[fleets.ramped[place]]
-        for r in range(width):
-            setting[r] *= cut[r]
-
-
 def project(
     stock: Stock,
     fleets: Fleets,
@@ -89,6 +72,8 @@ def project(
             fill(numbers[a, count:width], 0.0)
             copy(numbers[a, :count], start[a, first:])
         copy(output, start[-1, first:])
+        for r in range(width):
+            scratch.work[at.PRODUCTIVITY, r] = schedule.productivity[first + min(r, count - 1)]
         shared_year, full_F, spr = -1, 0.0, 0.0
         assessed = stock.biology[fit, at.SPAWNING_OUTPUT, : len(numbers)]
         arguments = stock, fleets, fit, scratch, width
@@ -110,8 +95,8 @@ def project(
             passes = stock.quota_passes if quotas and parts.spawn else 1
             for _ in range(passes if apart else 0):
                 _own_settings(schedule, year, block, scratch.settings, width)
-                if len(fleets.ramp):
-                    _ramp(fleets, fit, schedule.productivity[first:last], scratch, width)
+                if parts.ramp:
+                    call_part(parts.ramp, arguments)
                 if quotas:
                     call_part(parts.meet, arguments)
                 if parts.spawn:

@@ -43,7 +43,7 @@ def recruit(stock: Stock, schedule: Schedule, year: int, block: Ints, scratch: S
     fit, first, count = block[0], block[1], block[2]
     recruits, spawners = scratch.work[at.NEW_RECRUITS, :count], scratch.work[at.SPAWNERS]
     level, noise = schedule.level[year, fit], schedule.noise[year, first:]
-    productivity = schedule.productivity[first:]
+    productivity = scratch.work[at.PRODUCTIVITY]
     for r in range(count):
         recruits[r] = level * noise[r] * productivity[r]
     if schedule.on_curve[year] and stock.curve != at.NO_CURVE:

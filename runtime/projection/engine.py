@@ -189,7 +189,7 @@ class Engine:
             1e-12 if shape.fishery.has_floors else 1e-5 if self.stock.is_linked else 1e-6,
             NEWTON_STEPS,
             BISECTION_SWEEPS,
-            self.kernels.parts(len(shape.quotas), is_shared),
+            self.kernels.parts(len(shape.quotas), ramp is not None, is_shared),
         )
 
     def schedule(self, steps: Sequence[Step]) -> at.Schedule:

@@ -24,15 +24,15 @@ class Kernels:
             cache.kernel(entry, progress).code for entry in called
         )
 
-    def parts(self, quotas: int, is_shared: bool) -> Parts:
+    def parts(self, quotas: int, has_ramp: bool, is_shared: bool) -> Parts:
         """The parts for years with this many quotas. `is_shared` is whether a member's replicates all have one F."""
-        needed = self._needed(quotas, is_shared)
+        needed = self._needed(quotas, has_ramp, is_shared)
         if not all(map(cache.is_ready, needed.values())):
             cache.prepare(needed.values(), self.progress)
         found = {name: cache.kernel(entry, self.progress).address for name, entry in needed.items()}
         return Parts(*(found.get(name, 0) for name in Parts._fields))
 
-    def _needed(self, quotas: int, is_shared: bool) -> dict[str, Entry]:
+    def _needed(self, quotas: int, has_ramp: bool, is_shared: bool) -> dict[str, Entry]:
         layout, stock = self.assessment.layout, self.assessment
         if layout.is_linked:
             needed = {"step": entries.STEP_SEASONS, "spr": entries.SPR_IN_SEASONS}
@@ -42,6 +42,8 @@ class Kernels:
             needed = {"step": entries.HARVEST_APART if layout.harvest_rates else entries.STEP_APART}
         if stock.recruitment.from_same_year and stock.biology.spawn_time.any():
             needed["spawn"] = entries.SPAWN_IN_SEASONS if layout.is_linked else entries.SPAWN_APART
+        if has_ramp:
+            needed["ramp"] = entries.CUT_BY_RAMP
         if quotas:
             has_seasons = len(layout.seasons) > 1
             needed["meet"] = entries.MEET
@@ -57,5 +59,6 @@ class Kernels:
         has_quota = bool(plan.advice) or any(
             rule.split or any(map(p.catch_of, rule.settings)) for rule in rules
         )
-        differ = has_quota or plan.stock.uncertainty or any(rule.ramp or rule.has_overage for rule in rules)
-        yield from self._needed(int(has_quota), not differ).values()
+        has_ramp = any(rule.ramp for rule in rules)
+        differ = has_quota or has_ramp or plan.stock.uncertainty or any(rule.has_overage for rule in rules)
+        yield from self._needed(int(has_quota), has_ramp, not differ).values()

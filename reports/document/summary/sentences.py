@@ -122,8 +122,8 @@ def risks(option: Option) -> str:
     """The sentence on an option's risk of overfishing, and on its goal or where it leaves the stock."""
     goal, clauses = option.goal, []
     if option.overfishing != BLANK and not goal.name.startswith("overfishing"):
-        verb = {"0.000": "is", "1.000": "reaches"}.get(option.overfishing, "is at most")
-        verb = verb if len(option.years) > 1 else "is"
+        highest = float(option.overfishing)
+        verb = "is" if len(option.years) == 1 or not highest else "reaches" if highest > 0.5 else "is at most"
         chosen = f" (P* was {percent(option.pstar.probability)}{option.pstar_basis})" if option.pstar else ""
         clauses.append(f"the risk of overfishing in {option.span} {verb} {option.overfishing}{chosen}")
     if goal.clause:

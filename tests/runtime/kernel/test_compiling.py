@@ -22,7 +22,7 @@ CALLED = {"project", "order_statistics", "equivalent_F"}
         ("use sedar73; interim F = current; through 2026; F = F30", set()),
         (
             "use sedar73; interim F = current; through 2026; F = F30; ramp F 10% to 40% of unfished",
-            {"step_apart"},
+            {"step_apart", "cut_by_ramp"},
         ),
         (QUOTA, {"step_apart", "meet", "measure_year", "sharpen"}),
     ],
