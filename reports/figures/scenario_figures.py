@@ -30,7 +30,7 @@ NAMES = {
     "discards_weight": "Dead discards",
 }
 _IN_A_SENTENCE = {"ssb": "spawning stock", "F": "F"}
-_PAST_YEARS = 6
+_PAST_YEARS, _MOST_YEARS_ON_A_PAGE = 6, 15
 _HEADROOM, _WIDEST_BAND = 1.2, 3
 """How far an axis goes above its lines: at least, for a catch; and at most, for a band."""
 _CATCHES = ("landings_weight", "discards_weight")
@@ -179,8 +179,7 @@ class Figures:
             f"In scenario {scenario.name}, the median takes {trends}. {sentence(outlook(self.run, outcome))}",
             list(panels),
             [*_SPREAD, *((label, pen) for pen, label in names.items() if pen in pens), *_TIMES],
-            4 if len(panels) > 6 else 3,
-            84,
+            *_grid(outcome.scenario, len(panels)),
         )
 
     @property
@@ -205,6 +204,13 @@ class Figures:
     def _reused_goals(self, outcome: Outcome) -> set[float]:
         sources = [other for other in self.run.outcomes if other.scenario.name in outcome.scenario.sources()]
         return {target for other in sources for target in other.targets("pr_rebuild")}
+
+
+def _grid(scenario: p.Scenario, panels: int) -> tuple[int, float]:
+    """The number of columns, and a panel's height. A figure is small where that keeps its scenario to one page."""
+    if len(scenario.years) > _MOST_YEARS_ON_A_PAGE:
+        return 3, 135
+    return 4 if panels > 6 else 3, 72 if scenario.allocation else 84
 
 
 def outlook(run: Run, outcome: Outcome) -> str:
