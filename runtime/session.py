@@ -69,11 +69,8 @@ class Session:
         engine, rulebook = self._tools_for(plan, assessment, progress)
         scenarios = {scenario.name: scenario for scenario in plan.scenarios}
         adopted = {advice: adopted_scenario(advice, plan, assessment) for advice in plan.advice}
-        today, lead = no_action.memos_own(plan), no_action.leading_scenario(plan)
-        derived = list(adopted.values())
-        if today is None and lead and lead.managed:
-            today = no_action.at_current_F(lead, max(scenario.last_year for scenario in plan.scenarios))
-            derived.append(today)
+        unchanging = no_action.own_scenarios(plan)
+        derived = [*adopted.values(), *unchanging]
         names = {*scenarios, *(scenario.name for scenario in derived)}
         self._kept = {name: kept for name, kept in self._kept.items() if name in names}
         rulebook.begin(plan, set(self._kept))
@@ -87,9 +84,9 @@ class Session:
                 raise DataError(f"in scenario `{name}`, {error.message}", error.hint) from error
         for advice, scenario in adopted.items():
             self._settle(projector, scenario, projector.outcomes[advice.source].solved)
-        if today and lead and today.name == no_action.NO_ACTION:
+        for scenario, lead in unchanging.items():
             solved = projector.outcomes[lead.name].solved
-            self._settle(projector, today, {solve: solved[solve] for solve in today.solves()})
+            self._settle(projector, scenario, {solve: solved[solve] for solve in scenario.solves()})
         rebuilding = self._rebuilding(projector)
         progress("Projecting", len(scenarios), len(scenarios))
         outcomes = projector.outcomes
@@ -98,9 +95,13 @@ class Session:
         )
         projected = tuple(outcomes[name] for name in scenarios)
         states = run_states(plan, assessment, p.inputs_of(plan).states, outcomes)
-        unchanged = outcomes[today.name] if today else None
+        today = no_action.memos_own(plan)
+        unchanged = (
+            outcomes.get(today.name if today else no_action.NO_ACTION),
+            outcomes.get(no_action.NO_ACTION_AT_GOAL),
+        )
         return Results(
-            Run(plan, assessment, rulebook.assessed, projected, rebuilding, tables, states, unchanged)
+            Run(plan, assessment, rulebook.assessed, projected, rebuilding, tables, states, *unchanged)
         )
 
     def _tools_for(self, plan: p.Plan, assessment: Assessment, progress: Progress) -> tuple[Engine, Rulebook]:
@@ -135,7 +136,7 @@ class Session:
         self._kept.pop(name, None)
         outcome = projector.run(scenario, None if solved is None else dict(solved))
         self._kept[name] = _Kept(meaning, kept.edition if kept else object(), extras, outcome)
-        if name != no_action.NO_ACTION:
+        if name not in (no_action.NO_ACTION, no_action.NO_ACTION_AT_GOAL):
             self.ran += (name,)
 
     def _rebuilding(self, projector: Projector) -> tuple[RebuildingTime, ...]:

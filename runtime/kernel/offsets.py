@@ -92,7 +92,7 @@ class Scratch(NamedTuple):
     per_fish: (
         Floats  # (row of the output, cell): what one fish gives, in a year when a block shares its rates.
     )
-    by_cell: Floats  # (row, cell): its rows are named below.
+    by_cell: Floats  # (row, slot): its rows are named below.
     sheets: Floats  # (sheet, row, replicate), for a stock that `is_linked`. `seasons.py` names its sheets.
 
 

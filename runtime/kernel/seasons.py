@@ -105,13 +105,13 @@ def _add_to_year_F(areas: int, area: int, fish: Floats, F: Floats, year_F: Float
         add_multiple(year_F, F, 1.0)
         return
     weighted, all_fish = work[at.WEIGHTED_F, : len(fish)], work[at.FISH_IN_ALL_AREAS, : len(fish)]
-    if area == 0:
-        fill(weighted, 0.0)
-        fill(all_fish, 1e-300)
-    add_product(weighted, fish, F, 1.0)
-    add_multiple(all_fish, fish, 1.0)
+    earlier, shared_F, is_shared = 1.0 if area else 0.0, F[0], len(F) < len(fish)
+    for r in range(len(fish) if is_shared else 0):
+        weighted[r], all_fish[r] = earlier * weighted[r] + fish[r] * shared_F, earlier * all_fish[r] + fish[r]
+    for r in range(0 if is_shared else len(fish)):
+        weighted[r], all_fish[r] = earlier * weighted[r] + fish[r] * F[r], earlier * all_fish[r] + fish[r]
     for r in range(len(fish) if area == areas - 1 else 0):
-        year_F[r] += weighted[r] / all_fish[r]
+        year_F[r] += weighted[r] / max(all_fish[r], 1e-300)
 
 
 def step_seasons(stock: Stock, fleets: Fleets, fit: int, scratch: Scratch, count: int) -> None:

@@ -11,6 +11,7 @@ from bsbc.runtime.kernel.mortality import shared_rate
 from bsbc.runtime.kernel.newton import SOLVED_F
 from bsbc.runtime.kernel.offsets import Fleets, Scratch, Stock
 from bsbc.runtime.kernel.vectors import copy, fill, survival, total
+from bsbc.runtime.support.arrays import Floats
 
 _FIRST_MOMENT = 24
 """The recurrence for the moments runs down from here, which wears away the error of its start."""
@@ -19,14 +20,30 @@ _REACH = 3.0
 
 
 @inner
+def _add_later_seasons(
+    links: Floats, slot: int, following: int, alive: float, rise: float, terms: Floats
+) -> None:
+    """Add what a slot's survivors go on to give, from the slot `following` on. They are alive·exp(-rise·F) of it."""
+    for n in range(at.TERMS):
+        factor = alive
+        for k in range(n + 1):
+            for link in range(len(links)):
+                later = terms[n - k, following + int(links[link, at.DESTINATION])]
+                terms[n, slot] += factor * links[link, at.SHARE] * later
+            factor *= -rise / (k + 1)
+
+
+@inner
 def _expand(stock: Stock, fleets: Fleets, fit: int, scratch: Scratch, centre: float) -> float:
-    """Fill each cell's terms, at the rates of the block's first replicate. Returns the steepest rise of Z with F."""
+    """Fill each slot's terms, at the rates of the block's first replicate. Returns the steepest rise of Z with F."""
     rates, further = scratch.work[at.CENTRE_RATES], scratch.work[at.FURTHER_RATES]
     moments, steepest = scratch.work[at.MOMENTS], 1e-100
     for rate in range(fleets.drives.shape[1]):
         rates[rate] = scratch.settings[rate, 0] + fleets.drives[0, rate] * centre
         further[rate] = rates[rate] + fleets.drives[0, rate]
-    for a in range(stock.cells):
+    slots = stock.seasons * stock.cells
+    for place in range(slots):
+        a = slots - 1 - place
         dying, taken = shared_rate(fleets, fit, at.DYING, a, rates), shared_rate(fleets, fit, 1, a, rates)
         rise = shared_rate(fleets, fit, at.DYING, a, further) - dying
         gain = shared_rate(fleets, fit, 1, a, further) - taken
@@ -40,7 +57,12 @@ def _expand(stock: Stock, fleets: Fleets, fit: int, scratch: Scratch, centre: fl
         for n in range(at.TERMS):
             scratch.by_cell[at.CELL_TERMS + n, a] = taken * factor * moments[n] + gain * before
             factor, before = -factor * rise / (n + 1), factor * moments[n]
-    return steepest
+        if a < slots - stock.cells:
+            following = (a // stock.cells + 1) * stock.cells
+            _add_later_seasons(
+                stock.links[fit, a], a, following, alive, rise, scratch.by_cell[at.CELL_TERMS :]
+            )
+    return steepest * stock.seasons
 
 
 def sharpen(stock: Stock, fleets: Fleets, fit: int, scratch: Scratch, count: int) -> None:
@@ -53,7 +75,12 @@ def sharpen(stock: Stock, fleets: Fleets, fit: int, scratch: Scratch, count: int
     terms, sums = scratch.work[at.TERM_SUMS :], scratch.work[at.PARTIAL_SUMS, :count]
     amount, bound = settings[at.AMOUNT], settings[at.BOUND]
     for n in range(at.TERMS):
-        total(terms[n, :count], scratch.numbers, scratch.by_cell[at.CELL_TERMS + n], sums)
+        total(
+            terms[n, :count],
+            scratch.numbers,
+            scratch.by_cell[at.CELL_TERMS + n, : len(scratch.numbers)],
+            sums,
+        )
     for _ in range(3):
         copy(value, terms[at.TERMS - 1])
         fill(slope, 0.0)

@@ -141,7 +141,7 @@ class Engine:
                 outputs=_aligned_zeros(outputs, width),
                 newton=_aligned_zeros(newton_rows(quotas, rates), width),
                 per_fish=_aligned_zeros(max(outputs, at.FIXED_ROWS), cells),
-                by_cell=_aligned_zeros(at.CELL_TERMS + at.TERMS, cells),
+                by_cell=_aligned_zeros(at.CELL_TERMS + at.TERMS, self.stock.biology.shape[2]),
                 sheets=_aligned_zeros(sheets * rows, width).reshape(sheets, rows, width),
             )
             for _ in self.shares

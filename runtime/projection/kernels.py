@@ -48,7 +48,7 @@ class Kernels:
             has_seasons = len(layout.seasons) > 1
             needed["meet"] = entries.MEET
             needed["measure"] = entries.MEASURE_SEASONS if has_seasons else entries.MEASURE_YEAR
-            if quotas == 1 and not (has_seasons or layout.harvest_rates):
+            if quotas == 1 and not layout.harvest_rates:
                 needed["sharpen"] = entries.SHARPEN
             if self.bisects:
                 needed["bisect"] = entries.BISECT

@@ -9,6 +9,7 @@ import numpy as np
 from bsbc.runtime import plan as p
 from bsbc.runtime.kernel import offsets as at
 from bsbc.runtime.projection.engine import Engine
+from bsbc.runtime.projection.full_rates import at_full_F
 from bsbc.runtime.projection.splitting import find_total
 from bsbc.runtime.projection.steps import (
     ByColumn,
@@ -18,14 +19,10 @@ from bsbc.runtime.projection.steps import (
     RampInForce,
     Step,
     Tally,
-    Value,
     Watch,
 )
 from bsbc.runtime.projection.years import FleetGroup, Year, YearQuota
 from bsbc.runtime.support.arrays import Floats, ratio
-from bsbc.runtime.support.limits import MAX_RATE
-
-_FULL_F_TRIALS = 30
 
 
 class Status(NamedTuple):
@@ -105,7 +102,7 @@ class Manager:
         self.trial = trial
 
     def settle(self, year: Year, asked: Asked) -> Managed:
-        year = self._at_full_F(year)
+        year = at_full_F(year, self.engine, self._try)
         limit = self._ramped_limit(year, asked.limits)
         year, unramped = self._scaled(year, limit, asked.unramped)
         by_amount = {place for quota in year.quotas if quota.sets_landings for place in quota.groups}
@@ -121,46 +118,6 @@ class Manager:
 
     def _try(self, year: Year, *flows: Flow) -> Outputs:
         return self.trial(year, Watch(flows))
-
-    def _at_full_F(self, year: Year) -> Year:
-        """The year with each rate that is given as a number found for each replicate's own spread over the areas."""
-        found: dict[float, ByReplicate] = {}
-
-        def rate(full_F: float, nominal: Value) -> ByReplicate:
-            if full_F not in found:
-                found[full_F] = self._pooled_rate(year, full_F, self.engine.by_column(nominal))
-            return found[full_F]
-
-        def settled(group: FleetGroup) -> FleetGroup:
-            landed, discarded = group.full_F
-            return replace(
-                group,
-                landings=rate(landed, group.landings) if landed else group.landings,
-                discards=rate(discarded, group.discard_F) if discarded else group.discards,
-                full_F=(None, None),
-            )
-
-        if not any(any(group.full_F) for group in year.groups):
-            return year
-        return replace(year, groups=tuple(map(settled, year.groups)))
-
-    def _pooled_rate(self, year: Year, full_F: float, rate: Floats) -> ByReplicate:
-        """The F is all but in proportion to the rate, so each trial corrects the rate by the ratio that is left."""
-        apart = set(self.engine.assessment.layout.apart_fleets)
-        others = tuple(group for group in year.groups if group.fixed)
-        driven = [group.fleets for group in year.groups if not apart & set(group.fleets)]
-        stock = self.engine.assessment
-        is_in_proportion = len(stock.layout.seasons) == 1 and not (
-            others or stock.layout.harvest_rates or stock.biology.spawn_time.any()
-        )
-        for _ in range(1 if is_in_proportion else _FULL_F_TRIALS):
-            groups = tuple(FleetGroup(fleets, ByReplicate(rate), None) for fleets in driven)
-            reached = self._try(Year(year.year, year.recruits, year.fishery, groups + others)).rows[at.FULL_F]
-            correction = ratio(np.array(full_F), reached, 1.0)
-            rate = np.minimum(rate * correction, MAX_RATE)
-            if np.allclose(correction, 1, rtol=0, atol=1e-9):
-                break
-        return ByReplicate(rate)
 
     def _on_new_year(self, year: Year, *tallies: Tally) -> Outputs:
         idle = Year(year.year, year.recruits, year.fishery, (FleetGroup((), np.zeros(1), None),))

@@ -4,6 +4,8 @@ from bsbc.runtime import plan as p
 
 NO_ACTION = "(no action)"
 """The name of bsbc's own, which is run where the memo has none. It is in the Summary, and in no table of results."""
+NO_ACTION_AT_GOAL = "(no action, at the goal's recruitment)"
+"""The same again, where the options were solved under another recruitment than their catches assume."""
 
 
 def memos_own(plan: p.Plan) -> p.Scenario | None:
@@ -34,8 +36,32 @@ def leading_scenario(plan: p.Plan) -> p.Scenario | None:
     return next((scenario for scenario in plan.scenarios if not plan.family_of(scenario.name)), None)
 
 
-def at_current_F(lead: p.Scenario, last_year: int) -> p.Scenario:
-    """The leading scenario's interim years and recruitment, and then current F."""
+def own_scenarios(plan: p.Plan) -> dict[p.Scenario, p.Scenario]:
+    """bsbc's own scenarios of no action, each with the memo's scenario that it follows."""
+    lead, last_year = leading_scenario(plan), max(scenario.last_year for scenario in plan.scenarios)
+    if memos_own(plan) or lead is None or not lead.managed:
+        return {}
+    first = _at_current_F(NO_ACTION, lead, last_year)
+    solved = _solved_behind(plan, lead)
+    if solved is None or not solved.managed:
+        return {first: lead}
+    second = _at_current_F(NO_ACTION_AT_GOAL, solved, last_year)
+    return {first: lead} if second.years == first.years else {first: lead, second: solved}
+
+
+def _solved_behind(plan: p.Plan, scenario: p.Scenario) -> p.Scenario | None:
+    """The scenario itself if it is solved, or else the solved one that all of its catch is taken from."""
+    if scenario.solves():
+        return scenario
+    sources = {
+        getattr(e.rule, "scenario", None) for rule in scenario.managed[-1:] for e in rule.landings_rules
+    }
+    source = sources.pop() if len(sources) == 1 else None
+    return _solved_behind(plan, plan.scenario(source)) if source else None
+
+
+def _at_current_F(name: str, lead: p.Scenario, last_year: int) -> p.Scenario:
+    """That scenario's interim years and recruitment, and then current F."""
     managed = (
         p.YearRule(
             year=year,
@@ -47,7 +73,7 @@ def at_current_F(lead: p.Scenario, last_year: int) -> p.Scenario:
         for year in range(lead.management_from, last_year + 1)
     )
     years = (*lead.interim, *managed)
-    return p.Scenario(name=NO_ACTION, management_from=lead.management_from, years=years, compare=lead.compare)
+    return p.Scenario(name=name, management_from=lead.management_from, years=years, compare=lead.compare)
 
 
 def _regulations_before(scenario: p.Scenario) -> p.Regulations:

@@ -41,6 +41,8 @@ class Run:
     states: tuple[StateRun, ...]
     no_action: Outcome | None
     """The memo's own scenario at today's F or catch, or else bsbc's."""
+    no_action_at_goal: Outcome | None
+    """bsbc's again, under the recruitment that the first option was solved with, where that is another."""
 
     @cached_property
     def units(self) -> dict[str, str]:

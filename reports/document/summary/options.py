@@ -143,14 +143,15 @@ class Option:
             return Goal(chosen, "", BLANK if self.pstar_basis else self.overfishing, "", self.is_held)
         is_held = held_through(self.judged.scenario, end.year)
         if self.run.needs_rebuilding and self.run.has_risks:
-            figure = true_risk(self.outcome, end, "pr_rebuild")
-            clause = f"the probability of being rebuilt in {end.year} is {figure}"
-            assumes = ""
+            judged, assumes = self.outcome, ""
             if (
                 self.outcome.scenario.name == NO_ACTION
-                and len(set(map(recruitment_levels, self.run.outcomes))) > 1
-            ):
-                assumes = _under(recruitment_levels(self.outcome))
+            ):  # It is compared with the options under their goal's recruitment.
+                judged = self.run.no_action_at_goal or judged
+                end, levels = judged.in_year(end.year), set(map(recruitment_levels, self.run.outcomes))
+                assumes = _under(recruitment_levels(judged)) if len(levels) > 1 else ""
+            figure = true_risk(judged, end, "pr_rebuild")
+            clause = f"the probability of being rebuilt in {end.year} is {figure}"
             return Goal("rebuilt", f"in {end.year}", figure, clause, is_held, assumes=assumes)
         share = f"{end.value(self.run.plan.stock.limits_from, 'depletion'):.0%}"
         clause = f"the stock is at {share} of unfished in {end.year}"

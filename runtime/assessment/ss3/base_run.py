@@ -12,11 +12,12 @@ from bsbc.runtime.assessment.compression import unpacked
 from bsbc.runtime.assessment.ensemble import FIT_SUFFIX, BaseRun, looks_like_base
 from bsbc.runtime.assessment.reader import Beside, Description, FoundBase, Reader
 from bsbc.runtime.assessment.ss3.biomass import ssb_is_tonnes
-from bsbc.runtime.assessment.ss3.fit import ReportFit, stack
+from bsbc.runtime.assessment.ss3.fit import ReportFit
 from bsbc.runtime.assessment.ss3.morphs import morph_names
 from bsbc.runtime.assessment.ss3.refusals import refuse_unsupported
 from bsbc.runtime.assessment.ss3.selfcheck import checked_forecast, forecast_cautions
 from bsbc.runtime.assessment.ss3.spawning import WEIGHT_FILES
+from bsbc.runtime.assessment.ss3.stacking import stack
 from bsbc.runtime.assessment.ss3.standard_errors import read_standard_errors
 from bsbc.runtime.assessment.ss3.stated_benchmarks import StatedBenchmarks
 from bsbc.runtime.assessment.ss3.structure import Structure

@@ -68,20 +68,7 @@ class ReportFit:
 
     @cached_property
     def spawning(self) -> Spawning:
-        return Spawning(self.at_age, self.series, self._spawners, self.beside)
-
-    def _spawners(self, year: int) -> Floats:
-        structure, at_age = self.structure, self.at_age
-        season, fish = structure.spawn_season, np.zeros_like(at_age.is_settled).reshape(at_age.shape[0], -1)
-        fish[season] = at_age.numbers(year, season)
-        if not (elapsed := structure.spawn_time - sum(structure.seasons[:season])):
-            return fish.ravel()
-        Z = at_age.M_in_seasons(year)
-        for fleet in structure.fleets:
-            if F := self.series.F_by_season[fleet][year - structure.years.start, season]:
-                gear = at_age.gear(fleet, self.series.area_of(fleet), year)
-                Z = Z + F * (gear["landed"] + gear["discarded"])
-        return np.asarray(fish.ravel() * np.exp(-Z * elapsed / structure.seasons[season]))
+        return Spawning(self.at_age, self.series, self.beside)
 
     @cached_property
     def _profile(self) -> shares.Profile | None:
@@ -336,22 +323,3 @@ class ReportFit:
         stored = self._as_stored(self.columns)
         unshared = tuple(fleet.name for fleet, share in self._forecast_shares.items() if not share)
         return typed(replace(stored, layout=stored.layout.model_copy(update={"unshared_fleets": unshared})))
-
-
-def stack(fits: list[Fit]) -> Fit:
-    """Fit with one row for each fit. A change in any fit starts a period, through which the others hold."""
-    found: Fit = {}
-    for name, first in fits[0].items():
-        if not name.startswith(FROM):
-            found[name] = np.stack([fit.get(name, np.full(first.shape, np.nan)) for fit in fits])
-    latest = dict(found)
-    for name in sorted({n for fit in fits for n in fit if n.startswith(FROM)}, key=_period):
-        column = _period(name)[1]
-        held = zip(fits, latest[column], strict=True)
-        found[name] = latest[column] = np.stack([fit.get(name, before) for fit, before in held])
-    return found
-
-
-def _period(name: str) -> tuple[int, str]:
-    year, _, column = name.removeprefix(FROM).partition("/")
-    return int(year), column

@@ -40,8 +40,6 @@ class Source(NamedTuple):
 class Spawning:
     at_age: AtAge
     series: ByYear
-    spawners: Callable[[int], Floats]
-    """By slot, the file's own fish at the time of spawning in a forecast year."""
     beside: Beside
 
     def output(self, year: int) -> Floats:
@@ -93,7 +91,21 @@ class Spawning:
 
     @cached_property
     def _forecast_spawners(self) -> dict[int, Floats]:
-        return {year: self.spawners(year) for year in self.at_age.structure.forecast}
+        return {year: self._spawners(year) for year in self.at_age.structure.forecast}
+
+    def _spawners(self, year: int) -> Floats:
+        """By slot, the file's own fish at the time of spawning."""
+        structure, at_age = self.at_age.structure, self.at_age
+        season, fish = structure.spawn_season, np.zeros_like(at_age.is_settled).reshape(at_age.shape[0], -1)
+        fish[season] = at_age.numbers(year, season)
+        if not (elapsed := structure.spawn_time - sum(structure.seasons[:season])):
+            return fish.ravel()
+        Z = at_age.M_in_seasons(year)
+        for fleet in structure.fleets:
+            if F := self.series.F_by_season[fleet][year - structure.years.start, season]:
+                gear = at_age.gear(fleet, self.series.area_of(fleet), year)
+                Z = Z + F * (gear["landed"] + gear["discarded"])
+        return np.asarray(fish.ravel() * np.exp(-Z * elapsed / structure.seasons[season]))
 
     def _ratios(self, source: Source) -> Floats:
         """The file's SSB over ours, in each forecast year."""

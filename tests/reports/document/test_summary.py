@@ -313,3 +313,14 @@ def test_csv_and_the_terminal_load_none_of_the_reports_libraries(here):
     )
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True)
     assert done.stdout.endswith("set()\n") and (here / "memo-advice.csv").exists()
+
+
+def test_no_action_is_judged_under_the_recruitment_of_the_options_goal():
+    memo = """use sedar76; management from 2025; through 2034; discards current
+    scenario rebuild { F_landed solve pr_rebuild(2034) = 0.7 }
+    scenario abc { F_landed as rebuild; recruitment geomean(2014..2019); through 2026 }
+    advice "Limits" { ABC abc }"""
+    same = run("use sedar76; management from 2025; through 2034; F = current", 300)
+    wanted = same.projections.filter(year=2034, quantity="pr_rebuild")["value"].item()
+    row = first_page(run_of(run(memo, 300))).vote.rows[-1]
+    assert row.cells[0].startswith("No action") and row.cells[-1].startswith(f"{wanted:.3f}") and wanted > 0.1

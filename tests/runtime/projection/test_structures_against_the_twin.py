@@ -190,9 +190,9 @@ def test_the_two_kernels_agree_where_both_apply(here, monkeypatch, options):
 
 def test_bisection_finds_the_same_quota_in_seasons(here, monkeypatch):
     memo = f"{written(here, STRUCTURES['everything'])}through 2023; landings 90 mt"
-    by_newton = values(run(memo, 20))
-    monkeypatch.setattr(engine, "NEWTON_STEPS", 1)
-    assert values(run(memo, 20)) == pytest.approx(by_newton, 1e-7)
+    by_newton = values(run(memo, 40))
+    monkeypatch.setattr(engine, "NEWTON_STEPS", 0)
+    assert values(run(memo, 40)) == pytest.approx(by_newton, 1e-7)
 
 
 def test_the_whole_language_works_with_seasons_and_areas(here):
@@ -202,7 +202,7 @@ def test_the_whole_language_works_with_seasons_and_areas(here):
     sector commercial = trawl, 2_hook; sector private = rec; limits_from base
     interim F = forecast; management from 2023
     scenario limit { F = F37.3 }
-    scenario shared { F = 0.8 * F37.3; split landings commercial 40%, private 60% }
+    scenario shared { F = 0.1 * F37.3; split landings commercial 40%, private 60% }
     scenario solved { landings solve pr_rebuild(2026) = 0.4 }
     scenario closed { F = F37.3; closure by_age { rec 50% }; overage 10% }
     advice "Limits" in 2023..2024 { OFL limit; ABC shared; ACL = 90% * ABC; shares commercial 40%, private 60% }
@@ -215,8 +215,17 @@ def test_the_whole_language_works_with_seasons_and_areas(here):
     assert landed["commercial"] / landed["private"] == pytest.approx(4 / 6, 1e-6) and not landed.get(BYCATCH)
     assert values(results, "solved")[2026, "pr_rebuild", "probability"] == pytest.approx(0.4, abs=0.005)
     assert limits(results, "ACL")[2023] == pytest.approx(0.9 * limits(results, "ABC")[2023])
-    assert 0.05 < limits(results, "adopted", "pr_overfishing")[2023] < 0.5
+    assert limits(results, "adopted", "pr_overfishing")[2023] < 0.05
     caught = results.states.filter(year=2024, quantity="total_yield_weight")["value"]
     assert len(caught) == 2 and caught[0] == pytest.approx(caught[1], 1e-6)
     areas = results.areas.filter(scenario="limit", year=2025, statistic="base")["value"]
     assert len(areas) == 2 and areas.sum() == pytest.approx(values(results, "limit")[2025, "ssb", "base"])
+
+
+@pytest.mark.parametrize("name", ["seasons", "patterns that move"])
+def test_the_series_leaves_newtons_method_only_a_step_to_confirm(here, monkeypatch, name):
+    monkeypatch.setattr(engine, "NEWTON_STEPS", 1)
+    monkeypatch.setattr(engine, "BISECTION_SWEEPS", 0)
+    results = run(f"{written(here, STRUCTURES[name])}through 2022; landings 90 mt", 200)
+    assert not [warning for warning in results.warnings if "search found no F" in warning]
+    assert values(results)[2022, "landings_weight", "p05"] == pytest.approx(90, 1e-9)
