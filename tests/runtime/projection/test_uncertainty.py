@@ -18,8 +18,6 @@ from support import PUBLISHED, SS3, cli, errors, needs_pdf, needs_shared, report
 import bsbc
 from bsbc.runtime.plan.model import inputs_of
 from bsbc.runtime.projection import draws
-from bsbc.runtime.projection.engine import Engine
-from bsbc.runtime.support.progress import silent
 
 FIRST = LAST + 1
 
@@ -229,12 +227,17 @@ def test_the_drawn_cvs_are_each_files_own(name):
     if (stated := stock.standard_errors) is None:
         assert plan.stock.uncertainty is None
         return
-    engine = Engine(plan, stock, silent)
-    ssb = (stock.biology.spawning_output[0] @ engine.first_state()[:-1])[1:]
-    status = ssb / engine.draws.productivity[1:]
-    assert ssb.std() / ssb.mean() == pytest.approx(stated.ssb, rel=0.03)
+    year = stock.layout.terminal_year + 1
+    drawn = values(run(f"{report_of(name)}sampling balanced; F = 0; through {year}", 20_000))
+
+    def cv(quantity):
+        """The draws are lognormal, so their percentiles give it."""
+        sigma = math.log(drawn[year, quantity, "p95"] / drawn[year, quantity, "p05"]) / (2 * 1.645)
+        return math.sqrt(math.expm1(sigma**2))
+
+    assert cv("ssb") == pytest.approx(stated.ssb, rel=0.03)
     if stated.reference_name == "SSB_Virgin" and stated.status:
-        assert status.std() / status.mean() == pytest.approx(stated.status, rel=0.15)
+        assert cv("depletion") == pytest.approx(stated.status, rel=0.15)
 
 
 @needs_shared
