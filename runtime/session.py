@@ -55,13 +55,14 @@ class Session:
         """The scenarios that the last run projected."""
         self._shared: object = None
         self._tools: tuple[Engine, Rulebook] | None = None
+        self._projector: Projector | None = None
         self._kept: dict[str, _Kept] = {}
         self._times: dict[object, RebuildingTime] = {}
 
     def close(self) -> None:
         if self._tools:
             self._tools[0].close()
-        self._tools, self._kept, self._times = None, {}, {}
+        self._tools, self._projector, self._kept, self._times = None, None, {}, {}
 
     def run(self, plan: p.Plan, assessment: Assessment, progress: Progress = silent) -> Results:
         """The fits of any states of nature come from the plan's inputs."""
@@ -74,7 +75,7 @@ class Session:
         names = {*scenarios, *(scenario.name for scenario in derived)}
         self._kept = {name: kept for name, kept in self._kept.items() if name in names}
         rulebook.begin(plan, set(self._kept))
-        projector = Projector(plan, engine, rulebook, derived)
+        projector = self._projector = Projector(plan, engine, rulebook, derived, self._projector)
         order = TopologicalSorter({name: sorted(scenario.sources()) for name, scenario in scenarios.items()})
         for done, name in enumerate(order.static_order()):
             engine.checkpoint = partial(progress, "Projecting", done, len(scenarios))
@@ -136,7 +137,7 @@ class Session:
         self._kept.pop(name, None)
         outcome = projector.run(scenario, None if solved is None else dict(solved))
         self._kept[name] = _Kept(meaning, kept.edition if kept else object(), extras, outcome)
-        if name not in (no_action.NO_ACTION, no_action.NO_ACTION_AT_GOAL):
+        if name not in no_action.OWN_NAMES:
             self.ran += (name,)
 
     def _rebuilding(self, projector: Projector) -> tuple[RebuildingTime, ...]:

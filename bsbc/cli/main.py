@@ -9,6 +9,7 @@ from contextlib import suppress
 from typing import NoReturn
 
 _INTERRUPTED = 130
+_IMPORTED_OBJECTS, _BETWEEN_COLLECTIONS = 300_000, 200_000
 
 
 def main() -> NoReturn:
@@ -17,7 +18,8 @@ def main() -> NoReturn:
     if sys.argv[1:2] == ["lsp"]:
         sys.exit(_run())
     # A command is short-lived, and most of its objects are the libraries that it imports.
-    gc.set_threshold(200_000, 50, 100)
+    gc.set_threshold(_IMPORTED_OBJECTS + _BETWEEN_COLLECTIONS, 50, 100)
+    gc.callbacks.append(lambda *_: gc.set_threshold(_BETWEEN_COLLECTIONS))
     status: list[int] = []
     # The work has a thread of its own so that Ctrl-C is heard at once, even inside a compiler or a library.
     threading.stack_size(16 * 2**20)

@@ -3,12 +3,13 @@
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import TypeVar
 
 from bsbc.compiler.inputs import bundled
 from bsbc.compiler.inputs.files import Files, Opened, as_diagnostic
 from bsbc.grammar import syntax as s
-from bsbc.grammar.decoding import decode
+from bsbc.grammar.decoding import Decoded, decode
 from bsbc.grammar.diagnostics import BsbcError, Diagnostic, Source, Span, did_you_mean, fault
 from bsbc.grammar.parser import MAX_REQUEST_BYTES, parse, too_long
 from bsbc.runtime.support.errors import DataError
@@ -65,6 +66,13 @@ class Layer:
     """A file's statements override those of any deeper file."""
 
 
+@lru_cache(4)
+def _parsed(name: str, shown: str, data: bytes) -> tuple[Decoded, s.File]:
+    """`watch` and the editor compile again and again, and most of the files have not changed."""
+    decoded = decode(shown, data)
+    return decoded, parse(decoded.source)
+
+
 class Sources:
     def __init__(self, root: Opened, files: Files, problems: Problems) -> None:
         self.files = files
@@ -83,8 +91,7 @@ class Sources:
                 (b"PK", b"%PDF", b"{\\")
             ):
                 raise too_long(opened.shown)
-            decoded = decode(opened.shown, opened.data)
-            file = parse(decoded.source)
+            decoded, file = _parsed(opened.name, opened.shown, opened.data)
             self.files.remember(opened, decoded.source.text)
             self.problems.add(*decoded.warnings, *file.problems)
             self.layers[opened.name] = Layer(opened, file)

@@ -232,7 +232,10 @@ def _check_solves_fit(
 ) -> None:
     if not any(isinstance(claim.value, p.Solve) for _, claim in claims):
         return
-    horizon = scope.last_year
+    # Nothing changes after the last year that any statement names.
+    periods = (claim.statement.period for _, claim in claims)
+    named = (year for period in periods if period for year in (period.first, period.last) if year)
+    horizon = min(scope.last_year, max(calendar.last, calendar.management, *named) + 1)
     timeline = settle(claims, Calendar(calendar.first, calendar.management, horizon), Problems())
     first_years: dict[Span, tuple[int, p.Solve]] = {}
     for held in timeline.values():

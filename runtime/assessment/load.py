@@ -14,7 +14,7 @@ from bsbc.runtime.assessment.bundle import BUNDLE_VERSION, bundle_bytes, read_bu
 from bsbc.runtime.assessment.columns import typed
 from bsbc.runtime.assessment.ensemble import Ensemble, in_parallel, read_ensemble
 from bsbc.runtime.assessment.reader import Beside, FoundBase
-from bsbc.runtime.assessment.readers import READERS, is_fit_file, reader_for
+from bsbc.runtime.assessment.readers import is_fit_file, reader_for, readers
 from bsbc.runtime.stock.assessment import Assessment
 from bsbc.runtime.stock.stored import StoredFits
 from bsbc.runtime.support.cache import cache_folder, is_private, make_private, mark_used, trim
@@ -79,7 +79,7 @@ def is_assessment(path: Path) -> bool:
     start = _start(path)
     if start.startswith(b"\x1f\x8b"):  # No request is gzipped.
         return True
-    return path.suffix.lower() != ".bsb" and any(reader.knows(path.name, start) for reader in READERS)
+    return path.suffix.lower() != ".bsb" and any(reader.knows(path.name, start) for reader in readers())
 
 
 def _beside(path: Path, name: str) -> bytes | None:
@@ -137,7 +137,7 @@ def _start(path: Path) -> bytes:
 
 
 def _base_within(path: Path) -> FoundBase:
-    found = next(filter(None, (reader.base_runs_in(path) for reader in READERS)), [])
+    found = next(filter(None, (reader.base_runs_in(path) for reader in readers())), [])
     if len(found) != 1:
         raise DataError(
             f"this holds {'several files' if found else 'no file'} named as the base run, "

@@ -1,24 +1,28 @@
 """The models whose files bsbc reads. A new model is a folder beside `bam/` and `ss3/`, and a place in this list."""
 
-from bsbc.runtime.assessment.bam.base_run import BAM
 from bsbc.runtime.assessment.compression import unpacked_start
 from bsbc.runtime.assessment.reader import Description, Reader
-from bsbc.runtime.assessment.ss3.base_run import STOCK_SYNTHESIS
 from bsbc.runtime.stock.provenance import Provenance
 
-READERS = (BAM, STOCK_SYNTHESIS)
+
+def readers() -> tuple[Reader, ...]:
+    """They are imported here, as a run from a bundle needs none of them."""
+    from bsbc.runtime.assessment.bam.base_run import BAM
+    from bsbc.runtime.assessment.ss3.base_run import STOCK_SYNTHESIS
+
+    return BAM, STOCK_SYNTHESIS
 
 
 def reader_for(name: str, data: bytes) -> Reader:
     """A file that no reader knows goes to the first, which says what is wrong with it."""
     start = unpacked_start(data)
-    return next((reader for reader in READERS if reader.knows(name, start)), READERS[0])
+    return next((reader for reader in readers() if reader.knows(name, start)), readers()[0])
 
 
 def is_fit_file(name: str) -> bool:
-    return any(reader.fit_files.fullmatch(name) for reader in READERS)
+    return any(reader.fit_files.fullmatch(name) for reader in readers())
 
 
 def description_of(provenance: Provenance) -> Description:
-    reader = next((reader for reader in READERS if provenance.model.startswith(reader.model)), READERS[0])
+    reader = next((reader for reader in readers() if provenance.model.startswith(reader.model)), readers()[0])
     return reader.describe(provenance)

@@ -293,6 +293,8 @@ class YearRule(Frozen):
 
     @property
     def settings(self) -> tuple[Setting, ...]:
+        if not (self.landings_for or self.discards_for):
+            return self.landings, self.discards, self.reallocation
         landings = [entry.rule for entry in self.landings_for] or [self.landings]
         discards = [entry.rule for entry in self.discards_for] or [self.discards]
         return *landings, *discards, self.reallocation

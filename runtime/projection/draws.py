@@ -9,7 +9,7 @@ import numpy as np
 from bsbc.runtime.plan import Fleets, Overage, Plan
 from bsbc.runtime.projection.steps import ByReplicate, Value
 from bsbc.runtime.stock.assessment import Assessment
-from bsbc.runtime.support.arrays import Floats, Ints
+from bsbc.runtime.support.arrays import Bools, Floats, Ints
 
 _MEMBERS, _RECRUITMENT, _OVERAGE, _RESAMPLING, _STOCK_SIZE = range(5)
 
@@ -49,6 +49,10 @@ class RandomSample:
     def error_of_mean(self, scores: Floats) -> float:
         """How much the mean of a score for each replicate moves from one seed to the next."""
         return float(scores.std() / np.sqrt(scores.size))
+
+    def error_of_share(self, holds: Bools) -> float:
+        share = np.count_nonzero(holds) / holds.size
+        return float(np.sqrt(share * (1 - share) / holds.size))
 
 
 class BalancedSample:
@@ -94,6 +98,9 @@ class BalancedSample:
         within = float(((gaps**2 / sizes).sum(axis=1) * self._counts).sum()) / (self._slices - 1)
         uneven = self._extras * (1 - self._extras / members) * float(means.var())
         return float(np.sqrt(within + uneven) / size)
+
+    def error_of_share(self, holds: Bools) -> float:
+        return self.error_of_mean(holds.astype(np.float64))
 
 
 def _shuffled(group: Ints, draws: Floats) -> Ints:

@@ -35,6 +35,7 @@ from bsbc.runtime.support.progress import Progress
 
 T = TypeVar("T")
 NO_STATE = np.empty((0, 0))
+_ONLY_ROW = np.zeros(1, dtype=np.int64)
 NEWTON_STEPS, BISECTION_SWEEPS = 400, 300
 _PASSES = 6
 """Recruits are a small part of any catch, so each pass gains about two digits."""
@@ -147,18 +148,23 @@ class Engine:
             for _ in self.shares
         ]
 
-    def order_statistics(self, rows: Floats, chosen: Sequence[int], ranks: Ints) -> Floats:
-        """The replicates' values at these ranks, in each chosen row. No value may be negative."""
-        found, places = np.empty((len(chosen), len(ranks))), np.array(chosen, dtype=np.int64)
-        size = -(-len(chosen) // self.threads)
+    def order_statistics(
+        self, rows: Floats, chosen: Sequence[int], others: Sequence[Floats], ranks: Ints
+    ) -> Floats:
+        """The replicates' values at these ranks, in each chosen row and then in each other. None may be negative."""
+        found, places = np.empty((len(chosen) + len(others), len(ranks))), np.array(chosen, dtype=np.int64)
+        size, bits = -(-len(found) // self.threads), found.view(np.int64)
 
         def work(thread: int) -> None:
-            part = slice(thread * size, (thread + 1) * size)
+            start, end, scratch = thread * size, (thread + 1) * size, self._ranking[thread]
             self.kernels.order_statistics(
-                rows.view(np.int64), places[part], ranks, found[part].view(np.int64), self._ranking[thread]
+                rows.view(np.int64), places[start:end], ranks, bits[start:end], scratch
             )
+            for place in range(max(start, len(chosen)), min(end, len(found))):
+                row = others[place - len(chosen)].view(np.int64)[None]
+                self.kernels.order_statistics(row, _ONLY_ROW, ranks, bits[place : place + 1], scratch)
 
-        self.map(work, range(min(self.threads, len(chosen))))
+        self.map(work, range(min(self.threads, len(found))))
         return found
 
     def equivalent_F(self, step: Step, outputs: Outputs, benchmarks: Benchmarks) -> Value:

@@ -6,6 +6,7 @@ NO_ACTION = "(no action)"
 """The name of bsbc's own, which is run where the memo has none. It is in the Summary, and in no table of results."""
 NO_ACTION_AT_GOAL = "(no action, at the goal's recruitment)"
 """The same again, where the options were solved under another recruitment than their catches assume."""
+OWN_NAMES = NO_ACTION, NO_ACTION_AT_GOAL
 
 
 def memos_own(plan: p.Plan) -> p.Scenario | None:
@@ -46,7 +47,11 @@ def own_scenarios(plan: p.Plan) -> dict[p.Scenario, p.Scenario]:
     if solved is None or not solved.managed:
         return {first: lead}
     second = _at_current_F(NO_ACTION_AT_GOAL, solved, last_year)
-    return {first: lead} if second.years == first.years else {first: lead, second: solved}
+    if second.years == first.years:
+        return {first: lead}
+    # The first then gives only the catches and risks of the years that the options show.
+    shown = max((advice.years[1] for advice in plan.advice), default=last_year)
+    return {_at_current_F(NO_ACTION, lead, max(shown, lead.management_from)): lead, second: solved}
 
 
 def _solved_behind(plan: p.Plan, scenario: p.Scenario) -> p.Scenario | None:

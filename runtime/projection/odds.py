@@ -56,16 +56,19 @@ class Margins(Odds):
     def __init__(self, margins: Floats) -> None:
         self.margins = margins
         self.safe, self.cases = int(np.count_nonzero(margins >= 1)), margins.size
+        self._known: dict[int, float] = {}
 
-    @cached_property
-    def _sorted(self) -> Floats:
-        return np.sort(self.margins)
+    def _best(self, count: int) -> float:
+        """The least of the `count` greatest margins."""
+        if count not in self._known:
+            self._known[count] = float(np.partition(self.margins, -count)[-count])
+        return self._known[count]
 
     def shortfall(self, share: float) -> float:
         """The share moves in steps, but the margin of the replicate that just makes it up moves smoothly."""
         if (needed := self.needed(share)) <= 0:
             return -1.0
-        margin = self._sorted[-needed] if needed <= self.cases else 0.0
+        margin = self._best(needed) if needed <= self.cases else 0.0
         return -math.log(min(max(margin, 1e-30), 1e30))
 
     def evidence(self) -> Evidence:

@@ -7,6 +7,7 @@ from bsbc.runtime import plan as p
 from bsbc.runtime.fishery.parts import reported_groups
 from bsbc.runtime.projection.engine import Engine
 from bsbc.runtime.projection.needs import needs_of
+from bsbc.runtime.projection.no_action import OWN_NAMES
 from bsbc.runtime.projection.outcome import Outcome, SolvedValue, YearSummary
 from bsbc.runtime.projection.rules import Choices, Rulebook, pstar_multiplier
 from bsbc.runtime.projection.solving import Solution, Solver
@@ -30,19 +31,34 @@ class Leg:
 
 class Projector:
     def __init__(
-        self, plan: p.Plan, engine: Engine, rulebook: Rulebook, derived: Sequence[p.Scenario]
+        self,
+        plan: p.Plan,
+        engine: Engine,
+        rulebook: Rulebook,
+        derived: Sequence[p.Scenario],
+        earlier: "Projector | None" = None,
     ) -> None:
-        """`derived` are scenarios that will run besides the plan's own."""
+        """`derived` are scenarios that will run besides the plan's own. `earlier` had the same engine and rulebook."""
         self.plan = plan
         self.engine = engine
         self.rulebook = rulebook
         self.solver = Solver(engine, self.rulebook)
         self.outcomes = self.rulebook.outcomes
-        self._first_state = engine.first_state()
+        self._first_state: Floats = earlier._first_state if earlier else engine.first_state()
         self._interims: dict[tuple[tuple[p.YearRule, ...], Wanted], Leg] = {}
         self._reported: dict[object, tuple[p.Group, ...]] = {}
         self.needs = needs_of(plan, derived, engine.assessment)
-        self._copied_years = {year for own in self.needs.values() for year in own.rates_in}
+        self._copied_years: set[int] = {year for own in self.needs.values() for year in own.rates_in}
+        if earlier and (earlier._copied_years, earlier.plan.release_mortalities) == (
+            self._copied_years,
+            plan.release_mortalities,
+        ):
+            # An interim that takes nothing from another scenario is the same after any edit that keeps its rules.
+            self._interims = {
+                key: leg
+                for key, leg in earlier._interims.items()
+                if not any(getattr(own, "scenario", None) for rule in key[0] for own in rule.settings)
+            }
 
     def run(self, scenario: p.Scenario, solved: dict[p.Solve, float] | None = None) -> Outcome:
         """Project a scenario. Any `solved` values stand, and then no goal is solved again."""
@@ -58,7 +74,7 @@ class Projector:
         for year, rates in (interim.rates | managed.rates).items():
             if year in self.needs[scenario.name].rates_in:
                 self.rulebook.rates[scenario.name, year] = rates
-        sectors = self._sectors(scenario)
+        sectors = () if scenario.name in OWN_NAMES else self._sectors(scenario)
         outcome = Outcome(
             scenario, interim.summaries + managed.summaries, choices.benchmarks, solved, sectors
         )
@@ -124,6 +140,8 @@ class Projector:
     def _wanted(self, scenario: p.Scenario, rules: Sequence[p.YearRule], choices: Choices) -> Wanted:
         needs = self.needs[scenario.name]
         sectors = tuple(group.fleets for group in self._sectors(scenario))
+        if scenario.name in OWN_NAMES and rules and rules[0].year >= scenario.management_from:
+            sectors = ()  # Only its whole catch is shown.
         charged = [
             flow
             for sector in scenario.allocation

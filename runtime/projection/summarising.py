@@ -61,6 +61,11 @@ class Summariser:
         self._watch = wanted.watch
         self.judge = Judge(wanted.benchmarks, engine.draws)
         self._unfished = np.maximum(engine.draws.ssb_level(wanted.benchmarks.model.unfished_ssb), 1e-100)
+        size = engine.columns - 1
+        reach = round(
+            math.sqrt(size)
+        )  # That is two standard errors of the share under the median, on each side.
+        self._near_median = np.clip(size // 2 + np.array([-reach, 0, reach], dtype=np.int64), 0, size - 1)
         self._weights: dict[tuple[object, ...], Floats] = {}
 
     def summary(self, fished: Fished) -> YearSummary:
@@ -95,9 +100,9 @@ class Summariser:
                 derived[quantity, ()] = rows[row][engine.draws.a_column_of]
             else:
                 counted[quantity, ()] = row
-        statistics = dict(zip(counted, self._of_rows(rows, list(counted.values())), strict=True))
-        statistics |= self._of_values(derived)
         year = fished.step.year
+        statistics, near_median = self._of_columns(rows, counted, derived, year in self.wanted.errors_in)
+        statistics |= self._of_members(derived)
         if not np.isfinite(list(statistics.values())).all():
             raise DataError(
                 f"the projection gave a number that is not finite, in {year}",
@@ -126,7 +131,7 @@ class Summariser:
             bool(rows[at.SSB, 0] >= benchmarks.rebuilt[0]),
             _shortfalls(fished),
             {goal: found for goal in goals if (goal, year) in self.goals and (found := odds[goal])},
-            self._median_errors(fished) if year in self.wanted.errors_in else {},
+            self._median_errors(fished, near_median) if year in self.wanted.errors_in else {},
             self._ofl_cv(fished),
         )
 
@@ -144,23 +149,20 @@ class Summariser:
                     totals[key] = ByReplicate(landed + dead)
         return totals
 
-    def _median_errors(self, fished: Fished) -> dict[Key, float]:
+    def _median_errors(self, fished: Fished, near_median: dict[Key, Floats]) -> dict[Key, float]:
         """The error of the share of replicates under a median, times the slope of the quantiles there."""
-        rows: dict[Key, Floats] = {}
-        for flow in self._watch.flows:
-            as_set = fished.intended.get(flow)
-            rows[flow.quantity, flow.fleets] = fished.outputs.of(flow) if as_set is None else as_set
-        rows |= {(t.quantity, t.fleets): fished.outputs.of(t) for t in self._watch.tallies}
-        size, sample = self.engine.columns - 1, self.engine.draws.sample
-        reach = round(math.sqrt(size))  # That is two standard errors of the share, on each side.
-        ranks = np.clip(size // 2 + np.array([-reach, 0, reach]), 0, size - 1)
-        ranked = self.engine.order_statistics(np.array(list(rows.values())), range(len(rows)), ranks)
-        found = dict.fromkeys(rows, 0.0)
-        for (key, row), (low, median, high) in zip(rows.items(), ranked.tolist(), strict=True):
+        size, sample, outputs, found = self.engine.columns - 1, self.engine.draws.sample, fished.outputs, {}
+        watched: list[Flow | Tally] = [*self._watch.flows, *self._watch.tallies]
+        for counted in watched:
+            key = ranked = counted.quantity, counted.fleets
+            row = outputs.rows[outputs.row_of(counted)]
+            if isinstance(counted, Flow) and counted in fished.intended:
+                ranked, row = (f"intended_{counted.quantity}", counted.fleets), fished.intended[counted]
+            low, median, high = near_median[ranked].tolist()
+            found[key] = 0.0
             if high - low > 1e-9 * median > 0:
-                slope = (high - low) * size / float(ranks[2] - ranks[0])
-                share_error = max(sample.error_of_mean((row[1:] <= median).astype(np.float64)), 1 / size)
-                found[key] = slope * share_error / median
+                slope = (high - low) * size / float(self._near_median[2] - self._near_median[0])
+                found[key] = slope * max(sample.error_of_share(row[1:] <= median), 1 / size) / median
         return found
 
     def _ofl_cv(self, fished: Fished) -> float | None:
@@ -199,11 +201,26 @@ class Summariser:
                     )
         return found
 
-    def _of_rows(self, rows: Floats, chosen: list[int]) -> Floats:
-        spread = percentiles(
-            lambda ranks: self.engine.order_statistics(rows, chosen, ranks), self.engine.columns - 1
-        )
-        return np.column_stack([rows[chosen, 0], spread])
+    def _of_columns(
+        self, rows: Floats, counted: dict[Key, int], derived: dict[Key, Value], with_errors: bool
+    ) -> tuple[dict[Key, Floats], dict[Key, Floats]]:
+        """The statistics of what has a value for each column, and if asked its values about the median."""
+        own = {key: value for key, value in derived.items() if isinstance(value, ByReplicate)}
+        others = {id(value): np.ascontiguousarray(value.values) for value in own.values()}
+        chosen, further = list(counted.values()), self._near_median[: None if with_errors else 0]
+        found: list[Floats] = []
+
+        def ranked(ranks: Ints) -> Floats:
+            wanted = np.concatenate([ranks, further])
+            found.append(self.engine.order_statistics(rows, chosen, list(others.values()), wanted))
+            return found[0][:, : len(ranks)]
+
+        base = np.concatenate([rows[chosen, 0], [values[0] for values in others.values()]])
+        statistics = np.column_stack([base, percentiles(ranked, self.engine.columns - 1)])
+        after = {identity: place for place, identity in enumerate(others, len(chosen))}
+        places = {key: place for place, key in enumerate(counted)} | {key: after[id(own[key])] for key in own}
+        near_median = {key: found[0][place, -len(further) :] for key, place in places.items() if with_errors}
+        return {key: statistics[place] for key, place in places.items()}, near_median
 
     def _of_fits(self, values: Floats) -> Floats:
         """The same where each member's replicates share a value, so that only the members need sorting."""
@@ -220,16 +237,11 @@ class Summariser:
 
         return np.column_stack([values[:, 0], percentiles(ranked, self.engine.columns - 1)])
 
-    def _of_values(self, values: dict[Key, Value]) -> dict[Key, Floats]:
-        by_fit = {id(value): value for value in values.values() if not isinstance(value, ByReplicate)}
-        by_column = {id(value): value.values for value in values.values() if isinstance(value, ByReplicate)}
-        found: dict[int, Floats] = {}
-        if by_fit:
-            found |= zip(by_fit, self._of_fits(np.array(list(by_fit.values()))), strict=True)
-        if by_column:
-            rows = np.array(list(by_column.values()))
-            found |= zip(by_column, self._of_rows(rows, list(range(len(rows)))), strict=True)
-        return {key: found[id(value)] for key, value in values.items()}
+    def _of_members(self, values: dict[Key, Value]) -> dict[Key, Floats]:
+        own = {key: value for key, value in values.items() if not isinstance(value, ByReplicate)}
+        by_fit = {id(value): value for value in own.values()}
+        found = dict(zip(by_fit, self._of_fits(np.array(list(by_fit.values()))), strict=True)) if own else {}
+        return {key: found[id(value)] for key, value in own.items()}
 
 
 def _shortfalls(fished: Fished) -> tuple[Shortfall, ...]:

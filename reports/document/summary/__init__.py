@@ -108,8 +108,10 @@ def first_page(run: Run) -> FirstPage:
     table = vote.table(len(choices), by_sector=False)
     if limits and height(table) + sum(map(height, limits)) <= room:
         return FirstPage(status, catch, risk, table, limits, chief, basis)
-    table, count = vote.table(len(choices), by_sector=True), min(len(choices), 40)
-    if height(table) > room:
+    with_sectors, count = vote.table(len(choices), by_sector=True), min(len(choices), 40)
+    if height(with_sectors) <= room:
+        table = with_sectors
+    elif count < len(choices):
         table = vote.table(count, by_sector=False)
     # The options come before the general cautions.
     while height(table) > room and chief and not chief[-1].flag:

@@ -130,32 +130,39 @@ class Option:
 
     @property
     def end(self) -> YearSummary:
+        if self._at_goal:
+            return self._at_goal.in_year(rebuilding_year(self._at_goal.scenario))
         return self.judged.in_year(rebuilding_year(self.outcome.scenario))
+
+    @property
+    def _at_goal(self) -> Outcome | None:
+        """bsbc's own no action is compared with the options under the recruitment of their goal."""
+        return self.run.no_action_at_goal if self.outcome.scenario.name == NO_ACTION else None
 
     @cached_property
     def goal(self) -> Goal:
         if solved := _solved_for(self.run, self.outcome):
             return self._solved_goal(*solved)
-        end, last = self.end, max(rebuilding_year(scenario) for scenario in self.run.plan.scenarios)
-        if self.run.needs_rebuilding and end.year < last and self.pstar and self.overfishing != BLANK:
+        end, ends = self.end, map(rebuilding_year, self.run.plan.scenarios)
+        has_risk = self.run.needs_rebuilding and self.overfishing != BLANK
+        if has_risk and self.pstar and any(end.year < other for other in ends):
             # Its run ends too soon to say much of rebuilding.
             chosen = f"P* of {percent(self.pstar.probability)}{self.pstar_basis}"
             return Goal(chosen, "", BLANK if self.pstar_basis else self.overfishing, "", self.is_held)
-        is_held = held_through(self.judged.scenario, end.year)
+        judged, assumes = self._at_goal or self.outcome, ""
+        is_held = held_through((self._at_goal or self.judged).scenario, end.year)
+        if (
+            self.outcome.scenario.name == NO_ACTION
+            and len(set(map(recruitment_levels, self.run.outcomes))) > 1
+        ):
+            assumes = _under(recruitment_levels(judged))
         if self.run.needs_rebuilding and self.run.has_risks:
-            judged, assumes = self.outcome, ""
-            if (
-                self.outcome.scenario.name == NO_ACTION
-            ):  # It is compared with the options under their goal's recruitment.
-                judged = self.run.no_action_at_goal or judged
-                end, levels = judged.in_year(end.year), set(map(recruitment_levels, self.run.outcomes))
-                assumes = _under(recruitment_levels(judged)) if len(levels) > 1 else ""
             figure = true_risk(judged, end, "pr_rebuild")
             clause = f"the probability of being rebuilt in {end.year} is {figure}"
             return Goal("rebuilt", f"in {end.year}", figure, clause, is_held, assumes=assumes)
         share = f"{end.value(self.run.plan.stock.limits_from, 'depletion'):.0%}"
         clause = f"the stock is at {share} of unfished in {end.year}"
-        return Goal(DEPLETION, f"in {end.year}", share, clause, is_held)
+        return Goal(DEPLETION, f"in {end.year}", share, clause, is_held, assumes=assumes)
 
     def _solved_goal(self, source: Outcome, solve: p.Solve, target: float) -> Goal:
         """The option's own standing on the goal if it runs that far, and else that of the scenario that was solved."""
