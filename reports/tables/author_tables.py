@@ -149,7 +149,10 @@ class AuthorTables:
         quantity = counted[0] if counted else self.run.plan.stock.limit_quantity
         for line, (name, year) in enumerate(lines):
             if (own := state.outcomes[name].in_year(year)).base_missed_a_quota:
-                yield line, f"gives only {self._format(quantity).with_unit(own.value('base', quantity))}"
+                yield (
+                    line,
+                    f"{state.name} gives only {self._format(quantity).with_unit(own.value('base', quantity))}",
+                )
 
     def _heading(self, quantity: str) -> str:
         names = {str(goal): f"Pr({name.lower()})" for goal, name in risk_names(self.run).items()}

@@ -46,10 +46,13 @@ def effects(old: Run, new: Run, pairs: list[tuple[str, str]]) -> list[Effect]:
 
 def _headlines(run: Run, outcome: Outcome, catch_years: list[int], goal_years: list[int]) -> dict[str, float]:
     unit, reached = run.units["landings_weight"], {year.year: year for year in outcome.years}
-    numbers = {
-        f"{notation.variable(solution.rule)} multiplier" + (f" {place + 1}" if place else ""): solution.value
-        for place, solution in enumerate(outcome.solutions)
-    }
+    numbers = {}
+    for place, solution in enumerate(outcome.solutions):
+        name, which = notation.variable(solution.rule), f" {place + 1}" if place else ""
+        is_amount = isinstance(solution.rule, p.Solve) and p.catch_of(solution.rule)
+        numbers[f"solved {name}{which}, {unit}" if is_amount else f"{name} multiplier{which}"] = (
+            solution.value
+        )
     catches = {"landings": "landings_weight", "dead discards": "discards_weight"}
     catches = dict(list(catches.items())[: 1 + run.has_discards])
     if outcome.scenario.has_overage:

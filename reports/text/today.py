@@ -47,7 +47,10 @@ def today(run: Run, fleets: p.Fleets = ()) -> Today | None:
         if limit.in_fish:
             shown = format_for([limit.amount], "1000 fish", scale=1).with_unit(limit.amount / 1000)
             return Today(
-                limit.amount / 1000, tuple(f"{catch}_number" for catch in catches), "the current limit", shown
+                limit.amount / 1000,
+                tuple(f"{catch}_number" for catch in catches),
+                "the current limit in fish",
+                shown,
             )
         shown = scales["landings_weight"].with_unit(limit.amount)
         return Today(limit.amount, (stock.limit_quantity,), "the current limit", shown)
