@@ -34,9 +34,11 @@ def test_order_statistics_are_a_sorts(size):
         np.inf,
     )
     ranks = random.integers(0, size, 6)
-    found = Engine(plan, bundled.assessment("sedar76"), silent).order_statistics(rows, range(9), ranks)
-    assert np.array_equal(found[:7], np.sort(rows[:7, 1:])[:, ranks])
-    assert np.isnan(found[7:]).all()
+    engine = Engine(plan, bundled.assessment("sedar76"), silent)
+    for chosen in (9, 6, 2, 0):  # The rest are handed over one by one.
+        found = engine.order_statistics(rows, range(chosen), list(rows[chosen:]), ranks)
+        assert np.array_equal(found[:7], np.sort(rows[:7, 1:])[:, ranks])
+        assert np.isnan(found[7:]).all()
 
 
 @pytest.mark.parametrize("name", bundled.names())
