@@ -1,5 +1,6 @@
 """Helpers that the tests share."""
 
+import gc
 import os
 import subprocess
 import sys
@@ -46,7 +47,10 @@ def slow(*case):
 
 def cli(*arguments):
     """Run a command in this process. Any exception but an exit fails the test."""
-    return CliRunner().invoke(app, [str(argument) for argument in arguments], catch_exceptions=False)
+    try:
+        return CliRunner().invoke(app, [str(argument) for argument in arguments], catch_exceptions=False)
+    finally:
+        gc.enable()  # `compile` turns the collector off, since its process is about to end.
 
 
 def process(*arguments, env=None, **options):

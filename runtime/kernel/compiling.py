@@ -1,6 +1,5 @@
 """Compile one kernel with numba, or load it from a folder in which numba has saved it."""
 
-import gc
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -11,6 +10,7 @@ import numba
 from bsbc.runtime.kernel.entries import Entry
 from bsbc.runtime.kernel.jit import OPTIONS, jit
 from bsbc.runtime.kernel.parts import UNCOMPILED
+from bsbc.runtime.support.garbage import without_collecting_garbage
 
 
 class Compiled(NamedTuple):
@@ -40,19 +40,7 @@ def loaded(entry: Entry, folder: Path) -> Compiled:
     return compiled(entry, folder)
 
 
-@contextmanager
-def _without_collecting_garbage() -> Iterator[None]:
-    """numba makes millions of small objects, and Python would look through them all again and again."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()
-
-
-@_without_collecting_garbage()
+@without_collecting_garbage()
 def _compiled(entry: Entry, is_saved: bool) -> Compiled:
     if entry.is_part:
         part = numba.cfunc(entry.signature, cache=is_saved, **OPTIONS)(entry.function)

@@ -1,7 +1,6 @@
 """Print with WeasyPrint."""
 
 import contextlib
-import gc
 import io
 import logging
 import warnings
@@ -15,6 +14,7 @@ from bsbc.reports.formats.exports import build_time
 from bsbc.reports.formats.pdf.weasy_styles import with_shared_styles
 from bsbc.reports.formats.scratch import scratch_folder
 from bsbc.runtime.support.errors import DataError
+from bsbc.runtime.support.garbage import without_collecting_garbage
 
 # fontTools does this library's work where it is absent, so its absence is nothing for a user to mend.
 _OPTIONAL = "HarfBuzz-Subset"
@@ -53,7 +53,7 @@ def print_pdf(html: str, attachments: dict[str, bytes]) -> tuple[bytes, list[str
 def _print(
     way: Callable[["_Job", str], bytes], html: str, attachments: dict[str, bytes]
 ) -> tuple[bytes, list[str]]:
-    with _warnings() as warned, _no_collection(), scratch_folder() as folder:
+    with _warnings() as warned, without_collecting_garbage(), scratch_folder() as folder:
         data = way(_Job(attachments, folder), html)
     return data, list(dict.fromkeys(warned))
 
@@ -152,15 +152,3 @@ def _warnings() -> Iterator[list[str]]:
         yield found
     finally:
         logger.removeHandler(collector)
-
-
-@contextlib.contextmanager
-def _no_collection() -> Iterator[None]:
-    """Layout makes millions of objects that live to the end, and scanning them for cycles is wasted time."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()
