@@ -72,6 +72,7 @@ def test_a_fresh_pdf_verifies_far_from_its_files(folder, here):
     assert tampered(folder, "memo.bsb", lambda data: data).exit_code == 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("cover_tracks", [slow(False), True])
 @pytest.mark.parametrize(
     ("name", "old", "new", "said"),

@@ -54,6 +54,7 @@ def test_a_pdf_whose_request_is_now_refused_names_the_correction():
     assert done.exit_code == 1 and "no longer count as deviations" in " ".join(done.output.split())
 
 
+@pytest.mark.slow
 def test_a_pdf_with_sectors_advice_and_a_family_is_confirmed_and_its_plan_runs():
     done = cli("verify", STORED / "v2" / "memo.pdf")
     assert done.exit_code == 0, done.output

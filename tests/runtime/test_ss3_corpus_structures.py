@@ -62,6 +62,7 @@ def fleets_of(name):
     return listed[1].split() if listed else re.findall(r"(?m)^\d+  [123] .* (\S+)$", text_of(name)[:20000])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", NAMES)
 def test_the_files_own_forecast_and_benchmarks(name):
     series, spawning = (

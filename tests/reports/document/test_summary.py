@@ -286,6 +286,7 @@ def test_options_that_a_page_cannot_hold_are_counted():
     assert f"These are the first {len(vote.rows) - 1} of 45; the next pages have all." in vote.notes
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("path", sorted(EXAMPLES.glob("*-next-meeting.bsb")), ids=lambda path: path.stem)
 def test_each_example_gives_advice_that_a_council_could_adopt(path):
     results = bsbc.run(bsbc.compile_file(path, replicates=500))

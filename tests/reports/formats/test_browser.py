@@ -161,6 +161,7 @@ def test_a_browser_that_hangs_is_stopped(stand_in, monkeypatch):
     assert still_running(notes.read_text().split()) == []
 
 
+@pytest.mark.slow
 @posix_only
 @pytest.mark.parametrize(("sign", "status"), [(signal.SIGINT, 130), (signal.SIGTERM, -signal.SIGTERM)])
 def test_an_interruption_leaves_no_process_and_no_folder(stand_in, sign, status):

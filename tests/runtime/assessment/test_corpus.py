@@ -52,6 +52,7 @@ def opened(name):
     return parsed((CORPUS / name).read_bytes()), load_assessment(CORPUS / name)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", FILES)
 def test_each_file_reproduces_its_own_fmsy_and_gives_a_report(name, here):
     top = parsed((CORPUS / name).read_bytes())
@@ -95,6 +96,7 @@ def test_a_stock_counted_in_billions_is_reported_in_fish_and_its_own_unit_of_lan
     assert 0.1 < ours[2018, "F", "base"] < 0.3  # It landed about 185,000 mt at an F of 0.19.
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["sedar76", "sedar73", "sedar76_update"])
 def test_each_bundled_stock_is_the_import_of_its_archive(name):
     imported = load_assessment(SHARED / "assessments" / f"{name}.tar.xz", cache=False)

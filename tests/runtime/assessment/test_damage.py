@@ -12,7 +12,7 @@ from functools import cache
 
 import pytest
 import synthetic
-from support import cli
+from support import cli, slow
 
 from bsbc.runtime.assessment.archive import Listing
 from bsbc.runtime.assessment.bam.base_run import BAM
@@ -102,7 +102,7 @@ def test_nor_does_any_in_a_zip_files_list_of_names(here):
 
 
 @pytest.mark.parametrize("kind", COMPRESSORS)
-@pytest.mark.parametrize("name", ["base.rdat", "sim/0002-bam.rdat"])
+@pytest.mark.parametrize("name", ["base.rdat", slow("sim/0002-bam.rdat")])
 def test_no_flipped_bit_of_a_compressed_fit_changes_or_drops_it(here, kind, name, monkeypatch):
     for slow in ("check_base", "cautions"):  # They would only find more to refuse.
         monkeypatch.setattr(f"bsbc.runtime.assessment.bam.base_run.{slow}", lambda *_: ())

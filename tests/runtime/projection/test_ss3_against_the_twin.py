@@ -76,6 +76,7 @@ CASES = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "statement", "rule"), CASES, ids=[f"{c[0]}: {c[1]}" for c in CASES])
 def test_every_statistic(stocks, name, statement, rule):
     folder, (base, *members) = stocks(name)

@@ -9,7 +9,7 @@ from ss3_linked_twin import LinkedModel
 from ss3_report import Errors
 from ss3_twin import BYCATCH
 from ss3_twin_runs import SEED, by_sector, follow, forecast, forty_ten, target, total, typed
-from support import limits, run, values
+from support import limits, run, slow, values
 
 import bsbc
 from bsbc.runtime.assessment.columns import typed as typed_stock
@@ -44,7 +44,7 @@ def assert_agrees(folder, model, statement, rule):
             assert found == pytest.approx([value, *spread], rel=2e-7, abs=1e-9), (year, quantity)
 
 
-@pytest.mark.parametrize("name", STRUCTURES)
+@pytest.mark.parametrize("name", [name if name == "everything" else slow(name) for name in STRUCTURES])
 def test_each_structure_under_its_own_forecast(here, name):
     assert_agrees(here, STRUCTURES[name], "F = forecast; recruitment forecast", forecast)
 
@@ -60,7 +60,8 @@ def test_each_structure_under_each_rule(here, name, statement, rule):
     assert_agrees(here, STRUCTURES[name], statement.format(100 * STRUCTURES[name].target), rule)
 
 
-@pytest.mark.parametrize("name", ["seasons", pytest.param("everything", marks=pytest.mark.slow)])
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["seasons", "everything"])
 def test_two_quotas_at_once(here, name):
     def rule(now):
         def F(trawl, rec):
@@ -80,6 +81,7 @@ def test_two_quotas_at_once(here, name):
     )
 
 
+@pytest.mark.slow
 def test_one_fleet_keeps_the_forecasts_seasons_while_another_takes_a_rate(here):
     assert_agrees(here, STRUCTURES["seasons"], "F = forecast; F = 0.5 * B40 for rec", by_sector)
 
@@ -141,6 +143,7 @@ def test_two_unfished_stocks(here):
     assert all(f"{ssb:,.0f}" in said for ssb in (TWO_STOCKS.S0, TWO_STOCKS.virgin_S0))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "model", [*STRUCTURES.values(), *CURVES.values()], ids=[*STRUCTURES, *map(str, CURVES)]
 )
