@@ -104,8 +104,8 @@ def test_nor_does_any_in_a_zip_files_list_of_names(here):
 @pytest.mark.parametrize("kind", COMPRESSORS)
 @pytest.mark.parametrize("name", ["base.rdat", slow("sim/0002-bam.rdat")])
 def test_no_flipped_bit_of_a_compressed_fit_changes_or_drops_it(here, kind, name, monkeypatch):
-    for slow in ("check_base", "cautions"):  # They would only find more to refuse.
-        monkeypatch.setattr(f"bsbc.runtime.assessment.bam.base_run.{slow}", lambda *_: ())
+    for check in ("check_base", "cautions"):  # They would only find more to refuse.
+        monkeypatch.setattr(f"bsbc.runtime.assessment.bam.base_run.{check}", lambda *_: ())
     (here / "sim").mkdir()
     files = {"base.rdat": BASE} | dict(list(FITS.items())[:2])
     files[f"{name}.{kind}"] = data = COMPRESSORS[kind](files.pop(name))
