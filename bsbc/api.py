@@ -1,4 +1,4 @@
-"""The Python API: compile a request to a `Plan`, run it to `Results`, and render them."""
+"""The Python API: compile a memo to a `Plan`, run it to `Results`, and render them."""
 
 import codecs
 import warnings
@@ -38,7 +38,7 @@ def compile_file(path: PathName, *, replicates: int | None = None, seed: int | N
 def compile_text(
     text: str, *, path: PathName = "memo.bsb", replicates: int | None = None, seed: int | None = None
 ) -> Plan:
-    """Compile a request as if it were saved at `path`, which the files that it names are relative to."""
+    """Compile a memo as if it were saved at `path`, which the files that it names are relative to."""
     disk = Disk()
     return compile_request(disk.root(Path(path), text), disk, replicates, seed).sound_plan()
 
@@ -187,5 +187,5 @@ def rendered(
     for path in paths:
         if path.exists() and any(path.samefile(read) for read in inputs):
             hint = "rename one of them, or write to another folder with `-o`"
-            raise DataError("this output would overwrite a file that the request reads", hint, file=str(path))
+            raise DataError("this output would overwrite a file that the memo reads", hint, file=str(path))
     return paths, complaints

@@ -30,7 +30,7 @@ _REFUSALS = {
     "goal-before-catch": (1, "a goal that the solve's catch cannot touch is no longer solved for"),
     "uncalculated-formula": (1, "a workbook's formula that was never calculated is no longer read as 0"),
 }
-"""Each diagnostic's code, with the last version that allowed the request, and the correction."""
+"""Each diagnostic's code, with the last version that allowed the memo, and the correction."""
 
 
 class Correction(NamedTuple):
@@ -127,7 +127,7 @@ def _reached(plan: p.Plan, touches: Callable[[p.YearRule], object]) -> frozenset
 def with_old_defaults(
     plan: p.Plan, stored: p.Plan, assessment: Assessment, version: int, names_benchmark: bool
 ) -> tuple[p.Plan, list[str]]:
-    """The request's plan under the defaults that its PDF was run with, and why a new run would differ."""
+    """The memo's plan under the defaults that its PDF was run with, and why a new run would differ."""
     stock, reasons = plan.stock, []
     if version > 2:
         return plan, []
@@ -147,7 +147,7 @@ def with_old_defaults(
 
 
 def refusal(diagnostic: Diagnostic, version: int) -> str | None:
-    """The correction behind an error in a request that once compiled."""
+    """The correction behind an error in a memo that once compiled."""
     last_allowed, text = _REFUSALS.get(diagnostic.code, (0, ""))
     return text if version <= last_allowed else None
 

@@ -1,4 +1,4 @@
-"""Run a PDF's request again, and compare its plan, its tables, its Summary and its printed projections."""
+"""Run a PDF's memo again, and compare its plan, its tables, its Summary and its printed projections."""
 
 import csv
 import io
@@ -64,7 +64,7 @@ class Verdict:
     summary_numbers: int = 0
     """None are counted where the PDF has no Summary that this release can compare."""
     corrected: dict[str, list[str]] = field(default_factory=dict)
-    """Each correction since the PDF was written that moves its numbers or refuses its request, with what it moves."""
+    """Each correction since the PDF was written that moves its numbers or refuses its memo, with what it moves."""
     redefined: list[str] = field(default_factory=list)
     new_defaults: list[str] = field(default_factory=list)
     """Why a new run would differ, where the PDF was checked under the defaults that it was run with."""
@@ -83,7 +83,7 @@ def verify(
     stored, inputs, overrides = pdf.plan(), pdf.inputs(), pdf.record.overrides
     if not inputs:
         raise DataError(
-            "this PDF was rendered from a stored plan, and holds no request", "compile the request again"
+            "this PDF was rendered from a stored plan, and holds no memo", "compile the memo again"
         )
     verdict = Verdict(pdf.record.bsbc, stored.stock.notices)
     if stored.document.style:
@@ -103,7 +103,7 @@ def verify(
     if compilation.plan is None:
         for error in (diagnostic for diagnostic in compilation.diagnostics if diagnostic.severity == "error"):
             if correction := corrections.refusal(error, version):
-                verdict.corrected.setdefault(correction, []).append(f"the request is now refused:\n{error}")
+                verdict.corrected.setdefault(correction, []).append(f"the memo is now refused:\n{error}")
             else:
                 verdict.differences.append(str(error))
         return verdict
@@ -115,7 +115,7 @@ def verify(
     expected = {"notice", *(correction.subject for correction in known if correction.scenarios)}
     for change in compare(Side("", stored), Side("", plan)).changes:
         if change.subject not in expected:
-            said = f"the request has `{change.new or 'none'}`, and the attached plan `{change.old or 'none'}`"
+            said = f"the memo has `{change.new or 'none'}`, and the attached plan `{change.old or 'none'}`"
             verdict.differences.append(f"{change.heading}: {said}")
     results = run_plan(plan, stock, progress)
     tables = {frame: data for frame, (_, data) in csv_files(results).items()}

@@ -1,4 +1,4 @@
-"""Request to plan: the compiler's one entry."""
+"""Memo to plan: the compiler's one entry."""
 
 from dataclasses import dataclass, field
 from itertools import groupby
@@ -48,7 +48,7 @@ _MANY = (
 
 @dataclass
 class Compilation:
-    """A plan if the request is sound, its diagnostics, and as much as was learnt on the way."""
+    """A plan if the memo is sound, its diagnostics, and as much as was learnt on the way."""
 
     diagnostics: tuple[Diagnostic, ...] = ()
     plan: p.Plan | None = None
@@ -76,7 +76,7 @@ def compile_request(
             problems.add(Diagnostic(f"`{name}` must be from {least:,} to {most:,}, and this is {value:,}"))
     with problems.collecting():
         compilation.sources = sources = Sources(root, files, problems)
-        # A file that is too long, or not a request at all, has nothing more to be said about it.
+        # A file that is too long, or not a memo at all, has nothing more to be said about it.
         if sources.top.file.statements or not problems.failed:
             _lower(compilation, sources, overrides)
     compilation.diagnostics = problems.in_order()[:MAX_PROBLEMS]
@@ -87,9 +87,7 @@ def _lower(compilation: Compilation, sources: Sources, overrides: dict[str, int]
     problems, top = sources.problems, sources.top.file
     if not top.statements:
         hint = "write one like `F = 0.75 * F40 from 2025`, or start with `bsbc new FOLDER`"
-        raise BsbcError(
-            Diagnostic("this request has no statements", hint=hint, place=(top.source.name, None))
-        )
+        raise BsbcError(Diagnostic("this memo has no statements", hint=hint, place=(top.source.name, None)))
     single = [
         (depth, statement)
         for depth, statement in sources.statements(s.Statement)
@@ -176,7 +174,7 @@ def _choice(statement: s.Statement | None) -> str:
 def _scenarios(sources: Sources) -> dict[str, s.Scenario]:
     written = sources.statements(s.Scenario)
     if len(written) > MAX_SCENARIOS:
-        message = f"this request has {len(written):,} scenarios, and the limit is {MAX_SCENARIOS:,}"
+        message = f"this memo has {len(written):,} scenarios, and the limit is {MAX_SCENARIOS:,}"
         raise BsbcError(Diagnostic(message, written[MAX_SCENARIOS][1].span, "split it into several memos"))
     start = Span(sources.top.file.source, 0, 0)
     if sources.is_broken("scenario") and not written:

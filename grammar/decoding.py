@@ -23,22 +23,22 @@ _AS_TEXT = "save it as plain text (in Word: File > Save As > Plain Text), or pas
 _NOT_TEXT = (
     (rb"PK\x03\x04.*word/", "a Word document (.docx)", _AS_TEXT),
     (rb"PK\x03\x04.*opendocument\.text", "an OpenDocument text (.odt)", _AS_TEXT),
-    (rb"PK\x03\x04.*xl/", "an Excel workbook (.xlsx)", "give the request, which is plain text"),
+    (rb"PK\x03\x04.*xl/", "an Excel workbook (.xlsx)", "give the memo, which is plain text"),
     (rb"PK\x03\x04", "a zip archive or an Office document (.docx, .xlsx)", _AS_TEXT),
     (rb"(\xef\xbb\xbf)?\s*\{\\rtf", "a Rich Text document (.rtf)", _AS_TEXT),
     (rb"\xd0\xcf\x11\xe0", "an older Word or Excel document (.doc, .xls)", _AS_TEXT),
-    (rb"%PDF-", "a PDF", "give the .bsb request; `bsbc verify` and `bsbc diff` take a PDF that bsbc wrote"),
-    (rb"PAR1", "an assessment bundle (.parquet)", 'name it in a request, as `assessment "FILE"`'),
+    (rb"%PDF-", "a PDF", "give the .bsb memo; `bsbc verify` and `bsbc diff` take a PDF that bsbc wrote"),
+    (rb"PAR1", "an assessment bundle (.parquet)", 'name it in a memo, as `assessment "FILE"`'),
     (
         rb"\x1f\x8b|\xfd7zXZ",
         "a compressed file",
         'unpack it, or if it is an assessment write `assessment "FILE"`',
     ),
-    (rb"### This file written with ADMB2R", "BAM output", 'name it in a request, as `assessment "FILE"`'),
+    (rb"### This file written with ADMB2R", "BAM output", 'name it in a memo, as `assessment "FILE"`'),
     (
         rb"#V3\.[0-9]+[.A-Za-z][^\n]*\s[^\n]*_Stock_Synthesis_by_",
         "Stock Synthesis output",
-        'name its Report.sso in a request, as `assessment "FILE"`',
+        'name its Report.sso in a memo, as `assessment "FILE"`',
     ),
     (rb"(?i)\s*<(!doctype html|html|\?xml)", "a web page or XML document", _AS_TEXT),
 )

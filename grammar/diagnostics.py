@@ -73,7 +73,7 @@ class Diagnostic:
     related: tuple[tuple[Span, str], ...] = ()
     """Other places that bear on it, such as the other side of a conflict."""
     place: tuple[str, int | None] = ("", None)
-    """The file and line of a fault that is not in a request's text."""
+    """The file and line of a fault that is not in a memo's text."""
     code: str = ""
     """A name for the kind of fault, where other code must know it. `corrections.py` lists these."""
 
@@ -119,7 +119,7 @@ class Diagnostic:
 
 
 class BsbcError(Exception):
-    """A request or its data is at fault. `diagnostics` says where and why."""
+    """A memo or its data is at fault. `diagnostics` says where and why."""
 
     def __init__(self, *diagnostics: Diagnostic) -> None:
         super().__init__(*diagnostics)

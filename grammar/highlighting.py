@@ -1,4 +1,4 @@
-"""The TextMate grammar that editors colour a request with, from the language's own lists of words."""
+"""The TextMate grammar that editors colour a memo with, from the language's own lists of words."""
 
 import json
 
@@ -27,5 +27,5 @@ def textmate_grammar() -> str:
         {"name": "support.function.bsb", "match": rf"(?i)\b({'|'.join([*OTHER_WORDS, *SPELLINGS])})\b"},
         {"name": "keyword.operator.bsb", "match": r"[=*×]|\.\."},
     ]
-    grammar = {"name": "bsbc request", "scopeName": "source.bsb", "patterns": patterns}
+    grammar = {"name": "bsbc memo", "scopeName": "source.bsb", "patterns": patterns}
     return json.dumps(grammar, indent=2, ensure_ascii=False) + "\n"

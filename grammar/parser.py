@@ -21,7 +21,7 @@ _BLOCK_CONTEXTS = {s.DefineLimit: "IN_LIMIT", s.DefineMortality: "IN_MORTALITY",
 
 
 def too_long(name: str) -> BsbcError:
-    message = f"this request is larger than {MAX_REQUEST_BYTES >> 20} MB, the limit"
+    message = f"this memo is larger than {MAX_REQUEST_BYTES >> 20} MB, the limit"
     return BsbcError(
         Diagnostic(message, hint="check that this is the .bsb file, or split it", place=(name, None))
     )
@@ -33,7 +33,7 @@ def parse(source: Source) -> s.File:
     parser = _Parser()
     lines = outline(tokenize(source), parser.problems)
     if sum(bool(inner.tokens) for line in lines for inner in (line, *line.block)) > MAX_STATEMENTS:
-        message = f"this request has more than {MAX_STATEMENTS:,} statements, the limit"
+        message = f"this memo has more than {MAX_STATEMENTS:,} statements, the limit"
         return s.File((), source, [], (Diagnostic(message, hint="split it", place=(source.name, None)),))
     statements = parser.statements(lines, in_scenario=False)
     problems = sorted(parser.problems, key=lambda problem: problem.span.start if problem.span else 0)
@@ -103,7 +103,7 @@ class _Parser:
             raise fault("this statement cannot have several choices", _whole(tokens), hint)
         if self.choices_left < 0:
             raise fault(
-                f"this request has more than {MAX_STATEMENTS:,} choices, the limit",
+                f"this memo has more than {MAX_STATEMENTS:,} choices, the limit",
                 _whole(tokens),
                 "split it",
             )

@@ -57,7 +57,7 @@ def _total(run: Run) -> int:
 
 
 def _in_full(run: Run) -> list[str]:
-    """The request's own warnings were printed as it was compiled."""
+    """The memo's own warnings were printed as it was compiled."""
     lines = []
     for finding in sorted(run.findings, key=lambda finding: finding.topic not in NOTES):
         lines += _wrapped(finding.text, "note: " if finding.topic in NOTES else "warning: ")
@@ -68,7 +68,7 @@ def _in_brief(run: Run) -> list[str]:
     """Warnings of one kind are grouped. A notice is counted with the notes, as it may be of any length."""
     topics = Counter(finding.topic for finding in run.findings if finding.topic not in NOTES)
     if own := len(inputs_of(run.plan).warnings):
-        topics["On the request"] = own
+        topics["On the memo"] = own
     notes = sum(finding.topic in NOTES for finding in run.findings)
     if not topics and not notes:
         return []

@@ -81,7 +81,7 @@ def _bsbc(
 
 @app.command("compile")
 def _compile(
-    memo: Annotated[Path, _file("MEMO", "The .bsb request.")],
+    memo: Annotated[Path, _file("MEMO", "The .bsb memo.")],
     pdf: Annotated[bool, typer.Option("--pdf", help="Write the report as a PDF.")] = False,
     html: Annotated[bool, typer.Option("--html", help="Write the report as one web page.")] = False,
     docx: Annotated[bool, typer.Option("--docx", help="Write the report for Word.")] = False,
@@ -102,7 +102,7 @@ def _compile(
         bool, typer.Option("-v", "--verbose", help="Print every table and warning too.")
     ] = False,
 ) -> None:
-    """Run a request, print the answer, and write its outputs."""
+    """Run a memo, print the answer, and write its outputs."""
     from bsbc.cli.compiling import compile_memo
 
     wanted = {"pdf": pdf, "html": html, "docx": docx, "csv": csv or csv_bom, "xlsx": xlsx, "json": json}
@@ -113,7 +113,7 @@ def _compile(
 
 @app.command("watch")
 def _watch(
-    memo: Annotated[Path, _file("MEMO", "The .bsb request.")],
+    memo: Annotated[Path, _file("MEMO", "The .bsb memo.")],
     browse: Annotated[bool, typer.Option("--open", help="Open the page in your browser.")] = False,
     port: Annotated[
         int, typer.Option(min=0, max=65535, metavar="N", help="The port to try first.", show_default=False)
@@ -154,13 +154,13 @@ def _fmt(
 
 @app.command("explain")
 def _explain(
-    file: Annotated[Path, _file("FILE", "A request, an assessment, or a bundled stock's name.")],
+    file: Annotated[Path, _file("FILE", "A memo, an assessment, or a bundled stock's name.")],
     scenario: Annotated[
-        str | None, typer.Argument(help="One scenario of the request.", show_default=False)
+        str | None, typer.Argument(help="One scenario of the memo.", show_default=False)
     ] = None,
     ensemble: Ensemble = None,
 ) -> None:
-    """Show a request's resolved plan, or what an assessment lets a request refer to."""
+    """Show a memo's resolved plan, or what an assessment lets a memo refer to."""
     from bsbc.cli.explaining import explain
 
     with _faults(file):
@@ -169,7 +169,7 @@ def _explain(
 
 @app.command("diff")
 def _diff(
-    old: Annotated[Path, _file("OLD", "A request, or a PDF that bsbc wrote.")],
+    old: Annotated[Path, _file("OLD", "A memo, or a PDF that bsbc wrote.")],
     new: Annotated[Path, _file("NEW", "Likewise.")],
     results: Annotated[
         bool, typer.Option("--results", help="Run both, and show what the change does.")
@@ -205,7 +205,7 @@ def _verify(
     ensemble: Ensemble = None,
     state: States = None,
 ) -> None:
-    """Run a PDF's request again and confirm its numbers."""
+    """Run a PDF's memo again and confirm its numbers."""
     from bsbc.cli.comparing import verify_pdf
 
     with _faults(pdf):

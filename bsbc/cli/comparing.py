@@ -145,7 +145,7 @@ def verify_pdf(
             say(wrapped(f"{correction}; {'; '.join(moved)}", "  ", "    "))
         if not verdict.differences:
             confirmed = f"Its other {verdict.numbers:,} numbers are confirmed. " if verdict.numbers else ""
-            say(f"{confirmed}Compile its request again for the corrected numbers.")
+            say(f"{confirmed}Compile its memo again for the corrected numbers.")
             return False
     if verdict.differences:
         say(f"{path} is NOT confirmed:", *(f"  {difference}" for difference in verdict.differences))
@@ -155,7 +155,7 @@ def verify_pdf(
     attached = f"the {verdict.numbers:,} numbers of its attached tables"
     if verdict.style:
         say(
-            f"{path} is confirmed in its attachments only. Its request gives its plan and {attached}.",
+            f"{path} is confirmed in its attachments only. Its memo gives its plan and {attached}.",
             wrapped(
                 f"its style sheet, {verdict.style}, can alter what the pages show, numbers too. Read that "
                 "attachment, or take the numbers from the attached tables.",
@@ -177,7 +177,7 @@ def verify_pdf(
         ]
         rest = "other prose" if verdict.summary_numbers else "Summary, prose"
         say(
-            f"{path} is confirmed. Its request gives {join(['its plan', attached, *printed])}.",
+            f"{path} is confirmed. Its memo gives {join(['its plan', attached, *printed])}.",
             f"Its {rest}, figures and other printed tables are not compared.",
         )
     for notice in verdict.notices:

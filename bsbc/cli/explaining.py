@@ -45,7 +45,7 @@ def explain(path: Path, scenario: str | None, ensemble: Path | None) -> None:
             disk = Disk(progress)
             found, compilation = None, compile_request(disk.root(path), disk)
     if found and scenario:
-        raise DataError("an assessment has no scenarios", f"leave `{scenario}` out, or name a .bsb request")
+        raise DataError("an assessment has no scenarios", f"leave `{scenario}` out, or name a .bsb memo")
     if found:
         describe(found, stock)
     elif compilation and (assessment := inputs_of(plan := compilation.sound_plan()).assessment):
@@ -56,7 +56,7 @@ def explain(path: Path, scenario: str | None, ensemble: Path | None) -> None:
         chosen = chosen or [known for known in plan.scenarios if known.name.casefold() == wanted]
         if not chosen:
             hint = did_you_mean(scenario or "", names, f"its scenarios are {join(names, most=20)}")
-            raise DataError(f"this request has no scenario `{scenario}`", hint)
+            raise DataError(f"this memo has no scenario `{scenario}`", hint)
         complain(compilation.diagnostics)
         side = Side(str(path), plan, compilation)
         say("Settings", _settings(memo_aspects(side)), "")

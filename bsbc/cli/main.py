@@ -85,7 +85,7 @@ def _run() -> int:
             sys.excepthook(type(error), error, error.__traceback__)
         print(
             f"internal error: {type(error).__name__}: {error}\n"
-            "  hint: this is a fault in bsbc. Please report it with the request; BSBC_DEBUG=1 shows where it is",
+            "  hint: this is a fault in bsbc. Please report it with the memo; BSBC_DEBUG=1 shows where it is",
             file=sys.stderr,
         )
     else:

@@ -80,7 +80,7 @@ def new_memo(folder: Path, stock: str, ensemble: Path | None, council: str | Non
         probe = disk.root(Path("--stock"), _statement(stock, ensemble, Path()))
         compilation = compile_request(probe, disk)
     plan, definitions = compilation.sound_plan(), compilation.definitions
-    assert definitions, "a request that compiles has opened its assessment"
+    assert definitions, "a memo that compiles has opened its assessment"
     species, named = plan.stock.species.replace('"', ""), _statement(stock, ensemble, folder)
     if not species:
         named += '\n# The file does not name its stock, so change this and the title.\nspecies "the stock"'

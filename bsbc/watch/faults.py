@@ -1,4 +1,4 @@
-"""A fault that is not the request's, as a diagnostic that the page can show."""
+"""A fault that is not the memo's, as a diagnostic that the page can show."""
 
 import os
 import traceback
@@ -15,5 +15,5 @@ def unexpected(error: Exception) -> Diagnostic:
         traceback.print_exception(error)
     return Diagnostic(
         f"internal error: {type(error).__name__}: {error}",
-        hint="this is a fault in bsbc. Please report it with the request; BSBC_DEBUG=1 shows where it is",
+        hint="this is a fault in bsbc. Please report it with the memo; BSBC_DEBUG=1 shows where it is",
     )

@@ -1,4 +1,4 @@
-"""One reading of a request's files, which can tell afterwards whether any of them has changed."""
+"""One reading of a memo's files, which can tell afterwards whether any of them has changed."""
 
 import os
 import threading

@@ -1,1 +1,1 @@
-"""The files of a request: `use`, the bundled stocks and members' tables."""
+"""The files of a memo: `use`, the bundled stocks and members' tables."""

@@ -1,4 +1,4 @@
-"""Where a request's files come from: the disk, or the attachments of a PDF."""
+"""Where a memo's files come from: the disk, or the attachments of a PDF."""
 
 import unicodedata
 from abc import ABC, abstractmethod
@@ -129,7 +129,7 @@ class Attachments(Files):
     def _open(self, written: str, beside: Opened) -> Opened:
         if (file := self._named.get((beside.name, written))) is None:
             raise DataError(
-                f"`{written}` is not among the PDF's attachments", "the request was changed afterwards"
+                f"`{written}` is not among the PDF's attachments", "the memo was changed afterwards"
             )
         return Opened(file.name, f"{file.name} (attached)", file.data)
 
@@ -138,9 +138,7 @@ class Attachments(Files):
 
     def state(self, name: str, written: str, beside: Opened) -> Assessment:
         if name not in self._states:
-            raise DataError(
-                f"the state `{name}` is not in the PDF's plan", "the request was changed afterwards"
-            )
+            raise DataError(f"the state `{name}` is not in the PDF's plan", "the memo was changed afterwards")
         return self._states[name]
 
 

@@ -1,4 +1,4 @@
-"""Follow `use` from a request to every file that it takes statements from."""
+"""Follow `use` from a memo to every file that it takes statements from."""
 
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from contextlib import contextmanager
@@ -116,7 +116,7 @@ class Sources:
 
     def _open(self, use: s.Use, layer: Layer) -> Opened:
         if len(self.layers) >= MAX_FILES:
-            raise fault(f"a request may use at most {MAX_FILES} files", use.span, "merge some of them")
+            raise fault(f"a memo may use at most {MAX_FILES} files", use.span, "merge some of them")
         if isinstance(use.target, s.Text):
             return self.files.open(use.target.value, layer.opened)
         if use.target.key not in bundled.names():

@@ -29,7 +29,7 @@ def open_assessment(sources: Sources, settings: Settings) -> Scope | None:
         if not sources.is_broken("use", "assessment"):
             hint = 'add `assessment "base.rdat"`, or `use` a stock file or a bundled stock'
             use = sources.statements(s.Use)[0][1]
-            sources.problems.error("no file of this request names an assessment", use.span, hint)
+            sources.problems.error("no file of this memo names an assessment", use.span, hint)
         return None
     with sources.problems.collecting(statement.span):
         ensemble = statement.ensemble.value if statement.ensemble else None
@@ -49,7 +49,7 @@ def open_assessment(sources: Sources, settings: Settings) -> Scope | None:
 def lower_stock(sources: Sources, settings: Settings, scope: Scope) -> p.Stock:
     assessment, named = scope.assessment, settings["assessment"]
     assert isinstance(named, s.AssessmentFile)
-    # A bundled stock's caution follows its numbers, however the request reached them.
+    # A bundled stock's caution follows its numbers, however the memo reached them.
     twin = bundled.with_hash(assessment.sha256)
     notices = {st.text.value for _, st in sources.statements(s.TextSetting) if st.keyword == "notice"}
     notices |= {assessment.provenance.notice, twin.provenance.notice if twin else ""}

@@ -68,7 +68,7 @@ def _asset(keyword: str, path: s.Text, sources: Sources) -> p.Asset:
 
 
 def _check_style(tokens: Iterable[Any]) -> None:
-    """A report reads no file that its request does not name, so say at once what would be missing from it."""
+    """A report reads no file that its memo does not name, so say at once what would be missing from it."""
     for token in tokens:
         inner = getattr(token, "arguments", None) or getattr(token, "content", None) or []
         addresses = [token.value] if token.type == "url" else []

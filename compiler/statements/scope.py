@@ -1,4 +1,4 @@
-"""What the assessment lets a request refer to, with an error for what it does not."""
+"""What the assessment lets a memo refer to, with an error for what it does not."""
 
 from collections.abc import Iterable, Sequence
 from functools import cached_property

@@ -1,1 +1,1 @@
-"""What is asked of a compiled request: the difference between two, and an editor's questions."""
+"""What is asked of a compiled memo: the difference between two, and an editor's questions."""

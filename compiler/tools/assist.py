@@ -1,4 +1,4 @@
-"""What an editor asks about a place in a request: what may come next, what this is, and where it is defined."""
+"""What an editor asks about a place in a memo: what may come next, what this is, and where it is defined."""
 
 from collections.abc import Iterator
 from typing import NamedTuple

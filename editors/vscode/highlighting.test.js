@@ -4,7 +4,7 @@ const test = require("node:test");
 const oniguruma = require("vscode-oniguruma");
 const textmate = require("vscode-textmate");
 
-test("VS Code's own engine highlights a request", async () => {
+test("VS Code's own engine highlights a memo", async () => {
   await oniguruma.loadWASM(fs.readFileSync(require.resolve("vscode-oniguruma/release/onig.wasm")));
   const registry = new textmate.Registry({
     onigLib: Promise.resolve(oniguruma),

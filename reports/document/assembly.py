@@ -114,9 +114,7 @@ def _numbered(page: str) -> tuple[str, list[Heading]]:
 def _asset(asset: p.Asset | None, inputs: p.Inputs) -> p.InputFile | None:
     found = next((file for file in inputs.files if asset and file.name == asset.file), None)
     if asset and not found:
-        raise DataError(
-            f"a stored plan does not hold `{asset.file}`", "compile the request again to render it"
-        )
+        raise DataError(f"a stored plan does not hold `{asset.file}`", "compile the memo again to render it")
     return found
 
 

@@ -42,7 +42,7 @@ class Record(Frozen):
     version: int
     bsbc: str
     inputs: tuple[AttachedInput, ...]
-    """The request comes first."""
+    """The memo comes first."""
     overrides: dict[str, int]
     plan: str
     tables: dict[str, str]

@@ -200,7 +200,7 @@ class LimitTables:
         yield self._what_the_ofl_assumes()
         if any(map(self._has_nominal_ofl, self.tables)):
             yield (
-                f"An OFL marked “{self._not_at_the_benchmark}” is the catch of the scenario that the request names for "
+                f"An OFL marked “{self._not_at_the_benchmark}” is the catch of the scenario that the memo names for "
                 "it, which is not the catch at the stock’s overfishing limit."
             )
         if len(self.tables) <= _MOST_DESCRIBED:

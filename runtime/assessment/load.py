@@ -77,7 +77,7 @@ def is_assessment(path: Path) -> bool:
     if path.is_dir() or is_fit_file(path.name) or ARCHIVE_SUFFIX.search(path.name) or _is_bundle(path):
         return True
     start = _start(path)
-    if start.startswith(b"\x1f\x8b"):  # No request is gzipped.
+    if start.startswith(b"\x1f\x8b"):  # No memo is gzipped.
         return True
     return path.suffix.lower() != ".bsb" and any(reader.knows(path.name, start) for reader in readers())
 

@@ -167,7 +167,7 @@ class Stock(Frozen):
     """The unit of every catch in the plan and its results. It is the assessment's, unless `units` names another."""
     species: str = ""
     weights: Literal["whole", "gutted"] | None = None
-    """What the request says that they are, where the assessment's file does not."""
+    """What the memo says that they are, where the assessment's file does not."""
     notices: tuple[str, ...] = ()
     spawning_stock: Literal["assessed", "mature_weight"] = "assessed"
     benchmark: Benchmark = "Fmsy"
@@ -292,7 +292,7 @@ class Inputs:
     warnings: tuple[str, ...] = field(default=(), compare=False)
     default_stock: str = field(default="", compare=False)
     overrides: dict[str, int] = field(default_factory=dict, compare=False)
-    """`replicates` and `seed`, where the caller set them over the request's own."""
+    """`replicates` and `seed`, where the caller set them over the memo's own."""
     states: tuple[Assessment, ...] = field(default=(), compare=False)
     """The fit behind each of the stock's states of nature."""
 

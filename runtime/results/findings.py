@@ -62,7 +62,7 @@ def stock_findings(plan: p.Plan, assessment: Assessment) -> Iterator[Finding]:
     """The findings that are known before anything is run."""
     yield from (Finding("Notice", notice) for notice in plan.stock.notices)
     if stock := p.inputs_of(plan).default_stock:
-        yield Finding("Default stock", f"The request names no stock, so it was run with `use {stock}`.")
+        yield Finding("Default stock", f"The memo names no stock, so it was run with `use {stock}`.")
     provenance = assessment.provenance
     yield from risk_basis.known_beforehand(plan.stock, assessment)
     if left_out := provenance.left_out:

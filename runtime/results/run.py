@@ -66,7 +66,7 @@ class Run:
 
     @property
     def weight_basis(self) -> str:
-        """`whole` or `gutted`, or nothing where neither the assessment nor the request says."""
+        """`whole` or `gutted`, or nothing where neither the assessment nor the memo says."""
         return self.plan.stock.weights or self.assessment.layout.weight_basis
 
     @property

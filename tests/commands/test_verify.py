@@ -77,8 +77,8 @@ def test_a_fresh_pdf_verifies_far_from_its_files(folder, here):
 @pytest.mark.parametrize(
     ("name", "old", "new", "said"),
     [
-        ("memo.bsb", b"0.5", b"0.4", "the request has `F solve pr_rebuild(2028) = 0.4`"),
-        ("memo.bsb", b"through", b"seed 5; through", "the request has `seed 5`"),
+        ("memo.bsb", b"0.5", b"0.4", "the memo has `F solve pr_rebuild(2028) = 0.4`"),
+        ("memo.bsb", b"through", b"seed 5; through", "the memo has `seed 5`"),
         ("año.csv", b"0.2", b"0.3", "release mortality"),
         (
             "memo.csv",

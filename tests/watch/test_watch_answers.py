@@ -114,7 +114,7 @@ def test_a_figure_that_misses_its_goal_is_headed_by_that_caution(desk):
 
 
 def test_a_warning_is_shown_with_its_line(desk):
-    assert "Check the request memo.bsb:8:" in desk.save(MEMO + "scenario same extends low {}")
+    assert "Check the memo memo.bsb:8:" in desk.save(MEMO + "scenario same extends low {}")
 
 
 def test_every_file_that_is_read_counts_and_none_is_served_from_memory(desk, here, stock):

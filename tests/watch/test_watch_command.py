@@ -82,7 +82,7 @@ def test_each_way_that_editors_save(watch, memo):
     memo.write_text(saying(45))
     watch.until("current", "44.0 → 45.0")
     with memo.open("w") as emptied:
-        watch.until("mistake", "this request has no statements")
+        watch.until("mistake", "this memo has no statements")
         emptied.write(saying(46))
     watch.until("current", "45.0 → 46.0")
 

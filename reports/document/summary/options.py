@@ -66,9 +66,7 @@ class Option:
         years = tuple(year.year for year in outcome.first_managed(most))
         is_unnamed = len(run.plan.scenarios) == 1 and outcome.scenario.name == "main"
         title = scenario_title(run.plan, outcome.scenario.name)
-        return cls(
-            run, "This request" if is_unnamed and not outcome.scenario.title else title, outcome, years
-        )
+        return cls(run, "This memo" if is_unnamed and not outcome.scenario.title else title, outcome, years)
 
     @property
     def judged(self) -> Outcome:

@@ -176,7 +176,7 @@ def catch_to_set(run: Run, options: Sequence[Option]) -> tuple[str, str]:
     option = options[0]
     which = f"The {'advice' if option.advice else 'scenario'} {quoted(option.title)}"
     if not option.advice and not option.outcome.scenario.title:
-        which = "This request"
+        which = "This memo"
     catch = f"{which} sets {limit_name(run, option)} of {catch_by_year(run, option)}."
     rest = risks(option) + _discards(run, option)
     if option.is_held and run.has_risks:

@@ -211,7 +211,7 @@ def amounts_in(rows: list[Row], place: int, name: str) -> Floats:
 
 
 def _as_names(written: list[str]) -> list[str]:
-    """Names that a request can spell: `A-SHOP` becomes `A_SHOP`, and `2CA` becomes `_2CA`."""
+    """Names that a memo can spell: `A-SHOP` becomes `A_SHOP`, and `2CA` becomes `_2CA`."""
     names = [re.sub(r"[^\w.]|\.(?!\w)|^\.", "_", name[:80]) for name in written]
     names = [name if re.match(r"[^\W\d]|[0-9]+_[0-9_]*[^\W\d_]", name) else f"_{name}" for name in names]
     keys = [name.casefold() for name in names]

@@ -210,4 +210,4 @@ def test_each_member_takes_its_own_row_by_number(here, stock):
     assert bsbc.compile_text(text).release_mortalities[0].fleets[0].members == (0.1, 0.2, 0.3, 0.4, 0.5, 0.6)
     (here / "t.bsb").write_text(text)
     done = cli("compile", "t.bsb", "--csv")
-    assert done.exit_code == 1 and "would overwrite a file that the request reads" in done.stderr
+    assert done.exit_code == 1 and "would overwrite a file that the memo reads" in done.stderr

@@ -90,8 +90,8 @@ def test_with_no_advice_a_rates_risk_says_that_f_is_held_and_a_quotas_does_not()
 
 def test_the_catch_to_set_leaves_out_the_overage():
     found = summary(run(QUOTAS + "landings 300 klb; overage 25%", 100))
-    assert spaced(found.first.catch).startswith("This request sets landings of 300 klb a year in 2022–2024.")
-    assert found.first.vote.rows[0].cells[:2] == ["This request", "300"]
+    assert spaced(found.first.catch).startswith("This memo sets landings of 300 klb a year in 2022–2024.")
+    assert found.first.vote.rows[0].cells[:2] == ["This memo", "300"]
     assert (column(found.scenarios, "To set")[0], column(found.scenarios, "Expected")[0]) == ("300", "375")
 
 

@@ -1,4 +1,4 @@
-"""The product against its plain-Python twin, from the request's text to each statistic."""
+"""The product against its plain-Python twin, from the memo's text to each statistic."""
 
 import pytest
 import synthetic
@@ -19,7 +19,7 @@ def recreational(minimum, maximum=None):
     return dict.fromkeys(("rH", "rG"), (12 * 25.4, minimum * 25.4, maximum and maximum * 25.4))
 
 
-# Each case is a request, and its rule in the managed years for one fit.
+# Each case is a memo, and its rule in the managed years for one fit.
 CASES = {
     "F = 0.3": lambda fit: {"F": 0.3},
     "F = 0": lambda fit: {"F": 0},
