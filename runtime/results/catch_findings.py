@@ -16,7 +16,7 @@ _CLEARLY = 1.05
 _AMOUNTS = {"landings": "the landings", "total_yield": "the total yield", "discards": "the dead discards"}
 
 
-def _overfishes(year: YearSummary) -> bool:
+def overfishes(year: YearSummary) -> bool:
     """At the benchmark itself the probability is about 0.5, and only the draws could tip it over."""
     return year.median("F_ratio") > MARGIN and year.probabilities.get("pr_overfishing", 1) > 0.5
 
@@ -58,12 +58,12 @@ def overfishing(
     found: dict[str, str] = {}
     said = {name for name, achieved, _ in passed if has_risks and (achieved or 0) > 0.5}
     for outcome in outcomes:
-        if (years := list(filter(_overfishes, outcome.managed))) and (
+        if (years := list(filter(overfishes, outcome.managed))) and (
             name := outcome.scenario.name
         ) not in said:
             found[f"in `{name}` ({_worst(years, has_risks)})"] = name
     for table in advice:
-        if years := list(filter(_overfishes, map(table.adopted.in_year, table.years))):
+        if years := list(filter(overfishes, map(table.adopted.in_year, table.years))):
             found[
                 f"if the {table.adopted_role} from `{table.advice.source}` is adopted ({_worst(years, has_risks)})"
             ] = table.advice.source
@@ -99,7 +99,7 @@ def rates_past_the_benchmark(plan: p.Plan, outcomes: Sequence[Outcome]) -> Itera
             if year.of("F_landed")[0] > limit * _CLEARLY > 0
             and not any(p.catch_of(entry.rule) for entry in rule.landings_rules)
         ]
-        if years and not any(map(_overfishes, outcome.managed)):
+        if years and not any(map(overfishes, outcome.managed)):
             most = max(year.of("F_landed")[0] for year in years) / limit
             risks = [y.probabilities["pr_overfishing"] for y in years if "pr_overfishing" in y.probabilities]
             risk = f", with Pr(overfishing) {max(risks):.3f}" if risks and has_risks else ""

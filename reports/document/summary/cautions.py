@@ -1,13 +1,14 @@
 """What could make the advice wrong: in brief for the page of the vote, and in full after it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from bsbc.reports.document.summary.options import Option
 from bsbc.reports.text.wording import in_words
 from bsbc.runtime import plan as p
 from bsbc.runtime.results.advice_findings import NOISY_LIMIT
+from bsbc.runtime.results.catch_findings import overfishes
 from bsbc.runtime.results.finding import Finding
 from bsbc.runtime.results.findings import NOTES
 from bsbc.runtime.results.run import Run
@@ -33,6 +34,10 @@ _WORKINGS = (
 """The topics that are about the model, and favour no option over another."""
 _QUOTAS = ("Capped replicates", "Discards exceed a quota")
 _NOISY = "Another run of the simulation gives another catch. More replicates would cure that."
+_IN_OTHER_YEARS = (
+    "likely in other years",
+    "If this option’s scenario is followed outside these years, overfishing there is more likely than not.",
+)
 Beside = Literal["catch", "risk", "goal"]
 _BRIEF: dict[str, tuple[str, Beside, str]] = {
     "ABC above OFL": (
@@ -50,7 +55,7 @@ _BRIEF: dict[str, tuple[str, Beside, str]] = {
     "Overfishing": (
         "likely",
         "risk",
-        "In at least one year of management, overfishing is more likely than not.",
+        "In at least one of these years, overfishing is more likely than not.",
     ),
     "Landings F above the benchmark": (
         "if discards hold",
@@ -119,8 +124,12 @@ class Caution:
     flag: str = ""
     """The words that stand under a figure of each option that it bears on."""
     beside: Beside = "catch"
+    only: frozenset[Option] | None = None
+    """The options that it bears on, where that depends on their years as well as their scenarios."""
 
     def bears_on(self, option: Option) -> bool:
+        if self.only is not None:
+            return option in self.only
         return not self.scenarios or bool(self.scenarios & option.scenarios)
 
 
@@ -158,6 +167,23 @@ def _with_noisy_limits(run: Run) -> set[str]:
     }
 
 
+def _by_its_years(overfishing: Caution, options: Sequence[Option]) -> list[Caution]:
+    """An option's risk is that of its own years, so "likely" may stand under it only if it is one of those."""
+    now, outside = set(), set()
+    for option in options:
+        if option.outcome.scenario.name not in overfishing.scenarios:
+            continue
+        if any(overfishes(option.judged.in_year(year)) for year in option.years):
+            now.add(option)
+        elif any(overfishes(year) for year in option.outcome.managed if year.year not in option.years):
+            outside.add(option)
+    flag, text = _IN_OTHER_YEARS
+    return [
+        replace(overfishing, only=frozenset(now)),
+        replace(overfishing, flag=flag, text=text, only=frozenset(outside)),
+    ]
+
+
 def chief(run: Run, options: Sequence[Option]) -> list[Caution]:
     """The findings that bear on these options, in brief, or on anything where there are none."""
     found: dict[str, Caution] = {}
@@ -179,8 +205,9 @@ def chief(run: Run, options: Sequence[Option]) -> list[Caution]:
         if flag in found:  # Two topics share their words.
             reach |= found[flag].scenarios
         caution = Caution(in_words(topic), text, reach, flag, beside)
-        if not options or any(map(caution.bears_on, options)):
-            found[flag or topic] = caution
+        for own in _by_its_years(caution, options) if topic == "Overfishing" and options else [caution]:
+            if not options or any(map(own.bears_on, options)):
+                found[own.flag or topic] = own
     flagged = [caution for caution in found.values() if caution.flag]
     return [*flagged, *[caution for caution in found.values() if not caution.flag][:_MOST_GENERAL]]
 

@@ -148,6 +148,16 @@ def test_a_short_scenario_has_its_last_probability_and_recruitment_is_named_as_t
     assert "depends on recruitment" not in prose(other)
 
 
+def test_overfishing_is_called_likely_only_under_a_risk_of_the_years_in_which_it_is():
+    rules = "management from 2025; through 2029; F = 0.1; F = 4 from 2028\n"
+    advised = 'advice "Early" in 2025..2026 { ABC main }; advice "Late" in 2028..2029 { ABC main }'
+    for text, expected in ((rules, []), (rules + advised, ["likely"])):
+        vote = page(run(text, 100)).vote
+        place = vote.columns.index("highest risk")
+        assert number(vote.rows[0].cells[place].rstrip("*")) < 0.5
+        assert [row.flags[place] for row in vote.rows[:-1]] == ["likely in other years", *expected]
+
+
 def test_a_caution_is_words_at_its_figure_and_the_models_workings_come_later():
     results = run("management from 2025; through 2026; scenario a { F = 0.1 }; scenario b { F = 4 }", 100)
     found = page(results)
