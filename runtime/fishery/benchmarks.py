@@ -7,19 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from bsbc.runtime.fishery.selectivity import Fishery
+from bsbc.runtime.fishery.spr_table import SprTable, spr_table
 from bsbc.runtime.plan import Fleets, Stock, Threshold
 from bsbc.runtime.stock.assessment import Assessment
 from bsbc.runtime.stock.equilibrium import Equilibrium, Yield
 from bsbc.runtime.stock.fleets import Gear
 from bsbc.runtime.stock.history import PAST_YEARS
 from bsbc.runtime.support.arrays import Floats, is_whole, ratio
-
-# SPR is tabled at these rates, close enough together that F reads back from it to about one part in 10⁹.
-# Past the usual `max_F`, the curve bends more, and the steps are halved.
-_STEPS_OF_F = 0.02 * np.expm1(np.linspace(0, np.log1p(200 / 0.02), 128))
-_HALF_STEPS = (_STEPS_OF_F[:-1] + _STEPS_OF_F[1:]) / 2
-_CURVE_F = np.union1d(_STEPS_OF_F, _HALF_STEPS[_HALF_STEPS > 14])
-_CURVE_ORDER = 8
 
 
 @dataclass(frozen=True)
@@ -118,14 +112,8 @@ class Period:
         return np.asarray(self.model.output_by_cell / np.maximum(level, 1e-100)[:, None])
 
     @cached_property
-    def spr_curves(self) -> tuple[Floats, Floats, Floats]:
-        """Each fit's F against -log(SPR), as the kernel's `equivalent_F` takes it."""
-        spr = [self.model.spr(np.full(self.fishery.assessment.fit_count, F)) for F in _CURVE_F]
-        knots = np.maximum.accumulate(-np.log(np.maximum(np.column_stack(spr), 1e-300)), axis=1)
-        runs, differences = _CURVE_F.size + 1 - _CURVE_ORDER, [np.broadcast_to(_CURVE_F, knots.shape)]
-        for order in range(1, _CURVE_ORDER):
-            differences.append(ratio(np.diff(differences[-1]), knots[:, order:] - knots[:, :-order]))
-        return knots, np.stack([terms[:, :runs] for terms in differences], axis=2), _CURVE_F
+    def spr_curves(self) -> SprTable:
+        return spr_table(self.model)
 
 
 def has_threshold(assessment: Assessment, stock: Stock) -> bool:

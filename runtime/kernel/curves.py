@@ -5,11 +5,14 @@ import math
 from bsbc.runtime.support.arrays import Floats, Ints
 
 
-def equivalent_F(spr: Floats, fit: Ints, knots: Floats, terms: Floats, grid: Floats, out: Floats) -> None:
+def equivalent_F(
+    spr: Floats, fit: Ints, knots: Floats, terms: Floats, grid: Floats, first_knots: Ints, out: Floats
+) -> None:
     """The F that gives each SPR, by a polynomial in y = -log(SPR), and never outside the grid.
 
     knots  (fit, knot): y at each F of `grid`, not falling
     terms  (fit, first knot, order): Newton's divided differences of F, over a run of knots
+    first_knots  (step of `grid`): where the run that serves each step starts
     """
     count, order = knots.shape[1], terms.shape[2]
     for i in range(len(out)):
@@ -19,7 +22,7 @@ def equivalent_F(spr: Floats, fit: Ints, knots: Floats, terms: Floats, grid: Flo
             half = span // 2
             below += half * (own[below + half] < y)
             span -= half
-        first = min(max(below + 1 - order // 2, 0), count - order)
+        first = first_knots[below]
         F = 0.0
         for k in range(order - 1, -1, -1):
             F = F * (y - own[first + k]) + terms[fit[i], first, k]

@@ -90,5 +90,5 @@ def _signatures() -> dict[str, Any]:
         "part": void(stock, fleets, whole, scratch, whole),
         "project": void(stock, fleets, schedule, ints[2], types.UniTuple(floats[2], 2), floats[3], scratch),
         "order_statistics": void(ints[2], ints[1], ints[1], ints[2], types.UniTuple(ints[2], 2)),
-        "equivalent_F": void(floats[1], ints[1], floats[2], floats[3], floats[1], floats[1]),
+        "equivalent_F": void(floats[1], ints[1], floats[2], floats[3], floats[1], ints[1], floats[1]),
     }

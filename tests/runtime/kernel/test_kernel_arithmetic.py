@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 import pytest
-from support import run, values
+from linked_models import STRUCTURES, written
+from support import needs_shared, report_of, run, values
 
 import bsbc
 from bsbc.compiler.inputs import bundled
@@ -13,6 +14,7 @@ from bsbc.runtime.kernel import offsets
 from bsbc.runtime.kernel.cache import kernel
 from bsbc.runtime.kernel.entries import EQUIVALENT_F
 from bsbc.runtime.kernel.vectors import survival
+from bsbc.runtime.plan import inputs_of
 from bsbc.runtime.projection.engine import Engine
 from bsbc.runtime.support.progress import silent
 
@@ -41,16 +43,31 @@ def test_order_statistics_are_a_sorts(size):
         assert np.isnan(found[7:]).all()
 
 
-@pytest.mark.parametrize("name", bundled.names())
-def test_f_reads_back_from_its_spr(name):
-    stock = bundled.assessment(name)
-    benchmarks, found = Benchmarks(stock, bsbc.compile_text(f"use {name}").stock), np.empty(stock.fit_count)
-    for F in (0, *np.geomspace(1e-4, 10, 37)):
+def assert_f_reads_back(memo, rates):
+    plan = bsbc.compile_text(memo)
+    stock = inputs_of(plan).assessment
+    benchmarks, found = Benchmarks(stock, plan.stock), np.empty(stock.fit_count)
+    for F in rates:
         spr = benchmarks.model.spr(np.full(stock.fit_count, F))
         kernel(EQUIVALENT_F, silent).code(
             spr, np.arange(stock.fit_count), *benchmarks.during(stock).spr_curves, found
         )
         assert found == pytest.approx(F, rel=3e-8)
+
+
+@pytest.mark.parametrize("name", bundled.names())
+def test_f_reads_back_from_its_spr(name):
+    assert_f_reads_back(f"use {name}", (0, *np.geomspace(1e-4, 10, 37)))
+
+
+def test_f_reads_back_past_each_corner_where_a_harvest_rate_reaches_1(here):
+    assert_f_reads_back(written(here, STRUCTURES["areas under Pope"]), np.geomspace(0.5, 10, 200))
+
+
+@needs_shared
+@pytest.mark.parametrize("name", ["hake-2015", "sablefish-2015"])
+def test_f_reads_back_where_a_harvest_rate_leaves_few_spawners(name):
+    assert_f_reads_back(report_of(name), np.geomspace(0.5, 3, 200))
 
 
 @pytest.mark.parametrize(
