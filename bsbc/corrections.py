@@ -92,7 +92,10 @@ def _since_version_2(plan: p.Plan, assessment: Assessment) -> Iterator[Correctio
         table="advice",
     )
     if assessment.layout.harvest_rates:
-        text = "a harvest rate no longer passes 1 at any age, so no more is landed than the stock can give"
+        text = (
+            "a harvest rate no longer passes 1 at any age, so no more is landed than the stock can give, "
+            "and `F_ratio` is now exact at rates near 1"
+        )
         yield Correction(text, _reached(plan, lambda rule: True))
     yield Correction(
         "a stock that is not below its rebuilt level no longer has a rebuilding time",
