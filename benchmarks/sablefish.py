@@ -1,6 +1,7 @@
 """A control rule on a long range of ages, against the same in well-vectorised NumPy.
 
-Sablefish has two sexes, Pope's approximation, and no ensemble. Both versions return every output of every replicate.
+Sablefish has two sexes, Pope's approximation, and no ensemble. Both versions start every replicate from one stock,
+and return every output.
 """
 
 from collections.abc import Iterator
@@ -63,7 +64,8 @@ def sablefish(report: Path) -> Iterator[Row]:
     if not report.exists():
         print("Sablefish is not measured: give the folder of its file with --corpus.")
         return
-    plan = bsbc.compile_text(f'assessment "{report}"; F = 0.913 * F45; ramp catch 10% to 40% of unfished')
+    rules = "uncertainty none; F = 0.913 * F45; ramp catch 10% to 40% of unfished"
+    plan = bsbc.compile_text(f'assessment "{report.as_posix()}"; {rules}')
     assessment, scenario = inputs_of(plan).assessment, plan.scenarios[0]
     assert assessment and len(scenario.years) == 12
     engine = Engine(plan, assessment, silent)
