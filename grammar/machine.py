@@ -3,18 +3,16 @@
 import re
 from collections.abc import Iterator
 from functools import cache
-from importlib.resources import files
-from typing import Any
 
-from lark import Lark, Tree
 from lark import Token as LarkToken
+from lark import Tree
 from lark.exceptions import UnexpectedToken
-from lark.lexer import Lexer
 from lark.parsers.lalr_interactive_parser import InteractiveParser
 
 from bsbc.grammar.builder import NAME_ROLES
 from bsbc.grammar.keywords import CATCH_UNITS, MILLIMETRES, SPELLINGS
 from bsbc.grammar.lexer import Token
+from bsbc.grammar.parser_table import parser_table
 
 END = "$END"
 
@@ -26,29 +24,10 @@ class Stuck(Exception):
         self.index = index
 
 
-class _FedByHand(Lexer):
-    def __init__(self, configuration: Any) -> None:
-        """Tokens come from `lexer.py`, so lark need not build a lexer."""
-
-    def lex(self, *state: Any) -> Iterator[LarkToken]:
-        return iter(())
-
-
-@cache
-def _lark() -> Lark:
-    return Lark(
-        (files("bsbc.grammar") / "bsb.lark").read_text(encoding="utf-8"),
-        parser="lalr",
-        lexer=_FedByHand,
-        start="line",
-        keep_all_tokens=True,
-    )
-
-
 @cache
 def spellings() -> dict[str, str]:
     """Each keyword and symbol as the grammar spells it, by the name of its terminal."""
-    return {terminal.name: terminal.pattern.value for terminal in _lark().terminals}
+    return {terminal.name: terminal.pattern.value for terminal in parser_table().terminals}
 
 
 @cache
@@ -78,7 +57,7 @@ def _roles(token: Token) -> Iterator[str]:
 
 
 def _feed(tokens: list[Token], context: str) -> InteractiveParser:
-    parser = _lark().parse_interactive()
+    parser = parser_table().parse_interactive()
     parser.feed_token(LarkToken(context, ""))
     for index, token in enumerate(tokens):
         choices = parser.choices()  # type: ignore[no-untyped-call]
