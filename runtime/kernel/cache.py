@@ -7,11 +7,13 @@ import threading
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
+from typing import NoReturn
 
 import numba
 
 from bsbc.runtime.kernel import builds, compiling
 from bsbc.runtime.kernel.entries import ENTRIES, Entry
+from bsbc.runtime.support.garbage import without_collecting_garbage
 from bsbc.runtime.support.progress import FIRST_RUN, NO_CACHE, Progress
 
 _MOST_PROCESSES = 4
@@ -112,7 +114,9 @@ def _worker(entries: list[Entry], build: Path) -> Iterator["subprocess.Popen[byt
             worker.wait()
 
 
-def work(build: str, names: str) -> None:
-    """What a worker does."""
-    for name in names.split(","):
-        builds.build_kernel(ENTRIES[name], Path(build))
+def work(build: str, names: str) -> NoReturn:
+    """What a worker does. The run is waiting for it, so it spends no time on freeing its memory."""
+    with without_collecting_garbage():
+        for name in names.split(","):
+            builds.build_kernel(ENTRIES[name], Path(build))
+        os._exit(0)
