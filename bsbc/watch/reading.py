@@ -10,7 +10,7 @@ from pathlib import Path
 
 from bsbc.compiler.inputs import bundled
 from bsbc.compiler.inputs.files import AssessmentMemory, Disk, Opened, locate
-from bsbc.runtime.assessment.readers import is_fit_file
+from bsbc.runtime.assessment.readers import is_fit_file, side_files
 from bsbc.runtime.stock.assessment import Assessment
 from bsbc.runtime.support.errors import DataError
 from bsbc.runtime.support.limits import MAX_ARCHIVE_ENTRIES
@@ -39,8 +39,14 @@ def _facts(found: os.stat_result) -> tuple[int, ...]:
     return found.st_size, found.st_mtime_ns, found.st_ctime_ns
 
 
+def _file_facts(path: Path) -> list[tuple[int, ...]]:
+    """The file's own, and those of any file that a reader would take from beside it."""
+    beside = [other for other in map(path.with_name, side_files()) if other.is_file()]
+    return [_facts(own.stat()) for own in (path, *beside)]
+
+
 def _folder_facts(root: Path) -> dict[str, object]:
-    """A file that is no fit is only counted by the reader, so its name is enough."""
+    """A file that is not read is only counted by the reader, so its name is enough."""
     found: dict[str, object] = {}
     folders, seen = [root], {root, *root.parents}
     for folder in folders:
@@ -52,7 +58,8 @@ def _folder_facts(root: Path) -> dict[str, object]:
                     continue
                 with suppress(OSError):  # A broken link is only one member left out.
                     if not entry.is_dir():
-                        found[entry.path] = is_fit_file(entry.name) and _facts(entry.stat())
+                        is_read = is_fit_file(entry.name) or entry.name in side_files()
+                        found[entry.path] = is_read and _facts(entry.stat())
                     elif (real := Path(entry.path).resolve()) not in seen:
                         seen.add(real)
                         folders.append(real)
@@ -64,7 +71,7 @@ def _stamp(find: Callable[[], Path]) -> Stamp:
     path = None
     try:
         path = find().resolve()
-        return Stamp(path, _folder_facts(path) if path.is_dir() else _facts(path.stat()))
+        return Stamp(path, _folder_facts(path) if path.is_dir() else _file_facts(path))
     except (OSError, ValueError, RuntimeError):
         return Stamp(path)
 

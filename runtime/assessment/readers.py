@@ -23,6 +23,11 @@ def is_fit_file(name: str) -> bool:
     return any(reader.fit_files.fullmatch(name) for reader in readers())
 
 
+def side_files() -> list[str]:
+    """The names of the files that are read with a fit, if they stand beside it."""
+    return [name for reader in readers() for name in reader.side_files]
+
+
 def description_of(provenance: Provenance) -> Description:
     reader = next((reader for reader in readers() if provenance.model.startswith(reader.model)), readers()[0])
     return reader.describe(provenance)

@@ -6,6 +6,7 @@ import threading
 from pathlib import Path
 
 import pytest
+import ss3_report
 import synthetic
 from support import EXAMPLES, ROOT, posix_only
 from watched import MEMO, words
@@ -143,6 +144,17 @@ def test_every_file_that_is_read_counts_and_none_is_served_from_memory(desk, her
         assert "nothing in meaning" not in desk.save() and desk.is_as_compiled_afresh(), name
     (here / "sim" / "0001-bam.rdat").unlink()
     assert desk.board.reading.has_changed() and desk.save() and desk.is_as_compiled_afresh()
+
+
+@pytest.mark.parametrize("named", ["run/Report.sso", "run"])
+def test_the_weights_beside_a_report_count_too(desk, here, named):
+    (here / "run").mkdir()
+    (here / "run" / "Report.sso").write_text(ss3_report.report())
+    assert desk.save(f'assessment "{named}"; replicates 10; F = F40')
+    for text in ("# The weights", "# The weights, written again"):
+        assert not desk.board.reading.has_changed()
+        (here / "run" / "wtatage.ss_new").write_text(text)
+        assert desk.board.reading.has_changed() and desk.save()
 
 
 def test_a_missing_file_counts_when_it_appears_in_any_letter_case(desk, here):
