@@ -175,9 +175,9 @@ def _identity(assessment: Assessment) -> None:
         if provenance.ssb_is_tonnes
         else "the file names none"
     )
-    origin = f"{provenance.base_file}, from {provenance.model}"
+    origin = f'{provenance.base_file}, from {provenance.model}, which calls itself "{provenance.title}"'
     say(
-        f'{provenance.species or "Unnamed species"}: "{provenance.title}" ({origin})',
+        f"{provenance.species or 'Unnamed species'}: {origin}",
         f"Years {layout.first_year}..{layout.terminal_year}, ages {layout.ages[0]}..{layout.ages[-1]}, {model} "
         f"recruitment. Projections start in {layout.terminal_year + 1}.",
         f"Catches are in {f'{layout.weight_unit} {layout.weight_basis}'.strip()}, and SSB in {layout.ssb_unit} "

@@ -151,7 +151,7 @@ def _discards(run: Run, option: Option) -> str:
     share = "over 99%" if landed > 0 and share == "100%" else "under 1%" if share == "0%" else share
     amount = scales_of(run)["discards_weight"].with_unit(dead)
     if run.plan.stock.limits_count == "landings":
-        return f" Dead discards add {amount} in {year}, which is {share} of the yield."
+        return f" Dead discards add {amount} in {year}, which is {share} of the total catch."
     return f" The catch of {year} includes {amount} of dead discards, or {share}."
 
 
