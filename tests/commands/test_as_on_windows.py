@@ -63,6 +63,7 @@ main()
 """
 
 
+@pytest.mark.slow
 def test_output_that_is_piped_is_utf_8(here):
     (here / "good.bsb").write_text("F = pstar(45%, sigma 0.5) * F40", encoding="utf-8")
     (here / "bad.bsb").write_text("F ≤ 0.2", encoding="utf-8")
@@ -116,6 +117,7 @@ def test_a_connection_that_is_dropped_before_it_is_accepted_is_no_fault(
     assert ("Traceback" in caplog.text) == is_logged
 
 
+@pytest.mark.slow
 def test_a_browser_that_drops_its_connections_leaves_no_traceback(here):
     (here / "memo.bsb").write_text(MEMO)
     at_once = struct.pack("HH" if sys.platform == "win32" else "ii", 1, 0)

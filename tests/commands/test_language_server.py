@@ -3,6 +3,7 @@
 import asyncio
 import os
 
+import pytest
 from lsprotocol import types
 from pygls.lsp.client import LanguageClient
 from support import COMMAND, ROOT
@@ -127,6 +128,7 @@ async def session(folder):
         await client.stop()
 
 
+@pytest.mark.slow
 def test_a_real_client(tmp_path):
     (folder := tmp_path / "a b").mkdir()
     (folder / "stock.bsb").write_text("use sedar76")

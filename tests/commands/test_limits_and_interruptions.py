@@ -11,7 +11,7 @@ import zipfile
 
 import pytest
 import synthetic
-from support import COMMAND, EXAMPLES, cli, posix_only, process, slow
+from support import COMMAND, EXAMPLES, cli, posix_only, process
 
 import bsbc
 from bsbc.runtime.plan.model import inputs_of
@@ -202,7 +202,8 @@ def test_two_whole_first_runs_at_once_write_the_same_files(here):
     assert contents(here / "one") == contents(here / "two") == contents(here / "three") != {}
 
 
-@pytest.mark.parametrize("encoding", ["ascii", slow("cp437")])
+@pytest.mark.slow
+@pytest.mark.parametrize("encoding", ["ascii", "cp437"])
 def test_no_encoding_error_on_a_narrow_console(here, encoding):
     (here / "mémo.bsb").write_text('title "Año ≥ 魚"\n' + ONE_LINE.read_text(), encoding="utf-8")
     (here / "bad.bsb").write_text("F = 魚 “x”", encoding="utf-8")

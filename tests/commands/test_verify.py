@@ -95,6 +95,7 @@ def test_a_changed_attachment_fails_and_says_what_differs(folder, here, name, ol
     assert done.exit_code == 1 and said in done.stdout
 
 
+@pytest.mark.slow
 def test_pages_that_do_not_show_the_numbers_fail(folder, here):
     writer = PdfWriter(clone_from=folder / "memo.pdf")
     next(

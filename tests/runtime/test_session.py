@@ -77,6 +77,7 @@ def test_another_assessment_under_the_same_name_runs_everything(session):
     assert set(session.ran) == EVERYTHING
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("calls", [1, 3, 6, 12])
 def test_a_cancelled_run_leaves_nothing_stale(session, calls):
     run_in(session, MEMO)

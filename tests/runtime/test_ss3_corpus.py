@@ -52,6 +52,7 @@ def base_values(frame):
     return {(row["year"], row.get("sector"), row["quantity"]): row["value"] for row in rows}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", TARGETS)
 def test_the_files_own_forecast_and_benchmarks(name):
     stock = load_assessment(CORPUS / f"{name}.sso.gz")

@@ -115,6 +115,7 @@ def test_trouble_exits_2(diff):
     assert diff("F 0.1", "F 0,1").exit_code == cli("diff", "old.bsb", "absent.pdf").exit_code == 2
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not shutil.which("git"), reason="git is not installed")
 def test_as_a_git_difftool(here):
     def git(*arguments):

@@ -87,6 +87,7 @@ def test_users_text_stays_text_in_every_format(tmp_path):
     assert json.loads(stored.read_text())["plan"]["document"]["title"] == f"0{HOSTILE}"
 
 
+@pytest.mark.slow
 def test_the_workbook_json_and_csv_hold_the_results(tmp_path):
     results = bsbc.run(bsbc.compile_file(EXAMPLES / "sedar76-addendum4.bsb", replicates=100))
     xlsx, stored, *tables = render(results, tmp_path, "xlsx", "json", "csv")
@@ -114,6 +115,7 @@ def test_the_workbook_json_and_csv_hold_the_results(tmp_path):
     assert pl.read_csv(tables[0]).equals(results.projections)
 
 
+@pytest.mark.slow
 @needs_pdf
 def test_an_agencys_own_look(tmp_path):
     Image.new("RGB", (300, 100), "navy").save(tmp_path / "logo.png")

@@ -94,6 +94,7 @@ def test_the_usual_places_on_windows_and_macos(monkeypatch):
     } <= {path.as_posix() for platform in ("win32", "darwin") for path in browser.usual_places(platform)}
 
 
+@pytest.mark.slow
 @needs_browser
 def test_it_runs_no_script_and_reaches_no_server():
     asked = []
@@ -152,6 +153,7 @@ def test_a_wrong_pdf_is_refused(stand_in, maker, said):
     assert done.exit_code == 1 and said in done.stderr
 
 
+@pytest.mark.slow
 @posix_only
 def test_a_browser_that_hangs_is_stopped(stand_in, monkeypatch):
     notes = stand_in(HANG)

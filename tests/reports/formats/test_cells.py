@@ -60,6 +60,7 @@ def test_no_table_keeps_an_attribute_that_would_give_it_styles_of_its_own(html):
     assert sorted(re.findall(r' id="[^"]*"', shared)) == sorted(re.findall(r' id="[^"]*"', html))
 
 
+@pytest.mark.slow
 def test_each_word_is_in_the_same_order_and_place(both):
     ours, theirs = (pymupdf.open(stream=data) for data in both)
     assert len(ours) == len(theirs) > 3

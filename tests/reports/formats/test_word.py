@@ -102,6 +102,7 @@ def test_a_picture_has_its_line_where_the_drawing_puts_it():
     assert len(set(columns)) == pytest.approx((right - left) / 2, rel=0.05)
 
 
+@pytest.mark.slow
 def test_it_needs_no_pdf_engine(here):
     script = (
         "import sys, bsbc; sys.modules['weasyprint'] = sys.modules['cffi'] = None\n"

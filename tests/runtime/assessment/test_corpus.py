@@ -109,6 +109,7 @@ def test_each_file_keeps_the_hash_of_the_first_release(name):
     assert opened(name)[1].sha256.startswith(RELEASED_HASHES[name])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", FILES)
 def test_current_is_each_files_own_F_and_shares(name):
     top, stock = opened(name)
@@ -126,6 +127,7 @@ def test_current_is_each_files_own_F_and_shares(name):
     assert sorted(shares) == pytest.approx(sorted(filter(None, stated)), rel=1e-5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", FILES)
 def test_each_files_fleets_have_curves_that_add_up_to_its_own(name):
     stock = opened(name)[1]
@@ -142,6 +144,7 @@ def test_each_files_fleets_have_curves_that_add_up_to_its_own(name):
     assert discarded / peak == pytest.approx(stock.fishing.pooled.discard_selectivity[0], abs=1e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", FILES)
 def test_each_index_gives_back_its_last_fitted_value(name):
     top, stock = opened(name)

@@ -87,6 +87,7 @@ def imported(base, ensemble=None):
     return stock.sha256, stock.history.current_years, stock.provenance.left_out
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ARCHIVES)
 def test_no_flipped_bit_of_an_archive_changes_or_drops_a_member(here, kind):
     (path := here / f"sim.{kind}").write_bytes(packed(kind))

@@ -27,6 +27,7 @@ def own_F(bam, window):
     return statistics.geometric_mean(bam["t.series"]["F.full"][-window:])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("window", [1, 2, 3, 5])
 @pytest.mark.parametrize(
     "evidence", ["Fend.mean", "Fend.Fmsy.mean", "Fend.F40.mean", "shares", "selectivity"]
@@ -86,6 +87,7 @@ POUNDS = [0.3 * age**1.5 for age in AGES]
 RECRUITS = [1.0] + [0.0] * (len(AGES) - 1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("curve", "q", "weight"),
     [

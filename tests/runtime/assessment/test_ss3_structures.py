@@ -205,6 +205,7 @@ def test_the_newest_benchmarks_keep_the_virgin_curve(here):
     assert stock.layout.benchmark == "F37.3" and all(check.agrees for check in stock.provenance.checks)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "old", "new", "words"),
     [
@@ -227,6 +228,7 @@ def test_refusals_name_their_cause(here, name, old, new, words):
     assert words in refusal(here, changed(old, new, linked_report(STRUCTURES[name])))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", [STRUCTURES["everything"], CURVES[7]], ids=["everything", "survival"])
 def test_a_bundle_holds_the_whole_model(here, model):
     stock = load(here, linked_report(model))

@@ -17,6 +17,7 @@ HEAD = "F_landed = 0.5 from 2025; discards current; through 2030; benchmarks rec
 BASS = bundled.assessment("sedar76")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("one", "other"),
     [
@@ -179,6 +180,7 @@ def landed_today(statements):
     return np.array([found[2022, f"landings_{measure}", "base"] for measure in ("number", "weight")])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("limit", "fish", "weight", "pounds"),
     [

@@ -77,7 +77,8 @@ def test_every_kernel_goes_to_one_process_and_their_work_is_even(monkeypatch, co
     ]
 
 
-@pytest.mark.parametrize("worker", [pytest.param("works", marks=pytest.mark.slow), "fails"])
+@pytest.mark.slow
+@pytest.mark.parametrize("worker", ["works", "fails"])
 def test_a_worker_builds_its_share_or_else_this_process_does(here, monkeypatch, worker):
     wanted, built_here, build_kernel = [entries.EQUIVALENT_F, entries.SPAWN_APART], [], builds.build_kernel
     monkeypatch.setenv("BSBC_CACHE_DIR", str(here / "cache"))

@@ -92,6 +92,7 @@ def test_a_copied_forecast_keeps_its_seasons(here):
     assert values(results, "b") == pytest.approx(values(results, "a"), 1e-12)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("function", CURVES)
 def test_each_curve(here, function):
     model = CURVES[function]
@@ -109,6 +110,7 @@ def benchmarks_of(results, name):
 TWO_STOCKS = LinkedModel(sexes=1, thin_benchmarks=0.85)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "model",
     [*STRUCTURES.values(), *CURVES.values(), TWO_STOCKS],
@@ -161,6 +163,7 @@ def test_two_hundred_years_at_a_benchmark_end_at_its_ssb_and_catch(here, model):
     assert ours[2220, "spr", "base"] == pytest.approx(model.target, 1e-7)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["areas", "females turn", "everything", "patterns that move"])
 def test_moving_and_changing_sex_neither_make_nor_lose_fish(here, name):
     written(here, STRUCTURES[name], digits=6)
@@ -172,6 +175,7 @@ def test_moving_and_changing_sex_neither_make_nor_lose_fish(here, name):
     assert (links.for_kernel[..., 1] > 0).sum(axis=2).max() > 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("options", [{}, {"spawn_month": 5}, {"pope": True, "bycatch": False}], ids=str)
 def test_the_two_kernels_agree_where_both_apply(here, monkeypatch, options):
     memo = """through 2026; uncertainty assessed
@@ -198,6 +202,7 @@ def test_bisection_finds_the_same_quota_in_seasons(here, monkeypatch):
     assert values(run(memo, 40)) == pytest.approx(by_newton, 1e-7)
 
 
+@pytest.mark.slow
 def test_the_whole_language_works_with_seasons_and_areas(here):
     (here / "low").mkdir()
     written(here / "low", replace(STRUCTURES["everything"], number=1))

@@ -69,6 +69,7 @@ class TestIdentities:
         assert found == pytest.approx([math.exp(-1.645 * 0.5), math.exp(1.645 * 0.5)], rel=3e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("statements", "rule"),
     [
