@@ -153,7 +153,8 @@ import numpy as np
 from bsbc.runtime.kernel import cache, entries
 grid, out = np.array([0.0, 4.0]), np.empty(1)
 kernel = cache.kernel(entries.EQUIVALENT_F, lambda stage, *_: print(stage)).code
-kernel(np.exp([-1.0]), np.zeros(1, np.int64), np.array([[0.0, 2.0]]), np.array([[[0.0, 2.0]]]), grid, out)
+first = np.zeros(1, np.int64)
+kernel(np.exp([-1.0]), first, np.array([[0.0, 2.0]]), np.array([[[0.0, 2.0]]]), grid, first, out)
 print(round(out[0], 9))
 """
 
