@@ -74,7 +74,7 @@ def render(
 
             engine = choose_engine(pdf_engine)
         files, complaints = rendered(results, formats, Path(folder), stem, engine, csv_bom)
-        write_files(files)
+        write_files(files, outdated(results, formats, Path(folder), stem))
     for complaint in complaints:
         warnings.warn(complaint, stacklevel=2)
     return list(files)
@@ -142,6 +142,13 @@ def states_of(
 
 def with_states(plan: Plan, paths: Sequence[Path], folders: Sequence[Path] = ()) -> Plan:
     return with_inputs(plan, replace(inputs_of(plan), states=states_of(plan, paths, folders)))
+
+
+def outdated(results: Results, formats: Iterable[str], folder: Path, stem: str) -> list[Path]:
+    """An earlier run's tables, which would pass for this run's if they stayed beside its files."""
+    from bsbc.reports.formats.exports import outdated_csv_files
+
+    return outdated_csv_files(results, folder, stem) if "csv" in formats else []
 
 
 def rendered(

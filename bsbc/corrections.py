@@ -9,13 +9,17 @@ from graphlib import TopologicalSorter
 from typing import NamedTuple
 
 from bsbc.grammar.diagnostics import Diagnostic
+from bsbc.reports.formats.exports import as_text
 from bsbc.runtime import plan as p
 from bsbc.runtime.assessment.bundle import NOT_KEPT
 from bsbc.runtime.plan import notation
+from bsbc.runtime.projection.adoption import Adoption
 from bsbc.runtime.stock.assessment import Assessment
 from bsbc.runtime.stock.history import USUAL_CURRENT_YEARS
 
 Row = dict[str, str]
+EDITIONS = {2: 1, 3: 2}
+"""The edition of the Summary that went with each earlier version of the record."""
 _ADDED_TABLES = {1: ("sectors", "advice"), 2: ("areas",)}
 _ADDED_COLUMNS: dict[int, dict[str, tuple[str, ...]]] = {
     1: {"solutions": ("simulation_error", "goal", "sector"), "allocation": ("feasible_catch_level",)},
@@ -41,6 +45,11 @@ class Correction(NamedTuple):
     """The one table that it can change, where it cannot change them all."""
     subject: str = ""
     """The heading of the diff under which it changes the plan too, where it does."""
+    rows: Callable[[Row], bool] = lambda row: True
+    """Which of those scenarios' rows it can change."""
+
+    def moves(self, table: str, row: Row) -> bool:
+        return row.get("scenario") in self.scenarios and self.table in ("", table) and self.rows(row)
 
 
 def corrections(plan: p.Plan, assessment: Assessment, version: int) -> Iterator[Correction]:
@@ -49,6 +58,8 @@ def corrections(plan: p.Plan, assessment: Assessment, version: int) -> Iterator[
         yield from _since_version_1(plan, assessment)
     if version <= 2:
         yield from _since_version_2(plan, assessment)
+    if version <= 3:
+        yield from _since_version_3(plan, assessment)
 
 
 def _since_version_1(plan: p.Plan, assessment: Assessment) -> Iterator[Correction]:
@@ -118,6 +129,51 @@ def _since_version_2(plan: p.Plan, assessment: Assessment) -> Iterator[Correctio
     )
 
 
+def _since_version_3(plan: p.Plan, assessment: Assessment) -> Iterator[Correction]:
+    def of_advice(text: str, touches: Callable[[p.Advice], object], roles: tuple[str, ...]) -> Correction:
+        titles = {as_text(advice.title): advice.source for advice in plan.advice if touches(advice)}
+        return Correction(
+            text,
+            frozenset(titles.values()),
+            "advice",
+            rows=lambda row: row.get("advice") in titles and row.get("role") in roles,
+        )
+
+    def has_bycatch_on_top(advice: p.Advice) -> bool:
+        adoption = Adoption(advice, plan, assessment)
+        return any(map(adoption.uncontrolled, adoption.years))
+
+    def has_stray_parts(advice: p.Advice) -> bool:
+        return bool(advice.shares) or (
+            advice.acl_share not in (None, 1) and plan.stock.limits_count == "total_yield"
+        )
+
+    yield of_advice(
+        "an ACL's landings and dead discards now come from the same run as its sectors'",
+        has_stray_parts,
+        ("ACL",),
+    )
+    yield of_advice(
+        "fixed bycatch now comes off the top of an ACL, before the sectors share it",
+        has_bycatch_on_top,
+        ("ACL", "ACT", "adopted"),
+    )
+    if assessment.layout.fixed_fleets:
+        yield Correction(
+            "a state of nature now takes the scenario's own bycatch, where that is closed or lands fish",
+            _reached(plan, lambda rule: True),
+            rows=lambda row: row.get("state") not in (None, "", p.MAIN_STATE),
+        )
+    if plan.stock.uncertainty:
+        yield Correction(
+            "with a lone fit, a rate that is the same in every replicate no longer has a risk of overfishing",
+            _reached(plan, lambda rule: any(isinstance(own, p.Rate) for own in rule.settings)),
+            rows=lambda row: (
+                "pr_overfishing" in row.get("quantity", row.get("goal", "")) and "role" not in row
+            ),
+        )
+
+
 def _reached(plan: p.Plan, touches: Callable[[p.YearRule], object]) -> frozenset[str]:
     """The scenarios with such a year, and those that take a rate, a catch or a goal from them."""
     moved = {scenario.name for scenario in plan.scenarios if any(map(touches, scenario.years))}
@@ -159,11 +215,13 @@ def was_added(frame: str, version: int) -> bool:
     return any(frame in tables for since, tables in _ADDED_TABLES.items() if version <= since)
 
 
-def as_written_by(version: int, frame: str, rows: list[Row]) -> list[Row]:
+def as_written_by(version: int, frame: str, rows: list[Row], plan: p.Plan) -> list[Row]:
     """A table without the rows and columns that have been added since."""
     columns = [
         name for since, added in _ADDED_COLUMNS.items() if version <= since for name in added.get(frame, ())
     ]
+    if frame == "advice" and version <= 3:
+        rows = [row for row in rows if not _is_rest_of_shares(row, plan)]
     quantities = tuple(
         name for since, added in _ADDED_QUANTITIES.items() if version <= since for name in added
     )
@@ -174,6 +232,20 @@ def as_written_by(version: int, frame: str, rows: list[Row]) -> list[Row]:
         for row in rows
         if not row.get("quantity", "").startswith(quantities)
     ]
+
+
+def _is_rest_of_shares(row: Row, plan: p.Plan) -> bool:
+    """Whether a row is that of the fleets which an ACL's `shares` leave out."""
+    if (row["role"], row["sector"]) != ("ACL", p.OTHER):
+        return False
+    return any(advice.shares and as_text(advice.title) == row["advice"] for advice in plan.advice)
+
+
+def as_written_now(version: int, rows: list[Row]) -> list[Row]:
+    """An older table's titles, with the apostrophe that now keeps a spreadsheet from running them."""
+    if version > 3:
+        return rows
+    return [row | {name: as_text(row[name]) for name in ("advice", "table") if name in row} for row in rows]
 
 
 def redefined(plan: p.Plan, version: int) -> Iterator[tuple[int, str, str]]:

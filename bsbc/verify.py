@@ -4,7 +4,6 @@ import csv
 import io
 import math
 import re
-import unicodedata
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
@@ -16,6 +15,7 @@ from bsbc.api import assessment_of, states_of
 from bsbc.compiler.compile import compile_request
 from bsbc.compiler.inputs.files import Attachments, Opened
 from bsbc.compiler.tools.diff import Side, compare
+from bsbc.printed_text import PrintedText, authors_words
 from bsbc.reports.document.summary import EDITION, summary_of
 from bsbc.reports.formats.exports import csv_files
 from bsbc.reports.text.numbers import Format
@@ -27,7 +27,6 @@ from bsbc.runtime.support.errors import DataError
 from bsbc.runtime.support.formatting import beside_goal, count, join
 from bsbc.runtime.support.progress import Progress, silent
 from bsbc.stored_pdf import StoredPdf, open_pdf
-from bsbc.version import VERSION
 
 # One computer repeats its numbers exactly. Another's mathematical library can differ in the last digit,
 # and that can tip the one replicate on which a solve turns.
@@ -144,8 +143,8 @@ def _compare_table(
 ) -> None:
     name, version = pdf.record.tables.get(frame), pdf.record.version
     attached, ours = (
-        _rows(pdf.attachment(name)) if name else [],
-        corrections.as_written_by(version, frame, _rows(data)),
+        corrections.as_written_now(version, _rows(pdf.attachment(name))) if name else [],
+        corrections.as_written_by(version, frame, _rows(data), plan),
     )
     skipped = {}
     if frame == "solutions":
@@ -158,8 +157,8 @@ def _compare_table(
         if column not in _LABELS
     )
     wrong = []
-    for scenario, text in _differences(attached, ours, skipped):
-        causes = [own.text for own in known if scenario in own.scenarios and own.table in ("", frame)]
+    for row, text in _differences(attached, ours, skipped):
+        causes, scenario = [own.text for own in known if own.moves(frame, row)], row.get("scenario")
         verdict.numbers = max(verdict.numbers - 1, 0)
         if not causes:
             wrong.append(text)
@@ -192,15 +191,15 @@ def _number(cell: object) -> float | None:
 
 def _differences(
     attached: Rows, ours: Rows, skipped: Collection[tuple[int, str]]
-) -> Iterator[tuple[str | None, str]]:
-    """Each cell that differs, with its scenario."""
+) -> Iterator[tuple[dict[str, str], str]]:
+    """Each cell that differs, with its row."""
     if ours and attached and attached[0].keys() != ours[0].keys():
-        yield None, "its columns are not those of the new run"
+        yield {}, "its columns are not those of the new run"
         return
     theirs_by_label, ours_by_label = _by_label(attached), _by_label(ours)
     for place, (label, row) in enumerate(ours_by_label.items()):
         if (theirs := theirs_by_label.pop(label, None)) is None:
-            yield row.get("scenario"), f"{_name(row)} is in the new run, and not in the PDF"
+            yield row, f"{_name(row)} is in the new run, and not in the PDF"
             continue
         for column, cell in theirs.items():
             if cell == row.get(column) or (place, column) in skipped:
@@ -210,9 +209,9 @@ def _differences(
             tolerance = 1e-2 if column.endswith("_error") else RELATIVE_TOLERANCE
             if old is None or new is None or not math.isclose(old, new, rel_tol=tolerance):
                 said = f"{column} is {cell or 'blank'} in the PDF, and {row.get(column) or 'blank'} in the new run"
-                yield row["scenario"], f"{_name(row)}: {said}"
+                yield row, f"{_name(row)}: {said}"
     for row in theirs_by_label.values():
-        yield row.get("scenario"), f"{_name(row)} is in the PDF, and not in the new run"
+        yield row, f"{_name(row)} is in the PDF, and not in the new run"
 
 
 def _name(row: dict[str, str]) -> str:
@@ -264,30 +263,23 @@ def _summary_faults(pdf: StoredPdf, run: Run, same_bits: bool, verdict: Verdict)
     if (printed := pdf.record.summary) is None:
         yield "its record does not list its Summary"
         return
-    if printed.edition != EDITION:
-        if pdf.record.bsbc == VERSION:
-            yield "its record names a Summary that this release does not write"
-        return
-    lines = summary_of(run).lines()
-    if len(lines) != len(printed.lines):
-        yield f"its Summary has {count(len(printed.lines), 'line')}, and the new run's {len(lines):,}"
+    if printed.edition == EDITION:
+        lines = summary_of(run).lines()
+        if len(lines) != len(printed.lines):
+            yield f"its Summary has {count(len(printed.lines), 'line')}, and the new run's {len(lines):,}"
+            return
+        for line, ours in zip(printed.lines, lines, strict=True):
+            verdict.summary_numbers += len(_NUMBER.findall(line))
+            if line != ours and (same_bits or not _within_a_digit(line, ours)):
+                yield f"its Summary says “{line}”, and the new run “{ours}”"
+    elif printed.edition != corrections.EDITIONS.get(pdf.record.version):
+        yield "its record names a Summary that its release did not write"
         return
     pages = pdf.destinations()
     first = pages.get("summary", 0)
-    text, place = _legible("".join(map(pdf.page_text, range(first, pages.get("contents", first) + 1)))), 0
-    for line, ours in zip(printed.lines, lines, strict=True):
-        verdict.summary_numbers += len(_NUMBER.findall(line))
-        if line != ours and (same_bits or not _within_a_digit(line, ours)):
-            yield f"its Summary says “{line}”, and the new run “{ours}”"
-        elif (found := text.find(wanted := _legible(line), place)) < 0:
-            yield f"the Summary's pages do not show “{line}”"
-        else:
-            place = found + len(wanted)
-
-
-def _legible(text: str) -> str:
-    """The letters and signs that any font gives back from a page."""
-    return re.sub(r"[^A-Za-z0-9.,%*–−]", "", unicodedata.normalize("NFKC", text))
+    shown = map(pdf.page_text, range(first, pages.get("introduction", first) + 1))
+    text = PrintedText(shown, authors_words(run.plan))
+    yield from (f"the Summary's pages do not show “{line}”" for line in printed.lines if not text.shows(line))
 
 
 def _within_a_digit(one: str, other: str) -> bool:

@@ -6,6 +6,8 @@ from itertools import groupby
 from bsbc.compiler.checks.inheritance import check_inheritance
 from bsbc.compiler.checks.links import link
 from bsbc.compiler.checks.lint import lint
+from bsbc.compiler.checks.national_standards import check_standards
+from bsbc.compiler.checks.stand_ins import check_stand_ins
 from bsbc.compiler.decisions.advice import lower_advice
 from bsbc.compiler.decisions.author_tables import lower_tables
 from bsbc.compiler.inputs.files import Files, Opened
@@ -133,6 +135,8 @@ def _lower(compilation: Compilation, sources: Sources, overrides: dict[str, int]
     lint(sources, scope, every, requests)
     for lowered in every:
         check_inheritance(lowered, scope, problems)
+    check_stand_ins(every, settings, stock, scope.assessment, problems)
+    check_standards(every, settings, stock, scope.assessment, problems)
     timed = "rebuilding_time" in settings
     if "generation_time" in settings and not timed:
         problems.warn(
@@ -163,6 +167,12 @@ def _lower(compilation: Compilation, sources: Sources, overrides: dict[str, int]
         sources.default_stock,
         overrides,
         tuple(fit for _, fit in states),
+        {
+            (lowered.scenario.name, claim.value): claim.statement.span.line
+            for lowered in every
+            for _, claim in reversed(lowered.claims)
+            if isinstance(claim.value, p.Solve)
+        },
     )
     compilation.plan = p.with_inputs(plan, inputs)
 

@@ -63,13 +63,17 @@ class Builder:
         return s.Whole(span, int(value))
 
     def year(self, span: Span, _: list[str], token: Token) -> s.Whole:
-        if not re.fullmatch("[0-9]{4}", token.value):
-            raise fault(f"`{token.value}` is not a year", span, "write all four digits, like `2025`")
+        """A simulated stock may count its years from 1, so only the compiler can tell which years there are."""
+        if not re.fullmatch("[0-9]{1,6}", token.value):
+            hint = "write it like `2025`, and put a space after each comma in a list of years"
+            raise fault(f"`{token.value}` is not a year", span, hint)
         return s.Whole(span, int(token.value))
 
     def years(self, span: Span, _: list[str], first: s.Whole, last: s.Whole | None = None) -> s.Years:
         if last and last.value < first.value:
-            raise fault("these years run backwards", span, f"write `{last.value}..{first.value}`")
+            start, end = first.span.text, last.span.text
+            meant = f"{start}..{start[: -len(end)]}{end}" if len(end) < len(start) else f"{end}..{start}"
+            raise fault("these years run backwards", span, f"write `{meant}`")
         return s.Years(span, first.value, (last or first).value)
 
     def period(self, span: Span, _: list[str], when: s.Whole | s.Years) -> s.Period:

@@ -58,6 +58,7 @@ _STRAY = {
     "≥": "write a goal with `=`, which means `at least`: `pr_rebuild(2034) = 0.7`",
     "<": "use `=`; to bound a solved rate, write `solve GOAL max RATE`",
     ".": "a statement ends with a new line or `;`, and a number needs a digit after its point",
+    "?": "`bsbc new` leaves a `?` for what only you can say: the comment above it tells what goes there",
     "[": "use round brackets, or braces for a block",
     "\ufffd": "the file was saved in the wrong encoding; type this character again and save it as UTF-8",
 }

@@ -72,6 +72,10 @@ _OTHER_NAMES = {
 
 
 _AMOUNT = "a catch is set with `landings 68 klb`, or with `total_yield 68 klb` if it counts dead discards too"
+_LET_GO = (
+    "work out what share of each fleet's landings it saves, and write that like `closure by_age { FLEET 20% }`, "
+    "which lets those fish go and counts the ones that die"
+)
 _STAFF_WORDS = {
     "ofl": 'an OFL is a line of an advice, like `advice "Limits" { OFL limit; ABC rebuild }`',
     "abc": 'an ABC is a line of an advice, like `advice "Limits" { ABC rebuild }`',
@@ -93,15 +97,11 @@ _STAFF_WORDS = {
         'depletion is shown with `table "Status" { of NAME; show depletion }`; '
         "a target is `rebuilt 40% of unfished`, and a limit `msst 25% of unfished`"
     ),
-    "bag_limit": (
-        "bsbc has no statement for a bag limit: work out what share of the landings it leaves, "
-        "and write that like `F_landed = 0.8 * current for recreational`"
+    "bag_limit": f"bsbc has no statement for a bag limit: {_LET_GO}",
+    "trip_limit": f"bsbc has no statement for a trip limit: {_LET_GO}",
+    "season": (
+        "a closed season is `closure by_age { FLEET 20% }`, with the share of each fleet's landings that falls in it"
     ),
-    "trip_limit": (
-        "bsbc has no statement for a trip limit: work out what share of the landings it leaves, "
-        "and write that like `F_landed = 0.8 * current for commercial`"
-    ),
-    "season": "a closed season is `closure { FLEET 20% }`, with the share of each fleet's landings that falls in it",
 }
 """Words that staff use and that start no statement, each with the statement that does what it means."""
 

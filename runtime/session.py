@@ -1,6 +1,6 @@
 """Run one plan after another, projecting only the scenarios that differ from the last time."""
 
-from collections.abc import Mapping
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 from graphlib import TopologicalSorter
@@ -8,7 +8,7 @@ from graphlib import TopologicalSorter
 from bsbc.runtime import plan as p
 from bsbc.runtime.assessment.columns import in_weight_unit
 from bsbc.runtime.projection import no_action
-from bsbc.runtime.projection.adoption import adopted_scenario
+from bsbc.runtime.projection.adoption import Adoption
 from bsbc.runtime.projection.engine import Engine
 from bsbc.runtime.projection.outcome import Outcome, RebuildingTime
 from bsbc.runtime.projection.projector import Projector
@@ -69,31 +69,31 @@ class Session:
         self.ran, assessment = (), in_weight_unit(assessment, plan.stock.weight_unit)
         engine, rulebook = self._tools_for(plan, assessment, progress)
         scenarios = {scenario.name: scenario for scenario in plan.scenarios}
-        adopted = {advice: adopted_scenario(advice, plan, assessment) for advice in plan.advice}
-        unchanging = no_action.own_scenarios(plan)
-        derived = [*adopted.values(), *unchanging]
-        names = {*scenarios, *(scenario.name for scenario in derived)}
+        adoptions = [Adoption(advice, plan, assessment) for advice in plan.advice]
+        # After a closed year, `current` F is no picture of fishing as it is.
+        unchanging = {} if assessment.history.closed_current_years else no_action.own_scenarios(plan)
+        names = {*scenarios, *(own.name for own in adoptions), *(own.name for own in unchanging)}
         self._kept = {name: kept for name, kept in self._kept.items() if name in names}
         rulebook.begin(plan, set(self._kept))
-        projector = self._projector = Projector(plan, engine, rulebook, derived, self._projector)
+        projector = self._projector = Projector(plan, engine, rulebook, list(unchanging), self._projector)
         order = TopologicalSorter({name: sorted(scenario.sources()) for name, scenario in scenarios.items()})
         for done, name in enumerate(order.static_order()):
             engine.checkpoint = partial(progress, "Projecting", done, len(scenarios))
             try:
-                self._settle(projector, scenarios[name])
+                self._settle(projector, scenarios[name], partial(projector.run, scenarios[name]))
             except DataError as error:
                 raise DataError(f"in scenario `{name}`, {error.message}", error.hint) from error
-        for advice, scenario in adopted.items():
-            self._settle(projector, scenario, projector.outcomes[advice.source].solved)
+        for adoption in adoptions:
+            source = projector.outcomes[adoption.advice.source]
+            work = partial(adoption.run, source, partial(projector.run, solved=source.solved))
+            self._settle(projector, adoption.scenario(source, {}), work, source.solved)
         for scenario, lead in unchanging.items():
-            solved = projector.outcomes[lead.name].solved
-            self._settle(projector, scenario, {solve: solved[solve] for solve in scenario.solves()})
+            solved = {solve: projector.outcomes[lead.name].solved[solve] for solve in scenario.solves()}
+            self._settle(projector, scenario, partial(projector.run, scenario, solved), solved)
         rebuilding = self._rebuilding(projector)
         progress("Projecting", len(scenarios), len(scenarios))
         outcomes = projector.outcomes
-        tables = tuple(
-            AdviceTable(advice, plan.stock, outcomes, outcomes[own.name]) for advice, own in adopted.items()
-        )
+        tables = tuple(AdviceTable(adoption, outcomes) for adoption in adoptions)
         projected = tuple(outcomes[name] for name in scenarios)
         states = run_states(plan, assessment, p.inputs_of(plan).states, outcomes)
         today = no_action.memos_own(plan)
@@ -118,8 +118,9 @@ class Session:
         return self._tools
 
     def _settle(
-        self, projector: Projector, scenario: p.Scenario, solved: Mapping[p.Solve, float] | None = None
+        self, projector: Projector, scenario: p.Scenario, work: Callable[[], Outcome], solved: object = None
     ) -> None:
+        """Do the `work` that projects a scenario, unless its outcome has been kept."""
         plan, name = projector.plan, scenario.name
         used = {rule.regulations.release_mortality for rule in scenario.years}
         meaning = (
@@ -132,10 +133,13 @@ class Session:
         if kept and kept.meaning != meaning:
             kept = None
         if kept and extras <= kept.extras:
-            projector.outcomes[name] = replace(kept.outcome, scenario=scenario)
+            prose = {field: getattr(scenario, field) for field in _SCENARIO_PROSE}
+            projector.outcomes[name] = replace(
+                kept.outcome, scenario=kept.outcome.scenario.model_copy(update=prose)
+            )
             return
         self._kept.pop(name, None)
-        outcome = projector.run(scenario, None if solved is None else dict(solved))
+        outcome = work()
         self._kept[name] = _Kept(meaning, kept.edition if kept else object(), extras, outcome)
         if name not in no_action.OWN_NAMES:
             self.ran += (name,)

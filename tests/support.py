@@ -12,6 +12,8 @@ from typer.testing import CliRunner
 
 import bsbc
 from bsbc.cli.commands import app
+from bsbc.compiler.compile import compile_request
+from bsbc.compiler.inputs.files import Disk
 from bsbc.reports.formats.pdf import choose_engine
 from bsbc.runtime.support.errors import DataError
 
@@ -92,3 +94,17 @@ def errors(text, path="memo.bsb"):
     with pytest.raises(bsbc.BsbcError) as caught:
         bsbc.compile_text(text, path=path)
     return str(caught.value)
+
+
+def fault_file(name):
+    """The statement that names a file of the known faults, or of the corpus of BAM fits."""
+    [path] = [*(SHARED / "faults").glob(f"{name}.*"), *(SHARED / "bam-corpus").glob(f"{name}.*")]
+    return f'assessment "{path.as_posix()}"\n'
+
+
+def slips(text, path="memo.bsb"):
+    """The warnings that `check` gives, by their line."""
+    disk = Disk()
+    compilation = compile_request(disk.root(Path(path), text), disk)
+    assert compilation.plan, str(bsbc.BsbcError(*compilation.diagnostics))
+    return {found.line: f"{found.message}; {found.hint}" for found in compilation.diagnostics}

@@ -191,6 +191,15 @@ def _self_check(assessment: Assessment) -> None:
     rows = [
         [c.name, f"{c.stated:.7g}", f"{c.recomputed:.7g}", f"{c.tolerance:.2g}"]
         for c in assessment.provenance.checks
+        if not c.ends_a_search
+    ]
+    unsolved = [
+        wrapped(
+            f"The file's {c.name} of {exact(c.stated)} is the end of its grid of F, and no solution.",
+            "warning: ",
+        )
+        for c in assessment.provenance.checks
+        if c.ends_a_search
     ]
     say(
         "Self-check passed: the file's own figures are reproduced."
@@ -198,6 +207,7 @@ def _self_check(assessment: Assessment) -> None:
         else "Self-check passed with a caution: the file's forecast is reproduced, but its benchmarks differ.",
         *filter(None, [description_of(assessment.provenance).checked]),
         table([["", "File", "Recomputed", "Allowed"], *rows], 1, "  "),
+        *unsolved,
         "",
     )
 

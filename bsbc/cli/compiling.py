@@ -3,7 +3,7 @@
 import gc
 from pathlib import Path
 
-from bsbc.api import assessment_of, rendered
+from bsbc.api import assessment_of, outdated, rendered
 from bsbc.cli.answer import screen
 from bsbc.cli.console import complain, progress_bar, say
 from bsbc.compiler.compile import compile_request
@@ -45,7 +45,7 @@ def compile_memo(
                 no_engine, formats = error, [kind for kind in formats if kind != "pdf"]
         gc.disable()  # What is made from here on is needed until the command ends.
         files, complaints = rendered(results, formats, folder, memo.stem, engine, csv_bom)
-        write_files(files)
+        write_files(files, removed := outdated(results, formats, folder, memo.stem))
     if complaints:
         from bsbc.reports.formats.pdf import hint_for
 
@@ -63,6 +63,8 @@ def compile_memo(
         written.append(f"Wrote {join(files) if is_verbose else _in_short(list(files), memo.stem)}.")
     elif not no_engine:
         written.append("No file was written: add --pdf, --html, --docx, --csv, --xlsx or --json.")
+    if removed:
+        written.append(f"Removed {join(removed)}, as this run has no such table.")
     say(*screen(run_of(results), written, is_verbose))
     if no_engine:
         raise no_engine

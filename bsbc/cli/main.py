@@ -1,5 +1,6 @@
 """The process around a command: encodings, Ctrl-C, and the last line of defence against a traceback."""
 
+import errno
 import gc
 import os
 import signal
@@ -9,12 +10,20 @@ from contextlib import suppress
 from typing import NoReturn
 
 _INTERRUPTED = 130
+_NO_ROOM = (errno.ENOSPC, errno.EFBIG, errno.EDQUOT)
 _IMPORTED_OBJECTS, _BETWEEN_COLLECTIONS = 300_000, 200_000
 
 
 def main() -> NoReturn:
     # NumPy's linear algebra is never used, and its idle threads would spin on the cores that we need.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if not (threads := os.environ.get("NUMBA_NUM_THREADS", "1").strip()).isdecimal() or int(threads) < 1:
+        print(
+            f"error: NUMBA_NUM_THREADS is `{threads}`, and must be a whole number from 1 up\n"
+            "  hint: set it to the number of cores to use, or unset it to use them all",
+            file=sys.stderr,
+        )
+        sys.exit(_trouble())
     if sys.argv[1:2] == ["lsp"]:
         sys.exit(_run())
     # A command is short-lived, and most of its objects are the libraries that it imports.
@@ -40,8 +49,10 @@ def main() -> NoReturn:
     code = status[0] if status else 1
     try:
         sys.stdout.flush()
-    except OSError:  # A closed pipe or a full disk took the summary, so the command did not finish.
-        code = code or 1
+    except OSError as error:  # A closed pipe or a full disk took the summary, so the command did not finish.
+        if not code:
+            _complain_of_output(error)
+        code = code or _trouble()
     with suppress(OSError):
         sys.stderr.flush()
     os._exit(code)  # Tearing down the libraries would take a fifth of a short run.
@@ -65,8 +76,22 @@ def _terminated(number: int, _: object) -> None:
     signal.raise_signal(number)
 
 
+def _trouble() -> int:
+    """The exit code of a failure. For `diff`, 1 only means that the memos differ."""
+    return 2 if sys.argv[1:2] == ["diff"] else 1
+
+
+def _complain_of_output(error: OSError) -> None:
+    if error.errno in _NO_ROOM:
+        with suppress(OSError):
+            print(
+                f"error: the output could not be written: {error.strerror}\n"
+                "  hint: free some space, or send it somewhere else",
+                file=sys.stderr,
+            )
+
+
 def _run() -> int:
-    trouble = 2 if sys.argv[1:2] == ["diff"] else 1
     try:
         from bsbc.cli.commands import app
         from bsbc.cli.console import tolerate_any_encoding
@@ -81,6 +106,9 @@ def _run() -> int:
             file=sys.stderr,
         )
     except Exception as error:
+        if isinstance(error, OSError) and error.errno in _NO_ROOM:
+            _complain_of_output(error)
+            return _trouble()
         if os.environ.get("BSBC_DEBUG"):
             sys.excepthook(type(error), error, error.__traceback__)
         print(
@@ -90,4 +118,4 @@ def _run() -> int:
         )
     else:
         return 0
-    return trouble
+    return _trouble()

@@ -1,9 +1,7 @@
 """The starter memo of each council, with a stock's own years, fleets and catches filled in."""
 
-import re
-
+from bsbc.cli.starter_sectors import sectors_and_shares
 from bsbc.runtime import plan as p
-from bsbc.runtime.fishery.parts import fishing_fleets, why_inseparable
 from bsbc.runtime.stock.assessment import Assessment
 from bsbc.runtime.stock.layout import KG_PER_UNIT, Catch
 from bsbc.runtime.support.formatting import exact
@@ -155,7 +153,6 @@ _NO_RISK = """
 # This file gives no uncertainty of its own. Change this to the committee's sigma, or give the ensemble instead.
 uncertainty sigma 0.5
 """
-_RECREATIONAL = re.compile(r"(?i:.*(rec|sport|charter|headboat|mrip|mrfss|private).*)|r[A-Z].*|HB|hb")
 
 
 def recipe(council: str, opening: str, stock: p.Stock, assessment: Assessment) -> str:
@@ -180,9 +177,13 @@ def recipe(council: str, opening: str, stock: p.Stock, assessment: Assessment) -
         interim=OWN_FORECAST if forecast and len(forecast.years) >= 3 else "its current F.",
         discards=f"\n{held}discards proportional\n" if assessment.has_discards else "",
         benchmark=stock.benchmark,
-        **_sectors(stock, assessment),
+        **sectors_and_shares(stock, assessment)._asdict(),
     )
     return f"{OPENING.format(whose=whose)}\n{opening}\n{uncertainty_needed(stock, assessment)}\n{body}"
+
+
+def names_its_benchmark(council: str) -> bool:
+    return "\nbenchmark " in COUNCILS[council][1]
 
 
 def uncertainty_needed(stock: p.Stock, assessment: Assessment) -> str:
@@ -195,41 +196,3 @@ def _recent(assessment: Assessment, catches: tuple[Catch, ...], unit: str) -> st
     mean = sum(float(own[0, -3:].mean()) for own in series if own is not None)
     amount = mean * KG_PER_UNIT[assessment.weight_unit] / KG_PER_UNIT[unit]
     return f"{exact(float(f'{amount:.3g}') if amount > 0 else 1)} {unit}"
-
-
-def _sectors(stock: p.Stock, assessment: Assessment) -> dict[str, str]:
-    """The stock's own sectors, or else a guess from its fleets' names, with their shares of today's landings F."""
-    fleets, landing = fishing_fleets(assessment), assessment.fishing.shares_of_F("landings")
-    groups, written = {sector.name: sector.fleets for sector in stock.sectors or ()}, ""
-    if not groups:
-        recreational = tuple(filter(_RECREATIONAL.fullmatch, fleets))
-        groups = {
-            "commercial": tuple(f for f in fleets if f not in recreational),
-            "recreational": recreational,
-        }
-        written = "\n# These are guessed from the fleets' names, so check them.\n"
-        written += "".join(f"sector {name} = {', '.join(own)}\n" for name, own in groups.items())
-    shares = {
-        name: round(100 * sum(float(landing[f][0]) for f in own if f in landing))
-        for name, own in groups.items()
-    }
-    covered = sorted(fleet for own in groups.values() for fleet in own if fleet in landing)
-    if (
-        len(shares) < 2
-        or 0 in shares.values()
-        or covered != sorted(landing)
-        or why_inseparable(assessment, [*groups.values()])
-    ):
-        about = (
-            "\n# To divide the ACL, define each `sector`, and add a line like `shares trawl 40%, sport 60%`."
-        )
-        return {"sectors": "", "about_shares": about, "shares": "  ACT = 85% * ACL\n"}
-    last = list(shares)[-1]
-    shares[last] += 100 - sum(shares.values())
-    listed = ", ".join(f"{name} {share}%" for name, share in shares.items())
-    about = " Change the shares to its allocation: these are today's shares of landings F."
-    return {
-        "sectors": written,
-        "about_shares": about,
-        "shares": f"  shares {listed}\n  ACT = 85% * ACL for {last}\n",
-    }

@@ -4,12 +4,13 @@ import os
 from pathlib import Path
 
 from bsbc.cli.console import progress_bar, say
-from bsbc.cli.recipes import COUNCILS, OPENING, OWN_FORECAST, recipe, uncertainty_needed
+from bsbc.cli.recipes import COUNCILS, OPENING, OWN_FORECAST, names_its_benchmark, recipe, uncertainty_needed
 from bsbc.compiler.compile import compile_request
 from bsbc.compiler.inputs import bundled
 from bsbc.compiler.inputs.files import Disk
 from bsbc.compiler.statements.scope import Scope
 from bsbc.grammar.diagnostics import did_you_mean
+from bsbc.runtime.fishery.benchmarks import benchmark_of_msst
 from bsbc.runtime.plan.model import Stock
 from bsbc.runtime.support.errors import DataError
 from bsbc.runtime.support.formatting import join
@@ -84,14 +85,24 @@ def new_memo(folder: Path, stock: str, ensemble: Path | None, council: str | Non
     species, named = plan.stock.species.replace('"', ""), _statement(stock, ensemble, folder)
     if not species:
         named += '\n# The file does not name its stock, so change this and the title.\nspecies "the stock"'
+    conventions, assessment = plan.stock, definitions.scope.assessment
+    if "benchmark" not in compilation.settings and not (council and names_its_benchmark(council)):
+        proxy = benchmark_of_msst(assessment)
+        if proxy and proxy != conventions.benchmark:
+            named += f"\n# The file's own overfished threshold (MSST) rests on this.\nbenchmark {proxy}"
+            conventions = conventions.model_copy(update={"benchmark": proxy})
     if council:
         opening = f'title "Catch limits for {species or "the stock"}"\n{named}'
-        text = recipe(council, opening, plan.stock, definitions.scope.assessment)
+        text = recipe(council, opening, conventions, assessment)
     else:
-        text = _general(species or "the stock", named, plan.stock, definitions.scope)
+        text = _general(species or "the stock", named, conventions, definitions.scope)
     write_files({target: text.encode()})
     name = f'"{target}"' if " " in str(target) else target
-    say(f"Wrote {target}. Next:", f"  bsbc compile {name} --pdf")
+    asks = any("?" in line.partition("#")[0].partition('"')[0] for line in text.splitlines())
+    say(
+        f"Wrote {target}. {'Fill in each `?` in it, and then' if asks else 'Next'}:",
+        f"  bsbc compile {name} --pdf",
+    )
 
 
 def _general(species: str, named: str, stock: Stock, scope: Scope) -> str:

@@ -2,7 +2,7 @@
 
 from bsbc.compiler.inputs.sources import Problems
 from bsbc.compiler.schedule.scenarios import Lowered
-from bsbc.compiler.schedule.timeline import kind_of
+from bsbc.compiler.schedule.timeline import is_management, kind_of
 from bsbc.compiler.statements.claims import Claim
 from bsbc.compiler.statements.scope import Scope
 from bsbc.runtime import plan as p
@@ -16,6 +16,7 @@ def check_inheritance(lowered: Lowered, scope: Scope, problems: Problems) -> Non
     _discards_left_behind(lowered, scope, problems)
     _interim_displaced(lowered, problems)
     _amount_ramped(lowered, problems)
+    _management_put_off(lowered, problems)
 
 
 def _text(claim: Claim) -> str:
@@ -94,3 +95,35 @@ def _amount_ramped(lowered: Lowered, problems: Problems) -> None:
             "add `ramp off` for those years to take the whole amount, or repeat the ramp here if it is meant",
             (ramp.statement.span, "this cuts it"),
         )
+
+
+def _management_put_off(lowered: Lowered, problems: Problems) -> None:
+    """With no `management from`, any statement's period dates every rule that has none."""
+    scenario = lowered.scenario
+    idle = [rule.year for rule in scenario.interim if not lowered.holders("landings", rule.year)]
+    if lowered.management_level is not None or not idle:
+        return
+    claims = [claim for _, claim in lowered.claims if is_management(claim.statement)]
+    dating = [
+        c for c in claims if c.statement.period and c.statement.period.first == scenario.management_from
+    ]
+    held = {
+        claim
+        for slot, years in lowered.timeline.items()
+        if kind_of(slot) == "landings"
+        for claim in years.values()
+    }
+    for rule in (claim for claim in claims if claim in held and claim.statement.period is None):
+        # A new size limit and the rate or the solve that goes with it are one measure, and start together.
+        with_a_limit = any(claim.statement.keyword == "size_limit" for claim in dating)
+        if with_a_limit and not isinstance(rule.value, p.Quota):
+            continue
+        problems.warn(
+            f"this period starts management in {scenario.management_from}, so {_text(rule)} waits until then too, "
+            f"and the stock is fished at `current` F in {year_runs(idle)}",
+            dating[0].statement.span,
+            f"say when management starts: `management from {scenario.years[0].year}`, "
+            f"or `management from {scenario.management_from}` if that is meant",
+            (rule.statement.span, "this has no period"),
+        )
+        return

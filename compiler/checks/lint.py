@@ -36,6 +36,7 @@ def lint(sources: Sources, scope: Scope, scenarios: list[Lowered], requests: dic
             _check_fishing(statement, sources, scope)
     _check_amounts(scenarios, sources, scope)
     _check_series(scenarios, sources)
+    _check_growing_sigmas(scenarios, sources, scope)
     _check_mortalities(scenarios, sources, scope)
     seen: dict[object, Lowered] = {}
     said: set[tuple[str, str]] = set()
@@ -152,6 +153,19 @@ def _check_series(scenarios: list[Lowered], sources: Sources) -> None:
         if 0 < years < amounts:
             message = f"this series has {amounts} amounts and holds for {count(years, 'year')}, so its end is not used"
             sources.problems.warn(message, span, "check its period and its amounts, or add `through`")
+
+
+def _check_growing_sigmas(scenarios: list[Lowered], sources: Sources, scope: Scope) -> None:
+    """Sigma grows with the age of the assessment, so its year is near the assessment's last."""
+    last = scope.layout.terminal_year
+    for claim in dict.fromkeys(claim for lowered in scenarios for _, claim in lowered.claims):
+        year = claim.value.growth_from if isinstance(claim.value, p.Pstar) else None
+        if year is not None and not last - 2 <= year <= last + 5:
+            sources.problems.warn(
+                f"sigma grows from {year} here, and the assessment ends in {last}",
+                claim.statement.span,
+                f"give the year after the assessment was made, which is usually {last + 2}",
+            )
 
 
 def _check_mortalities(scenarios: list[Lowered], sources: Sources, scope: Scope) -> None:

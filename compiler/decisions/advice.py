@@ -10,7 +10,7 @@ from bsbc.compiler.statements.shares import limit_shares
 from bsbc.grammar import syntax as s
 from bsbc.grammar.diagnostics import did_you_mean, fault
 from bsbc.runtime import plan as p
-from bsbc.runtime.support.formatting import join
+from bsbc.runtime.support.formatting import join, year_runs
 
 
 def lower_advice(
@@ -51,6 +51,7 @@ def _check_abc_is_meant(statement: s.Advice, lowering: Lowering) -> None:
 def _advice(statement: s.Advice, used: list[Lowered], lowering: Lowering, stock: p.Stock) -> p.Advice:
     names = {role.role: own.scenario.name for role, own in zip(statement.roles, used, strict=True)}
     years = covered_years(statement, used, max(own.scenario.management_from for own in used), lowering)
+    _check_years_are_managed(statement, years, used, lowering)
     if "ACL" not in names and statement.acl is None:
         for part in filter(None, (statement.shares, *statement.targets)):
             what = "`shares` divides" if part is statement.shares else "an ACT is a share of"
@@ -73,6 +74,23 @@ def _advice(statement: s.Advice, used: list[Lowered], lowering: Lowering, stock:
         shares=shares,
         targets=tuple(sorted(targets, key=lambda target: target.sector or "")),
     )
+
+
+def _check_years_are_managed(
+    statement: s.Advice, years: p.Years, used: list[Lowered], lowering: Lowering
+) -> None:
+    """An interim year's catch is assumed, and no rule of the scenario has set it."""
+    latest = max(used, key=lambda own: own.scenario.management_from)
+    start, management = latest.scenario.management_from, latest.settings.get("management")
+    if statement.period and years[0] < start:
+        early = year_runs(range(years[0], min(years[1] + 1, start)))
+        lowering.sources.problems.warn(
+            f"`{latest.scenario.name}` starts management in {start}, so what this advice prints as a limit for "
+            f"{early} is only the interim's catch",
+            statement.period.span,
+            "start the advice with management, or start management sooner",
+            *([(management.span, "management starts here")] if management else []),
+        )
 
 
 def _share(written: s.ShareOfLimit) -> float:

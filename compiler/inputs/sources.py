@@ -166,5 +166,8 @@ def nearest_of_each(ranked: Iterable[tuple[int, S]], key: Callable[[S], K], prob
             if isinstance(statement, s.Definition):
                 what = f"`{statement.name.text}` is defined twice"
             hint = "keep one of them; the order of statements never decides"
+            if isinstance(statement, s.Advice | s.Table):
+                what = f"another `{statement.keyword}` has this title"
+                hint = "give each a title of its own, or remove one"
             problems.error(what, statement.span, hint, (first.span, "it is also here"))
     return chosen

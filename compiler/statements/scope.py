@@ -122,7 +122,13 @@ class Scope:
     def projected(self, year: int, span: Span) -> int:
         if year < self.first_year:
             message = f"{year} is not a projection year: the assessment runs through {self.first_year - 1}"
-            raise fault(message, span, f"choose {self.first_year} or later")
+            is_short = len(str(year)) < len(str(self.first_year))
+            hint = (
+                f"write all its digits, like `{self.first_year}`"
+                if is_short
+                else f"choose {self.first_year} or later"
+            )
+            raise fault(message, span, hint)
         if year > self.last_year:
             message = f"{year} is more than {MAX_YEARS} years after the assessment, the limit"
             raise fault(message, span, f"choose a year from {self.first_year} to {self.last_year}")

@@ -90,12 +90,12 @@ def limit_shares(statement: s.LimitShares, definitions: Definitions, counted: st
     scope.need_parts([sector.fleets for sector in sectors], statement.span, purpose)
     stock = scope.assessment
     catching = stock.fishing.active("landings") if counted == "landings" else fishing_fleets(stock)
-    needed = [fleet for fleet in catching if fleet not in scope.layout.unshared_fleets]
+    # What no quota can set comes off the top, unless the memo charges it to a sector.
+    needed = [fleet for fleet in catching if fleet not in scope.layout.apart_fleets]
     if outside := [fleet for fleet in needed if not any(fleet in sector.fleets for sector in sectors)]:
         message = f"the ACL counts the catch of {join(outside)}, which these shares leave out"
         raise fault(message, statement.span, _how_to_cover(outside, sectors, definitions))
-    driven = set(needed) - set(scope.layout.fixed_fleets)
-    if idle := [sector.name for sector in sectors if not set(sector.fleets) & driven]:
+    if idle := [sector.name for sector in sectors if not set(sector.fleets) & set(needed)]:
         message = f"{join(idle)} has no catch that a quota can set, so it cannot take a share of the ACL"
-        raise fault(message, statement.span, "put its fleets in another sector, or leave it out")
+        raise fault(message, statement.span, "leave it out: any catch of its own then comes off the top")
     return sectors

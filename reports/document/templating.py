@@ -59,7 +59,9 @@ class _Typography(Extension):
     def filter_stream(self, stream: TokenStream) -> Iterator[Token]:
         for token in stream:
             if token.type == "data" and (stream.name or "").endswith(".html"):
-                text = re.sub(r" ([=×±]) ", "\xa0\\1\xa0", re.sub(r"(?<=\w)'", "’", token.value))
+                # An apostrophe within a tag is syntax.
+                text = re.sub(r"(<\w[^<>]*)|(?<=\w)'", lambda found: found[1] or "’", token.value)
+                text = re.sub(r" ([=×±]) ", "\xa0\\1\xa0", text)
                 token = Token(token.lineno, token.type, text)
             yield token
 

@@ -16,7 +16,7 @@ from bsbc.runtime.stock.layout import Frozen
 from bsbc.runtime.support.storage import unique_name
 from bsbc.version import VERSION
 
-RECORD_VERSION = 3
+RECORD_VERSION = 4
 RECORD_NAME = "bsbc-record.json"
 
 

@@ -75,7 +75,7 @@ class LimitTables:
         lines = [
             (table, year, sector)
             for table, year in self.lines
-            for sector in (None, *limited_sectors(table, table.adopted_role))
+            for sector in (None, *(limited_sectors(table, "ACL") if table.advice.has_acl else ()))
         ]
         columns = [Column("", "Year", [str(year) for _, year, _ in lines])]
         if len(self.tables) > 1:
@@ -92,11 +92,13 @@ class LimitTables:
                 cells = [
                     number(t.catch(role, year, quantity, sector.fleets if sector else ()))
                     if role in t.roles
+                    and (role == "ACL" or not sector)  # An OFL and an ABC are the whole stock's.
                     else BLANK
                     for t, year, sector in lines
                 ]
                 if set(cells) != {BLANK}:
-                    name = "Landed" if quantity.startswith("landings") else "Dead discards"
+                    landed = "Caught" if self.run.assessment.hides_discards else "Landed"
+                    name = landed if quantity.startswith("landings") else "Dead discards"
                     columns.append(Column(role, name, cells, number.unit))
         notes = [f"“{literal(table.advice.title)}”: {self._sources(table)}" for table in self.tables[:12]]
         title = f"The parts of each limit, {narration.years(self.tables[0].advice.years)}."
@@ -136,7 +138,12 @@ class LimitTables:
                     else BLANK
                     for table, year in self.lines
                 ]
-                yield Column(f"{role} by sector", sector.name, cells, number.unit)
+                yield Column(
+                    "Quota by sector" if role == "ABC" else f"{role} by sector",
+                    sector.name,
+                    cells,
+                    number.unit,
+                )
 
     def _has_nominal_ofl(self, table: AdviceTable) -> bool:
         findings = (finding for finding in self.run.findings if finding.topic == "OFL not at the benchmark")

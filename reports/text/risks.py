@@ -87,7 +87,7 @@ def why_no_overfishing(outcome: Outcome, years: Sequence[YearSummary]) -> list[s
     ]
     if outcome.benchmarks.stock.uncertainty:
         return [
-            "A rule that is set from the benchmark bends to each replicate’s stock, so it has no probability of "
+            "With one fit, a rate is the same in every replicate and so is its limit, so it has no probability of "
             "overfishing. An `advice` block gives that of fixing its catch."
         ]
     return [

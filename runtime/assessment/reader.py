@@ -34,8 +34,6 @@ class Description(NamedTuple):
     """What the file says of itself."""
     checked: str = ""
     """What the self-check covered besides the figures that it shows."""
-    searches_a_grid: bool = False
-    """Whether the model looks for its benchmarks on a grid of F, whose top it gives where there is no solution."""
 
 
 @dataclass(frozen=True)

@@ -123,6 +123,21 @@ def has_threshold(assessment: Assessment, stock: Stock) -> bool:
     )
 
 
+def benchmark_of_msst(assessment: Assessment) -> str | None:
+    """The benchmark of whose SSB the file's own MSST is a usual share: a half, three quarters or 1 - M."""
+    if assessment.stated_msst is None or not assessment.stated_msst[0] > 0:
+        return None
+    model, M = Equilibrium(assessment), assessment.biology.constant_M
+    shares = [0.5, 0.75, *([] if M is None else [1 - M[0]])]
+    stated = {check.name.split()[0]: check.stated for check in assessment.provenance.checks}
+    for name in ("Fmsy", "F30", "F40", "F35", "F45", "F50", "F25", "F20"):
+        F = np.full(assessment.fit_count, stated[name]) if name in stated else None
+        ssb = model.at(model.F_at_spr(int(name[1:]) / 100, 10) if F is None else F).ssb[0]
+        if any(abs(share * ssb / assessment.stated_msst[0] - 1) < 0.003 for share in shares):
+            return name
+    return None
+
+
 class PstarMultiplier(NamedTuple):
     multiplier: float
     standard_error: float

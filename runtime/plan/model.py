@@ -295,6 +295,8 @@ class Inputs:
     """`replicates` and `seed`, where the caller set them over the memo's own."""
     states: tuple[Assessment, ...] = field(default=(), compare=False)
     """The fit behind each of the stock's states of nature."""
+    lines: dict[tuple[str, Solve], int] = field(default_factory=dict, compare=False)
+    """The line of each scenario's solves, for a warning that only the run can give."""
 
 
 class Plan(Frozen):

@@ -100,7 +100,7 @@ class Quota(Frozen):
     multiple: Amount = 1.0
     """What multiplies a mean, or another scenario's catch."""
     of_whole: bool = False
-    """Whether it reads the other scenario's whole catch, and not that of the fleets which it is for."""
+    """No plan has ever had this true. It stays because stored plans and the JSON output hold it."""
 
 
 class Proportional(Frozen):

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 from bsbc.runtime import plan as p
 from bsbc.runtime.fishery.parts import fleets_apart
+from bsbc.runtime.projection.adoption import Adoption
 from bsbc.runtime.projection.steps import Flow
 from bsbc.runtime.stock.assessment import Assessment
 from bsbc.runtime.stock.layout import CATCHES
@@ -21,13 +22,15 @@ class Needs:
     """The probabilities whose replicates another scenario's solve may need."""
     advised_years: set[int] = field(default_factory=set)
     """The years that an advice prints, or rests on through another scenario."""
+    groups: dict[p.Fleets, None] = field(default_factory=dict)
+    """The groups of fleets whose catches an advice gives, which need not be the stock's sectors."""
     own_ofl: bool = False
     unramped: bool = False
 
     def listed(self) -> frozenset[object]:
         flags = (name for name in ("own_ofl", "unramped") if getattr(self, name))
         copied = (("rates", year) for year in self.rates_in)
-        return frozenset((*copied, *self.flows, *self.goals, *self.advised_years, *flags))
+        return frozenset((*copied, *self.flows, *self.groups, *self.goals, *self.advised_years, *flags))
 
 
 def needs_of(plan: p.Plan, derived: Sequence[p.Scenario], assessment: Assessment) -> dict[str, Needs]:
@@ -38,13 +41,22 @@ def needs_of(plan: p.Plan, derived: Sequence[p.Scenario], assessment: Assessment
             needs[name].rates_in.add(year)
         for entry in (entry for rule in scenario.years for entry in rule.landings_rules):
             if isinstance(quota := entry.rule, p.Quota) and quota.scenario:
-                fleets = () if quota.of_whole else entry.fleets
-                needs[quota.scenario].flows[Flow(quota.catch, "weight", fleets)] = None
+                needs[quota.scenario].flows[Flow(quota.catch, "weight", entry.fleets)] = None
     for scenario in plan.scenarios:
         for solve in scenario.solves():
             for source in scenario.sources():
                 needs[source].goals.update((solve.goal, year) for year in solve.goal_years)
     for advice in plan.advice:
+        adoption = Adoption(advice, plan, assessment)
+        for year in adoption.years:
+            groups = dict.fromkeys(group.fleets for group in adoption.groups(year))
+            for fleets in groups if groups and not advice.shares else [()]:
+                needs[advice.source].flows[Flow(plan.stock.limits_count, "weight", fleets)] = None
+            if adoption.without_quota(year):
+                needs[advice.source].rates_in.add(year)
+            if groups:
+                rest = adoption.outside_groups(year), adoption.uncontrolled(year)
+                needs[adoption.name].groups |= groups | dict.fromkeys(rest)
         needs[advice.abc_source].own_ofl |= advice.ofl is None
         needs[advice.abc_source].unramped |= advice.abc is None
         for name in advice.scenarios:

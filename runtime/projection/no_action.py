@@ -1,6 +1,7 @@
 """The scenario that options are compared with: fishing goes on as it is."""
 
 from bsbc.runtime import plan as p
+from bsbc.runtime.stock.history import USUAL_CURRENT_YEARS
 
 NO_ACTION = "(no action)"
 """The name of bsbc's own, which is run where the memo has none. It is in the Summary, and in no table of results."""
@@ -10,20 +11,28 @@ OWN_NAMES = NO_ACTION, NO_ACTION_AT_GOAL
 
 
 def memos_own(plan: p.Plan) -> p.Scenario | None:
-    """The first scenario at today's F or today's catch, with no new regulation."""
-    in_force = {limit.amount for limit in plan.stock.limits_in_force if limit.sector is None}
+    """The first scenario at today's F, today's catch or the limit in force, with no new regulation."""
+    stock, terminal_year = plan.stock, plan.scenarios[0].years[0].year - 1
 
-    def is_today(rule: p.Setting) -> bool:
-        if isinstance(rule, p.Quota):
-            is_limit = rule.kind in ("weight", "number") and rule.amount in in_force
-            return is_limit or (rule.kind == "mean" and rule.multiple == 1)
-        return rule in (p.Rate(kind="current"), p.Proportional(), 1.0)
+    def is_today(entry: p.LandingsFor | p.DiscardsFor) -> bool:
+        rule = entry.rule
+        if not isinstance(rule, p.Quota):
+            return rule in (p.Rate(kind="current"), p.Proportional())
+        if rule.kind == "mean" and rule.years:
+            first, last = rule.years
+            return rule.multiple == 1 and last == terminal_year and last - first < USUAL_CURRENT_YEARS
+        return rule.catch == stock.limits_count and any(
+            (rule.kind, rule.amount) == ("number" if limit.in_fish else "weight", limit.amount)
+            and (limit.sector.name if limit.sector else None) == entry.name
+            for limit in stock.limits_in_force
+        )
 
     def is_unchanged(scenario: p.Scenario) -> bool:
         return bool(scenario.managed) and all(
-            all(map(is_today, rule.settings))
+            all(map(is_today, rule.fishing_rules))
             and rule.regulations == _regulations_before(scenario)
-            and not (rule.ramp or rule.split)
+            and rule.reallocation == 1
+            and not (rule.ramp or rule.split or rule.has_overage)
             for rule in scenario.managed
         )
 

@@ -79,7 +79,8 @@ class Projector:
             scenario, interim.summaries + managed.summaries, choices.benchmarks, solved, sectors
         )
         for request, found in solutions.items():
-            reached = max(outcome.in_year(year).probabilities[request.goal] for year in request.goal_years)
+            judged = (outcome.in_year(year).probabilities for year in request.goal_years)
+            reached = max((own[request.goal] for own in judged if request.goal in own), default=None)
             outcome.solutions.append(
                 SolvedValue(
                     request,
@@ -139,7 +140,8 @@ class Projector:
 
     def _wanted(self, scenario: p.Scenario, rules: Sequence[p.YearRule], choices: Choices) -> Wanted:
         needs = self.needs[scenario.name]
-        sectors = tuple(group.fleets for group in self._sectors(scenario))
+        reported = (group.fleets for group in self._sectors(scenario))
+        sectors = tuple(filter(None, dict.fromkeys([*reported, *needs.groups])))
         if scenario.name in OWN_NAMES and rules and rules[0].year >= scenario.management_from:
             sectors = ()  # Only its whole catch is shown.
         charged = [

@@ -208,7 +208,10 @@ class Rulebook:
         )
         spared = rule.ramp is not None and fleet in rule.ramp.spared
         from_benchmark = by_benchmark, discards_by_benchmark
-        group = FleetGroup(fleets, F_landed, F_discard, error, cap, from_benchmark, spared=spared)
+        from_catch = self._rests_on_a_catch(landings, F_landed, fleet, rule.year) or (
+            F_discard is not None and self._rests_on_a_catch(discards, F_discard, fleet, rule.year)
+        )
+        group = FleetGroup(fleets, F_landed, F_discard, error, cap, from_benchmark, from_catch, spared=spared)
         if not self._layout.is_linked:
             return group
         copied = isinstance(landings.rule, p.Copied) and self._copied(landings.rule, rule.year, fleet)
@@ -217,6 +220,16 @@ class Rulebook:
             at_forecast=copied.at_forecast if copied else getattr(landings.rule, "kind", "") == "forecast",
             full_F=(self._by_areas(landings.rule, fleet), self._by_areas(discards.rule, fleet)),
         )
+
+    def _rests_on_a_catch(self, entry: Entry, F: Value, fleet: str, year: int) -> bool:
+        """Whether a rule is an amount, or a rate that past catches gave, so that a larger stock has a lower F."""
+        if isinstance(entry.rule, p.Copied):
+            return self._copied(entry.rule, year, fleet).from_catch
+        if isinstance(entry.rule, p.Quota) and entry.rule.kind in ("weight", "number"):
+            return entry.rule.amount > 0
+        if p.catch_of(entry.rule):
+            return not p.uses_benchmark(entry.rule)
+        return isinstance(entry.rule, p.Rate) and isinstance(F, ByReplicate) and bool(F.values.any())
 
     def _by_areas(self, rule: object, fleet: str) -> float | None:
         """A rate that is given as a number, where that is weighted over the areas by each replicate's own fish."""
@@ -233,6 +246,8 @@ class Rulebook:
         if entry := next((entry for entry in rule.discard_rules if fleet in entry.fleets), None):
             own = self._rate(entry, fleet, rule, choices)[0]
             landed = F if p.catch_of(entry.rule) else own
+        if any(entry.fleets == (fleet,) for entry in rule.landings_rules):  # A state fixes what it lands too.
+            landed = self._constant(0.0)
         lands = fleet in self._layout.landings_fleets
         return FleetGroup((fleet,), landed if lands else self._constant(0.0), own, fixed=True)
 
@@ -282,8 +297,9 @@ class Rulebook:
             case p.Quota(scenario=str(other), years=years) as quota:
                 first, last = years or (year, year)
                 years_read = map(self.outcomes[other].in_year, range(first, last + 1))
-                fleets = () if quota.of_whole else flow.fleets
-                catches = [read.value(quota.kind, f"intended_{flow.quantity}", fleets) for read in years_read]
+                catches = [
+                    read.value(quota.kind, f"intended_{flow.quantity}", flow.fleets) for read in years_read
+                ]
                 return self._constant(quota.multiple * float(np.mean(catches))), False
             case p.Quota(years=(first, last), multiple=multiple):
                 history = self.assessment.history

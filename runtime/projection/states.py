@@ -92,7 +92,9 @@ def _fixed_rules(
     landed, dead = (caught.value("base", f"{catch}_weight", fleets) for catch in ("landings", "discards"))
     discards = p.Quota(kind="weight", amount=dead, catch="discards")
     if set(fleets) & set(main.layout.fixed_fleets):
-        return None, discards if dead > 0 else None
+        return p.Quota(
+            kind="weight", amount=landed
+        ) if landed > 0 else None, discards if dead > 0 else _NO_FISHING
     if notation.discards_follow(p.For(fleets=fleets), rule):
         return p.Quota(kind="weight", amount=landed + dead, catch="total_yield"), p.Proportional()
     closure = rule.regulations.closure

@@ -63,6 +63,15 @@ class Fished(NamedTuple):
             return False
         return any(any(group.from_benchmark) for group in self.groups)
 
+    def is_one_rate(self, stock: p.Stock) -> bool:
+        """Whether a lone fit's replicates were all given one rate. They share a limit, so it has no risk of its own."""
+        if stock.uncertainty is None or any(group.from_catch for group in self.groups):
+            return False
+        rates = (
+            rate for group in self.groups if not group.fixed for rate in (group.landings, group.discard_F)
+        )
+        return any((rate.values if isinstance(rate, ByReplicate) else rate).any() for rate in rates)
+
 
 class Stepped(NamedTuple):
     """Where some years leave the stock."""

@@ -119,15 +119,20 @@ class Summariser:
             "pr_overfished": self.judge.of_ssb("pr_overfished", rows[at.SSB]),
         }
         goals: Sequence[p.Goal] = ("pr_rebuild", "pr_overfishing", "pr_overfished")
+        probabilities = {goal: found.probability(goal) for goal in goals if (found := odds[goal])}
+        risks = {
+            name: found.probability("pr_overfishing")
+            for name, found in zip(self.wanted.against, overfishing, strict=True)
+            if found
+        }
+        if fished.is_one_rate(benchmarks.stock):
+            probabilities.pop("pr_overfishing", None)
+            risks = {}
         return YearSummary(
             year,
             statistics,
-            {goal: found.probability(goal) for goal in goals if (found := odds[goal])},
-            {
-                name: found.probability("pr_overfishing")
-                for name, found in zip(self.wanted.against, overfishing, strict=True)
-                if found
-            },
+            probabilities,
+            risks,
             bool(rows[at.SSB, 0] >= benchmarks.rebuilt[0]),
             _shortfalls(fished),
             {goal: found for goal in goals if (goal, year) in self.goals and (found := odds[goal])},

@@ -39,6 +39,8 @@ class FleetGroup:
     """The highest landings F after a solved reallocation."""
     from_benchmark: tuple[bool, bool] = (False, False)
     """Whether the landings rule and the discard rule use each member's own benchmark."""
+    from_catch: bool = False
+    """Whether either rule rests on a catch, so that its F differs with the size of each replicate's stock."""
     fixed: bool = False
     """Whether it is bycatch, which no ramp or reallocation reaches."""
     spared: bool = False

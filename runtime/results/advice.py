@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Literal, NamedTuple
 
 from bsbc.runtime import plan as p
+from bsbc.runtime.projection.adoption import Adoption
 from bsbc.runtime.projection.outcome import Outcome, YearSummary
 from bsbc.runtime.results.simulation_error import SimulationErrors
 
@@ -36,15 +37,25 @@ class Cell(NamedTuple):
 
 @dataclass(frozen=True)
 class AdviceTable:
-    advice: p.Advice
-    stock: p.Stock
+    adoption: Adoption
     outcomes: Mapping[str, Outcome]
-    adopted: Outcome
-    """The scenario again, with its catch fixed at this table's ACL or, where it has none, at its ABC."""
+
+    @property
+    def advice(self) -> p.Advice:
+        return self.adoption.advice
+
+    @property
+    def stock(self) -> p.Stock:
+        return self.adoption.plan.stock
+
+    @property
+    def adopted(self) -> Outcome:
+        """The scenario again, with its catch fixed at this table's ACL or, where it has none, at its ABC."""
+        return self.outcomes[self.adoption.name]
 
     @property
     def years(self) -> range:
-        return range(self.advice.years[0], self.advice.years[1] + 1)
+        return self.adoption.years
 
     @property
     def roles(self) -> list[Role]:
@@ -71,7 +82,10 @@ class AdviceTable:
         divided = [p.Group(name=sector.name, fleets=sector.fleets) for sector in self.advice.shares]
         if role == "ACT":
             return [sector for sector in divided if self._target(sector.fleets) is not None]
-        return divided if role == "ACL" and divided else list(self.outcome(role).sectors)
+        if role != "ACL" or not divided:
+            return list(self.outcome(role).sectors)
+        rest = self.adoption.outside_groups(self.years[0])
+        return [*divided, p.Group(name=p.OTHER, fleets=rest)] if rest else divided
 
     def quotas(self, year: int) -> list[p.Group]:
         """The groups whose own catch is fixed when the advice is adopted."""
@@ -97,12 +111,10 @@ class AdviceTable:
             return self._read(summary, f"ofl_{quantity.replace('total_yield', 'total')}", fleets)
         if role == "ABC" and self.advice.abc is None:
             return self._read(summary, f"unramped_{quantity}", fleets)
-        if role != "ACL" or (self._acl_share == 1 and not (fleets and self.advice.shares)):
+        if role != "ACL" or (self.adoption.share == 1 and not self.advice.shares):
             return self._read(summary, f"intended_{quantity}", fleets)
         if is_counted:
-            share = next((sector.share for sector in self.advice.shares if sector.fleets == fleets), None)
-            whole = self._read(summary, f"intended_{quantity}", fleets if share is None else ())
-            return None if whole is None else self._acl_share * whole * (1 if share is None else share)
+            return self._part_of_acl(year, fleets)
         # A share fixes only what the limit counts. The rest is what comes with that, in the run that adopts it.
         if quantity == "total_yield_weight":
             return sum(
@@ -110,9 +122,20 @@ class AdviceTable:
             )
         return self._read(self.adopted.in_year(year), f"intended_{quantity}", fleets)
 
-    @property
-    def _acl_share(self) -> float:
-        return 1.0 if self.advice.acl_share is None else self.advice.acl_share
+    def _part_of_acl(self, year: int, fleets: p.Fleets) -> float | None:
+        """The ACL, a group's quota of it, or else what some fleets are expected to take of it."""
+        adoption, quantity = self.adoption, f"intended_{self.stock.limit_quantity}"
+        quotas = adoption.quotas(self.source, year, adoption.off_the_top(self.adopted, year))
+        for group, amount in quotas.items():
+            if group.fleets == fleets:
+                return amount
+        is_in_proportion = self.stock.limits_count == "landings" and not (
+            self.advice.shares or adoption.uncontrolled(year)
+        )
+        if fleets and not is_in_proportion:
+            return self._read(self.adopted.in_year(year), quantity, fleets)
+        catch = self._read(self.source.in_year(year), quantity, fleets)
+        return None if catch is None else adoption.share * catch
 
     def _target(self, fleets: p.Fleets) -> float | None:
         """An ACT's share of its ACL. One for the whole fishery holds for each sector, unless any has its own."""

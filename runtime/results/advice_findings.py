@@ -56,24 +56,6 @@ def limits_out_of_order(advice: Sequence[AdviceTable]) -> Iterator[Finding]:
         )
 
 
-def before_management(advice: Sequence[AdviceTable]) -> Iterator[Finding]:
-    """An interim year's catch is assumed, and no rule of the scenario has set it."""
-    found = {}
-    for table in advice:
-        first = table.source.scenario.management_from
-        if years := [year for year in table.years if year < first]:
-            found[
-                f'"{table.advice.title}" covers {year_runs(years, "–")}, and management starts in {first}'
-            ] = table.advice.source
-    if found:
-        yield Finding(
-            "Limits before management",
-            f"The advice {join(found, most=4)}. What is printed as a limit for such a year is only the interim's "
-            "catch. Start the advice's period with management.",
-            tuple(found.values()),
-        )
-
-
 def not_the_ofl(advice: Sequence[AdviceTable]) -> Iterator[Finding]:
     """Any scenario can be named as the OFL, and then its catch is printed under that name."""
     found = {}

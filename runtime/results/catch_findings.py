@@ -238,7 +238,7 @@ def idle_closures(plan: p.Plan) -> Iterator[Finding]:
                 plan.scenario(entry.rule.scenario).in_year(rule.year).regulations.closure
                 != rule.regulations.closure
             )
-        return isinstance(entry.rule, p.Rate | p.Pstar) and not p.catch_of(entry.rule)
+        return not isinstance(entry.rule, p.Solve)
 
     found = [
         scenario.name
@@ -251,7 +251,7 @@ def idle_closures(plan: p.Plan) -> Iterator[Finding]:
     if found:
         yield Finding(
             "Closure cuts no landings",
-            f"In {names(found)} the closure cuts no landings: under a fixed rate it only adds the released fish "
-            "to the discards. `closure by_age` takes them out of the landings.",
+            f"In {names(found)} the closure cuts no landings: under a fixed rate or amount it only adds the released "
+            "fish to the discards. `closure by_age` takes them out of the landings.",
             tuple(found),
         )

@@ -33,9 +33,9 @@ def findings(
     known = list(stock_findings(plan, assessment))
     yield from (finding for finding in known if finding.topic in NOTES)
     yield from advice_findings.limits_out_of_order(advice)
-    yield from advice_findings.before_management(advice)
     yield from advice_findings.not_the_ofl(advice)
     yield from solve_findings.goals_missed(outcomes)
+    yield from status_findings.goals_past_tmax(plan, rebuilding)
     yield from catch_findings.overfishing(plan, outcomes, advice)
     yield from catch_findings.rates_past_the_benchmark(plan, outcomes)
     yield from solve_findings.poorly_known(plan, outcomes)
@@ -69,6 +69,12 @@ def stock_findings(plan: p.Plan, assessment: Assessment) -> Iterator[Finding]:
         named = join((f"{item.file}, as {item.reason}" for item in left_out), most=2)
         yield Finding("Members left out", f"The ensemble leaves out {count(len(left_out), 'fit')}: {named}.")
     yield from (Finding("Assessment", caution) for caution in provenance.cautions)
+    if assessment.hides_discards:
+        yield Finding(
+            "Discards not set apart",
+            "The file gives release mortalities, but does not set discards apart. What is called landings here is "
+            "all of the catch that the model was given, with any dead discards in it.",
+        )
 
 
 def _bias_correction(plan: p.Plan, assessment: Assessment) -> Iterator[Finding]:

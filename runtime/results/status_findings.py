@@ -1,5 +1,6 @@
 """Findings on the stock's thresholds, and on its rebuilding."""
 
+import math
 from collections.abc import Iterator, Sequence
 
 from bsbc.runtime import plan as p
@@ -47,6 +48,29 @@ def rebuilding_times(times: Sequence[RebuildingTime]) -> Iterator[Finding]:
             f"With the recruitment of {names(stuck)}, the probability of rebuilding stays below 0.5 for "
             f"{MAX_YEARS} years even with no fishing, so there is no Tmin.",
             tuple(stuck),
+        )
+
+
+def goals_past_tmax(plan: p.Plan, times: Sequence[RebuildingTime]) -> Iterator[Finding]:
+    """One finding for each statement, however many scenarios inherit it."""
+    late: dict[tuple[int, int, int | None], list[str]] = {}
+    for time in times:
+        maxima = list(time.maxima().values())
+        if time.is_needless or not maxima or None in maxima:
+            continue
+        last = time.start + math.ceil(max(filter(None, maxima))) - 1
+        for name in time.scenarios:
+            for solve in plan.scenario(name).solves():
+                if solve.goal == "pr_rebuild" and solve.year > last:
+                    late.setdefault(
+                        (solve.year, last, p.inputs_of(plan).lines.get((name, solve))), []
+                    ).append(name)
+    for (year, last, line), scenarios in late.items():
+        yield Finding(
+            "Goal past Tmax",
+            f"The goal of {names(scenarios)} is for {year}{f' (line {line})' if line else ''}, and the longest Tmax "
+            f"that 50 CFR 600.310(j)(3) allows ends in {last}.",
+            tuple(scenarios),
         )
 
 

@@ -147,6 +147,13 @@ class Assessment:
             return bool(self.fishing.pooled.discard_selectivity[0].any())
         return bool(self.fishing.active("discards"))
 
+    @property
+    def hides_discards(self) -> bool:
+        """Whether fish are let go and die, though the file has no fleet of discards to show them."""
+        mortalities = (fleet.release_mortality for fleet in self.fishing.fleets.values())
+        is_given = any(own is not None and own[0] > 0 for own in mortalities)
+        return is_given and self.fishing.discards_have_own_F and not self.has_discards
+
     @cached_property
     def has_biomass(self) -> bool:
         """Whether every fit gives the weights of its biomass, in every projection year."""

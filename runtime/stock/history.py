@@ -7,6 +7,8 @@ from bsbc.runtime.stock.layout import Catch
 from bsbc.runtime.support.arrays import Floats, geomean
 
 USUAL_CURRENT_YEARS = 3
+_CLOSED = 0.02
+"""A year counts as closed where its F is under this share of its period's highest."""
 PAST_YEARS = 15
 """How many of the last years are kept at age."""
 
@@ -61,6 +63,15 @@ class History:
         """The years of `current` as a report writes them: `2019–2021`, or one year."""
         last = self.years[-1]
         return f"{last - self.current_years + 1}–{last}" if self.current_years > 1 else str(last)
+
+    def closed_years(self, first: int, last: int) -> list[int]:
+        """The years of a period with next to no fishing in the base run, any one of which sinks its geometric mean."""
+        F = self.between(self.F, first, last)[0]
+        return [year for year, own in enumerate(F.tolist(), first) if own < _CLOSED * F.max()]
+
+    @property
+    def closed_current_years(self) -> list[int]:
+        return self.closed_years(self.years[-self.current_years], self.years[-1])
 
     @cached_property
     def current_F(self) -> Floats:

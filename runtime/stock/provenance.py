@@ -23,6 +23,11 @@ class Check(Frozen):
     def agrees(self) -> bool:
         return abs(self.stated - self.recomputed) <= self.tolerance
 
+    @property
+    def ends_a_search(self) -> bool:
+        """Whether this is a rate at the top of the file's grid. Only there does ours equal it to the last digit."""
+        return self.name.startswith("F") and self.stated == self.recomputed > 0
+
 
 class Provenance(Frozen):
     """Where the numbers came from. None of it moves a number, so the content hash leaves it out."""

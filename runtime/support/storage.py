@@ -39,19 +39,19 @@ def scratch_beside(path: Path) -> Path:
     return path.with_name(f".bsbc-{secrets.token_hex(6)}.tmp")
 
 
-def write_files(files: Mapping[Path, bytes]) -> None:
-    """Write all of the files or none, so that a set of outputs always comes from one run."""
+def write_files(files: Mapping[Path, bytes], outdated: Collection[Path] = ()) -> None:
+    """Write the files and remove the `outdated`, all or none, so that a set of outputs always comes from one run."""
     with WRITING:
-        _write(files)
+        _write(files, outdated)
 
 
-def _write(files: Mapping[Path, bytes]) -> None:
+def _write(files: Mapping[Path, bytes], outdated: Collection[Path]) -> None:
     fresh: dict[Path, Path] = {}
     earlier: dict[Path, Path] = {}
     replaced: list[Path] = []
     path = Path()
     try:
-        for path in files:
+        for path in (*files, *outdated):
             _check_replaceable(path)
         for given, data in files.items():
             path = given.resolve() if given.is_symlink() else given
@@ -69,8 +69,12 @@ def _write(files: Mapping[Path, bytes]) -> None:
         for path, scratch in fresh.items():
             replaced.append(path)
             scratch.replace(path)
+        for path in outdated:
+            earlier[path] = scratch_beside(path)
+            path.replace(earlier[path])
     except BaseException as error:
-        _restore([done for done in replaced if not fresh[done].exists()], earlier)
+        removed = [old for old in outdated if old in earlier and earlier[old].exists()]
+        _restore([done for done in replaced if not fresh[done].exists()] + removed, earlier)
         if isinstance(error, OSError):
             raise _unwritable(error, path) from error
         raise

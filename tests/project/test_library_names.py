@@ -1,7 +1,7 @@
 """Every name that we take from a capped library is in its installed release, private ones too.
 
 Some shortcuts fall back on a slower way where a name has gone, so no other test need notice. The names are
-found by reading our source, and so a new one is checked without being listed.
+found by reading our source, so a new one cannot go unchecked.
 """
 
 import ast
@@ -18,6 +18,18 @@ from support import ROOT, needs_pango
 
 FOLDERS = ("bsbc", "grammar", "compiler", "runtime", "reports")
 LIBRARIES = ("docx", "lark", "llvmlite", "numba", "polars", "pydyf", "pypdf", "rdata", "weasyprint")
+PRIVATE = {
+    "_add_object": "pypdf._writer",
+    "_folder": "weasyprint.text.fonts",
+    "_inline": "docx.shape",
+    "_load_overload": "numba.core.caching",
+    "_p": "docx.text.paragraph",
+    "_page_box": "weasyprint.document",
+    "_replace_object": "pypdf._writer",
+    "_tags": "weasyprint.pdf.stream",
+}
+"""Each private attribute that we use, with the module that must define it. Add none."""
+OUR_OWN = {"_inputs"}
 PYTHONS_OWN = {"_exit", "_asdict", "_field_defaults", "_fields", "_make", "_replace"}
 
 
@@ -64,34 +76,25 @@ def exists(dotted):
     return True
 
 
-def private_attributes(trees):
-    """Each `thing._name` that our own code does not define."""
+def private_attributes(tree):
+    """Each `thing._name` of a module, but for those of `self` and those that the module itself gives to `self`."""
     used, ours = set(), set(PYTHONS_OWN)
-    for node in (node for tree in trees for node in ast.walk(tree)):
+    for node in ast.walk(tree):
         if isinstance(node, ast.Attribute) and re.fullmatch(r"_[A-Za-z]\w*", node.attr):
-            is_set_on_self = isinstance(node.ctx, ast.Store) and ast.unparse(node.value) == "self"
-            (ours if is_set_on_self else used).add(node.attr)
-        elif isinstance(node, ast.FunctionDef | ast.AsyncFunctionDef | ast.ClassDef):
-            ours.add(node.name)
-        elif isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store):
-            ours.add(node.id)
+            (ours if ast.unparse(node.value) in ("self", "super()") else used).add(node.attr)
     return used - ours
+
+
+def is_defined_in(module, name):
+    """The module is read, and not imported, as WeasyPrint cannot be imported without Pango."""
+    package, *parts = module.split(".")
+    path = Path(find_spec(package).origin).parent.joinpath(*parts).with_suffix(".py")
+    return bool(re.search(rf"def {name}\(|self\.{name}\b[^=\n]*= ", path.read_text(encoding="utf-8")))
 
 
 @cache
 def our_dotted_names():
     return dotted_names(our_source())
-
-
-@cache
-def libraries_private_names():
-    """They are read, and not imported, as WeasyPrint cannot be imported without Pango."""
-    found = set()
-    for library in (*LIBRARIES, "pydantic"):
-        for path in Path(find_spec(library).origin).parent.rglob("*.py"):
-            if "tests" not in path.parts[-4:]:
-                found.update(re.findall(rb"(?:def |self\.)(_[A-Za-z]\w*)", path.read_bytes()))
-    return {name.decode() for name in found}
 
 
 @pytest.mark.parametrize(
@@ -103,7 +106,9 @@ def test_each_name_that_we_import_is_there(library):
 
 
 def test_each_private_attribute_that_we_use_is_there():
-    assert private_attributes(our_source()) - libraries_private_names() == set()
+    used = set().union(*map(private_attributes, our_source()))
+    assert used - OUR_OWN == PRIVATE.keys()
+    assert [name for name, module in PRIVATE.items() if not is_defined_in(module, name)] == []
 
 
 def test_polars_still_takes_the_metadata_that_a_bundles_header_is_kept_in():
@@ -121,4 +126,6 @@ def test_a_name_that_has_gone_is_noticed():
         "numba.core.caching.GoneCache",
         "numba.core.runtime.rtsys.gone",
     }
-    assert private_attributes([source]) - libraries_private_names() == {"_load_what_has_gone"}
+    assert private_attributes(source) == {"_load_overload", "_load_what_has_gone"}
+    assert not is_defined_in("numba.core.caching", "_load_what_has_gone")
+    assert not is_defined_in("numba.core.caching", "_page_box"), "another library's name does not count"

@@ -9,7 +9,7 @@ import polars as pl
 import pytest
 from polars.testing import assert_frame_equal
 from pypdf import PdfReader
-from support import ROOT, cli
+from support import ROOT, cli, slow
 
 import bsbc
 from bsbc.compiler.inputs import bundled
@@ -92,7 +92,11 @@ def test_a_program_finds_all_that_it_found_in_the_json_outputs(here):
 def test_an_older_pdf_can_be_one_side_of_a_diff(here):
     shutil.copy(STORED / "v1-uncorrected" / "memo.pdf", here)
     (here / "memo.bsb").write_bytes(attached("v1-uncorrected", "memo.bsb"))
-    assert "that can move numbers" not in cli("diff", "memo.pdf", "memo.bsb").stdout
+    same = cli("diff", "memo.pdf", "memo.bsb")
+    assert (same.exit_code, same.stdout.strip()) == (0, "No change in meaning.")
+    (here / "memo.bsb").write_bytes(attached("v1-uncorrected", "memo.bsb") + b"\nmax_F 3\n")
+    changed = cli("diff", "memo.pdf", "memo.bsb")
+    assert changed.exit_code == 1 and "+ max_F 3" in changed.stdout
 
 
 def test_the_stocks_that_released_pdfs_name_are_still_bundled():
@@ -157,3 +161,52 @@ def test_a_plan_of_version_2_gives_the_numbers_that_it_gave(folder, file):
         & pl.col("quantity").str.starts_with("discards")
     )
     assert_holds(now.advice.filter(~corrected), advice.filter(~corrected))
+
+
+def verified(folder, pdf, assessment):
+    done = cli("verify", STORED / folder / pdf, "--assessment", STORED / folder / assessment)
+    return done.exit_code, " ".join(done.output.split())
+
+
+def test_a_pdf_of_version_3_is_confirmed_though_its_title_was_stored_as_a_formula():
+    code, said = verified("v3-bam", "untouched.pdf", "stock.parquet")
+    assert code == 0 and "is confirmed" in said, said
+
+
+@pytest.mark.parametrize(
+    ("folder", "file", "named"),
+    [
+        ("v3-bam", "stock.parquet", ["the same run as its sectors'; it bears on `target`"]),
+        slow(
+            "v3-stock-synthesis",
+            "Report.sso.gz",
+            [
+                "no longer has a risk of overfishing; it bears on `typed`",
+                "before the sectors share it; it bears on `divided`",
+                "closed or lands fish; it bears on `closed`",
+            ],
+        ),
+    ],
+)
+def test_a_pdf_of_version_3_names_each_correction_that_touches_it(folder, file, named):
+    code, said = verified(folder, "memo.pdf", file)
+    assert code == 1 and "numbers are confirmed" in said and "NOT confirmed" not in said, said
+    assert [words for words in named if words not in said] == []
+
+
+@pytest.mark.parametrize("folder", ["v3-bam", "v3-stock-synthesis"])
+def test_a_plan_and_a_bundle_of_version_3_give_the_projections_that_they_gave(folder):
+    plan, bundle = (
+        bsbc.load_plan((STORED / folder / "plan.json").read_bytes()),
+        STORED / folder / "stock.parquet",
+    )
+    now = bsbc.run(plan, assessment=bundle, states=[bundle]).projections
+    then = pl.read_csv(io.BytesIO(attached(folder, "memo.csv")))
+    assert_holds(
+        now,
+        then.filter(
+            (pl.col("scenario") != "typed")
+            | (pl.col("quantity") != "pr_overfishing")
+            | (pl.col("year") < 2023)
+        ),
+    )

@@ -21,7 +21,7 @@ from bsbc.reports.text.wording import quoted, unmarked
 from bsbc.runtime.results.risk_basis import risk_basis
 from bsbc.runtime.results.run import Run
 
-EDITION = 2
+EDITION = 3
 """Raise it with any change to the Summary's words or digits, since `verify` compares them with a PDF's."""
 _ROOM = 620.0
 """The points of a page that are left under the Summary's headings."""

@@ -55,7 +55,9 @@ def status(run: Run) -> str:
     if (left := _left_by_ramp(run))[0] < 1:
         said.append(f"At that size the overfishing limit is cut to {left[0]:.0%} of {limit}.")
         limit, over_limit = "that", ratio(over_limit, left, np.inf)
-    if math.isfinite(over_limit[0]) and assessment.fishing.rate_is_summed:
+    if closed := assessment.history.closed_current_years:
+        said.append(f"The fishery was closed in {join(closed)}, so its recent F is not held against {limit}.")
+    elif math.isfinite(over_limit[0]) and assessment.fishing.rate_is_summed:
         # Those years' selectivity and shares were their own, so this is no finding of overfishing.
         said.append(
             f"The fleets’ summed F in {period} was {_ratio(over_limit)} times {limit}{_dissent(over_limit)}, "

@@ -24,7 +24,7 @@ _PANGO = {
         "or `sudo dnf install pango` on Fedora"
     ),
 }
-_UPGRADE = "install the latest bsbc"
+_UPGRADE = "install the latest bsbc, and report this with the memo if it stays"
 _OTHERS = "The other formats work without it"
 
 
@@ -82,7 +82,7 @@ def report_pdf(results: Results, engine: PdfEngine | None = None) -> tuple[bytes
     except weasy.NO_FAULT_OF_THE_ENGINE:
         raise
     except Exception as error:  # Not even its public steps worked.
-        cause = f"{weasy.UNLIKE_OURS} ({type(error).__name__}: {error})"
+        cause = f"{weasy.FAILED} ({type(error).__name__}: {error})"
         if engine.is_asked_for or not (found := browser.find()):
             raise DataError(
                 cause, f"{_UPGRADE}, or print with a browser: `--pdf-engine browser`. {_OTHERS}"
@@ -98,6 +98,6 @@ def _with_a_browser(program: Path, html: str, files: dict[str, bytes]) -> bytes:
 
 def hint_for(warning: str) -> str:
     """What to do about one of `report_pdf`'s warnings."""
-    if warning.startswith(weasy.UNLIKE_OURS):
+    if warning.startswith(weasy.FAILED):
         return _UPGRADE
     return "check the `style` and `logo` files, and any unusual characters in the text"

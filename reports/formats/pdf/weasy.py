@@ -18,7 +18,7 @@ from bsbc.runtime.support.garbage import without_collecting_garbage
 
 # fontTools does this library's work where it is absent, so its absence is nothing for a user to mend.
 _OPTIONAL = "HarfBuzz-Subset"
-UNLIKE_OURS = "this release of WeasyPrint does not work as bsbc expects"
+FAILED = "a step of bsbc's own failed in WeasyPrint"
 NO_FAULT_OF_THE_ENGINE = (DataError, MemoryError, OSError)
 """Another way of printing would meet these too."""
 
@@ -43,7 +43,7 @@ def print_pdf(html: str, attachments: dict[str, bytes]) -> tuple[bytes, list[str
         except NO_FAULT_OF_THE_ENGINE:
             raise
         except Exception as error:  # A private part that has changed can fail in any way.
-            notes = [f"{UNLIKE_OURS} ({type(error).__name__}: {error}), {loss}"]
+            notes = [f"{FAILED} ({type(error).__name__}: {error}), {loss}"]
         else:
             return data, notes + warned
     data, warned = _print(_in_its_own_way, html, attachments)

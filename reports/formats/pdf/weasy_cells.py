@@ -70,7 +70,8 @@ class PlainCells:
                 for cell in (
                     cell for group in table.children for row in group.children for cell in row.children
                 ):
-                    if cell.element is not None and (run := cell.element.get("data-run")):
+                    # Where a row's label runs on to the next page, its other cells are there too, and empty.
+                    if cell.children and cell.element is not None and (run := cell.element.get("data-run")):
                         self._place(table, cell, self._taken[int(run)])
                         found.add(run)
         if len(found) != len(self._taken):

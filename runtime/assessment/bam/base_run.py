@@ -74,7 +74,7 @@ def _describe(provenance: Provenance) -> Description:
         f"written {provenance.fitted or 'on no stated date'}. A title or unit can be left over from another "
         "model, and nothing is computed from them."
     )
-    return Description("Beaufort Assessment Model (BAM)", "Its own labels", labels, searches_a_grid=True)
+    return Description("Beaufort Assessment Model (BAM)", "Its own labels", labels)
 
 
 BAM = Reader("BAM", _R_FILE, _knows, _base_run, _base_runs_in, _describe)

@@ -87,5 +87,5 @@ def test_where_weasyprint_fails_altogether_a_browser_prints_it(here, monkeypatch
 def test_with_no_browser_to_turn_to_the_error_gives_the_cause(results, monkeypatch, engine, found):
     break_weasyprint(monkeypatch)
     monkeypatch.setattr(browser, "find", lambda: found)
-    with pytest.raises(DataError, match=r"does not work as bsbc expects \(AttributeError.*render"):
+    with pytest.raises(DataError, match=r"failed in WeasyPrint \(AttributeError.*render"):
         pdf.report_pdf(results, pdf.choose_engine(engine))
