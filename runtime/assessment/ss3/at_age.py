@@ -123,7 +123,7 @@ class AtAge:
         """Older reports give the first year's M, and perhaps the benchmarks' and the last year's."""
         structure = self.structure
         if self._M_table.find("Yr") is not None:
-            return self._by_year(self._M_table)
+            return {year: self._in_every_platoon(rows) for year, rows in self._by_year(self._M_table).items()}
         found: Yearly = {}
         for suffix, year in (
             ("_Bmark", self.benchmark_year),
@@ -142,6 +142,17 @@ class AtAge:
                 if (key := (morph.pattern, morph.sex, morph.settlement, season + 1)) in rows
             }
         return found
+
+    def _in_every_platoon(self, rows: Rows) -> Rows:
+        """Platoons share one M, which is printed for the middle one alone."""
+        kinds = {m.number: (m.sex, m.pattern, m.settlement) for m in self.structure.morphs}
+        shared = {
+            (season, area, number): row
+            for (season, area, printed), row in rows.items()
+            for number, kind in kinds.items()
+            if kind == kinds.get(printed)
+        }
+        return shared | rows
 
     def M(self, year: int) -> Floats:
         """By slot, as an annual rate."""

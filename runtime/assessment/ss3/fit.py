@@ -63,7 +63,7 @@ class ReportFit:
         return Curves(self.structure)
 
     @cached_property
-    def _settlement(self) -> Settlement:
+    def settlement(self) -> Settlement:
         return Settlement(self.at_age, self.series)
 
     @cached_property
@@ -133,7 +133,7 @@ class ReportFit:
         columns = self._unshared | self._in_year(self.at_age.benchmark_year, {})
         ways = [columns]
         if self.structure.areas > 1:
-            ways.append(columns | {"entry": self._settlement.entry(self.at_age.virgin_year)})
+            ways.append(columns | {"entry": self.settlement.entry(self.at_age.virgin_year)})
         found = [F for way in ways if (F := self._F_giving(profile, way)) is not None]
 
         def gap(F: Floats) -> float:
@@ -202,7 +202,7 @@ class ReportFit:
         found = {
             "M": self.at_age.M_in_seasons(year),
             "spawning_output": self.spawning.output(year),
-            "entry": self._settlement.entry(year),
+            "entry": self.settlement.entry(year),
         }
         pooled = dict.fromkeys(GEAR_COLUMNS, np.zeros_like(found["M"]))
         for fleet in self.fleets:
@@ -242,7 +242,7 @@ class ReportFit:
             **series.history(),
             **series.forecast_recruitment(float(self._parameters["R0"])),
             **transfer_columns(self.at_age),
-            "first_numbers": self._settlement.first_numbers,
+            "first_numbers": self.settlement.on_new_year(self.structure.forecast[0]),
             "F": np.sum(driven, axis=0),
         }
 
@@ -260,7 +260,7 @@ class ReportFit:
             changed = (name for name in held if not np.array_equal(held[name], before[name], equal_nan=True))
             found |= {f"{FROM}{year}/{name}": held[name] for name in changed}
         found |= {
-            "stated_settlement": self._settlement.stated,
+            "stated_settlement": self.settlement.stated,
             "stated_benchmarks": np.array(
                 [structure.derived.need(*n, low=-1e-6) for n in _BENCHMARK_FIGURES]
             ),

@@ -22,7 +22,7 @@ def refuse_unsupported(structure: Structure) -> None:
         )
     if found := list(_features(structure)):
         raise unsupported(found)
-    if structure.derived.get("SSB_unfished") is None:
+    if not structure.derived.get("SSB_unfished"):
         raise DataError(
             "this run has no benchmarks, so bsbc has nothing to check its reading against",
             "in forecast.ss turn on the benchmarks, and run the model again",

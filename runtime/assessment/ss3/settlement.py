@@ -7,12 +7,13 @@ import numpy as np
 
 from bsbc.runtime.assessment.ss3.at_age import AtAge
 from bsbc.runtime.assessment.ss3.by_year import ByYear
-from bsbc.runtime.assessment.ss3.morphs import FEMALE, assignment
-from bsbc.runtime.assessment.ss3.tables import AS_WRITTEN, THOUSAND
+from bsbc.runtime.assessment.ss3.morphs import FEMALE, MALE, assignment
+from bsbc.runtime.assessment.ss3.tables import AS_WRITTEN, THOUSAND, Table
 from bsbc.runtime.support.arrays import Floats, ratio
 from bsbc.runtime.support.errors import DataError
 
-_OF_BENCHMARKS = "RECRUITMENT_DIST_Bmark"
+_OF_BENCHMARKS = "RECRUITMENT_DIST_B"
+"""It ends in `mark` from 3.30 on, and in `ENCHMARK_from_years:` before that."""
 
 
 @dataclass(frozen=True)
@@ -53,7 +54,7 @@ class Settlement:
         return np.asarray(settled / settled.sum())
 
     @cached_property
-    def _virgin(self) -> Floats:
+    def virgin(self) -> Floats:
         R0 = THOUSAND * self.at_age.structure.derived.need("Recr_Virgin", low=1e-30)
         return self._shares(self.at_age.virgin_year, R0, "Recr_Virgin")
 
@@ -66,7 +67,7 @@ class Settlement:
     def _by_year(self) -> dict[int, Floats]:
         """Recruits that settle at age 1 show only in the next year, so the last year then keeps the shares before."""
         structure, found = self.at_age.structure, dict[int, Floats]()
-        wait, held = max(morph.settles.age for morph in structure.morphs), self._virgin
+        wait, held = max(morph.settles.age for morph in structure.morphs), self.virgin
         if held.size > len({morph.sex for morph in structure.morphs}):
             for year in structure.forecast:
                 spawned = min(year, structure.forecast[-1] - wait)
@@ -77,29 +78,28 @@ class Settlement:
         return found
 
     @cached_property
-    def _of_benchmarks(self) -> Floats:
-        """The table gives the females' share. Sexes and platoons keep the proportions that they have unfished."""
+    def of_benchmarks(self) -> Floats:
+        """Platoons keep the proportions that they have unfished, and so do the sexes where only females are given."""
         structure = self.at_age.structure
-        if not self._by_year or not structure.report.has(_OF_BENCHMARKS):
-            return self._virgin
-        table = structure.report.table(_OF_BENCHMARKS, "Settle#")
-        stated = {
-            assignment(table, row): max(row.number(table.column("Frac/sex")), 0) for row in table.rows()
-        }
-        in_all_areas, shares = self._virgin.sum(axis=0), np.zeros_like(self._virgin)
+        if not self._by_year or (name := structure.report.heading_like(_OF_BENCHMARKS)) is None:
+            return self.virgin
+        table = structure.report.table(name, "Settle#", "G_pattern")
+        stated = _stated_shares(table)
+        sexes = {key[0] for key in stated}
+        in_all_areas, shares = self.virgin.sum(axis=0), np.zeros_like(self.virgin)
         for place, morph in enumerate(structure.morphs):
-            kind = morph.pattern, morph.settlement
-            females = [(m.pattern, m.settlement) == kind and m.sex == FEMALE for m in structure.morphs]
+            kind = morph.sex if morph.sex in sexes else FEMALE, morph.pattern, morph.settlement
+            platoons = [(m.sex, m.pattern, m.settlement) == kind for m in structure.morphs]
             by_area = np.array([stated.get((*kind, area + 1), 0.0) for area in range(structure.areas)])
-            shares[:, place] = ratio(by_area * in_all_areas[place], in_all_areas[females].sum(keepdims=True))
+            shares[:, place] = ratio(by_area * in_all_areas[place], in_all_areas[platoons].sum(keepdims=True))
         if not shares.any():
             raise table.header.fault(f"the {table.name} table gives no recruits to any of the model's morphs")
-        return self._unless_as(shares / shares.sum(), self._virgin)
+        return self._unless_as(shares / shares.sum(), self.virgin)
 
     def entry(self, year: int) -> Floats:
         """By cell, the fish that one recruit puts at each morph's first age."""
         is_benchmarks = year == self.at_age.benchmark_year
-        shares = self._of_benchmarks if is_benchmarks else self._by_year.get(year, self._virgin)
+        shares = self.of_benchmarks if is_benchmarks else self._by_year.get(year, self.virgin)
         entry = np.zeros(self.at_age.shape[1:])
         entry[:, :, 0] = shares * self._gain(year)
         return entry.ravel()
@@ -114,16 +114,34 @@ class Settlement:
             figures.append(at_age.numbers(structure.forecast[-1], len(structure.seasons) - 1))
         return np.concatenate([own.ravel() for own in figures])
 
-    @property
-    def first_numbers(self) -> Floats:
-        """By cell, on the first 1 January, without its recruits and with last year's that have yet to settle."""
-        at_age, first = self.at_age, self.at_age.structure.forecast[0]
-        numbers = at_age.numbers(first).reshape(at_age.shape[1:])
+    def on_new_year(self, year: int) -> Floats:
+        """By cell, on 1 January, without the year's recruits and with last year's that have yet to settle."""
+        at_age = self.at_age
+        numbers = at_age.numbers(year).reshape(at_age.shape[1:])
         numbers[:, :, 0] = 0
         for place, morph in enumerate(at_age.structure.morphs):
             if morph.settles.age:
-                numbers[:, place, 1] = self._settlers_at_one(first, place, morph.settles.season)
+                numbers[:, place, 1] = self._settlers_at_one(year, place, morph.settles.season)
         return numbers.ravel()
 
     def _settlers_at_one(self, year: int, place: int, season: int) -> Floats:
         return self.at_age.numbers(year, season).reshape(self.at_age.shape[1:])[:, place, 1]
+
+
+def _stated_shares(table: Table) -> dict[tuple[int, ...], float]:
+    """A table of RECRUITMENT_DIST by sex, growth pattern, timing and area.
+
+    3.24 has a row for each sex, and its timings are the seasons. 3.30 gives the females alone, until 3.30.23
+    adds a column for the males.
+    """
+    females, males = table.column("recr_dist_F", "Frac/sex", "Value"), table.find("recr_dist_M")
+    found: dict[tuple[int, ...], float] = {}
+    for row in table.rows():
+        if table.find("Settle#") is None:
+            keys = (table.column(name) for name in ("Gender", "G_pattern", "Seas", "Area"))
+            found[tuple(map(row.whole, keys))] = max(row.number(females), 0)
+            continue
+        found[FEMALE, *assignment(table, row)] = max(row.number(females), 0)
+        if males is not None and row.is_given(males):
+            found[MALE, *assignment(table, row)] = max(row.number(males), 0)
+    return found

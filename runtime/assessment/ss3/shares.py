@@ -28,7 +28,7 @@ class Profile:
 
 def read_profile(structure: Structure) -> Profile:
     table = structure.report.table(PROFILE, "SPRloop", "Iter")
-    multiplier, spr, recruits = table.column("Fmult"), table.column("SPR"), table.column("Recruits")
+    multiplier, spr, recruits = table.column("Fmult"), table.column("SPR", "SSBpR"), table.column("Recruits")
     loop, bycatch = table.find("SPRloop"), table.find("Bycatch")
     catches = {fleet: _dead_catch(table, fleet) for fleet in structure.fleets}
     by_switch: dict[float, list[Row]] = {}

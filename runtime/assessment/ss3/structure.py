@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bsbc.runtime.assessment.ss3.morphs import Morph, read_morphs
-from bsbc.runtime.assessment.ss3.tables import AS_WRITTEN, Labelled, Report, Row, Table
+from bsbc.runtime.assessment.ss3.tables import AS_WRITTEN, DETAILED_OUTPUT, Labelled, Report, Row, Table
 from bsbc.runtime.support.arrays import Floats
 from bsbc.runtime.support.errors import DataError
 from bsbc.runtime.support.formatting import join
@@ -51,7 +51,14 @@ class Structure:
 
     @cached_property
     def numbers(self) -> Table:
-        return self.report.table("NUMBERS_AT_AGE", "Area")
+        table = self.report.table("NUMBERS_AT_AGE", "Area")
+        if not table.lines:
+            raise DataError(
+                "this report's NUMBERS_AT_AGE table is empty, as it is when a run's output is brief",
+                f"{DETAILED_OUTPUT}, and run the model again",
+                line=table.header.line,
+            )
+        return table
 
     @cached_property
     def harvest_rates(self) -> bool:
@@ -104,6 +111,7 @@ class Structure:
             raise month.fault(f"spawning is in month {month.number(1):g}")
         if len(self.seasons) == 1:
             return (month.number(1) - 1) / 12 if month else 0.0
+        # Until 3.30.23 the model took this share of a season for years. It then dropped the line, and the month holds.
         if (timing := self.report.setting("Spawn_timing_in_season")) is None:
             return max((month.number(1) - 1) / 12, start) if month else float(start)
         if not -1e-4 < timing.number(1) < 1:

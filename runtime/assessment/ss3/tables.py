@@ -11,7 +11,14 @@ import numpy as np
 from bsbc.runtime.support.arrays import Floats
 from bsbc.runtime.support.errors import DataError
 
-AS_WRITTEN = "use the Report.sso that the model wrote, unedited; if this is it, run the model again"
+AS_WRITTEN = (
+    "use the Report.sso that the model wrote, unedited; if this is it, bsbc does not know how its version "
+    "writes this, so report the stock to bsbc's maintainers"
+)
+DETAILED_OUTPUT = "in starter.ss set the detailed output to 1"
+_FAILED_RUN = "the model wrote this, so its run failed: see its warning.sso, and mend the model until it converges"
+_NOT_FINITE = re.compile(r"(?i)[-+]?(nan|inf|1\.#)")
+"""How the model's compilers print the result of arithmetic that has failed."""
 THOUSAND = 1000.0
 """The model counts thousands of fish, and weighs one in kg and a catch in tonnes."""
 _SIGNATURE = re.compile(rb"\s*(?:#?V3\.\d|#?SS-V3\.\d)")
@@ -57,7 +64,8 @@ class Row:
         except ValueError:
             value = np.nan
         if not abs(value) < 1e100:
-            raise self.fault(f"`{self.cells[place][:30]}` stands where a number is needed")
+            hint = _FAILED_RUN if _NOT_FINITE.match(self.cells[place]) else AS_WRITTEN
+            raise DataError(f"`{self.cells[place][:30]}` stands where a number is needed", hint, line=self.line)
         return value
 
     def is_given(self, place: int) -> bool:
@@ -162,6 +170,10 @@ class Report:
     def has(self, name: str) -> bool:
         return self._heading(name) is not None
 
+    def heading_like(self, start: str) -> str | None:
+        """The name of a table whose heading has had several endings."""
+        return next((name for name in self._first_words if name.startswith(start)), None)
+
     def setting(self, name: str) -> Row | None:
         """The line that starts with this name, such as `N_seasons: 1`."""
         index = self._heading(name + ":") or self._heading(name)
@@ -197,11 +209,11 @@ class Report:
         if re.search(rf"(?m)^ *N {re.escape(name)} ", self.text[:50_000]):
             return DataError(
                 f"this report has no {name} table, which the run left out",
-                "in starter.ss set the detailed output to 1, turn on the benchmarks and the forecast, and run it again",
+                f"{DETAILED_OUTPUT}, turn on the benchmarks and the forecast, and run it again",
             )
         return DataError(
             f"this report has no {name} table: it is cut short, or the run left that out",
-            "copy it again; or in starter.ss set the detailed output to 1, and run the model again",
+            f"copy it again; or {DETAILED_OUTPUT}, and run the model again",
         )
 
 
