@@ -115,8 +115,8 @@ def states_of(
     plan: Plan, paths: Sequence[Path], folders: Sequence[Path] = (), progress: Progress = silent
 ) -> tuple[Assessment, ...]:
     """Each state's fit, by its content hash: from these files, or else from one of its name in these folders."""
-    known = {fit.sha256: fit for fit in inputs_of(plan).states}
-    known |= {fit.sha256: fit for fit in (load_assessment(path, progress=progress) for path in paths)}
+    fits = [*inputs_of(plan).states, *(load_assessment(path, progress=progress) for path in paths)]
+    known = {sha256: fit for fit in fits for sha256 in fit.hashes}
     found = []
     for state in plan.stock.states:
         named = state.assessment
@@ -130,7 +130,7 @@ def states_of(
             if named.sha256 not in known and path.is_file():
                 with suppress(DataError):
                     fit = load_assessment(path, progress=progress)
-                    known[fit.sha256] = fit
+                    known |= dict.fromkeys(fit.hashes, fit)
         if (own := known.get(named.sha256) or bundled.with_hash(named.sha256)) is None:
             message = (
                 f"this needs the state `{state.name}`, {named.file}, with the content hash {named.sha256}"

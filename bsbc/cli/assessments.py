@@ -14,6 +14,7 @@ from bsbc.runtime.results.risk_basis import understated
 from bsbc.runtime.stock.assessment import Assessment
 from bsbc.runtime.stock.forecast import Forecast
 from bsbc.runtime.stock.layout import CATCHES, Catch
+from bsbc.runtime.stock.standard_errors import USUAL_CORRELATION
 from bsbc.runtime.support.errors import DataError
 from bsbc.runtime.support.formatting import count, exact, join, rounded, year_runs
 from bsbc.runtime.support.storage import write_files
@@ -182,6 +183,7 @@ def _identity(assessment: Assessment) -> None:
         f"recruitment. Projections start in {layout.terminal_year + 1}.",
         f"Catches are in {f'{layout.weight_unit} {layout.weight_basis}'.strip()}, and SSB in {layout.ssb_unit} "
         f"({stated}).",
+        *filter(None, [assessment.ssb_in_words]),
         *([wrapped(provenance.notice, "note: ")] if provenance.notice else []),
         "",
     )
@@ -205,10 +207,15 @@ def _self_check(assessment: Assessment) -> None:
 def _members(assessment: Assessment) -> None:
     provenance = assessment.provenance
     if not assessment.members and (errors := assessment.standard_errors):
+        correlation = (
+            f"Its `Bratio` gives no error for their ratio, so their correlation is the default, {USUAL_CORRELATION}."
+            if errors.own_correlation is None
+            else "The error of its `Bratio` gives their correlation."
+        )
         say(
             wrapped(
                 f"It has no ensemble, so risks rest on its standard errors: a CV of {errors.ssb:.2f} for SSB in "
-                f"{errors.year}, and of {errors.reference:.2f} for {errors.reference_name}."
+                f"{errors.year}, and of {errors.reference:.2f} for {errors.reference_name}. {correlation}"
             )
         )
     elif not assessment.members:

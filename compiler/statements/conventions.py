@@ -69,7 +69,7 @@ def lower_stock(sources: Sources, settings: Settings, scope: Scope) -> p.Stock:
         with sources.problems.collecting():
             values |= _stock_setting(statement, scope)
     with sources.problems.collecting():
-        values["uncertainty"] = lower_uncertainty(settings.get("uncertainty"), assessment)
+        values["uncertainty"] = lower_uncertainty(settings.get("uncertainty"), assessment, sources.problems)
     stock = p.Stock(**values)
     if stock.thresholds_are_swapped:
         other = settings["rebuilt"].span, "this is the rebuilt level"

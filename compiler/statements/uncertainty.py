@@ -2,20 +2,22 @@
 
 import math
 
+from bsbc.compiler.inputs.sources import Problems
 from bsbc.compiler.statements.scope import bounded
 from bsbc.grammar import syntax as s
 from bsbc.grammar.diagnostics import fault
 from bsbc.runtime import plan as p
 from bsbc.runtime.stock.assessment import Assessment
-from bsbc.runtime.stock.standard_errors import StandardErrors
+from bsbc.runtime.stock.corrections import ReadingCorrection
+from bsbc.runtime.stock.standard_errors import USUAL_CORRELATION, StandardErrors
 
-USUAL_CORRELATION = 0.8
-"""Between the starting stock and its reference level, where the file gives its status no error."""
 _DECIMALS = 9
 """A plan must be the same on every computer, and their logarithms differ in the last digit."""
 
 
-def lower_uncertainty(statement: s.Statement | None, assessment: Assessment) -> p.Uncertainty | None:
+def lower_uncertainty(
+    statement: s.Statement | None, assessment: Assessment, problems: Problems
+) -> p.Uncertainty | None:
     """None where the replicates' stocks come from an ensemble, or do not differ at all."""
     choice = statement.choice.text if isinstance(statement, s.ChoiceSetting) else "sigma"
     errors = assessment.standard_errors
@@ -26,7 +28,11 @@ def lower_uncertainty(statement: s.Statement | None, assessment: Assessment) -> 
             message = (
                 "this assessment has an ensemble, which gives its uncertainty, so this would contradict it"
             )
-            raise fault(message, statement.span, "remove this statement, or name the base run's file alone")
+            hint = "remove this statement, or name the base run's file alone"
+            # An earlier bsbc passed over these draws, and a memo that ran then must still run.
+            if ReadingCorrection.DRAWS not in assessment.provenance.corrections:
+                raise fault(message, statement.span, hint)
+            problems.warn(f"{message}, and is not used", statement.span, hint)
         return None
     if isinstance(statement, s.NumberSetting):
         return _stated(statement.number, errors)
@@ -52,11 +58,8 @@ def _stated(number: s.Number | s.Whole, errors: StandardErrors | None) -> p.Unce
 
 
 def _assessed(errors: StandardErrors) -> p.Uncertainty:
-    correlation = USUAL_CORRELATION
-    if errors.status is not None and errors.reference > 0:
-        # Status is a ratio, so its variance is those of its two parts, less twice their covariance.
-        covariance = (errors.ssb**2 + errors.reference**2 - errors.status**2) / 2
-        correlation = min(max(covariance / (errors.ssb * errors.reference), -1), 1)
+    own = errors.own_correlation
+    correlation = USUAL_CORRELATION if own is None else min(max(own, -1), 1)
     return p.Uncertainty(
         source="assessed",
         start=_log_error(errors.ssb),

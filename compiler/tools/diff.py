@@ -169,6 +169,10 @@ def _known_to_both(
     for one, other in ((old, new), (new, old)):
         if (found := p.inputs_of(one).assessment) and found.answers_to(other.stock.assessment.sha256):
             before["assessment"] = after["assessment"]
+        recorded = {state.name: state.assessment.sha256 for state in other.stock.states}
+        for state, fit in zip(one.stock.states, p.inputs_of(one).states, strict=False):
+            if fit.answers_to(recorded.get(state.name, "")):
+                before[f"state {state.name}"] = after[f"state {state.name}"]
     return before, after
 
 

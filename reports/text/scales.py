@@ -74,7 +74,8 @@ class Scales:
 
 def ssb_unit(run: Run) -> str:
     """A report names no unit for SSB, but it is in tonnes where fecundity is weight times maturity."""
-    return "mt" if run.assessment.provenance.ssb_is_tonnes else run.units["ssb"]
+    unit = "mt" if run.assessment.provenance.ssb_is_tonnes else run.units["ssb"]
+    return f"{unit}, both sexes" if run.assessment.ssb_counts == "both sexes" else unit
 
 
 _KNOWN: WeakKeyDictionary[Run, Scales] = WeakKeyDictionary()

@@ -13,6 +13,7 @@ import polars as pl
 from pydantic import Field, PositiveInt, ValidationError
 
 from bsbc.runtime.assessment.columns import typed
+from bsbc.runtime.assessment.old_bundles import with_doubts
 from bsbc.runtime.assessment.window import find_window, gives_F, gives_selectivity, last_years
 from bsbc.runtime.stock.assessment import Assessment
 from bsbc.runtime.stock.history import USUAL_CURRENT_YEARS
@@ -24,7 +25,7 @@ from bsbc.runtime.support.errors import DataError, unreadable
 from bsbc.runtime.support.formatting import rounded
 from bsbc.runtime.support.limits import MAX_BUNDLE_BYTES
 
-BUNDLE_VERSION = 3
+BUNDLE_VERSION = 4
 NOT_KEPT = NoStandardErrors(
     cause="its bundle is from an earlier bsbc, which kept no standard errors",
     fix="import its Report.sso again with `bsbc import`",
@@ -43,6 +44,7 @@ class _Header(Frozen):
     matched: Matched = Field(default_factory=Matched)
     standard_errors: StandardErrors | NoStandardErrors | None = None
     ofl_benchmark: Annotated[str, Field(pattern=r"^(|Fmsy|B[0-9.]+)$")] = ""
+    ssb_of_both_sexes: bool | None = None
     checksum: str = ""
     """Covers what the content hash leaves out."""
 
@@ -63,6 +65,7 @@ def bundle_bytes(assessment: Assessment) -> bytes:
         matched=assessment.stored.matched,
         standard_errors=assessment.stored.standard_errors,
         ofl_benchmark=assessment.stored.ofl_benchmark,
+        ssb_of_both_sexes=assessment.stored.ssb_of_both_sexes,
     )
     header = header.model_copy(
         update={"checksum": _checksum(json.loads(header.model_dump_json()), assessment.stored)}
@@ -116,6 +119,7 @@ def _parse(data: bytes) -> Assessment:
             header.matched,
             errors,
             header.ofl_benchmark,
+            header.ssb_of_both_sexes,
         )
         if version == 1:
             intact = stored.sha256 == header.sha256 and not (header.checksum or header.matched.columns)
@@ -136,6 +140,8 @@ def _parse(data: bytes) -> Assessment:
         raise DataError(
             "this bundle's numbers do not match its content hash: it was changed or damaged", _AGAIN
         )
+    if version < 4 and assessment.forecast:
+        return with_doubts(assessment)
     return _from_format_1(assessment) if version == 1 else assessment
 
 

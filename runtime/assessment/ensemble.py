@@ -37,6 +37,8 @@ class BaseRun:
     cautions: Callable[[Assessment], tuple[str, ...]]
     """The cautions about the base run, once it has its members."""
     members_hint: str
+    earlier: "BaseRun | None" = None
+    """The same file as earlier releases misread it, where that gave it another content hash."""
 
 
 @dataclass(frozen=True)

@@ -12,14 +12,14 @@ import numpy as np
 from bsbc.runtime.assessment.archive import ARCHIVE_SUFFIX, Entry, Listing, read_file
 from bsbc.runtime.assessment.bundle import BUNDLE_VERSION, bundle_bytes, read_bundle
 from bsbc.runtime.assessment.columns import typed
-from bsbc.runtime.assessment.ensemble import Ensemble, in_parallel, read_ensemble
+from bsbc.runtime.assessment.ensemble import BaseRun, Ensemble, in_parallel, read_ensemble
 from bsbc.runtime.assessment.reader import Beside, FoundBase
 from bsbc.runtime.assessment.readers import is_fit_file, reader_for, readers
 from bsbc.runtime.stock.assessment import Assessment
+from bsbc.runtime.stock.corrections import ReadingCorrection
 from bsbc.runtime.stock.stored import StoredFits
 from bsbc.runtime.support.cache import cache_folder, is_private, make_private, mark_used, trim
 from bsbc.runtime.support.errors import DataError, unreadable
-from bsbc.runtime.support.formatting import count
 from bsbc.runtime.support.limits import MAX_CACHE_BYTES
 from bsbc.runtime.support.progress import Progress, silent
 from bsbc.runtime.support.storage import write_files
@@ -37,16 +37,42 @@ def load_assessment(
                 file=str(path),
             )
         return read_bundle(path)
-    unused = 0
-    if path.is_dir() or ARCHIVE_SUFFIX.search(path.name):
-        within = _base_within(path)
-        name, data = PurePosixPath(within.entry.name).name, within.entry.read()
-        beside = partial(_in_same_folder, path, PurePosixPath(within.entry.name).parent)
-        if ensemble is None:
-            ensemble, unused = path if within.has_ensemble else None, within.passed_over
-    else:
-        name, data, beside = path.name, read_file(path), partial(_beside, path)
-    listing = Listing(ensemble, reader_for(name, data).fit_files) if ensemble else None
+    if not (path.is_dir() or ARCHIVE_SUFFIX.search(path.name)):
+        return _load(path, path.name, read_file(path), partial(_beside, path), ensemble, cache, progress)
+    within = _base_within(path)
+    place = PurePosixPath(within.entry.name)
+    load = partial(_load, path, place.name, within.entry.read(), partial(_in_same_folder, path, place.parent))
+    if ensemble or within.has_ensemble:
+        return load(ensemble or path, cache, progress)
+    found, cautions = load(None, cache, progress), within.cautions
+    if within.draws:
+        try:
+            found = _joined(load(Listing(path, within.draws), cache, progress), found)
+        except DataError as error:  # The memo did not ask for them, so it runs without.
+            cautions += (
+                f"The folder's MCMC draws are not used: {error.message}. Name one chain as the ensemble.",
+            )
+    return found.with_provenance(cautions=(*found.provenance.cautions, *map(_printable, cautions)))
+
+
+def _joined(with_draws: Assessment, alone: Assessment) -> Assessment:
+    """Earlier releases took the base run alone, where other reports lay among its draws."""
+    return with_draws.with_provenance(
+        earlier_hashes=(alone.sha256, *alone.provenance.earlier_hashes),
+        corrections=(*with_draws.provenance.corrections, ReadingCorrection.DRAWS),
+    )
+
+
+def _load(
+    path: Path,
+    name: str,
+    data: bytes,
+    beside: Beside,
+    ensemble: Path | Listing | None,
+    cache: bool,
+    progress: Progress,
+) -> Assessment:
+    listing = Listing(ensemble, reader_for(name, data).fit_files) if isinstance(ensemble, Path) else ensemble
     stored = _cache_file(name, data, beside, listing, progress) if cache and listing else None
     if stored and is_private(stored):
         mark_used(stored)
@@ -57,12 +83,6 @@ def load_assessment(
             assessment = _import(name, data, beside, listing, progress)
     except DataError as error:
         raise error.in_file(str(path)) from error
-    if unused:
-        caution = (
-            f"Beside {_printable(name)}, bsbc passed over {count(unused, 'other report')}. If they are bootstrap "
-            "refits or MCMC draws, name their folder as the ensemble."
-        )
-        assessment = assessment.with_provenance(cautions=(*assessment.provenance.cautions, caution))
     if stored:
         with suppress(DataError, OSError):  # A read-only cache only costs time.
             stored.unlink(missing_ok=True)
@@ -99,6 +119,18 @@ def _import(
 ) -> Assessment:
     base = reader_for(name, data).read(name, data, lru_cache(beside))
     sha256 = hashlib.sha256(data).hexdigest()
+    assessment = _with_ensemble(base, name, sha256, listing, progress)
+    if base.earlier:
+        with suppress(DataError):  # An earlier bsbc refused these files, and so gave them no hash.
+            earlier = _with_ensemble(base.earlier, name, sha256, listing, progress)
+            hashes = *assessment.provenance.earlier_hashes, earlier.sha256, *earlier.provenance.earlier_hashes
+            return assessment.with_provenance(earlier_hashes=hashes)
+    return assessment
+
+
+def _with_ensemble(
+    base: BaseRun, name: str, sha256: str, listing: Listing | None, progress: Progress
+) -> Assessment:
     found = read_ensemble(listing, base, name, sha256, progress) if listing else Ensemble()
 
     def with_members(members: tuple[int, ...]) -> StoredFits:
@@ -152,8 +184,10 @@ def _cache_file(name: str, data: bytes, beside: Beside, listing: Listing, progre
     """A name made from every byte that the import would read, and from the code that reads them."""
     if (folder := cache_folder("assessments")) is None:
         return None
-    ensemble = listing.path
-    key = hashlib.sha256(repr((BUNDLE_VERSION, name, ensemble.resolve().name, len(data))).encode() + data)
+    ensemble, wanted = listing.path, listing.pattern.pattern
+    key = hashlib.sha256(
+        repr((BUNDLE_VERSION, name, ensemble.resolve().name, wanted, len(data))).encode() + data
+    )
     for side_file in reader_for(name, data).side_files:
         key.update(hashlib.sha256(beside(side_file) or b"").digest())
     rooms = Path(__file__).parent, Path(__file__).parent.with_name("stock")

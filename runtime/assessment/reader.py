@@ -20,8 +20,10 @@ class FoundBase(NamedTuple):
     entry: Entry
     has_ensemble: bool
     """Whether the other fits there are its ensemble."""
-    passed_over: int = 0
-    """How many other fits are there, where they are not."""
+    draws: re.Pattern[str] | None = None
+    """Where they are not, this matches the names of any among them that are its MCMC draws."""
+    cautions: tuple[str, ...] = ()
+    """What is there and is not used, for a memo that names no ensemble of its own."""
 
 
 class Description(NamedTuple):

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -18,6 +18,14 @@ from bsbc.runtime.stock.standard_errors import NoStandardErrors, StandardErrors
 from bsbc.runtime.stock.stored import StoredFits
 from bsbc.runtime.support.arrays import Floats, is_whole, ratio
 from bsbc.runtime.support.errors import DataError
+
+Spawners = Literal["females", "both sexes", "females and males"]
+"""A model of one sex may count `both sexes`. Where fish change sex, a part of the males' weight may count."""
+_SPAWNERS_IN_WORDS: dict[Spawners | None, str] = {
+    "females": "SSB counts the females alone.",
+    "both sexes": "SSB counts the fish of both sexes, as the model has one sex and takes no share for its females.",
+    "females and males": "SSB counts the females, and the part of the males' weight that the model counts.",
+}
 
 
 class Conditions(NamedTuple):
@@ -79,9 +87,13 @@ class Assessment:
         """The content hash, by which plans and PDFs name this assessment. Compare it with `answers_to`."""
         return self.stored.sha256
 
+    @property
+    def hashes(self) -> tuple[str, ...]:
+        """Each hash that this release or an earlier one gave to these files."""
+        return self.sha256, *self.provenance.earlier_hashes
+
     def answers_to(self, recorded: str) -> bool:
-        """Whether this release or an earlier one gave this hash to these files."""
-        return recorded == self.sha256 or recorded in self.provenance.earlier_hashes
+        return recorded in self.hashes
 
     def with_provenance(self, **changes: object) -> "Assessment":
         return replace(
@@ -169,6 +181,22 @@ class Assessment:
         if self.provenance.read_by_name_only:
             return "this bundle is from an earlier bsbc, which found fewer indices; import its BAM file again"
         return "mid-year numbers do not give back its fitted values"
+
+    @property
+    def ssb_counts(self) -> Spawners | None:
+        """Whose spawning output the file's SSB adds up. It is None where bsbc cannot tell."""
+        is_male = np.array([name.startswith("male") for name in self.layout.morphs])
+        if is_male.any():
+            output = self.biology.spawning_output[0].reshape(-1, len(is_male), self.layout.age_count)
+            return "females and males" if output[:, is_male].any() else "females"
+        if (both := self.stored.ssb_of_both_sexes) is None:
+            return None
+        return "both sexes" if both else "females"
+
+    @property
+    def ssb_in_words(self) -> str:
+        """A sentence on whose output the SSB adds up, or nothing where that is not known."""
+        return _SPAWNERS_IN_WORDS.get(self.ssb_counts, "")
 
     def ssb_unit(self, measure: str) -> str:
         return self.layout.ssb_unit if measure == "assessed" else "klb"

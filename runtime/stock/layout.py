@@ -57,7 +57,7 @@ class Layout(Frozen):
     fixed_fleets: tuple[str, ...] = ()
     """Bycatch fleets that keep their F whatever the rate."""
     unshared_fleets: tuple[str, ...] = ()
-    """The fleets that fish early in the file's forecast, and have no share of its last F."""
+    """The fleets that fish early in the file's forecast, and have no share of a rate."""
     benchmark: str = "Fmsy"
     msy: Literal["landings", "total_yield"] = "landings"
 

@@ -1,5 +1,6 @@
 """Where an assessment's numbers came from, and how they were checked."""
 
+from bsbc.runtime.stock.corrections import ReadingCorrection
 from bsbc.runtime.stock.layout import Frozen
 
 MAX_GRADIENT = 0.1
@@ -34,7 +35,7 @@ class Provenance(Frozen):
     fitted: str = ""
     stated_ssb_unit: str = ""
     ssb_is_tonnes: bool = False
-    """Whether a file that gives SSB no unit shows it to be the weight of mature females."""
+    """Whether a file that gives SSB no unit shows it to be the weight of mature fish."""
     base_file: str = ""
     base_sha256: str = ""
     ensemble: str = ""
@@ -44,7 +45,9 @@ class Provenance(Frozen):
     cautions: tuple[str, ...] = ()
     notice: str = ""
     earlier_hashes: tuple[str, ...] = ()
-    """What earlier releases made of the same files, where they found fewer members."""
+    """What earlier releases made of the same files, where they found fewer members or misread a column."""
+    corrections: tuple[ReadingCorrection, ...] = ()
+    """Why these numbers are not those that bsbc read from the same files before version 4 of the bundle."""
     read_by_name_only: bool = False
     """True of a bundle of format 1, which has no index or curve that only a match finds."""
 

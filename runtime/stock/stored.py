@@ -61,6 +61,8 @@ class StoredFits:
     """The base run's. It is None for a model whose files never give any."""
     ofl_benchmark: str = ""
     """The benchmark that gives the file's own OFL, where that is not the layout's. It is found by a match."""
+    ssb_of_both_sexes: bool | None = None
+    """For a model of one sex, whether its SSB takes every fish and not only the females' share. None is not known."""
 
     @cached_property
     def sha256(self) -> str:
@@ -80,7 +82,7 @@ class StoredFits:
         """A stricter test than the content hash, which leaves out what was found by a match."""
         ours = self.layout, self.members, self.current_years, self.matched, self.columns.keys()
         theirs = other.layout, other.members, other.current_years, other.matched, other.columns.keys()
-        return ours == theirs and all(
+        return (ours, self.ssb_of_both_sexes) == (theirs, other.ssb_of_both_sexes) and all(
             np.array_equal(values, other.columns[name], equal_nan=True)
             for name, values in self.columns.items()
         )

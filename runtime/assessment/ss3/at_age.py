@@ -30,6 +30,7 @@ class AtAge:
     structure: Structure
     _retentions: dict[Fleet, Fit] = field(default_factory=dict)
     _tables: dict[str, Yearly] = field(default_factory=dict)
+    _gears: dict[tuple[Fleet, int, int], Fit] = field(default_factory=dict)
     _parsed: dict[int, Floats] = field(default_factory=dict)
 
     @cached_property
@@ -231,6 +232,11 @@ class AtAge:
 
     def gear(self, fleet: Fleet, area: int, year: int) -> Fit:
         """By slot, what a unit of the fleet's F in a season lands and kills as discards, in fish and in tonnes."""
+        if (key := (fleet, area, year)) not in self._gears:
+            self._gears[key] = self._gear(*key)
+        return self._gears[key]
+
+    def _gear(self, fleet: Fleet, area: int, year: int) -> Fit:
         own, is_fished = self._retention(fleet), self.is_settled.reshape(self.shape).copy()
         is_fished[:, np.arange(self.structure.areas) != area] = 0
         caught = self._factor("Asel2", fleet, year) * is_fished.ravel()

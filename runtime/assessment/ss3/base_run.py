@@ -1,19 +1,22 @@
 """A Stock Synthesis report as a base run."""
 
 import re
+from contextlib import suppress
 from dataclasses import replace
-from pathlib import Path, PurePosixPath
 
 import numpy as np
 
-from bsbc.runtime.assessment.archive import Entry, Listing
 from bsbc.runtime.assessment.columns import typed
 from bsbc.runtime.assessment.compression import unpacked
-from bsbc.runtime.assessment.ensemble import FIT_SUFFIX, BaseRun, looks_like_base
-from bsbc.runtime.assessment.reader import Beside, Description, FoundBase, Reader
+from bsbc.runtime.assessment.ensemble import BaseRun
+from bsbc.runtime.assessment.reader import Beside, Description, Reader
+from bsbc.runtime.assessment.ss3.at_age import AtAge
 from bsbc.runtime.assessment.ss3.biomass import ssb_is_tonnes
+from bsbc.runtime.assessment.ss3.earlier import EarlierFit, corrections_to
 from bsbc.runtime.assessment.ss3.fit import ReportFit
+from bsbc.runtime.assessment.ss3.folders import DRAW, MEMBERS, REPORT_FILE, base_runs_in
 from bsbc.runtime.assessment.ss3.morphs import morph_names
+from bsbc.runtime.assessment.ss3.ofl import StatedOfls
 from bsbc.runtime.assessment.ss3.refusals import refuse_unsupported
 from bsbc.runtime.assessment.ss3.selfcheck import checked_forecast, forecast_cautions
 from bsbc.runtime.assessment.ss3.spawning import WEIGHT_FILES
@@ -23,29 +26,32 @@ from bsbc.runtime.assessment.ss3.stated_benchmarks import StatedBenchmarks
 from bsbc.runtime.assessment.ss3.structure import Structure
 from bsbc.runtime.assessment.ss3.tables import Report, is_report
 from bsbc.runtime.stock.assessment import Assessment
-from bsbc.runtime.stock.provenance import Provenance, why_unconverged
+from bsbc.runtime.stock.corrections import ReadingCorrection
+from bsbc.runtime.stock.provenance import Check, Provenance, why_unconverged
 from bsbc.runtime.stock.stored import Fit
 from bsbc.runtime.support.errors import DataError
 from bsbc.runtime.support.formatting import count, join
 
-_REPORT_FILE = re.compile(
-    # Stock Synthesis gives its other output the same ending.
-    r"(?!comp_?report|cumreport|forecast-report|covar|warning|echoinput|(derived_)?posterior|ss_summary|parmtrace"
-    r"|sis_?table|checkup|rebuild(er)?\.|suggested_tuning).*\.sso(\.(gz|bz2|xz))?",
-    re.IGNORECASE | re.DOTALL,
-)
-DRAW = re.compile(r"_mce_\d", re.IGNORECASE)
-"""In the name of the report of an MCMC draw."""
-_MEMBERS = "members are reports with a number in their name or their folder's, like Report_mce_0001.sso"
-
 
 def _base_run(name: str, data: bytes, beside: Beside) -> BaseRun:
-    reading = ReportFit(_structure(data), beside)
-    report, forecast, benchmarks = (
-        reading.structure.report,
-        checked_forecast(reading),
-        StatedBenchmarks(reading),
+    reading = ReportFit(_at_age(data), beside)
+    forecast, ofls = checked_forecast(reading), StatedOfls(StatedBenchmarks(reading))
+    if (source := ofls.find_shares()) != "last":
+        ofls = StatedOfls(StatedBenchmarks(replace(reading, shares_from=source)))
+    base, corrections = _as_base_run(name, ofls, forecast), tuple(corrections_to(ofls.reading))
+    base = replace(base, assessment=base.assessment.with_provenance(corrections=corrections))
+    changes_columns = {ReadingCorrection.FORECAST_RECRUITS, ReadingCorrection.BENCHMARK_CURVE} & set(
+        corrections
     )
+    if changes_columns or (source != "last" and ofls.reading.assessment.sha256 != reading.assessment.sha256):
+        with suppress(DataError):  # An earlier bsbc refused it, and so gave it no hash.
+            earlier = StatedOfls(StatedBenchmarks(EarlierFit(reading.at_age, beside)))
+            return replace(base, earlier=_as_base_run(name, earlier, forecast))
+    return base
+
+
+def _as_base_run(name: str, ofls: StatedOfls, forecast: tuple[Check, ...]) -> BaseRun:
+    reading, benchmarks, report = ofls.reading, ofls.benchmarks, ofls.reading.structure.report
     doubts = [f"Check the base run: {doubt}."] if (doubt := _unconverged(name, report)) else []
     provenance = Provenance(
         model=f"Stock Synthesis {report.version}",
@@ -53,12 +59,12 @@ def _base_run(name: str, data: bytes, beside: Beside) -> BaseRun:
         fitted=_setting(report, "StartTime"),
         ssb_is_tonnes=ssb_is_tonnes(reading.structure),
         checks=(*benchmarks.checks, *forecast),
-        cautions=(*doubts, *benchmarks.cautions(), *forecast_cautions(reading)),
+        cautions=(*doubts, *benchmarks.cautions(), *ofls.cautions(), *forecast_cautions(reading)),
     )
     layout = reading.assessment.layout.model_copy(update={"benchmark": benchmarks.target})
 
     def read_member(name: str, data: bytes) -> Fit:
-        member = ReportFit(_structure(data), beside, reading)
+        member = replace(reading, at_age=_at_age(data), base=reading)
         _check_same_stock(member, reading)
         if reason := _unconverged(name, member.structure.report):
             raise DataError(reason)
@@ -81,16 +87,17 @@ def _base_run(name: str, data: bytes, beside: Beside) -> BaseRun:
             layout=layout,
             provenance=provenance,
             standard_errors=errors,
-            ofl_benchmark=benchmarks.ofl_benchmark,
+            ofl_benchmark=ofls.benchmark,
+            ssb_of_both_sexes=reading.spawning.is_of_both_sexes,
         )
     )
-    return BaseRun(base, reading.columns, read_member, stack, _about_members, _MEMBERS)
+    return BaseRun(base, reading.columns, read_member, stack, _about_members, MEMBERS)
 
 
-def _structure(data: bytes) -> Structure:
+def _at_age(data: bytes) -> AtAge:
     structure = Structure(Report(unpacked(data)))
     refuse_unsupported(structure)
-    return structure
+    return AtAge(structure)
 
 
 def _setting(report: Report, name: str) -> str:
@@ -142,33 +149,6 @@ def _knows(name: str, start: bytes) -> bool:
     return is_report(start) or (".sso" in name.lower() and b"list(" not in start)
 
 
-def _base_runs_in(path: Path) -> list[FoundBase]:
-    """A model's folder can hold retrospective runs, jitters and profiles, so only MCMC draws join its report."""
-    total, draws, reports = 0, 0, list[Entry]()
-    for entry in Listing(path, _REPORT_FILE):
-        name = PurePosixPath(entry.name).name
-        total += 1
-        draws += bool(DRAW.search(name))
-        if looks_like_base(name) or FIT_SUFFIX.sub("", name).lower() == "report":
-            reports = _foremost([*reports, entry])
-    if total == 1 and not reports:
-        reports = list(Listing(path, _REPORT_FILE))
-    found, others = [], total - 1
-    for entry in reports:
-        has_ensemble = others > 0 and (looks_like_base(entry.name) or draws == others)
-        found.append(FoundBase(entry, has_ensemble, 0 if has_ensemble else others))
-    return found
-
-
-def _foremost(reports: list[Entry]) -> list[Entry]:
-    """The reports that are named as the base run, or else those in the outermost folder. Two are enough to refuse."""
-
-    def rank(entry: Entry) -> tuple[bool, int]:
-        return not looks_like_base(entry.name), len(PurePosixPath(entry.name).parts)
-
-    return [entry for entry in reports if rank(entry) == min(map(rank, reports))][:2]
-
-
 def _describe(provenance: Provenance) -> Description:
     control = f" with the control file {provenance.title}" if provenance.title else ""
     return Description(
@@ -180,5 +160,5 @@ def _describe(provenance: Provenance) -> Description:
 
 
 STOCK_SYNTHESIS = Reader(
-    "Stock Synthesis", _REPORT_FILE, _knows, _base_run, _base_runs_in, _describe, WEIGHT_FILES
+    "Stock Synthesis", REPORT_FILE, _knows, _base_run, base_runs_in, _describe, WEIGHT_FILES
 )

@@ -14,6 +14,10 @@ _PRINTED = 2e-5
 """How far apart two printed numbers can be that stand for one."""
 
 
+def _are_alike(one: Floats, other: Floats) -> bool:
+    return np.allclose(one, other, rtol=_PRINTED, atol=0)
+
+
 @dataclass(frozen=True)
 class ByYear:
     """Each array runs from the first year to the forecast's last."""
@@ -47,14 +51,16 @@ class ByYear:
         """The one area that it fishes, counted from 0."""
         return int(self._F_by_area[fleet].sum(axis=(0, 1)).argmax())
 
-    def season_shares(self, fleet: Fleet, year: int | None = None) -> Floats:
-        """How a fleet's F falls in the seasons in one year, or else in the last in which it fishes."""
-        F, first = self.F_by_season[fleet], self.structure.years.start
+    def season_shares(self, fleet: Fleet, years: slice | None = None) -> Floats:
+        """How a fleet's F falls in the seasons in these years, or else in the last in which it fishes."""
+        if len(self.structure.seasons) == 1:
+            return np.ones(1)
+        F = self.F_by_season[fleet]
         fished = np.flatnonzero(F.any(axis=1))
         last = F[fished[-1]] / F[fished[-1]].sum() if fished.size else np.array(self.structure.seasons)
-        if year is None or not F[year - first].any():
+        if years is None or not F[years].any():
             return np.asarray(last)
-        own = F[year - first] / F[year - first].sum()
+        own = F[years].sum(axis=0) / F[years].sum()
         return np.asarray(last if np.allclose(own, last, rtol=_PRINTED, atol=0) else own)
 
     def catch(self, name: str, fleet: Fleet) -> Floats:
@@ -107,14 +113,44 @@ class ByYear:
             found |= {f"landings{suffix}": landed, f"discards{suffix}": np.maximum(dead - landed, 0)}
         return found
 
+    @cached_property
+    def with_regime(self) -> Floats:
+        """In each forecast year, what the curve gives in that year's regime."""
+        return self._recruitment("with_regime", "with_env")[self.ahead]
+
+    @property
+    def departs_from_expected(self) -> list[bool]:
+        """In each forecast year, whether the recruits are other than `with_regime`."""
+        return [
+            not _are_alike(*pair) for pair in zip(self.recruits[self.ahead], self.with_regime, strict=True)
+        ]
+
+    @cached_property
+    def forecast_level(self) -> Floats:
+        """Each forecast year's recruits before its bias adjustment and its deviation.
+
+        From 3.30.13.06, `with_regime` holds any mean or multiplier that the forecast sets. Until then it shows
+        only in `bias_adjusted`, where a mean of past recruits stands with no adjustment.
+        """
+        table = self.structure.recruitment
+        adjuster = table.find("biasadjuster", "biasadj")
+        if adjuster is None or table.find("bias_adjusted", "adjusted") is None:
+            return self.with_regime
+        adjusted = self._recruitment("bias_adjusted", "adjusted")[self.ahead]
+        shares = np.array([row.number(adjuster, 0.0) for row in self._recruit_rows[self.ahead]])
+        half_variance = self.structure.parameters.need("SR_sigmaR", high=10) ** 2 / 2
+        # The hash covers this, and `exp` differs between computers in its last digit.
+        unadjusted = adjusted * np.round(np.exp(shares * half_variance), 9)
+        if _are_alike(adjusted, self.with_regime) or _are_alike(unadjusted, self.with_regime):
+            return self.with_regime
+        return adjusted if _are_alike(adjusted, adjusted[0]) else unadjusted
+
     def forecast_recruitment(self, R0: float) -> Fit:
         """Each forecast year's level: recruits where a mean replaced the curve, and else R0 times any multiplier.
 
         `forecast_deviation` is the factor that the forecast's own deviation and bias adjustment put on that.
         """
-        curve, level = (
-            self._recruitment(*names)[self.ahead] for names in (["exp_recr"], ["with_regime", "with_env"])
-        )
+        curve, level = self.expected_recruits[self.ahead], self.forecast_level
         multiplier, deviation = ratio(level, curve, 1.0), ratio(self.recruits[self.ahead], level, 1.0)
         differs = np.abs(multiplier - 1) > _PRINTED
         replaced = differs.any() and np.ptp(level) <= _PRINTED * level.max()

@@ -83,9 +83,18 @@ class Curves:
 
     @cached_property
     def benchmarks_keep_virgin(self) -> bool:
-        """Whether the benchmarks take the virgin curve as it stands, with their own spawning per recruit."""
-        flag = re.search(r"(?m)^ *1 +# *timevary_bio_4SRR", self.structure.recruitment.preamble)
-        return bool(flag) or self.name == "alpha_beta"
+        """Whether the benchmarks take the virgin curve as it stands, with their own spawning per recruit.
+
+        From 3.30.24 the report gives the SSB that anchors their curve. Where that leaves it open, the model's rule
+        decides. A regime that varies is no parameter of the curve, but its note runs on into the flag's line.
+        """
+        varies = bool(_varying(self.structure))
+        if self.name == "alpha_beta":
+            return not varies
+        anchor = self.structure.derived.get("SSB_for_SRR_bench")
+        if anchor in (self.virgin[0], self.unfished[0]) and self.virgin[0] != self.unfished[0]:
+            return anchor == self.virgin[0]
+        return not varies and bool(re.search(r"1 +# *timevary_bio_4SRR", self.structure.recruitment.preamble))
 
     def columns(self, as_two: bool) -> dict[str, float]:
         """`as_two` stores both curves, as every fit of an ensemble must if its base run does."""
@@ -144,11 +153,9 @@ class Curves:
     def _mean_steepness(self) -> dict[str, float]:
         """The benchmarks average a steepness that varies. The SPR and the depletion at MSY show the result."""
         derived = self.structure.derived
-        spr, varies = (
-            derived.get("SPR_MSY"),
-            any("steep" in own.casefold() for own in _varying(self.structure)),
-        )
-        if not varies or spr is None or self.benchmarks_keep_virgin or self.name != "beverton_holt":
+        varies = any(re.search("(?i)steep|alpha|beta", own) for own in _varying(self.structure))
+        spr, is_beverton_holt = derived.get("SPR_MSY"), self.name in ("beverton_holt", "alpha_beta")
+        if not varies or spr is None or self.benchmarks_keep_virgin or not is_beverton_holt:
             return {}
         depletion = derived.need("SSB_MSY", low=-1e-6) / self.unfished[0]
         divisor = 4 * spr + 1 - 5 * depletion

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Literal
 
 import numpy as np
 
@@ -26,6 +27,8 @@ from bsbc.runtime.stock.stored import FROM, Fit, Matched, StoredFits
 from bsbc.runtime.support.arrays import Floats, ratio
 from bsbc.runtime.support.errors import DataError
 
+SharesFrom = slice | Literal["last", "benchmarks"]
+"""Where a rate takes its shares from: some years of `ByYear`, the forecast's last, or the benchmarks."""
 SSB_UNIT = "model units"
 _WORKED_OUT = Matched(
     columns=(
@@ -46,13 +49,14 @@ _BENCHMARK_FIGURES = (
 class ReportFit:
     """One report, as a fit. A member of an ensemble is read with its `base` run's fleets."""
 
-    structure: Structure
+    at_age: AtAge
     beside: Beside
     base: "ReportFit | None" = None
+    shares_from: SharesFrom = "last"
 
-    @cached_property
-    def at_age(self) -> AtAge:
-        return AtAge(self.structure)
+    @property
+    def structure(self) -> Structure:
+        return self.at_age.structure
 
     @cached_property
     def series(self) -> ByYear:
@@ -102,7 +106,7 @@ class ReportFit:
         return found
 
     @cached_property
-    def _driven(self) -> list[Fleet]:
+    def driven(self) -> list[Fleet]:
         return [fleet for fleet in self.fleets if fleet not in self.fixed]
 
     @cached_property
@@ -113,11 +117,11 @@ class ReportFit:
         elif self._profile:  # The benchmarks will then miss the file's, and say so.
             F = {fleet: float(self._forecast_F(fleet)[-1]) for fleet in self.fleets}
         elif len(self.structure.fleets) > 1 and self.base and (window := self.base.window):
-            F = dict(zip(self._driven, window.shares(self.series, self._driven).tolist(), strict=True))
+            F = dict(zip(self.driven, window.shares(self.series, self.driven).tolist(), strict=True))
             F |= {fleet: window.fixed[fleet.name] * self._forecast_F(fleet)[-1] for fleet in self.fixed}
         else:
             F = {self.fleets[0]: 1.0}
-        if not (total := sum(F[fleet] for fleet in self._driven)) > 0:
+        if not (total := sum(F[fleet] for fleet in self.driven)) > 0:
             raise DataError("no fleet but bycatch fishes in this run's benchmarks", AS_WRITTEN)
         return {fleet: F[fleet] / (1 if fleet in self.fixed else total) for fleet in self.fleets}
 
@@ -145,8 +149,8 @@ class ReportFit:
 
     def multiplier_of(self, F: dict[Fleet, float]) -> float:
         """The file's `Fmult` for these fleets' F over the year. It adds up each season's annual rates."""
-        spread, seasons = self.series.season_shares, self.structure.seasons
-        return sum(F[fleet] * float((spread(fleet) / seasons).sum()) for fleet in self._driven)
+        seasons, source = self.structure.seasons, self.shares_from
+        return sum(F[fleet] * float((self._spread(fleet, source) / seasons).sum()) for fleet in self.driven)
 
     def _F_giving(self, profile: shares.Profile, columns: Fit) -> Floats | None:
         stock = typed(self._as_stored(columns))
@@ -167,20 +171,38 @@ class ReportFit:
     @cached_property
     def window(self) -> shares.Window | None:
         F = self.benchmark_F
-        years = shares.matching_years(self.series, {fleet: F[fleet] for fleet in self._driven})
+        years = shares.matching_years(self.series, {fleet: F[fleet] for fleet in self.driven})
         last = {fleet: self._forecast_F(fleet)[-1] for fleet in self.fixed}
         if years is None or not all(last.values()):
             return None
         return shares.Window(years, {fleet.name: F[fleet] / last[fleet] for fleet in self.fixed})
 
+    def _shares_of_F(self, source: SharesFrom) -> dict[Fleet, float]:
+        """Years with no fishing take the benchmarks' shares, and the last year is the last with any."""
+        F = np.array([self.series.F[fleet] for fleet in self.driven])
+        if source == "last":
+            F = F[:, self.series.ahead]
+            F = F[:, np.flatnonzero(F.any(axis=0))[-1:]]
+        elif isinstance(source, slice):
+            F = F[:, source]
+        if source == "benchmarks" or not F.any():
+            return {fleet: self.benchmark_F[fleet] for fleet in self.driven}
+        return dict(zip(self.driven, (F.sum(axis=1) / F.sum(axis=1).sum()).tolist(), strict=True))
+
+    def _spread(self, fleet: Fleet, source: SharesFrom) -> Floats:
+        """How the fleet's F falls in the seasons."""
+        years = source if isinstance(source, slice) and fleet not in self.fixed else None
+        return self.series.season_shares(fleet, years)
+
+    def shares_in(self, source: SharesFrom) -> Floats:
+        """(driven fleet, season): the share of a rate that each takes."""
+        return np.array(
+            [own * self._spread(fleet, source) for fleet, own in self._shares_of_F(source).items()]
+        )
+
     @cached_property
     def _forecast_shares(self) -> dict[Fleet, float]:
-        """The fleets' shares of F in the last forecast year with any fishing, or else in the benchmarks."""
-        F = np.array([self._forecast_F(fleet) for fleet in self._driven])
-        if not F.any():
-            return {fleet: self.benchmark_F[fleet] for fleet in self._driven}
-        last = F[:, np.flatnonzero(F.any(axis=0))[-1]]
-        return dict(zip(self._driven, (last / last.sum()).tolist(), strict=True))
+        return self._shares_of_F(self.shares_from)
 
     @cached_property
     def _parameters(self) -> Fit:
@@ -225,8 +247,12 @@ class ReportFit:
         """How the fleet's F falls in the seasons under a rate, and in this year of the file's forecast."""
         if len(self.structure.seasons) == 1:
             return {}
-        usual = self.series.season_shares(fleet)
-        own = self.series.season_shares(fleet, year) if year in self.structure.forecast else usual
+        usual, place = self._spread(fleet, self.shares_from), year - self.structure.years.start
+        own = (
+            self.series.season_shares(fleet, slice(place, place + 1))
+            if year in self.structure.forecast
+            else usual
+        )
         return {
             f"seasons/{fleet.name}": own if fleet in self.fixed else usual,
             f"forecast_seasons/{fleet.name}": own,

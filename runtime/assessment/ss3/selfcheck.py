@@ -50,7 +50,7 @@ def forecast_cautions(reading: ReportFit) -> Iterator[str]:
         )
 
 
-def through_the_year(period: Assessment, on_new_year: Floats, Z: Floats) -> Floats:
+def _through_the_year(period: Assessment, on_new_year: Floats, Z: Floats) -> Floats:
     """(fit, slot): the fish at the start of each season."""
     links = period.biology.links
     return links.through_the_year(on_new_year, np.exp(-Z)) if links else on_new_year
@@ -92,12 +92,12 @@ def _forecast(reading: ReportFit) -> Iterator[tuple[str, Check]]:
         Z, exposed = mortality(M, whole.landed + whole.discarded, stock.layout.harvest_rates)
         to_spawning = np.exp(-Z * period.spawn_time_in_season[0])
         ssb = float(
-            np.sum(through_the_year(period, on_new_year, Z) * to_spawning * period.biology.spawning_output)
+            np.sum(_through_the_year(period, on_new_year, Z) * to_spawning * period.biology.spawning_output)
         )
         recruits = forecast.in_year(forecast.recruitment * forecast.deviation, year)[0]
         if forecast.on_curve:
             recruits *= recruitment.curve.share_of_R0(ssb + recruitment.spawners_added, at_R0)[0]
-        numbers = through_the_year(period, on_new_year + recruits * period.biology.entry, Z)
+        numbers = _through_the_year(period, on_new_year + recruits * period.biology.entry, Z)
         young_males = float(
             np.sum((numbers * to_spawning * reading.spawning.males)[:, :: stock.layout.age_count])
         )

@@ -46,6 +46,13 @@ class Spawning:
         """By slot, for one fish."""
         return self._output(self.source, year)
 
+    @property
+    def is_of_both_sexes(self) -> bool | None:
+        """Whether a model of one sex counts all of its fish as spawners. It is None where there are two."""
+        if any(morph.sex == MALE for morph in self.at_age.structure.morphs):
+            return None
+        return self.source.factor == 1
+
     def _output(self, source: Source, year: int) -> Floats:
         at_age, is_benchmarks = self.at_age, year == self.at_age.benchmark_year
         output = (at_age.fecundity if is_benchmarks else source.in_year)(year) * at_age.is_settled / THOUSAND

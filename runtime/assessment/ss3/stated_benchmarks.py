@@ -1,4 +1,4 @@
-"""A report's own benchmarks and OFL beside ours. Once its forecast has come back, a miss here is only a caution."""
+"""A report's own benchmarks beside ours. Once its forecast has come back, a miss here is only a caution."""
 
 import re
 from collections.abc import Iterator
@@ -7,15 +7,14 @@ from functools import cached_property
 import numpy as np
 
 from bsbc.runtime.assessment.ss3.fit import ReportFit
-from bsbc.runtime.assessment.ss3.selfcheck import UNKNOWN, compared, miss, through_the_year
-from bsbc.runtime.stock.equilibrium import Equilibrium, mortality
+from bsbc.runtime.assessment.ss3.selfcheck import UNKNOWN, compared, miss
+from bsbc.runtime.stock.equilibrium import Equilibrium
 from bsbc.runtime.stock.provenance import Check
 from bsbc.runtime.support.arrays import Floats
 from bsbc.runtime.support.errors import DataError
 from bsbc.runtime.support.formatting import rounded
 
 TOLERANCE = 3e-3
-OFL_TOLERANCE = 0.02
 _TWO_STOCKS = 0.02
 """How far apart the two unfished stocks are before a reader must be told which is meant."""
 _HIGHEST_F, _USUAL_MAX_F = 100.0, 10.0
@@ -127,52 +126,21 @@ class StatedBenchmarks:
     def _Fmsy(self) -> Floats:
         return self.model.F_at_msy("total_yield", _USUAL_MAX_F)
 
-    def _ofls(self, F: Floats) -> list[float]:
-        """The first forecast year's dead catch at this rate, and then the other sums that a file may call its OFL."""
-        year = self.reading.structure.forecast[0]
-        period, recruits = (
-            self.stock.in_year(year),
-            self.reading.series.recruits[self.reading.series.ahead][0],
-        )
-        model, layout = Equilibrium(period), period.layout
-        Z, exposed = mortality(period.biology.natural_mortality, model.F_at_age(F), layout.harvest_rates)
-        met = exposed * through_the_year(
-            period, self.stock.first_numbers + recruits * period.biology.entry, Z
-        )
-        driven = met * F * (model.gear.landed_weight + model.gear.discarded_weight)
-        dead = driven + (
-            met * (model.fixed.landed_weight + model.fixed.discarded_weight) if model.fixed else 0
-        )
-        by_season = dead.reshape(len(layout.seasons), -1).sum(axis=1)
-        return [float(dead.sum()), float(driven.sum()), float(by_season[0]), float(by_season[-1])]
+    @cached_property
+    def own_rates(self) -> list[Floats]:
+        """The F of each of the file's benchmarks."""
+        return [self.F(name) for name in _BENCHMARKS if name != _BIOMASS or self._has_biomass_target]
 
     @cached_property
-    def _stated_ofl(self) -> float:
-        return self.derived.get(f"OFLCatch_{self.reading.structure.forecast[0]}") or 0.0
-
-    def _ofl_gap(self, F: Floats) -> float:
-        return min(abs(ours / self._stated_ofl - 1) for ours in self._ofls(F))
-
-    @cached_property
-    def _ofl_rate(self) -> tuple[str, Floats] | None:
-        """The first benchmark that gives the file's OFL, and its F."""
-        if not self._stated_ofl > 0:
-            return None
+    def named_rates(self) -> dict[str, Floats]:
+        """The F of each benchmark that may give the file's OFL, by its name in a memo."""
         rates = {self.target: self.F(_SPR), "Fmsy": self._Fmsy}
         if (
             self._has_biomass_target
             and 1 <= (percent := 100 * self._ssb(_BIOMASS) / self.reading.curves.unfished[0]) <= 99
         ):
             rates[_named("B", percent)] = self.F(_BIOMASS)
-        gaps = {name: self._ofl_gap(F) for name, F in rates.items()}
-        # Two benchmarks can have all but the same F, and the earlier then stands.
-        name = next(name for name, gap in gaps.items() if gap <= min(gaps.values()) + TOLERANCE)
-        return (name, rates[name]) if gaps[name] <= OFL_TOLERANCE else None
-
-    @property
-    def ofl_benchmark(self) -> str:
-        """The benchmark that gives the file's OFL, where that is not its SPR target."""
-        return self._ofl_rate[0] if self._ofl_rate and self._ofl_rate[0] != self.target else ""
+        return rates
 
     def cautions(self) -> Iterator[str]:
         """Differences that do not make a projection wrong, but that its reader should know."""
@@ -199,24 +167,6 @@ class StatedBenchmarks:
                 f"{rounded(unfished)} (`SSB_unfished`), and depletion and the benchmarks are measured by that. "
                 f"Its first year's is {rounded(virgin)} (`SSB_Virgin`), which anchors recruitment in its forecast."
             )
-        yield from self._ofl_cautions()
-
-    def _ofl_cautions(self) -> Iterator[str]:
-        if not self._stated_ofl > 0:
-            return
-        name, F = self._ofl_rate or (self.target, self.F(_SPR))
-        ours = self._ofls(F)
-        both = (
-            f"The file's own OFL for {self.reading.structure.forecast[0]} is {rounded(self._stated_ofl)} mt, "
-            f"and the dead catch at {name} is {rounded(ours[0])} mt here."
-        )
-        if self._ofl_rate is None:
-            yield (
-                f"{both} None of its benchmarks gives the file's figure, so its forecast may have another rate or "
-                "other shares by fleet. Choose the rate with `benchmark`."
-            )
-        elif min(abs(own / self._stated_ofl - 1) for own in ours[:2]) > OFL_TOLERANCE:
-            yield f"{both} The file's figure is the catch of one season alone, and bsbc's that of the whole year."
 
     def _likely_cause(self, wrong: list[Check]) -> str:
         layout = self.stock.layout

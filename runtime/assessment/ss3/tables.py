@@ -16,7 +16,9 @@ AS_WRITTEN = (
     "writes this, so report the stock to bsbc's maintainers"
 )
 DETAILED_OUTPUT = "in starter.ss set the detailed output to 1"
-_FAILED_RUN = "the model wrote this, so its run failed: see its warning.sso, and mend the model until it converges"
+_FAILED_RUN = (
+    "the model wrote this, so its run failed: see its warning.sso, and mend the model until it converges"
+)
 _NOT_FINITE = re.compile(r"(?i)[-+]?(nan|inf|1\.#)")
 """How the model's compilers print the result of arithmetic that has failed."""
 THOUSAND = 1000.0
@@ -65,7 +67,9 @@ class Row:
             value = np.nan
         if not abs(value) < 1e100:
             hint = _FAILED_RUN if _NOT_FINITE.match(self.cells[place]) else AS_WRITTEN
-            raise DataError(f"`{self.cells[place][:30]}` stands where a number is needed", hint, line=self.line)
+            raise DataError(
+                f"`{self.cells[place][:30]}` stands where a number is needed", hint, line=self.line
+            )
         return value
 
     def is_given(self, place: int) -> bool:
@@ -232,8 +236,11 @@ class Labelled:
         row = next((self.rows[key] for key in map(str.casefold, labels) if key in self.rows), None)
         return row.number(self._value) if row else None
 
-    def cv(self, *labels: str) -> float | None:
-        """The standard error over the value. It is None where there is none, and NaN where it is no number."""
+    def cv(self, *labels: str, in_logs: bool = False) -> float | None:
+        """The standard error over the value. It is None where there is none, and NaN where it is no number.
+
+        The standard error of a logarithm is already that.
+        """
         row = next((self.rows[key] for key in map(str.casefold, labels) if key in self.rows), None)
         if row is None or self._error is None or self._error >= len(row.cells):
             return None
@@ -245,6 +252,7 @@ class Labelled:
             return np.nan
         if error == 0:
             return None
+        value = 1.0 if in_logs else value
         return error / value if value > 0 and error > 0 else np.nan
 
     def need(self, *labels: str, low: float = 0, high: float = np.inf) -> float:
