@@ -30,6 +30,7 @@ class AtAge:
     structure: Structure
     _retentions: dict[Fleet, Fit] = field(default_factory=dict)
     _tables: dict[str, Yearly] = field(default_factory=dict)
+    _gears: dict[tuple[Fleet, int, int], Fit] = field(default_factory=dict)
     _parsed: dict[int, Floats] = field(default_factory=dict)
 
     @cached_property
@@ -123,7 +124,7 @@ class AtAge:
         """Older reports give the first year's M, and perhaps the benchmarks' and the last year's."""
         structure = self.structure
         if self._M_table.find("Yr") is not None:
-            return self._by_year(self._M_table)
+            return {year: self._in_every_platoon(rows) for year, rows in self._by_year(self._M_table).items()}
         found: Yearly = {}
         for suffix, year in (
             ("_Bmark", self.benchmark_year),
@@ -142,6 +143,17 @@ class AtAge:
                 if (key := (morph.pattern, morph.sex, morph.settlement, season + 1)) in rows
             }
         return found
+
+    def _in_every_platoon(self, rows: Rows) -> Rows:
+        """Platoons share one M, which is printed for the middle one alone."""
+        kinds = {m.number: (m.sex, m.pattern, m.settlement) for m in self.structure.morphs}
+        shared = {
+            (season, area, number): row
+            for (season, area, printed), row in rows.items()
+            for number, kind in kinds.items()
+            if kind == kinds.get(printed)
+        }
+        return shared | rows
 
     def M(self, year: int) -> Floats:
         """By slot, as an annual rate."""
@@ -220,6 +232,11 @@ class AtAge:
 
     def gear(self, fleet: Fleet, area: int, year: int) -> Fit:
         """By slot, what a unit of the fleet's F in a season lands and kills as discards, in fish and in tonnes."""
+        if (key := (fleet, area, year)) not in self._gears:
+            self._gears[key] = self._gear(*key)
+        return self._gears[key]
+
+    def _gear(self, fleet: Fleet, area: int, year: int) -> Fit:
         own, is_fished = self._retention(fleet), self.is_settled.reshape(self.shape).copy()
         is_fished[:, np.arange(self.structure.areas) != area] = 0
         caught = self._factor("Asel2", fleet, year) * is_fished.ravel()
