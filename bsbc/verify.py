@@ -16,7 +16,7 @@ from bsbc.compiler.compile import compile_request
 from bsbc.compiler.inputs.files import Attachments, Opened
 from bsbc.compiler.tools.diff import Side, compare
 from bsbc.printed_text import PrintedText, authors_words
-from bsbc.reports.document.summary import EDITION, summary_of
+from bsbc.reports.document.front import EDITION, front_of
 from bsbc.reports.formats.exports import csv_files
 from bsbc.reports.text.numbers import Format
 from bsbc.runtime.plan.model import Plan
@@ -264,7 +264,7 @@ def _summary_faults(pdf: StoredPdf, run: Run, same_bits: bool, verdict: Verdict)
         yield "its record does not list its Summary"
         return
     if printed.edition == EDITION:
-        lines = summary_of(run).lines()
+        lines = front_of(run).lines()
         if len(lines) != len(printed.lines):
             yield f"its Summary has {count(len(printed.lines), 'line')}, and the new run's {len(lines):,}"
             return
@@ -277,7 +277,7 @@ def _summary_faults(pdf: StoredPdf, run: Run, same_bits: bool, verdict: Verdict)
         return
     pages = pdf.destinations()
     first = pages.get("summary", 0)
-    shown = map(pdf.page_text, range(first, pages.get("introduction", first) + 1))
+    shown = map(pdf.page_text, range(first, pages.get("benchmarks", first) + 1))
     text = PrintedText(shown, authors_words(run.plan))
     yield from (f"the Summary's pages do not show “{line}”" for line in printed.lines if not text.shows(line))
 

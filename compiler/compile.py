@@ -173,6 +173,7 @@ def _lower(compilation: Compilation, sources: Sources, overrides: dict[str, int]
             for _, claim in reversed(lowered.claims)
             if isinstance(claim.value, p.Solve)
         },
+        next((settings[keyword].span.line for keyword in ("msst", "rebuilt") if keyword in settings), None),
     )
     compilation.plan = p.with_inputs(plan, inputs)
 

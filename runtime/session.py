@@ -70,8 +70,7 @@ class Session:
         engine, rulebook = self._tools_for(plan, assessment, progress)
         scenarios = {scenario.name: scenario for scenario in plan.scenarios}
         adoptions = [Adoption(advice, plan, assessment) for advice in plan.advice]
-        # After a closed year, `current` F is no picture of fishing as it is.
-        unchanging = {} if assessment.history.closed_current_years else no_action.own_scenarios(plan)
+        unchanging = no_action.own_scenarios(plan, assessment)
         names = {*scenarios, *(own.name for own in adoptions), *(own.name for own in unchanging)}
         self._kept = {name: kept for name, kept in self._kept.items() if name in names}
         rulebook.begin(plan, set(self._kept))

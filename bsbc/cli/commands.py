@@ -172,9 +172,11 @@ def _diff(
     old: Annotated[Path, _file("OLD", "A memo, or a PDF that bsbc wrote.")],
     new: Annotated[Path, _file("NEW", "Likewise.")],
     results: Annotated[
-        bool, typer.Option("--results", help="Run both, and show what the change does.")
+        bool, typer.Option("--results", help="Run both, and show what the change does to the catch.")
     ] = False,
-    html: Annotated[bool, typer.Option("--html", help="Write NEW-diff.html, a side-by-side page.")] = False,
+    html: Annotated[
+        bool, typer.Option("--html", help="Write NEW-diff.html, with the results if it can.")
+    ] = False,
     output: Folder = Path(),
     replicates: Replicates = None,
     assessment: PdfAssessment = None,

@@ -5,14 +5,21 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from bsbc.api import assessment_of, diagnosed, with_states
-from bsbc.cli.console import progress_bar, say, table, wrapped
+from bsbc.cli.console import progress_bar, say, wrapped
+from bsbc.cli.text_tables import COLUMNS, lines_of
 from bsbc.compiler.compile import compile_request
 from bsbc.compiler.inputs.files import AssessmentMemory, Disk
 from bsbc.compiler.tools.diff import Change, Difference, Side, compare
-from bsbc.reports.tables.effects import Effect, effects
-from bsbc.runtime.plan.model import inputs_of, with_inputs
+from bsbc.grammar.diagnostics import BsbcError
+from bsbc.reports.answer.assumptions import how_sure
+from bsbc.reports.answer.changes import Changes
+from bsbc.reports.answer.options_table import OptionsTable
+from bsbc.reports.text.wording import literal, unmarked
+from bsbc.runtime.answer import comparison
+from bsbc.runtime.answer.building import answer_of
+from bsbc.runtime.plan.model import Plan, inputs_of, with_inputs
 from bsbc.runtime.results.frames import run_of
-from bsbc.runtime.results.risk_basis import understated
+from bsbc.runtime.stock.assessment import Assessment
 from bsbc.runtime.support.errors import DataError
 from bsbc.runtime.support.formatting import count, join
 from bsbc.runtime.support.progress import Progress
@@ -35,29 +42,30 @@ def diff_memos(old: Path, new: Path, options: Options) -> bool:
     memory: AssessmentMemory = {}
     with progress_bar() as progress:
         difference = compare(*(_side(path, options.located, memory, progress) for path in (old, new)))
-        moved, basis = _effects(difference, options, progress) if options.results else (None, "")
+        changes, remarks = _effect(difference, options, progress)
     page = options.html_folder / f"{(options.located or new).stem}-diff.html" if options.html_folder else None
     if page:
         from bsbc.reports.formats.diff_page import diff_page
 
-        write_files({page: diff_page(difference, moved, basis)})
+        write_files({page: diff_page(difference, changes, remarks)})
+    if changes:
+        say(wrapped(f"{changes.sentence} {changes.goal}".strip(), rest=""))
+        if changes.moved:
+            say("", *lines_of(changes.moved, COLUMNS))
+        for table in changes.by_year:
+            say("", unmarked(table.title), *lines_of(table, COLUMNS))
+        say("", *(wrapped(unmarked(remark), rest="") for remark in remarks), "")
     say(
         f"{count(len(difference.changes), 'change')} from {old} to {new}"
         if difference.changes
         else "No change in meaning."
     )
-    for heading, changes in difference.groups():
+    for heading, edits in difference.groups():
         say("", heading)
-        for change in changes:
-            _show(change)
-    if moved is not None:
-        rows = [[e.scenario, e.quantity, e.old, e.new, e.change] for e in moved]
-        shown = table([["Scenario", "Quantity", "Old", "New", "Change"], *rows], 2, "  ")
-        say(
-            "", basis, shown if moved else "  No multiplier, first catch level or compared probability moves."
-        )
-        for notice in dict.fromkeys(difference.old.plan.stock.notices + difference.new.plan.stock.notices):
-            say(wrapped(notice, "note: "))
+        for edit in edits:
+            _show(edit)
+    if remarks and not changes:
+        say("", *(wrapped(remark, rest="") for remark in remarks))
     if page:
         say("", f"Wrote {page}.")
     return not difference.changes
@@ -90,40 +98,57 @@ def _side(path: Path, located: Path | None, memory: AssessmentMemory, progress: 
     return Side(str(path), compilation.sound_plan(), compilation)
 
 
-def _effects(difference: Difference, options: Options, progress: Progress) -> tuple[list[Effect], str]:
+def _effect(difference: Difference, options: Options, progress: Progress) -> tuple[Changes | None, list[str]]:
+    """What the change does to the answer, and how that was found. With no numbers, it says how to get them."""
+    if not (options.results or options.html_folder):
+        moves_numbers = any(change.moves_numbers for change in difference.changes)
+        return None, [
+            "No numbers were run. Add `--results` to see what this does to the catch."
+        ] * moves_numbers
+    try:
+        plans = _ready_to_run(difference, options, progress)
+    except BsbcError as error:
+        if options.results or options.assessment or options.states:
+            raise
+        [missing, *_] = error.diagnostics
+        return None, [f"No numbers were run, as {missing.message}. To get them, {missing.hint}."]
     from bsbc.runtime.run import run_plan
 
-    sides = difference.old, difference.new
-    shared = {
-        "seed": difference.new.plan.seed,
-        "replicates": options.replicates or difference.new.plan.replicates,
+    answers = []
+    for side, (plan, assessment) in zip((difference.old, difference.new), plans, strict=True):
+        with diagnosed(side.label):
+            answers.append(answer_of(run_of(run_plan(plan, assessment, progress))))
+    old, new = answers
+    changes = Changes(comparison.compare(old, new, difference.renamed), OptionsTable(new))
+    remarks = [
+        *changes.remarks,
+        *([how_sure(new)] if not (old.basis.has_chances and new.basis.has_chances) else []),
+    ]
+    if old.basis.draws == new.basis.draws:
+        remarks.append(f"Both memos were run on the same {count(new.basis.futures, 'simulated future')}.")
+    return changes, [*remarks, *map(literal, dict.fromkeys(old.notices + new.notices))]
+
+
+def _ready_to_run(
+    difference: Difference, options: Options, progress: Progress
+) -> list[tuple[Plan, Assessment]]:
+    """Each side's plan, on the new one's random numbers, with its assessment."""
+    sides, new = (difference.old, difference.new), difference.new.plan
+    shared = {"seed": new.seed, "replicates": options.replicates or new.replicates}
+    known = {
+        own: found for side in sides if (found := inputs_of(side.plan).assessment) for own in found.hashes
     }
-    known = {found.sha256: found for side in sides if (found := inputs_of(side.plan).assessment)}
     state_fits = tuple(fit for side in sides for fit in inputs_of(side.plan).states)
-    runs = []
+    ready = []
     for side in sides:
         with diagnosed(side.label):
-            sha256 = side.plan.stock.assessment.sha256
-            assessment = known.get(sha256) or assessment_of(
+            assessment = known.get(side.plan.stock.assessment.sha256) or assessment_of(
                 side.plan, options.assessment, options.ensemble, progress
             )
             plan = side.plan.model_copy(update=shared)
             plan = with_inputs(plan, replace(inputs_of(plan), states=state_fits))
-            runs.append(
-                run_of(
-                    run_plan(
-                        with_states(plan, options.states, [Path(side.label).parent]), assessment, progress
-                    )
-                )
-            )
-    basis = (
-        "Results, with both sides on the same random numbers "
-        f"({count(shared['replicates'], 'replicate')}, seed {shared['seed']})."
-    ) + "".join(dict.fromkeys(f" {understated(run.assessment)}" for run in runs if not run.has_risks))
-    old_unit, new_unit = (side.plan.stock.weight_unit for side in sides)
-    if old_unit != new_unit:
-        basis += f" Old catches, solved ones too, are in {old_unit}, and new ones in {new_unit}."
-    return effects(runs[0], runs[1], [(was.name, now.name) for was, now in difference.pairs]), basis
+            ready.append((with_states(plan, options.states, [Path(side.label).parent]), assessment))
+    return ready
 
 
 def verify_pdf(

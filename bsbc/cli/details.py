@@ -5,6 +5,7 @@ from dataclasses import replace
 from bsbc.cli.console import say, table, wrapped
 from bsbc.cli.text_curves import curves
 from bsbc.cli.text_tables import lines_of
+from bsbc.reports.answer.limits_table import LimitsTable
 from bsbc.reports.tables.advice_tables import landings_F
 from bsbc.reports.tables.author_tables import AuthorTables
 from bsbc.reports.tables.cells import Table
@@ -16,16 +17,27 @@ from bsbc.reports.text.numbers import BLANK, PROBABILITY, Format, format_for
 from bsbc.reports.text.risks import holds_a_rate, risk_names, true_risk
 from bsbc.reports.text.scales import scales_of
 from bsbc.reports.text.wording import unmarked
-from bsbc.runtime.results.findings import NOTES
+from bsbc.runtime.answer.building import answer_of
+from bsbc.runtime.results.finding import Kind
+from bsbc.runtime.results.findings import ORIGINS
 from bsbc.runtime.results.frames import Results, run_of
 from bsbc.runtime.results.run import Run
+from bsbc.runtime.support.formatting import count
 
 
 def print_details(results: Results) -> None:
     run, tables = run_of(results), Tables(results)
+    answer, plan = answer_of(run), run.plan
+    ran = f"{count(len(plan.scenarios), 'scenario')}, {count(plan.replicates, 'replicate')}, seed {plan.seed}"
+    say(
+        wrapped(f"{plan.stock.species or 'A stock with no `species`'} ({plan.stock.assessment.file}): {ran}"),
+        "",
+    )
+    for option in (option for option in answer.options if option.kind == "advice"):
+        _print(LimitsTable.of(answer, option).table())
     for advice in sharing_years(run):
         own = LimitTables(run, advice)
-        _print(own.limits())
+        _print(own.risks())
         _print(own.parts())
     for author_table in run.plan.tables:
         for part in AuthorTables(run, author_table).printed():
@@ -44,8 +56,9 @@ def print_details(results: Results) -> None:
                 *(f"  {name} {cell}" for name, cell in figures if cell != BLANK),
                 "",
             )
-    for finding in sorted(run.findings, key=lambda finding: finding.topic in NOTES):
-        say(wrapped(finding.text, "note: " if finding.topic in NOTES else "warning: "))
+    for finding in sorted(run.findings, key=lambda finding: finding.kind.value):
+        is_warning = finding.kind is not Kind.ANALYST and finding.topic not in ORIGINS
+        say(wrapped(finding.text, "warning: " if is_warning else "note: "))
 
 
 def _headings(shown: Table) -> list[str]:

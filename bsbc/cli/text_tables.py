@@ -1,52 +1,85 @@
 """A report's `Table` as lines for a terminal."""
 
+import textwrap
 from dataclasses import replace
 
-from bsbc.reports.tables.cells import Table
+from bsbc.reports.tables.cells import Row, Table
 
+COLUMNS = 100
 _GAP = "  "
 _SHORTEST_LABEL = 22
 
 
 def lines_of(table: Table, width: int | None = None) -> list[str]:
-    """With a `width`, the first column is cut short to fit it. The table may still be wider."""
-    rows = [[_plain(cell) for cell in row.cells] for row in table.rows]
-    for row, own in zip(rows, table.rows, strict=True):
-        row[0] = _GAP + row[0] if own.inset else row[0]
+    """With a `width`, a long label runs on to further lines. The table may still be wider."""
+    if width and any(row.was for row in table.rows) and max(map(len, lines_of(table))) > width:
+        table = replace(table, rows=[own for row in table.rows for own in _old_figures_below(row)])
+    rows = [_cells(row) for row in table.rows]
     words = [", ".join(row.flags.values()) for row in table.rows]
-    columns = [_plain(column) for column in table.columns]
-    widths = [max(map(len, own)) for own in zip(columns, *(row for row in rows if len(row) > 1), strict=True)]
-    headings, start = [], 0
+    upper, lower = zip(*_headings(table), strict=True)
+    widths = [
+        max(map(len, own)) for own in zip(upper, lower, *(row for row in rows if len(row) > 1), strict=True)
+    ]
+    spans: list[tuple[str, int, int]] = []
+    start = 0
     for group in table.groups:
         end = start + len(group.columns)
-        unit = group.unit.removeprefix("probability")
-        heading = _plain(f"{group.heading} ({unit})" if unit else group.heading)
-        widths[start] += max(len(heading) - _span(widths[start:end]), 0)
-        headings.append((heading, start, end))
+        if group.heading:
+            unit = group.unit.removeprefix("probability")
+            heading = _plain(f"{group.heading} ({unit})" if unit else group.heading)
+            if start == 1 and not spans[0][0]:  # It may reach back over the labels.
+                start, spans = 0, []
+            widths[max(start, 1)] += max(len(heading) - _span(widths[start:end]), 0)
+            spans.append((heading, start, end))
+        else:
+            spans += [(upper[place], place, place + 1) for place in range(start, end)]
         start = end
     if width:
         spare = width - _span(widths) - max(len(own) + len(_GAP) if own else 0 for own in words)
-        widths[0] = max(widths[0] + min(spare, 0), min(widths[0], _SHORTEST_LABEL))
+        least = len(spans[0][0]) - _span(widths[: spans[0][2]]) + widths[0]
+        widths[0] = max(widths[0] + min(spare, 0), min(widths[0], _SHORTEST_LABEL), least)
 
-    def line(cells: list[str]) -> str:
+    def lines(cells: list[str], ending: str = "") -> list[str]:
         if len(cells) < len(widths):
-            return cells[0]
-        cells = [cells[0] if len(cells[0]) <= widths[0] else f"{cells[0][: widths[0] - 1]}…", *cells[1:]]
+            return cells[:1]
+        first, *rest = textwrap.wrap(cells[0], widths[0], subsequent_indent="   ") or [""]
         sides = (str.ljust if place < table.text_columns else str.rjust for place in range(len(cells)))
-        return _GAP.join(side(cell, own) for side, cell, own in zip(sides, cells, widths, strict=True))
+        placed = (side(cell, own) for side, cell, own in zip(sides, [first, *cells[1:]], widths, strict=True))
+        return [_GAP.join([*placed, ending]), *rest]
 
-    top = (
-        [_GAP.join(text.rjust(_span(widths[start:end])) for text, start, end in headings)]
-        if table.is_grouped
-        else []
-    )
-    body = [f"{line(row)}{_GAP}{own}" for row, own in zip(rows, words, strict=True)]
-    return [text.rstrip() for text in (*top, line(columns), *body)]
+    top = _GAP.join(text.rjust(_span(widths[start:end])) for text, start, end in spans)
+    body = [line for row, own in zip(rows, words, strict=True) for line in lines(row, own)]
+    return [text.rstrip() for text in (top, *lines(list(lower)), *body) if text.strip()]
 
 
-def without_units(table: Table) -> Table:
-    """A narrower table, for a place that gives its units and conditions above it."""
-    return replace(table, groups=[replace(group, unit="") for group in table.groups])
+def _old_figures_below(row: Row) -> list[Row]:
+    old = [row.was.get(place, "") for place in range(1, len(row.cells))]
+    new = replace(row, was={0: row.was[0]} if 0 in row.was else {})
+    return [new, Row(["  was", *old], inset=True)] if any(old) else [new]
+
+
+def _cells(row: Row) -> list[str]:
+    cells = [_plain(cell) for cell in (row.label, *row.cells[1:])]
+    if row.inset or (row.badge and not row.badge.anchor):
+        cells[0] = " " * (5 if row.inset else 3) + cells[0]
+    for place, was in row.was.items():
+        cells[place] += f" (was {_plain(was)})" if place else f" ({was})"
+    return cells
+
+
+def _headings(table: Table) -> list[tuple[str, str]]:
+    """Each column's heading on two lines. The upper one is empty where a group's heading stands there."""
+    return [
+        _halves(_plain(name)) if table.is_plain and not group.heading else ("", _plain(name))
+        for group in table.groups
+        for name in group.columns
+    ]
+
+
+def _halves(heading: str) -> tuple[str, str]:
+    words = heading.split()
+    cuts = [(" ".join(words[:cut]), " ".join(words[cut:])) for cut in range(len(words))]
+    return min(cuts, key=lambda halves: max(map(len, halves)))
 
 
 def _span(widths: list[int]) -> int:

@@ -21,6 +21,8 @@ class Edition:
     number: int
     time: str
     title: str
+    edit: str
+    """What was edited, in a few words."""
     results: Results = field(repr=False)
     html: str = field(repr=False)
 

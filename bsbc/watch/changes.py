@@ -4,52 +4,49 @@ from dataclasses import dataclass, replace
 
 from bsbc.compiler.compile import Compilation
 from bsbc.compiler.tools.diff import Difference, Side, compare
-from bsbc.reports.tables.cells import Table
+from bsbc.runtime.answer import comparison
+from bsbc.runtime.answer.building import answer_of
+from bsbc.runtime.answer.model import Answer
 from bsbc.runtime.results.run import Run
-from bsbc.watch.moves import moves
 
 
 @dataclass(frozen=True)
 class Save:
-    time: str
-    compilation: Compilation
-    run: Run
+    side: Side
+    """Its label is the time of the save."""
+    answer: Answer
 
-    @property
-    def side(self) -> Side:
-        return Side(self.time, self.run.plan, self.compilation)
+    @classmethod
+    def of(cls, time: str, compilation: Compilation, run: Run) -> "Save":
+        return cls(Side(time, run.plan, compilation), answer_of(run))
 
 
 @dataclass(frozen=True)
-class Changes:
+class Edit:
     difference: Difference
-    moves: Table | None
+    effect: comparison.Comparison
     is_earlier: bool = False
     """Whether a later save has changed nothing more."""
-
-    @property
-    def is_empty(self) -> bool:
-        return not (self.difference.changes or self.moves)
 
 
 @dataclass(frozen=True)
 class History:
     before: Save | None = None
     last: Save | None = None
-    changes: Changes | None = None
+    edit: Edit | None = None
 
     def then(self, save: Save) -> "History":
         """Saving twice, or an editor that tidies after a save, must not wipe what the room is reading."""
         if self.last is None:
             return History(None, save)
-        changes = _between(self.last, save)
-        if changes.is_empty and self.before:
+        edit = _between(self.last, save)
+        if edit.difference.changes:
+            return History(self.last, save, edit)
+        if self.before:
             return History(self.before, save, replace(_between(self.before, save), is_earlier=True))
-        return History(None if changes.is_empty else self.last, save, changes)
+        return History(None, save, edit)
 
 
-def _between(old: Save, new: Save) -> Changes:
+def _between(old: Save, new: Save) -> Edit:
     difference = compare(old.side, new.side)
-    return Changes(
-        difference, moves(old.run, new.run, [(was.name, now.name) for was, now in difference.pairs])
-    )
+    return Edit(difference, comparison.compare(old.answer, new.answer, difference.renamed))

@@ -1,5 +1,6 @@
 """The page's HTML, and the files that go with it."""
 
+import re
 from collections.abc import Sequence
 from functools import cache
 from importlib.resources import files
@@ -8,16 +9,22 @@ from itertools import count
 from jinja2 import ChoiceLoader, Environment, PackageLoader
 
 from bsbc.grammar.diagnostics import Diagnostic
+from bsbc.reports.answer.changes import Changes
+from bsbc.reports.answer.figure import figure
+from bsbc.reports.answer.summary import Summary
+from bsbc.reports.document.choices import cautions, option_pages, replies
 from bsbc.reports.document.contents import Numbered
-from bsbc.reports.document.summary import summary_of
-from bsbc.reports.document.summary.cautions import on_the_model
 from bsbc.reports.document.templating import environment, font_faces
-from bsbc.reports.formats.diff_page import marked
-from bsbc.reports.text.wording import title_of
-from bsbc.runtime.results.findings import NOTES
+from bsbc.reports.formats.diff_page import differing, marked
+from bsbc.reports.tables.author_tables import AuthorTables
+from bsbc.reports.tables.cells import Table
+from bsbc.runtime.answer.building import answer_of
+from bsbc.runtime.results.finding import Kind
 from bsbc.runtime.results.run import Run
 from bsbc.watch.board import State
-from bsbc.watch.changes import Changes
+from bsbc.watch.changes import Edit
+
+_MOST_ROWS, _LONGEST_EDIT, _FIGURE_HEIGHT = 8, 44, 104
 
 
 @cache
@@ -32,20 +39,53 @@ def _render(template: str, **values: object) -> str:
     return _environment().get_template(template).render(values).encode(errors="replace").decode()
 
 
-def results(run: Run, changes: Changes | None, warnings: Sequence[Diagnostic]) -> str:
-    numbers = count(1)
+def results(run: Run, edit: Edit | None, warnings: Sequence[Diagnostic]) -> str:
+    numbers, summary = count(1), Summary(answer_of(run))
+    changes = Changes(edit.effect, summary.layout) if edit else None
+    slips = [finding.text for finding in run.findings if finding.kind is Kind.MEMO]
+    whole, first = changes.table if changes else summary.table, _on_the_screen(summary, changes)
     return _render(
         "results.html",
         run=run,
-        title=title_of(run.plan),
-        summary=summary_of(run),
-        notices=[finding for finding in run.findings if finding.topic in NOTES],
-        model_notes=on_the_model(run),
+        summary=summary,
+        first=first,
+        fits=len(first.rows) <= _MOST_ROWS,
+        whole=whole,
+        edit=edit,
         changes=changes,
         warnings=warnings,
+        slips=slips,
+        options=[page for page in option_pages(run) if page.option.kind != "scenario"],
+        own_tables=[part for table in run.plan.tables for part in AuthorTables(run, table).printed()],
+        replies=list(replies(run)),
+        cautions=cautions(run, Kind.VOTE),
+        analysts_notes=cautions(run, Kind.ANALYST),
         marked=marked,
         numbered=lambda table: Numbered("Table", next(numbers), table),
-        medium="screen",
+        figure=figure(summary.answer, _FIGURE_HEIGHT),
+        medium="live",
+    )
+
+
+def _on_the_screen(summary: Summary, changes: Changes | None) -> Table:
+    """Where there are more rows than a projector has room for, those that changed come first."""
+    if changes is None:
+        return summary.table
+    return changes.table if len(changes.table.rows) <= _MOST_ROWS else changes.moved or changes.table
+
+
+def in_brief(edit: Edit | None) -> str:
+    """Like `line 5: 70% → 60%`."""
+    if not (changes := [own for _, group in edit.difference.groups() for own in group] if edit else []):
+        return ""
+    first, (old, new) = changes[0], differing(changes[0].old, changes[0].new)
+    line = re.search(r":(\d+)$", first.new_place)
+    said = f"{old or '(none)'} → {new or '(none)'}"
+    said = said if len(said) <= _LONGEST_EDIT else first.subject[:_LONGEST_EDIT]
+    return (
+        (f"line {line[1]}: " if line else "")
+        + said
+        + (f", and {len(changes) - 1:,} more" if changes[1:] else "")
     )
 
 

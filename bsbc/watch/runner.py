@@ -85,11 +85,11 @@ class Runner:
         plan = compilation.sound_plan()
         with diagnosed(str(self._memo)):
             results = self._session.run(plan, assessment_of(plan), self._progress)
-            history = self._history.then(Save(now, compilation, run_of(results)))
+            history = self._history.then(Save.of(now, compilation, run_of(results)))
             earlier = self._board.state.edition
             number = earlier.number + 1 if earlier else 1
-            html = page.results(run_of(results), history.changes, compilation.diagnostics)
-        edition = Edition(number, now, title_of(plan), results, html)
+            html = page.results(run_of(results), history.edit, compilation.diagnostics)
+        edition = Edition(number, now, title_of(plan), page.in_brief(history.edit), results, html)
         return State(status="current", diagnostics=compilation.diagnostics, edition=edition), history
 
     def _progress(self, stage: str, done: int, total: int | None) -> None:

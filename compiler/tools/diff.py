@@ -50,6 +50,11 @@ class Difference:
     changes: list[Change]
     pairs: list[tuple[p.Scenario, p.Scenario]]
 
+    @property
+    def renamed(self) -> dict[str, str]:
+        """The new name of each old scenario that is still there."""
+        return {was.name: now.name for was, now in self.pairs}
+
     def groups(self) -> list[tuple[str, list[Change]]]:
         groups = [
             (heading, [change for change in self.changes if change.moves_numbers == numbers])

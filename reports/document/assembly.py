@@ -6,6 +6,8 @@ from typing import Literal
 
 from markupsafe import Markup
 
+from bsbc.reports.answer.limits_table import roles_in_words
+from bsbc.reports.answer.options_table import weights
 from bsbc.reports.document.contents import Contents, contents_of
 from bsbc.reports.document.templating import data_url, environment, font_faces
 from bsbc.reports.document.usage import Usage
@@ -13,6 +15,8 @@ from bsbc.reports.text.scales import scales_of
 from bsbc.reports.text.wording import title_of
 from bsbc.runtime import plan as p
 from bsbc.runtime.assessment.readers import description_of
+from bsbc.runtime.results.finding import Concern
+from bsbc.runtime.results.findings import ORIGINS
 from bsbc.runtime.results.frames import Results, run_of
 from bsbc.runtime.results.risk_basis import risk_basis
 from bsbc.runtime.support.errors import DataError
@@ -46,13 +50,16 @@ def report_html(
 ) -> str:
     """For Word, each table and figure is left as an empty element, to be built from `contents`."""
     run, contents = run_of(results), contents or contents_of(results)
-    plan, inputs = run.plan, p.inputs_of(run.plan)
+    plan, inputs, answer = run.plan, p.inputs_of(run.plan), contents.front.summary.answer
     sections = plan.document.sections
     style, logo = _asset(plan.document.style, inputs), _asset(plan.document.logo, inputs)
     template = environment().get_template("report.html")
     page = template.render(
         contents=contents,
-        summary=contents.summary,
+        front=contents.front,
+        summary=contents.front.summary,
+        origins=[own for own in run.findings if own.topic in (*ORIGINS, Concern.NO_ENSEMBLE)],
+        key_to_limits=f"{weights(answer)} {roles_in_words(answer.options)}",
         basis=risk_basis(plan.stock, run.assessment),
         scales=scales_of(run),
         medium=medium,
@@ -75,11 +82,7 @@ def report_html(
         svg_url=lambda svg: data_url("image/svg+xml", str(svg).strip().encode()),
     )
     page, headings = _numbered(page)
-    listing = (
-        environment()
-        .get_template("contents.html")
-        .render(headings=headings, contents=contents, medium=medium)
-    )
+    listing = environment().get_template("contents.html").render(headings=headings)
     before, _, after = page.rpartition(_CONTENTS)
     return before + listing + after
 

@@ -3,7 +3,8 @@
 from collections import Counter
 from dataclasses import dataclass
 
-from bsbc.reports.document.summary import Summary, cautions, summary_of
+from bsbc.reports.document.choices import Caution, cautions, memo_warnings
+from bsbc.reports.document.front import Front, front_of
 from bsbc.reports.figures import comparisons
 from bsbc.reports.figures.plot import Figure
 from bsbc.reports.figures.scenario_figures import Figures, outlook
@@ -13,6 +14,7 @@ from bsbc.reports.tables.family_tables import plain
 from bsbc.reports.tables.result_tables import Tables
 from bsbc.reports.text.shared_rules import listed_rules
 from bsbc.runtime.projection.outcome import Outcome
+from bsbc.runtime.results.finding import Kind
 from bsbc.runtime.results.frames import Results, run_of
 from bsbc.runtime.support.formatting import sentence
 
@@ -22,19 +24,23 @@ class Numbered:
     kind: str
     number: int
     body: Table | Figure
+    has_caption: bool = True
+    """The Summary's own have none, and are counted apart."""
 
     @property
     def label(self) -> str:
-        return f"{self.kind} {self.number}"
+        return (
+            f"{self.kind} {self.number}" if self.has_caption else f"Summary {self.kind.lower()} {self.number}"
+        )
 
     @property
     def anchor(self) -> str:
-        return f"{self.kind.lower()}-{self.number}"
+        return self.label.lower().replace(" ", "-")
 
 
 @dataclass(frozen=True)
 class Part:
-    """What the report has of one scenario, or of one family."""
+    """What the report has of one scenario."""
 
     name: str
     title: str
@@ -49,25 +55,31 @@ class Part:
 
 @dataclass(frozen=True)
 class Contents:
-    summary: Summary
-    vote: list[Numbered]
+    front: Front
+    summary: list[Numbered]
+    every_option: list[Numbered]
+    options: list[list[Numbered]]
+    """The tables and figures of each of `front.options`."""
     own_tables: list[Numbered]
     advice: list[Numbered]
-    families: list[Part]
-    overview: list[Numbered]
     benchmarks: list[Numbered]
     multipliers: list[Numbered]
     rebuilding: list[Numbered]
     selectivity: list[Numbered]
     scenarios: list[Part]
-    model_notes: list[cautions.Caution]
+    memo_warnings: list[str]
+    analysts_notes: list[Caution]
     numbered: list[Numbered]
 
-    @property
-    def listed(self) -> list[Numbered]:
-        """All but the scenarios' own, which are alike from one to the next."""
-        own = {item.anchor for scenario in self.scenarios for item in scenario.items}
-        return [item for item in self.numbered if item.anchor not in own]
+    def page_of(self, scenario: str) -> tuple[str, str]:
+        """A scenario's anchor and its heading. A case of a sweep has those of its sweep."""
+        for part in self.scenarios:
+            if part.name == scenario:
+                return part.anchor, part.title or part.name
+        sweep = next(
+            page for page in self.front.options if page.decision and scenario in page.option.scenarios
+        )
+        return sweep.anchor, scenario
 
 
 class _Numbering:
@@ -84,6 +96,11 @@ class _Numbering:
             self.all.append(Numbered(kind, self._counts[kind], body))
         return self.all[start:]
 
+    def uncaptioned(self, figure: Figure, *tables: Table) -> list[Numbered]:
+        own = [Numbered("Table", place, table, False) for place, table in enumerate(tables, 1)]
+        self.all += [Numbered("Figure", 1, figure, False), *own]
+        return self.all[-1 - len(own) :]
+
 
 def _of_scenario(outcome: Outcome, tables: Tables, figures: Figures) -> list[Table | Figure | None]:
     run = tables.run
@@ -98,31 +115,23 @@ def _of_scenario(outcome: Outcome, tables: Tables, figures: Figures) -> list[Tab
 
 def contents_of(results: Results) -> Contents:
     run = run_of(results)
-    summary, tables, figures, number = summary_of(run), Tables(results), Figures(run), _Numbering()
+    front, tables, figures, number = front_of(run), Tables(results), Figures(run), _Numbering()
     rules = listed_rules(tables.narrator, [outcome.scenario for outcome in plain(run)])
     places = {scenario.name: place for place, scenario in enumerate(run.plan.scenarios, 1)}
     return Contents(
-        summary,
-        vote=number(summary.first.vote, *summary.first.limits),
+        front,
+        summary=number.uncaptioned(front.summary.figure, *front.summary.tables),
+        every_option=number(front.every_option),
+        options=[
+            number(*page.tables, comparisons.risk_against_catch(page.decision) if page.decision else None)
+            for page in front.options
+        ],
         own_tables=[
             item
-            for table, parts in zip(run.plan.tables, summary.own_tables, strict=True)
+            for table, parts in zip(run.plan.tables, front.own_tables, strict=True)
             for item in number(*parts, comparisons.states_of_nature(run, table))
         ],
-        advice=number(*summary.advice),
-        families=[
-            Part(
-                own.decision.family.name,
-                own.decision.title,
-                f"family-{place}",
-                frozenset(name for case in own.decision.cases.values() for name in case.scenario.answers),
-                own.rules,
-                own.text,
-                number(*own.tables, comparisons.risk_against_catch(own.decision)),
-            )
-            for place, own in enumerate(summary.families, 1)
-        ],
-        overview=number(summary.scenarios, comparisons.options(run)),
+        advice=number(*front.advice),
         benchmarks=number(*tables.benchmarks()),
         multipliers=number(tables.multipliers()),
         rebuilding=number(
@@ -150,6 +159,7 @@ def contents_of(results: Results) -> Contents:
             )
             for outcome in plain(run)
         ],
-        model_notes=cautions.on_the_model(run),
+        memo_warnings=memo_warnings(run),
+        analysts_notes=cautions(run, Kind.ANALYST),
         numbered=number.all,
     )

@@ -11,6 +11,7 @@ from jinja2.ext import Extension
 from jinja2.lexer import Token, TokenStream
 from markupsafe import Markup
 
+from bsbc.reports.answer import fitting as plain_fitting
 from bsbc.reports.figures import plot
 from bsbc.reports.tables import fitting
 from bsbc.reports.text import author_markdown, narration
@@ -87,5 +88,7 @@ def environment() -> Environment:
         grouped="{:,}".format,
         names=lambda found: author_markdown.with_code(names(found)),
     )
-    found.globals.update(narration=narration, plot=plot, fit=fitting.fit, type_size=fitting.TYPE_SIZE)
+    found.globals.update(
+        narration=narration, plot=plot, fit=fitting.fit, plain=plain_fitting, type_size=fitting.TYPE_SIZE
+    )
     return found

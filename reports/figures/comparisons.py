@@ -5,21 +5,21 @@ import textwrap
 import numpy as np
 
 from bsbc.reports.figures import plot
-from bsbc.reports.figures.plot import Bar, Bars, BarSet, Figure, Line, Panel
+from bsbc.reports.figures.plot import Figure, Line, Panel
 from bsbc.reports.tables.author_tables import state_title
 from bsbc.reports.tables.family_tables import Decision, reported
-from bsbc.reports.text.numbers import BLANK, Format, format_for
-from bsbc.reports.text.risks import HELD, held_through, holds_a_rate, risk, true_risk
+from bsbc.reports.text.numbers import format_for
+from bsbc.reports.text.risks import held_through, risk
 from bsbc.reports.text.scales import scales_of, ssb_unit
 from bsbc.reports.text.wording import literal, scenario_title
 from bsbc.runtime import plan as p
 from bsbc.runtime.fishery.benchmarks import Benchmarks
-from bsbc.runtime.projection.outcome import Outcome, YearSummary
+from bsbc.runtime.projection.outcome import Outcome
 from bsbc.runtime.results.run import Run
 from bsbc.runtime.support.arrays import Floats
 from bsbc.runtime.support.formatting import join
 
-_MOST_BARS, _MOST_CURVES = 40, 20
+_MOST_CURVES = 20
 _MOST_DEPLETION_CURVES, _MOST_STATE_PANELS = 12, 6
 _COINCIDE = 0.02
 """Curves that are never further apart than this are labelled once."""
@@ -28,59 +28,6 @@ _LABEL_LETTERS = 60
 
 def shortened(text: str, most: int) -> str:
     return text if len(text) <= most else f"{text[: most - 15]}…{text[-14:]}"
-
-
-def options(run: Run) -> Figure | None:
-    every, scales = reported(run), scales_of(run)
-    if len(outcomes := every[:_MOST_BARS]) < 2:
-        return None
-    firsts = [outcome.first_managed(1)[0] for outcome in outcomes]
-    latest = max(year.year for year in firsts)
-    is_shared = all(outcome.scenario.last_year >= latest for outcome in outcomes)
-    years = [outcome.in_year(latest) for outcome in outcomes] if is_shared else firsts
-    when = f"in {latest}" if is_shared else "in the first year of management"
-    titles = [scenario_title(run.plan, outcome.scenario.name) for outcome in outcomes]
-    held = [holds_a_rate([o.scenario.in_year(year.year)]) for o, year in zip(outcomes, years, strict=True)]
-
-    def catches(title: str, values: list[float], number: Format) -> BarSet:
-        return BarSet(
-            f"{title} ({number.unit})", [Bar(value / number.scale, number(value)) for value in values]
-        )
-
-    def chance(outcome: Outcome, year: YearSummary, is_held: bool) -> Bar:
-        text = true_risk(outcome, year, "pr_overfishing")
-        if text == BLANK:
-            return Bar(0, text)
-        return Bar(year.probabilities["pr_overfishing"], text + (HELD if is_held and not all(held) else ""))
-
-    stock, risks = run.plan.stock, list(map(chance, outcomes, years, held))
-    sets = [catches(scales.to_set, [year.to_set(stock) for year in years], scales.limit)]
-    if run.has_discards:
-        dead = [year.value(stock.limits_from, "discards_weight") for year in years]
-        sets.append(catches("Dead discards", dead, scales["discards_weight"]))
-    if has_risks := any(bar.text != BLANK for bar in risks):
-        sets.append(BarSet("Risk of overfishing", risks, 1))
-    labels = [
-        shortened(title, 70) + ("" if is_shared else f", {year.year}")
-        for title, year in zip(titles, years, strict=True)
-    ]
-    low, high = (pick(range(len(years)), key=lambda i: sets[0].bars[i].value) for pick in (min, max))
-    alt = (
-        f"Each scenario’s catches {when}. The catch to set runs from {sets[0].bars[low].text} "
-        f"under {titles[low]} to {sets[0].bars[high].text} {scales.limit.unit_after_number} under {titles[high]}."
-    )
-    detail = (
-        f"Catches are {scales.statistic}, in {scales.basis}."
-        + (" The risks hold if F is held." if has_risks and all(held) else "")
-        + (f" A risk marked {HELD} holds if F is held." if has_risks and any(held) and not all(held) else "")
-        + (
-            f" These are the first {len(outcomes)} of {len(every):,} scenarios."
-            if len(outcomes) < len(every)
-            else ""
-        )
-    )
-    bars = Bars(labels, sets)
-    return Figure(f"The scenarios compared, {when}.", detail, alt, [bars], [], 1, bars.height)
 
 
 def _coinciding(outcomes: list[Outcome]) -> list[list[Outcome]]:

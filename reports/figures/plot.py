@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import groupby, pairwise
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from bsbc.reports.text.numbers import ticks, whole_ticks
 from bsbc.runtime.support.arrays import Floats
 
 FONT_SIZE = 8
-_TITLE, _BELOW, _LABEL_HEIGHT, _ROW = 17.0, 15.0, 9.0, 12.5
+_TITLE, _BELOW, _LABEL_HEIGHT = 17.0, 15.0, 9.0
 Point = tuple[float, float]
 
 
@@ -37,7 +38,6 @@ ASSESSED_YEARS = Pen("#f0f0f0", fill=True)
 MANAGEMENT = Pen("#666666", 0.6, "5 2 1 2")
 THRESHOLD = Pen("#cc79a7", 1.2, "5 1.5")
 GOAL = Pen("#666666", 0.7, "2 2")
-BAR = Pen("#8fbbdb", fill=True)
 _GRID, _AXIS = Pen("#cccccc", 0.3), Pen("#444444", 0.6)
 _COLOURS, _DASHES = ("#000000", "#0072b2", "#d55e00", "#009e73", "#cc79a7"), ("", "4 2", "1.1 1.6", "6 2 1 2")
 
@@ -74,40 +74,24 @@ class Panel:
 
 
 @dataclass(frozen=True)
-class Bar:
-    value: float
-    text: str
-
-
-@dataclass(frozen=True)
-class BarSet:
-    title: str
-    bars: list[Bar]
-    top: float | None = None
-
-
-@dataclass(frozen=True)
-class Bars:
-    """A row for each label, with its bar from each set."""
-
-    labels: list[str]
-    sets: list[BarSet]
-
-    @property
-    def height(self) -> float:
-        return _TITLE + _ROW * len(self.labels) + _BELOW
-
-
-@dataclass(frozen=True)
 class Figure:
     title: str
     detail: str
     alt: str
-    panels: list[Panel | Bars]
+    panels: Sequence["Panel | Sketch"]
     legend: list[tuple[str, Pen]]
     columns: int = 1
     panel_height: float = 120
     width: float = PAGE_WIDTH
+
+
+class Label(NamedTuple):
+    x: float
+    y: float
+    anchor: str
+    text: str
+    colour: str
+    is_bold: bool = False
 
 
 @dataclass
@@ -120,6 +104,14 @@ class Drawing:
     texts: list[tuple[float, float, str, str]] = field(default_factory=list)
     """x, y, anchor and text."""
     titles: list[tuple[float, float, str]] = field(default_factory=list)
+    labels: list[Label] = field(default_factory=list)
+    """Text in a colour of its own."""
+
+
+class Sketch(Protocol):
+    """A panel that lays itself out."""
+
+    def drawn(self, width: float, height: float) -> Drawing: ...
 
 
 def text_width(text: str) -> float:
@@ -137,16 +129,16 @@ def laid_out(figure: Figure) -> tuple[list[tuple[float, float, Drawing]], float]
     return [*placed, (0.0, top, legend)], top + legend.height
 
 
-def draw(panel: Panel | Bars, width: float, height: float) -> Drawing:
-    return _draw_bars(panel, width) if isinstance(panel, Bars) else _draw_lines(panel, width, height)
+def draw(panel: Panel | Sketch, width: float, height: float) -> Drawing:
+    return _draw_lines(panel, width, height) if isinstance(panel, Panel) else panel.drawn(width, height)
 
 
-def _tick_labels(marks: Sequence[float]) -> list[str]:
+def tick_labels(marks: Sequence[float]) -> list[str]:
     decimals = max(len(f"{mark:.8f}".rstrip("0").partition(".")[2]) for mark in marks)
     return [f"{mark:,.{decimals}f}" for mark in marks]
 
 
-def _year_ticks(first: int, last: int, room: float) -> list[int]:
+def year_ticks(first: int, last: int, room: float) -> list[int]:
     """Round years, and the last, which displaces any that it would touch."""
     marks = whole_ticks(first, last, max(int(room / 26), 2))
     return [mark for mark in marks if (last - mark) * room >= 22 * (last - first) and mark != last] + [last]
@@ -165,7 +157,7 @@ def _draw_lines(panel: Panel, width: float, height: float) -> Drawing:
     values = [line.y for line in panel.lines] + ([panel.band[2]] if panel.band else [])
     heights = np.concatenate([*values, [level for level, _ in panel.levels], [0.0]])
     marks = ticks(panel.top or float(heights[np.isfinite(heights)].max()), 5)
-    labels, highest = _tick_labels(marks), marks[-1] * (1 + 1e-9)
+    labels, highest = tick_labels(marks), marks[-1] * (1 + 1e-9)
     named = [line for line in panel.lines if line.label]
     left = max(27.0, max(map(text_width, labels)) + 4)
     names = (text_width(part) + 6 for line in named for part in line.label.splitlines())
@@ -177,9 +169,9 @@ def _draw_lines(panel: Panel, width: float, height: float) -> Drawing:
     )
     if panel.x_is_amount:
         x_marks = ticks(last, 6)
-        x_labels, first, last = _tick_labels(x_marks), 0, x_marks[-1]
+        x_labels, first, last = tick_labels(x_marks), 0, x_marks[-1]
     else:
-        x_marks = [*_year_ticks(int(first), int(last), right - left)]
+        x_marks = [*year_ticks(int(first), int(last), right - left)]
         x_labels = list(map(str, x_marks))
 
     def across(x: float) -> float:
@@ -233,7 +225,7 @@ def _draw_lines(panel: Panel, width: float, height: float) -> Drawing:
     named.sort(key=lambda line: -line.y[-1])
     sizes = [_LABEL_HEIGHT * len(line.label.splitlines()) + 1.5 for line in named]
     for line, y in zip(
-        named, _spread([up(line.y[-1]) for line in named], sizes, top - 8, height), strict=True
+        named, spread([up(line.y[-1]) for line in named], sizes, top - 8, height), strict=True
     ):
         leader = (
             f"M{across(line.x[-1]) + 2:.1f} {up(line.y[-1]):.1f}H{right + 2:.1f}L{right + 13:.1f} {y:.1f}"
@@ -247,7 +239,7 @@ def _draw_lines(panel: Panel, width: float, height: float) -> Drawing:
     return drawing
 
 
-def _spread(wanted: list[float], sizes: list[float], top: float, bottom: float) -> list[float]:
+def spread(wanted: list[float], sizes: list[float], top: float, bottom: float) -> list[float]:
     """The middle of each label, in order. Those that would overlap move apart as a stack, about their own middle."""
     stacks: list[tuple[float, list[int]]] = []
     for label in range(len(wanted)):
@@ -261,38 +253,6 @@ def _spread(wanted: list[float], sizes: list[float], top: float, bottom: float) 
             own = stacks.pop()[1] + own
         stacks.append((start, own))
     return [start + sum(sizes[own[0] : i]) + sizes[i] / 2 for start, own in stacks for i in own]
-
-
-def _draw_bars(bars: Bars, width: float) -> Drawing:
-    drawing, bottom = Drawing(width, bars.height), bars.height - _BELOW
-    start = min(max(map(text_width, bars.labels)) + 4, width / 2)
-    each, middles = (
-        (width - start) / len(bars.sets),
-        [_TITLE + _ROW * (i + 0.5) for i in range(len(bars.labels))],
-    )
-    stripes = "".join(f"M0 {y - _ROW / 2:.1f}h{width}v{_ROW}H0Z" for y in middles[1::2])
-    drawing.paths.append((stripes, Pen("#f3f5f7", fill=True)))
-    drawing.texts += [(0, y + 2.6, "start", label) for y, label in zip(middles, bars.labels, strict=True)]
-    for place, own in enumerate(bars.sets):
-        left = start + place * each + max(text_width(bar.text) for bar in own.bars) + 7
-        right = start + (place + 1) * each - 11
-        marks = ticks(own.top or max(bar.value for bar in own.bars), 4)
-        scale = (right - left) / marks[-1]
-        rows = list(zip(middles, own.bars, strict=True))
-        drawing.titles.append((start + place * each + 4, 11, own.title))
-        drawing.paths += [
-            ("".join(f"M{left + mark * scale:.1f} {_TITLE}V{bottom + 2.5}" for mark in marks), _GRID),
-            (
-                "".join(f"M{left:.1f} {y - 4:.1f}h{bar.value * scale:.1f}v8H{left:.1f}Z" for y, bar in rows),
-                BAR,
-            ),
-            (f"M{left:.1f} {_TITLE}V{bottom}H{right:.1f}", _AXIS),
-        ]
-        drawing.texts += [(left - 3, y + 2.6, "end", bar.text) for y, bar in rows]
-        shown = marks if each >= 160 else [0, marks[-1]]
-        labels = zip(shown, _tick_labels(shown), strict=True)
-        drawing.texts += [(left + mark * scale, bottom + 11, "middle", text) for mark, text in labels]
-    return drawing
 
 
 def draw_legend(entries: Sequence[tuple[str, Pen]], width: float) -> Drawing:

@@ -6,7 +6,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from bsbc.reports.document.summary import EDITION, summary_of
+from bsbc.reports.document.front import EDITION, front_of
 from bsbc.reports.formats.exports import csv_files
 from bsbc.reports.tables.family_tables import plain
 from bsbc.reports.tables.result_tables import Tables
@@ -88,6 +88,6 @@ def attachments(results: Results) -> dict[str, bytes]:
         },
         goals={outcome.scenario.name: outcome.targets("pr_rebuild") for outcome in plain(run)},
         prints_rebuilt=run.needs_rebuilding,
-        summary=PrintedSummary(edition=EDITION, lines=tuple(summary_of(run).lines())),
+        summary=PrintedSummary(edition=EDITION, lines=tuple(front_of(run).lines())),
     )
     return files | {RECORD_NAME: record.model_dump_json(indent=1).encode()}

@@ -151,13 +151,6 @@ def sectors(run: Run, outcome: Outcome) -> Table | None:
     return Table(title, detail, [ColumnGroup("", ["Year", "Sector"]), *groups], rows, "sectors", 2, notes)
 
 
-def sets_landings_apart(plan: p.Plan, rule: p.YearRule) -> bool:
-    copied = (e.rule.scenario for e in rule.landings_rules if isinstance(e.rule, p.Copied))
-    return bool(rule.landings_for or rule.split) or any(
-        sets_landings_apart(plan, plan.scenario(name).in_year(rule.year)) for name in copied
-    )
-
-
 def _is_by_sector(plan: p.Plan, rule: p.YearRule) -> bool:
     copied = (plan.scenario(s.scenario).in_year(rule.year) for s in rule.settings if isinstance(s, p.Copied))
     limits = rule.regulations.modelled_limits

@@ -3,8 +3,8 @@
 Cells are plain text. A title, a detail and a note are sentences, with names in backticks (see `wording.py`).
 """
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from itertools import groupby
 
 
@@ -18,6 +18,18 @@ class ColumnGroup:
 
 
 @dataclass(frozen=True)
+class Badge:
+    """An option's letter, at the head of its row."""
+
+    letter: str
+    hue: str
+    anchor: str
+    """That of the option's own pages. No action has none."""
+    bar: float | None = None
+    """The length of a bar beside the row's first figure, from 0 to 1."""
+
+
+@dataclass(frozen=True)
 class Row:
     cells: list[str]
     """A lone cell is a heading across the table. An empty first cell carries on the one above it."""
@@ -28,13 +40,25 @@ class Row:
     """Whether it is a part of the row above."""
     flags: Mapping[int, str] = field(default_factory=dict)
     """A few words of caution, by the place of the cell that they stand under."""
+    badge: Badge | None = None
+    marks: Mapping[int, str] = field(default_factory=dict)
+    """The numbers of the notes on a cell, by its place."""
+    was: Mapping[int, str] = field(default_factory=dict)
+    """What each cell that has changed held before."""
+    bold: bool = False
 
-    def with_flags(self) -> list[str]:
-        """The cells for a medium that cannot set words under a figure."""
-        return [
-            f"{cell} {self.flags[place]}" if place in self.flags else cell
+    def as_printed(self) -> str:
+        """The row's text, in the order of the page."""
+        cells = (
+            f"{cell} {self.flags.get(place, '')} {self.marks.get(place, '')}"
             for place, cell in enumerate(self.cells)
-        ]
+        )
+        return " ".join(" ".join([self.badge.letter if self.badge else "", *cells]).split())
+
+    @property
+    def label(self) -> str:
+        """The first cell, for a medium that cannot draw a badge."""
+        return f"{self.badge.letter}. {self.cells[0]}" if self.badge and self.badge.anchor else self.cells[0]
 
 
 @dataclass(frozen=True)
@@ -58,6 +82,8 @@ class Table:
     kind: str
     text_columns: int = 1
     notes: list[str] = field(default_factory=list)
+    marks: Mapping[int, str] = field(default_factory=dict)
+    """The numbers of the notes on a column, by its place."""
 
     @classmethod
     def of_columns(
@@ -81,18 +107,30 @@ class Table:
     def columns(self) -> list[str]:
         return [column for group in self.groups for column in group.columns]
 
-    def without(self, heading: str) -> "Table":
-        """The table less the columns under a heading."""
-        is_kept = [group.heading != heading for group in self.groups for _ in group.columns]
-        kept = [place for place, keep in enumerate(is_kept) if keep]
-        rows = [
-            Row(
-                [row.cells[place] for place in kept if place < len(row.cells)],
-                flags={kept.index(k): v for k, v in row.flags.items() if k in kept},
-            )
-            for row in self.rows
+    @property
+    def is_plain(self) -> bool:
+        """Whether it is one of the answer's own, which are set larger and with fewer rules."""
+        return self.kind in ("answer", "limits")
+
+    @property
+    def headings_in_full(self) -> list[str]:
+        """Each column's heading, for a screen that is too narrow to set its cells under one another."""
+        return [
+            f"{name}, {group.unit}" if group.unit else name for group in self.groups for name in group.columns
         ]
-        return replace(self, groups=[group for group in self.groups if group.heading != heading], rows=rows)
+
+    def as_printed(self) -> Iterator[str]:
+        """Its headings and its rows, in the order of the page."""
+        columns = iter(
+            f"{name} {self.marks.get(place, '')}".strip() for place, name in enumerate(self.columns)
+        )
+        above, below = list[str](), list[str]()
+        for group in self.groups:
+            own = [next(columns) for _ in group.columns]
+            above += [f"{group.heading} {group.unit}"] if group.heading else own * self.is_plain
+            below += own if group.heading or not self.is_plain else []
+        yield from filter(None, (" ".join(above), " ".join(below)))
+        yield from (row.as_printed() for row in self.rows)
 
     @property
     def is_grouped(self) -> bool:

@@ -29,7 +29,6 @@ from bsbc.runtime.results.run import Run
 from bsbc.runtime.support.formatting import count, join, sentence, year_runs
 
 Labels = tuple[str, ...]
-_CATCH_KEYWORDS = ("landings", "total_yield", "F", "F_landed")
 _CHOICE_NAMES = {"F_landed": "landings F", "F_discard": "discard F", "reallocate": "reallocation"}
 _MOST_ACROSS, _MOST_COLUMNS, _MOST_CURVES = 10, 12, 10
 
@@ -99,19 +98,9 @@ class Decision:
         self.cases = {labels: outcomes[name] for name, labels in family.cases.items()}
         self.title = family.title or family.name
         choices = family.choices
-        self.side = max(
-            range(len(choices)), key=lambda i: (choices[i].keyword in _CATCH_KEYWORDS, len(choices[i].labels))
-        )
+        self.side = family.main_choice
         self.others = [place for place in range(len(choices)) if place != self.side]
-
-    @cached_property
-    def _chosen_years(self) -> set[int]:
-        """The years in which the choice down the side of the table changes the landings rule."""
-        rules: dict[tuple[int, Labels], set[tuple[p.LandingsFor, ...]]] = {}
-        for labels, outcome in self.cases.items():
-            for rule in outcome.scenario.managed:
-                rules.setdefault((rule.year, _pick(labels, self.others)), set()).add(rule.landings_rules)
-        return {year for (year, _), found in rules.items() if len(found) > 1}
+        self._chosen_years = run.plan.chosen_years(family)
 
     def _years(self, outcome: Outcome) -> list[YearSummary]:
         managed = outcome.managed or outcome.years[-1:]

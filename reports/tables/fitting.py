@@ -50,7 +50,7 @@ def _word(text: str) -> float:
     return min(max(map(ems, text.split(" "))), _LONGEST_WORD)
 
 
-def _lines(text: str, width: float) -> int:
+def lines_in(text: str, width: float) -> int:
     """How many lines a text takes where each is `width` ems long. Over a line, `ems` is about 4% too wide."""
     count, used = 1, 0.0
     for word in text.split(" "):
@@ -60,15 +60,10 @@ def _lines(text: str, width: float) -> int:
     return count
 
 
-def prose_lines(text: str, size: float) -> int:
-    """How many lines a paragraph takes across the page."""
-    return _lines(text, PAGE_WIDTH / size)
-
-
 def _needs(table: Table, place: int) -> tuple[float, float, float]:
     """A column's width in ems: the least, that at which no cell wraps, and that at which its heading does not."""
     heading, is_text = table.columns[place], place < table.text_columns
-    cells = {row.cells[place] for row in table.rows if len(row.cells) > 1}
+    cells = {row.cells[place] if place else row.label for row in table.rows if len(row.cells) > 1}
     flags = {row.flags[place] for row in table.rows if place in row.flags}
     widest = max(map(ems, cells), default=0)
     unbroken = max(min(widest, 9), *map(_word, cells), 0) if is_text else widest
@@ -106,25 +101,25 @@ def height(table: Table) -> float:
     widths = [share * PAGE_WIDTH / fitted.size - _GUTTER for share in fitted.shares]
 
     def row_lines(row: Row) -> float:
-        under = (_lines(flag, widths[place] / _FLAG) for place, flag in row.flags.items())
+        under = (lines_in(flag, widths[place] / _FLAG) for place, flag in row.flags.items())
         return 1 + _FLAG * max(under, default=0)
 
     def block_lines(block: list[Row]) -> float:
-        label = _lines(block[0].cells[0], widths[0]) if len(block[0].cells) > 1 else 1
+        label = lines_in(block[0].cells[0], widths[0]) if len(block[0].cells) > 1 else 1
         return max(label, sum(map(row_lines, block)))
 
     over, start = [0], 0
     for group in table.groups if table.is_grouped else ():
         own = widths[start : (start := start + len(group.columns))]
         across = sum(own) + _GUTTER * len(own) - _GROUP_GUTTER
-        over.append(_lines(group.heading, across / _BOLD) + bool(group.unit))
+        over.append(lines_in(group.heading, across / _BOLD) + bool(group.unit))
     headings = max(over) + max(
-        _lines(name, own / _BOLD) for name, own in zip(table.columns, widths, strict=True)
+        lines_in(name, own / _BOLD) for name, own in zip(table.columns, widths, strict=True)
     )
     prose = ((f"{table.title} {table.detail}", TYPE_SIZE), (" ".join(table.notes), 8.5))
     return (
         1.2 * fitted.size * (headings + sum(map(block_lines, table.blocks)))
         + 2.4 * (len(table.rows) + 2)
-        + 11.3 * sum(prose_lines(text, size) for text, size in prose if text)
+        + 11.3 * sum(lines_in(text, PAGE_WIDTH / size) for text, size in prose if text)
         + 16
     )

@@ -6,6 +6,7 @@ from bsbc.reports.text.numbers import BLANK
 from bsbc.runtime import plan as p
 from bsbc.runtime.fishery.benchmarks import has_threshold
 from bsbc.runtime.projection.outcome import Outcome, YearSummary
+from bsbc.runtime.results.finding import Concern
 from bsbc.runtime.results.risk_basis import rests_on_nothing
 from bsbc.runtime.results.run import Run
 from bsbc.runtime.support.formatting import beside_goal, exact, join, percent
@@ -65,11 +66,7 @@ def rebuilding_year(scenario: p.Scenario) -> int:
 
 def holds_a_rate(rules: Sequence[p.YearRule]) -> bool:
     """Whether the catch bends to each replicate's stock in any of these years, as no quota can."""
-    return any(
-        rule.ramp or not p.catch_of(entry.rule) or p.uses_benchmark(entry.rule)
-        for rule in rules
-        for entry in rule.landings_rules
-    )
+    return any(rule.holds_a_rate for rule in rules)
 
 
 def held_through(scenario: p.Scenario, year: int) -> bool:
@@ -110,6 +107,6 @@ def cautions(run: Run, *scenarios: str) -> list[str]:
     """The findings on a solve that these scenarios' catches rest on."""
     said = {
         "Simulation error": "These catches rest on a solve that moves by more than 5% from one seed to the next.",
-        "Goal not reached": "These catches rest on a goal that cannot be reached.",
+        Concern.GOAL_OUT_OF_REACH: "These catches rest on a goal that cannot be reached.",
     }
     return [said[f.topic] for f in run.findings if f.topic in said and set(scenarios) & set(f.scenarios)]

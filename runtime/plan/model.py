@@ -18,6 +18,7 @@ from bsbc.runtime.plan.rules import (
     Benchmark,
     Copied,
     Group,
+    LandingsFor,
     Pstar,
     Quota,
     Ramp,
@@ -33,6 +34,7 @@ from bsbc.runtime.stock.layout import Frozen, WeightUnit
 from bsbc.runtime.support.limits import MAX_RATE, MAX_REPLICATES, MAX_SCENARIOS, MAX_SEED, MAX_YEARS
 
 PLAN_VERSION = 3
+_CATCH_KEYWORDS = ("landings", "total_yield", "F", "F_landed")
 
 
 class FleetMortality(Frozen):
@@ -230,6 +232,12 @@ class Family(Frozen):
     choices: Annotated[tuple[Choice, ...], Field(min_length=1)]
 
     @property
+    def main_choice(self) -> int:
+        """The place of the choice that sets the catch, or else of the one with the most values."""
+        sizes = [(choice.keyword in _CATCH_KEYWORDS, len(choice.labels)) for choice in self.choices]
+        return sizes.index(max(sizes))
+
+    @property
     def cases(self) -> dict[str, tuple[str, ...]]:
         """Each case's label for each choice, by the name of its scenario."""
         return {
@@ -297,6 +305,8 @@ class Inputs:
     """The fit behind each of the stock's states of nature."""
     lines: dict[tuple[str, Solve], int] = field(default_factory=dict, compare=False)
     """The line of each scenario's solves, for a warning that only the run can give."""
+    threshold_line: int | None = field(default=None, compare=False)
+    """The line of `msst`, or else of `rebuilt`, for the same reason."""
 
 
 class Plan(Frozen):
@@ -352,6 +362,26 @@ class Plan(Frozen):
     def family_of(self, scenario: str) -> Family | None:
         name, bracket, _ = scenario.partition("[")
         return next((family for family in self.families if bracket and family.name == name), None)
+
+    def chosen_years(self, family: Family) -> set[int]:
+        """The years in which a family's main choice changes the landings rule."""
+        rules: dict[object, set[tuple[LandingsFor, ...]]] = {}
+        cases, main, years = family.cases, family.main_choice, set()
+        for scenario in (scenario for scenario in self.scenarios if scenario.name in cases):
+            other_choices = cases[scenario.name][:main] + cases[scenario.name][main + 1 :]
+            for rule in scenario.managed:
+                alike = rules.setdefault((rule.year, other_choices), set())
+                alike.add(rule.landings_rules)
+                if len(alike) > 1:
+                    years.add(rule.year)
+        return years
+
+    def sets_landings_apart(self, rule: YearRule) -> bool:
+        """Whether a year's rule gives sectors landings of their own, itself or through `as`."""
+        copied = (entry.rule.scenario for entry in rule.landings_rules if isinstance(entry.rule, Copied))
+        return bool(rule.landings_for or rule.split) or any(
+            self.sets_landings_apart(self.scenario(name).in_year(rule.year)) for name in copied
+        )
 
     def sectors_of(self, scenario: Scenario) -> tuple[Group, ...]:
         if self.stock.sectors is not None:

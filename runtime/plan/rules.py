@@ -283,6 +283,19 @@ class YearRule(Frozen):
         return self.overage_for or _pooled(OverageFor, self.overage)
 
     @property
+    def pstar(self) -> Pstar | None:
+        """The P* that sets all of the year's landings, where one does."""
+        first, *others = dict.fromkeys(entry.rule for entry in self.landings_rules)
+        return first if isinstance(first, Pstar) and not others else None
+
+    @property
+    def holds_a_rate(self) -> bool:
+        """Whether the catch bends to each replicate's stock, as no quota can."""
+        return bool(self.ramp) or any(
+            not catch_of(entry.rule) or uses_benchmark(entry.rule) for entry in self.landings_rules
+        )
+
+    @property
     def has_overage(self) -> bool:
         return bool(self.overage) or any(entry.rule for entry in self.overage_for)
 

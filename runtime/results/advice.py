@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple
 
 from bsbc.runtime import plan as p
 from bsbc.runtime.projection.adoption import Adoption
+from bsbc.runtime.projection.odds import MARGIN
 from bsbc.runtime.projection.outcome import Outcome, YearSummary
 from bsbc.runtime.results.simulation_error import SimulationErrors
 
@@ -86,6 +87,21 @@ class AdviceTable:
             return list(self.outcome(role).sectors)
         rest = self.adoption.outside_groups(self.years[0])
         return [*divided, p.Group(name=p.OTHER, fleets=rest)] if rest else divided
+
+    def limited_sectors(self, role: Role) -> list[p.Group]:
+        """The sectors that have a limit of their own under a role, and not only a catch that is expected of them."""
+        if role == "ACT" or (role == "ACL" and self.advice.shares):
+            return self.sectors(role)
+        if role != self.adopted_role:
+            return []
+        return list(dict.fromkeys(group for year in self.years for group in self.quotas(year)))
+
+    def years_above(self, role: Role, other: Role, quantity: str) -> list[int]:
+        return [
+            year
+            for year in self.years
+            if (self.catch(role, year, quantity) or 0) > MARGIN * (self.catch(other, year, quantity) or 0)
+        ]
 
     def quotas(self, year: int) -> list[p.Group]:
         """The groups whose own catch is fixed when the advice is adopted."""

@@ -3,23 +3,17 @@
 from collections.abc import Iterator, Sequence
 
 from bsbc.runtime import plan as p
-from bsbc.runtime.projection.odds import MARGIN
 from bsbc.runtime.projection.outcome import Outcome
-from bsbc.runtime.results.advice import AdviceTable, Role
-from bsbc.runtime.results.finding import Finding
+from bsbc.runtime.results.advice import AdviceTable
+from bsbc.runtime.results.finding import Concern, Finding
+from bsbc.runtime.results.goals import goals_of
+from bsbc.runtime.results.risk_basis import rests_on_nothing
 from bsbc.runtime.results.simulation_error import more_replicates
-from bsbc.runtime.support.formatting import join, rounded, year_runs
+from bsbc.runtime.support.formatting import beside_goal, join, rounded, year_runs
 
 NOISY_LIMIT = 0.02
 """The simulation error, as a share of a limit, that earns a warning."""
 _NEAR_BENCHMARK = 0.05
-
-
-def _years_above(table: AdviceTable, role: Role, other: Role, quantity: str) -> list[int]:
-    def catch(own: Role, year: int) -> float:
-        return table.catch(own, year, quantity) or 0.0
-
-    return [year for year in table.years if catch(role, year) > MARGIN * catch(other, year)]
 
 
 def limits_out_of_order(advice: Sequence[AdviceTable]) -> Iterator[Finding]:
@@ -27,41 +21,60 @@ def limits_out_of_order(advice: Sequence[AdviceTable]) -> Iterator[Finding]:
     above_ofl, above_abc, in_landings = {}, {}, {}
     for table in advice:
         abc, limit = table.advice.abc_source, f"`{table.advice.ofl}`" if table.advice.ofl else "its own OFL"
-        if years := _years_above(table, "ABC", "OFL", "total_yield_weight"):
+        if years := table.years_above("ABC", "OFL", "total_yield_weight"):
             above_ofl[f"`{abc}` passes {limit} in {year_runs(years, '–')}"] = abc
-        if only := [
-            year for year in _years_above(table, "ABC", "OFL", "landings_weight") if year not in years
-        ]:
+        if only := [year for year in table.years_above("ABC", "OFL", "landings_weight") if year not in years]:
             totals = [
                 rounded(table.catch(role, only[0], "total_yield_weight") or 0) for role in table.roles[:2]
             ]
             figures = f"in {only[0]} the totals are {totals[1]} and {totals[0]} {table.stock.weight_unit}"
             in_landings[f"`{abc}` lands more than {limit} in {year_runs(only, '–')} ({figures})"] = abc
-        if table.advice.acl and (years := _years_above(table, "ACL", "ABC", table.stock.limit_quantity)):
+        if table.advice.acl and (years := table.years_above("ACL", "ABC", table.stock.limit_quantity)):
             above_abc[f"`{table.advice.acl}` passes `{abc}` in {year_runs(years, '–')}"] = table.advice.acl
     if above_ofl:
         text = (
             f"The ABC may not exceed the OFL, but in landings plus dead discards {join(above_ofl, most=6)}."
         )
-        yield Finding("ABC above OFL", text, tuple(above_ofl.values()))
+        yield Finding(Concern.ABC_ABOVE_OFL, text, tuple(above_ofl.values()))
     if above_abc:
         text = f"The ACL may not exceed the ABC, but {join(above_abc, most=6)}."
-        yield Finding("ACL above ABC", text, tuple(above_abc.values()))
+        yield Finding(Concern.ACL_ABOVE_ABC, text, tuple(above_abc.values()))
     if in_landings:
         yield Finding(
-            "ABC landings above the OFL's",
+            Concern.LANDINGS_ABOVE_OFL,
             "The ABC's landings can pass the OFL's because its dead discards are lower, and in landings plus dead "
             f"discards it stays under the OFL: {join(in_landings, most=4)}. That holds only if discards do stay lower.",
             tuple(in_landings.values()),
         )
 
 
+def goals_lost(plan: p.Plan, advice: Sequence[AdviceTable]) -> Iterator[Finding]:
+    """A rate takes less from a stock that turns out small, and a catch that is fixed in advance does not."""
+    found = {}
+    for table in advice:
+        if rests_on_nothing(plan.stock, table.adoption.assessment):
+            return
+        for goal in goals_of(table.source):
+            by_rule, once_fixed = goal.chance_in(table.source), goal.chance_in(table.adopted)
+            if by_rule is None or once_fixed is None:
+                continue
+            if goal.is_met_by(by_rule) and not goal.is_met_by(once_fixed):
+                figures = f"{beside_goal(once_fixed, goal.probability)}, against {goal.probability:.3f}"
+                found[f"`{table.advice.source}` ({figures})"] = table.advice.source
+    if found:
+        yield Finding(
+            Concern.GOAL_MISSED_WHEN_FIXED,
+            f"The rule meets its goal, but its advice misses it once the catch is fixed, for {join(found, most=6)}.",
+            tuple(found.values()),
+        )
+
+
 def not_the_ofl(advice: Sequence[AdviceTable]) -> Iterator[Finding]:
     """Any scenario can be named as the OFL, and then its catch is printed under that name."""
     found = {}
-    for table in (table for table in advice if table.advice.ofl):
+    for table in advice:
         outcome, stock = table.outcome("OFL"), table.stock
-        if years := [year for year in table.years if not _is_at_benchmark(table, outcome, year)]:
+        if years := years_off_the_benchmark(table):
             own = outcome.in_year(years[0]).value(stock.limits_from, stock.ofl_quantity)
             figures = f"{rounded(table.limit('OFL', years[0]) or 0, 3)} {stock.weight_unit} in {years[0]}"
             figures += f", where the stock's own OFL is {rounded(own, 3)}"
@@ -73,6 +86,12 @@ def not_the_ofl(advice: Sequence[AdviceTable]) -> Iterator[Finding]:
             "Leave the `OFL` line out to get the stock's own.",
             tuple(found.values()),
         )
+
+
+def years_off_the_benchmark(table: AdviceTable) -> list[int]:
+    """The years in which what is named as the OFL is not the catch at the benchmark."""
+    named = table.years if table.advice.ofl else ()
+    return [year for year in named if not _is_at_benchmark(table, table.outcome("OFL"), year)]
 
 
 def _is_at_benchmark(table: AdviceTable, outcome: Outcome, year: int) -> bool:

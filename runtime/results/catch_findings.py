@@ -4,15 +4,22 @@ from collections.abc import Iterator, Sequence
 
 from bsbc.runtime import plan as p
 from bsbc.runtime.projection.odds import MARGIN
-from bsbc.runtime.projection.outcome import Outcome, StateRun, YearSummary
+from bsbc.runtime.projection.outcome import Cause, Outcome, Shortfall, StateRun, YearSummary
 from bsbc.runtime.results.advice import AdviceTable
-from bsbc.runtime.results.finding import Finding, names
+from bsbc.runtime.results.finding import Concern, Finding, names
 from bsbc.runtime.results.risk_basis import rests_on_nothing
 from bsbc.runtime.support.formatting import exact, join, percent, year_runs
 
 PSTAR_ROOM = 0.02
 """How far a risk may pass P* before it is warned of."""
+_FEW = 0.025
+"""A quota that fewer of the replicates miss is a matter for the analyst, and not for the vote."""
 _CLEARLY = 1.05
+SHORTFALLS: dict[Cause, Concern] = {
+    "short": Concern.STOCK_FALLS_SHORT,
+    "passed": Concern.DISCARDS_PASS_QUOTA,
+    "unsolved": Concern.QUOTA_UNSOLVED,
+}
 _AMOUNTS = {"landings": "the landings", "total_yield": "the total yield", "discards": "the dead discards"}
 
 
@@ -49,7 +56,7 @@ def overfishing(
             scenarios.append(table.advice.source)
     if each and has_risks:
         yield Finding(
-            "Risk above P*",
+            Concern.ABOVE_PSTAR,
             f"The probability of overfishing passes P* {join(dict.fromkeys(each), most=6)}. P* sets only its own "
             "rule: it does not allow for a catch that is fixed for years, held discards, an overage, other sectors "
             "or a change of selectivity.",
@@ -69,7 +76,7 @@ def overfishing(
             ] = table.advice.source
     if found:
         yield Finding(
-            "Overfishing",
+            Concern.OVERFISHING,
             f"Under management, overfishing against {plan.stock.benchmark} is more likely than not "
             f"{join(found, most=6)}.",
             tuple(found.values()),
@@ -106,11 +113,15 @@ def rates_past_the_benchmark(plan: p.Plan, outcomes: Sequence[Outcome]) -> Itera
             found[name] = f"`{name}` ({most:.2f} times{risk})"
     if found:
         yield Finding(
-            "Landings F above the benchmark",
+            Concern.RATE_ABOVE_BENCHMARK,
             f"The base run's landings F is above {plan.stock.benchmark} in {join(found.values(), most=6)}. The risk of "
             "overfishing counts landings and dead discards together, so it holds only if discards stay as set.",
             tuple(found),
         )
+
+
+def is_often(plan: p.Plan, missed: Shortfall) -> bool:
+    return missed.base or missed.replicates >= _FEW * plan.replicates
 
 
 def quotas_missed(
@@ -131,13 +142,15 @@ def quotas_missed(
         if is_harvested and plan.stock.max_F > 1
         else f"max_F = {exact(plan.stock.max_F)}"
     )
-    for cause in ("short", "passed", "unsolved"):
+    for cause, concern in SHORTFALLS.items():
         cases: dict[str, dict[str, str]] = {}
+        often: list[str] = []
         for label, scenario, years in runs:
             counts: dict[str, dict[int, tuple[int, bool]]] = {}
             for year in years:
                 for missed in (missed for missed in year.shortfalls if missed.cause == cause):
                     what = _AMOUNTS[missed.catch] + (f" for {missed.name}" if missed.name else "")
+                    often += [scenario] if is_often(plan, missed) else []
                     counts.setdefault(what, {})[year.year] = missed.replicates, missed.base
             for what, by_year in counts.items():
                 cases.setdefault(f"{what} in @ ({_counted(by_year)})", {})[label] = scenario
@@ -145,22 +158,22 @@ def quotas_missed(
             continue
         each = "; ".join([case.replace("@", join(labels, most=4)) for case, labels in cases.items()][:6])
         each += f"; and {len(cases) - 6:,} more" if len(cases) > 6 else ""
-        some, scenarios = (
-            f"Some of the {plan.replicates:,} replicates",
-            tuple(s for c in cases.values() for s in c.values()),
-        )
+        some = f"Some of the {plan.replicates:,} replicates"
         if cause == "unsolved":
             text = (
                 f"In {some.lower()}, bsbc's search found no F that takes {each}. The stock may well be able to give "
                 "it. Those replicates take the nearest catch that was found, so check the percentiles of the catch."
             )
-            yield Finding("Quota not solved", text, scenarios)
         elif cause == "passed":
             text = f"{some} pass an amount with dead discards alone, though the F that it sets is 0: {each}."
-            yield Finding("Discards exceed a quota", text, scenarios)
         else:
             text = f"Even at the highest F allowed ({most}), {some.lower()} cannot take {each}."
-            yield Finding("Capped replicates", text, scenarios)
+        if often:
+            yield Finding(concern, text, tuple(dict.fromkeys(often)))
+        else:
+            yield Finding(
+                f"{concern}, in a few cases", text, tuple(s for c in cases.values() for s in c.values())
+            )
 
 
 def states_falling_short(states: Sequence[StateRun]) -> Iterator[Finding]:
@@ -171,7 +184,7 @@ def states_falling_short(states: Sequence[StateRun]) -> Iterator[Finding]:
                 found[f"`{state.name}` cannot supply that of `{name}` in {year_runs(years, '–')}"] = name
     if found:
         yield Finding(
-            "A state cannot supply the catch",
+            Concern.STATE_FALLS_SHORT,
             f"Some fleet's catch is more than a state of nature holds: {join(found, most=6)}. The decision table "
             "marks those years, with what was supplied.",
             tuple(found.values()),
@@ -206,7 +219,7 @@ def allocations(outcomes: Sequence[Outcome], weight_unit: str) -> Iterator[Findi
         )
         text = join(each)
         yield Finding(
-            "Discards exceed an allocation",
+            Concern.DISCARDS_PASS_SHARE,
             f"{text[0].upper()}{text[1:]}, so the other catch levels add up to more than is landed. Use the feasible "
             "catch levels, or `split` to make the sectors take their shares."
             + (
@@ -250,7 +263,7 @@ def idle_closures(plan: p.Plan) -> Iterator[Finding]:
     ]
     if found:
         yield Finding(
-            "Closure cuts no landings",
+            Concern.IDLE_CLOSURE,
             f"In {names(found)} the closure cuts no landings: under a fixed rate or amount it only adds the released "
             "fish to the discards. `closure by_age` takes them out of the landings.",
             tuple(found),

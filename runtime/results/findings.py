@@ -11,13 +11,13 @@ from bsbc.runtime.fishery.selectivity import member_mortality
 from bsbc.runtime.projection.outcome import Outcome, RebuildingTime, StateRun
 from bsbc.runtime.results import advice_findings, catch_findings, risk_basis, solve_findings, status_findings
 from bsbc.runtime.results.advice import AdviceTable
-from bsbc.runtime.results.finding import Finding, names
+from bsbc.runtime.results.finding import Concern, Finding, Slip, names
 from bsbc.runtime.stock.assessment import Assessment
 from bsbc.runtime.support.arrays import Bools
 from bsbc.runtime.support.formatting import count, exact, join, rounded
 
-NOTES = ("Notice", "Default stock", "Allocation")
-"""The topics that say where the numbers came from or what they mean, and warn of nothing in them."""
+ORIGINS = (Concern.NOTICE, Slip.DEFAULT_STOCK)
+"""The topics that say where the numbers came from, and warn of nothing in them."""
 
 
 def findings(
@@ -31,10 +31,11 @@ def findings(
 ) -> Iterator[Finding]:
     """The notes, then what changes the advice, then what only qualifies it. Each cause has one finding."""
     known = list(stock_findings(plan, assessment))
-    yield from (finding for finding in known if finding.topic in NOTES)
+    yield from (finding for finding in known if finding.topic in ORIGINS)
     yield from advice_findings.limits_out_of_order(advice)
     yield from advice_findings.not_the_ofl(advice)
     yield from solve_findings.goals_missed(outcomes)
+    yield from advice_findings.goals_lost(plan, advice)
     yield from status_findings.goals_past_tmax(plan, rebuilding)
     yield from catch_findings.overfishing(plan, outcomes, advice)
     yield from catch_findings.rates_past_the_benchmark(plan, outcomes)
@@ -46,9 +47,9 @@ def findings(
     yield from catch_findings.idle_closures(plan)
     yield from catch_findings.allocation_alone(plan)
     yield from status_findings.recruitment_decides(plan, outcomes)
-    yield from status_findings.thresholds_crossed(benchmark_sets)
+    yield from status_findings.thresholds_crossed(plan, benchmark_sets)
     yield from solve_findings.odd_solves(outcomes)
-    yield from (finding for finding in known if finding.topic not in NOTES)
+    yield from (finding for finding in known if finding.topic not in ORIGINS)
     yield from risk_basis.known_afterwards(plan.stock, assessment, outcomes)
     yield from _bias_correction(plan, assessment)
     yield from _forecast_recruitment(plan, assessment)
@@ -60,9 +61,9 @@ def findings(
 
 def stock_findings(plan: p.Plan, assessment: Assessment) -> Iterator[Finding]:
     """The findings that are known before anything is run."""
-    yield from (Finding("Notice", notice) for notice in plan.stock.notices)
+    yield from (Finding(Concern.NOTICE, notice) for notice in plan.stock.notices)
     if stock := p.inputs_of(plan).default_stock:
-        yield Finding("Default stock", f"The memo names no stock, so it was run with `use {stock}`.")
+        yield Finding(Slip.DEFAULT_STOCK, f"The memo names no stock, so it was run with `use {stock}`.")
     provenance = assessment.provenance
     yield from risk_basis.known_beforehand(plan.stock, assessment)
     if left_out := provenance.left_out:
@@ -71,7 +72,7 @@ def stock_findings(plan: p.Plan, assessment: Assessment) -> Iterator[Finding]:
     yield from (Finding("Assessment", caution) for caution in provenance.cautions)
     if assessment.hides_discards:
         yield Finding(
-            "Discards not set apart",
+            Concern.HIDDEN_DISCARDS,
             "The file gives release mortalities, but does not set discards apart. What is called landings here is "
             "all of the catch that the model was given, with any dead discards in it.",
         )
@@ -204,7 +205,7 @@ def _benchmarks(
     for name, scenario, benchmarks in benchmark_sets:
         if name == plan.stock.benchmark and (who := _fits(benchmarks.rebuilt <= 0)):
             yield Finding(
-                "No stock at the benchmark",
+                Concern.NO_STOCK_AT_BENCHMARK,
                 f"Fishing at {name}{f' in `{scenario}`' if scenario else ''} leaves no spawning stock at equilibrium "
                 f"for {who}. Any stock then counts as rebuilt, so the probability of rebuilding is overstated.",
             )

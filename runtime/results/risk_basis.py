@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from bsbc.runtime import plan as p
 from bsbc.runtime.projection.outcome import Outcome
-from bsbc.runtime.results.finding import Finding
+from bsbc.runtime.results.finding import Concern, Finding
 from bsbc.runtime.stock.assessment import Assessment
 from bsbc.runtime.support.formatting import count, exact, rounded
 
@@ -50,10 +50,10 @@ def understated(assessment: Assessment) -> str:
 def known_beforehand(stock: p.Stock, assessment: Assessment) -> Iterator[Finding]:
     members, spread = len(assessment.members), stock.uncertainty
     if rests_on_nothing(stock, assessment):
-        yield Finding("No ensemble", understated(assessment))
+        yield Finding(Concern.NO_ENSEMBLE, understated(assessment))
     elif spread and spread.source == "assessed" and spread.start < SMALL_SIGMA:
         yield Finding(
-            "Small standard errors",
+            Concern.SMALL_ERRORS,
             f"The assessment's standard errors give its SSB a σ of only {spread.start:.2f}, as they hold fixed "
             "whatever it fixed. Committees commonly use more, such as 0.5 on the Pacific coast for the best-informed "
             "stocks: `uncertainty sigma 0.5` does so.",
@@ -65,7 +65,7 @@ def known_beforehand(stock: p.Stock, assessment: Assessment) -> Iterator[Finding
                 " States of nature are not an ensemble, as the base run is then left out of every median and risk. "
                 "Give each of those a `state` statement instead."
             )
-        yield Finding("Small ensemble", text)
+        yield Finding(Concern.SMALL_ENSEMBLE, text)
 
 
 def known_afterwards(

@@ -40,7 +40,7 @@ class Run:
     advice: tuple[AdviceTable, ...]
     states: tuple[StateRun, ...]
     no_action: Outcome | None
-    """The memo's own scenario at today's F or catch, or else bsbc's."""
+    """The memo's own scenario at the limit in force or at today's fishing, or else bsbc's."""
     no_action_at_goal: Outcome | None
     """bsbc's again, under the recruitment that the first option was solved with, where that is another."""
 

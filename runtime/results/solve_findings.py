@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from bsbc.runtime import plan as p
 from bsbc.runtime.plan import notation
 from bsbc.runtime.projection.outcome import NOISY, Outcome, SolvedValue
-from bsbc.runtime.results.finding import Finding, names
+from bsbc.runtime.results.finding import Concern, Finding, names
 from bsbc.runtime.results.simulation_error import more_replicates
 from bsbc.runtime.support.formatting import beside_goal, join, rounded
 
@@ -54,7 +54,9 @@ def goals_missed(outcomes: Sequence[Outcome]) -> Iterator[Finding]:
     ]
     if rest := [outcome.scenario.name for outcome, _, _ in missed[4:]]:
         sentences.append(f"So are the goals of {names(rest)}.")
-    yield from _finding("Goal not reached", " ".join(sentences), missed, outcomes, "This carries over to")
+    yield from _finding(
+        Concern.GOAL_OUT_OF_REACH, " ".join(sentences), missed, outcomes, "This carries over to"
+    )
 
 
 def poorly_known(plan: p.Plan, outcomes: Sequence[Outcome]) -> Iterator[Finding]:
@@ -84,7 +86,7 @@ def poorly_known(plan: p.Plan, outcomes: Sequence[Outcome]) -> Iterator[Finding]
             else "."
         )
     )
-    yield from _finding("Uncertain solve", text, vague, [o for o, _, _ in vague], "")
+    yield from _finding(Concern.NEAR_ZERO, text, vague, [o for o, _, _ in vague], "")
 
 
 def odd_solves(outcomes: Sequence[Outcome]) -> Iterator[Finding]:
@@ -93,7 +95,7 @@ def odd_solves(outcomes: Sequence[Outcome]) -> Iterator[Finding]:
         f"`{outcome.scenario.name}` (probability {_achieved(solution)})" for outcome, solution, _ in capped
     )
     text = f"The goal still holds at the highest F allowed, so the solve is capped for {join(each, most=8)}."
-    yield from _finding("Capped solve", text, capped, [outcome for outcome, _, _ in capped], "")
+    yield from _finding(Concern.CAPPED_SOLVE, text, capped, [outcome for outcome, _, _ in capped], "")
     if stepped := [o.scenario.name for o, s, _ in solved if abs((s.achieved or 0) - s.target) > 0.002]:
         yield Finding(
             "Goal overshot",

@@ -7,7 +7,7 @@ from bsbc.runtime import plan as p
 from bsbc.runtime.fishery.benchmarks import Benchmarks
 from bsbc.runtime.plan import notation
 from bsbc.runtime.projection.outcome import Outcome, RebuildingTime
-from bsbc.runtime.results.finding import Finding, names
+from bsbc.runtime.results.finding import Concern, Finding, Slip, names
 from bsbc.runtime.results.risk_basis import rests_on_nothing
 from bsbc.runtime.support.formatting import beside_goal, join, rounded
 from bsbc.runtime.support.limits import MAX_YEARS
@@ -16,7 +16,9 @@ _APART = 0.1
 """The gap in the probability of rebuilding at which recruitment is said to decide it."""
 
 
-def thresholds_crossed(benchmark_sets: Sequence[tuple[str, str | None, Benchmarks]]) -> Iterator[Finding]:
+def thresholds_crossed(
+    plan: p.Plan, benchmark_sets: Sequence[tuple[str, str | None, Benchmarks]]
+) -> Iterator[Finding]:
     """The two levels are compared as SSB, so it does not matter how each was written."""
     for name, scenario, benchmarks in benchmark_sets:
         stock = benchmarks.stock
@@ -26,9 +28,10 @@ def thresholds_crossed(benchmark_sets: Sequence[tuple[str, str | None, Benchmark
         if overfished > rebuilt * (1 + 1e-9) > 0:
             where = f"Under the benchmarks of `{scenario}`, a" if scenario else "A"
             yield Finding(
-                "Rebuilt and overfished at once",
+                Slip.THRESHOLDS_CROSSED,
                 f"{where} stock could be rebuilt and overfished at once: in the base run it is overfished under an "
-                f"SSB of {rounded(overfished)}, and rebuilt from {rounded(rebuilt)}. Check `msst` and `rebuilt`.",
+                f"SSB of {rounded(overfished)}, and rebuilt from {rounded(rebuilt)}. Check `msst` and `rebuilt`"
+                + (f" (line {line})." if (line := p.inputs_of(plan).threshold_line) else "."),
                 (scenario,) if scenario else (),
             )
             return
@@ -44,7 +47,7 @@ def rebuilding_times(times: Sequence[RebuildingTime]) -> Iterator[Finding]:
         )
     if stuck := [name for time in times if time.no_fishing is None for name in time.scenarios]:
         yield Finding(
-            "No rebuilding time",
+            Concern.NO_REBUILDING_TIME,
             f"With the recruitment of {names(stuck)}, the probability of rebuilding stays below 0.5 for "
             f"{MAX_YEARS} years even with no fishing, so there is no Tmin.",
             tuple(stuck),
@@ -67,7 +70,7 @@ def goals_past_tmax(plan: p.Plan, times: Sequence[RebuildingTime]) -> Iterator[F
                     ).append(name)
     for (year, last, line), scenarios in late.items():
         yield Finding(
-            "Goal past Tmax",
+            Slip.GOAL_PAST_TMAX,
             f"The goal of {names(scenarios)} is for {year}{f' (line {line})' if line else ''}, and the longest Tmax "
             f"that 50 CFR 600.310(j)(3) allows ends in {last}.",
             tuple(scenarios),
@@ -97,7 +100,7 @@ def recruitment_decides(plan: p.Plan, outcomes: Sequence[Outcome]) -> Iterator[F
     alike: dict[tuple[p.YearRule, ...], list[Outcome]] = {}
     for outcome in outcomes:
         years = (rule.year for rule in outcome.scenario.years if rule.year <= year)
-        alike.setdefault(tuple(_resolved(plan, outcome.scenario, y) for y in years), []).append(outcome)
+        alike.setdefault(tuple(fishing_rule(plan, outcome.scenario, y) for y in years), []).append(outcome)
     for own in alike.values():
         low, high = min(own, key=rebuilt), max(own, key=rebuilt)
         if recruitment_levels(low) == recruitment_levels(high) or rebuilt(high) - rebuilt(low) < _APART:
@@ -108,17 +111,15 @@ def recruitment_decides(plan: p.Plan, outcomes: Sequence[Outcome]) -> Iterator[F
             chances = sorted(beside_goal(rebuilt(other), *other.targets("pr_rebuild")) for other in same)
             span = "–".join(dict.fromkeys((chances[0], chances[-1])))
             said.append(f"{span} where {'it' if said else 'recruitment'} is {levels_in_words(levels)}")
-        yield Finding(
-            "Rebuilding depends on recruitment", f"The probability of rebuilding in {year} is {join(said)}."
-        )
+        yield Finding(Concern.RECRUITMENT, f"The probability of rebuilding in {year} is {join(said)}.")
         return
 
 
-def _resolved(plan: p.Plan, scenario: p.Scenario, year: int) -> p.YearRule:
+def fishing_rule(plan: p.Plan, scenario: p.Scenario, year: int) -> p.YearRule:
     """A year's rules but for recruitment, with `as` followed to its source."""
     rule = scenario.in_year(year)
     changes: dict[str, object] = {"recruitment": p.Recruitment()}
     for side in ("landings", "discards"):
         if isinstance(own := getattr(rule, side), p.Copied):
-            changes[side] = getattr(_resolved(plan, plan.scenario(own.scenario), year), side)
+            changes[side] = getattr(fishing_rule(plan, plan.scenario(own.scenario), year), side)
     return rule.model_copy(update=changes)

@@ -10,6 +10,7 @@ function show(news) {
     document.getElementById("results").innerHTML = news.results;
     document.title = news.title;
     page.edition = news.edition;
+    scrollTo(0, 0); // The answer is at the top, wherever the room was reading.
   }
   if (String(news.version) !== page.version) {
     document.getElementById("banner").innerHTML = news.banner;

@@ -18,18 +18,19 @@ _HEAD = {"bold": True, "text_wrap": True, "bottom": 1, "bg_color": "#eaf1f7"}
 
 
 def add(book: Book, contents: Contents, notices: Sequence[str]) -> None:
-    index, summary = book.add("Report"), contents.summary
+    index, front = book.add("Report"), contents.front
     index.set_column(0, 0, 26)
     index.set_column(1, 1, 120)
-    first = summary.first
-    said = [
-        ("Status", first.status),
-        ("The catch to set", f"{first.catch} {first.risk}"),
-        *((answer.heading, answer.text) for answer in summary.answers),
-        *((f"{c.topic} (“{c.flag}”)" if c.flag else c.topic, c.text) for c in first.cautions),
-        ("Assumptions", first.basis),
+    summary, notes = front.summary, [*front.summary.notes, *front.summary.further_notes]
+    rows = [
+        ("Status", "".join(summary.status)),
+        ("The catch to set", f"{summary.catch} {summary.goal}"),
+        *((f"Note {number}", note) for number, note in enumerate(notes, 1)),
+        ("What this assumes", " ".join(summary.assumptions)),
+        ("How sure it is", summary.how_sure),
+        *((reply.heading, reply.text) for reply in front.replies if reply.text),
+        *(("Notice", text) for text in notices),
     ]
-    rows = [*((heading, unmarked(text)) for heading, text in said), *(("Notice", text) for text in notices)]
     for line, (heading, text) in enumerate(rows):
         book.text(index, line, 0, heading, book.look(bold=True, valign="top", text_wrap=True))
         book.text(index, line, 1, text, book.look(text_wrap=True, valign="top"))
@@ -39,8 +40,9 @@ def add(book: Book, contents: Contents, notices: Sequence[str]) -> None:
         _table(book, sheet, label, table)
         index.write_url(line, 0, f"internal:'{sheet.name}'!A1", string=label)
         book.text(index, line, 1, unmarked(table.title))
-    for family in summary.families:
-        _curves(book, family.decision)
+    for page in front.options:
+        if page.decision:
+            _curves(book, page.decision)
 
 
 def _table(book: Book, sheet: Any, label: str, table: Table) -> None:
@@ -78,7 +80,7 @@ def _table(book: Book, sheet: Any, label: str, table: Table) -> None:
         if len(row.cells) == 1:
             across(line, 0, last, row.cells[0], book.look(bold=True, bottom=4))
             continue
-        for place, cell in enumerate(row.cells):
+        for place, cell in enumerate([row.label, *row.cells[1:]]):
             look: dict[str, object] = {"bg_color": "#dbe8f3"} if row.marked else {}
             look |= {"bold": True, "bg_color": "#fbe5d6"} if place in row.stressed else {}
             is_text = place < table.text_columns

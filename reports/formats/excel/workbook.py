@@ -30,8 +30,7 @@ def workbook(results: Results) -> bytes:
         headings, rows = _headings(run, quantities), _years(run, outcome, quantities)
         book.sheet(scenario.name, scenario.title or scenario.name, headings, rows)
     contents = contents_of(results)
-    for family in contents.summary.families:
-        decision = family.decision
+    for decision in (page.decision for page in contents.front.options if page.decision):
         quantities = max(map(run.quantities, decision.cases.values()), key=len)
         book.sheet(
             decision.family.name,

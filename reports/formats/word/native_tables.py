@@ -1,5 +1,7 @@
 """A `Table` as a Word table, with header rows that repeat on each page."""
 
+from collections.abc import Mapping
+
 from bsbc.reports.formats.word import markup
 from bsbc.reports.formats.word.styles import ACCENT, TABLE_TYPE_SIZE
 from bsbc.reports.tables.cells import Row, Table
@@ -11,7 +13,7 @@ _NARROWER = 0.91
 _WHOLE = 5000
 """A table's width, in the unit of `pct`. With shares, a table takes the width of the page that it is pasted into."""
 _KEPT_WHOLE = 28
-_BOLD = "<w:b/>"
+_BOLD, _ORANGE = "<w:b/>", '<w:color w:val="A63D00"/>'
 _UNDERLINED = f'<w:tcBorders><w:bottom w:val="single" w:sz="4" w:space="0" w:color="{ACCENT}"/></w:tcBorders>'
 
 
@@ -35,6 +37,9 @@ class _Builder:
             f"{markup.paragraph(style, runs, layout)}</w:tc>"
         )
 
+    def mark(self, marks: Mapping[int, str], place: int) -> str:
+        return markup.run(marks[place], '<w:vertAlign w:val="superscript"/>') if place in marks else ""
+
     def head(self) -> str:
         look, keep = f'{_UNDERLINED}<w:vAlign w:val="bottom"/>', "<w:keepNext/>"
         groups, place = "", 0
@@ -45,7 +50,9 @@ class _Builder:
             groups += self.cell(place, runs, len(group.columns), (look if group.heading else ""), centred)
             place += len(group.columns)
         columns = "".join(
-            self.cell(place, markup.run(text, _BOLD + self.size), 1, look, keep)
+            self.cell(
+                place, markup.run(text, _BOLD + self.size) + self.mark(self.table.marks, place), 1, look, keep
+            )
             for place, text in enumerate(self.table.columns)
         )
         rows = [*([groups] if self.table.is_grouped else []), columns]
@@ -58,15 +65,20 @@ class _Builder:
             cells = self.cell(0, runs, len(self.shares), _UNDERLINED, keep)
         else:
             cells, colour = "", "DBE8F3" if row.marked else ("F3F5F7" if shaded else "")
-            for place, text in enumerate(row.cells):
+            for place, text in enumerate([row.label, *row.cells[1:]]):
                 first, stressed = not place, place in row.stressed
                 runs = markup.run(
                     text + (MANAGEMENT_MARK if first and row.marked else ""),
-                    (_BOLD if stressed else "") + self.size,
+                    (_BOLD if stressed or row.bold else "")
+                    + (_ORANGE if stressed and self.table.is_plain else "")
+                    + self.size,
                 )
+                runs += self.mark(row.marks, place)
                 if place in row.flags:
                     runs += markup.run(f"\n{row.flags[place]}", f'<w:i/><w:color w:val="9A3B00"/>{self.size}')
-                look = (merge if first else "") + _fill("FBE5D6" if stressed else colour)
+                look = (merge if first else "") + _fill(
+                    "FBE5D6" if stressed and not self.table.is_plain else colour
+                )
                 cells += self.cell(
                     place, runs, 1, look, keep + ('<w:ind w:left="200"/>' if first and row.inset else "")
                 )

@@ -16,6 +16,7 @@ PIXELS_IN_A_POINT = 3
 _FINER = 2
 """Pillow's lines have hard edges, so they are drawn this many times larger and then reduced."""
 _ANCHORS = {"start": "ls", "middle": "ms", "end": "rs"}
+_INK = "#222222"
 Point = tuple[float, float]
 
 
@@ -42,11 +43,12 @@ def png(figure: plot.Figure) -> bytes:
     image = image.reduce(_FINER)
     canvas = ImageDraw.Draw(image)
     for left, top, drawing in placed:
-        texts = [(*text, "Regular") for text in drawing.texts]
-        texts += [(x, y, "start", text, "Semibold") for x, y, text in drawing.titles]
-        for x, y, anchor, text, weight in texts:
-            at = (left + x) * PIXELS_IN_A_POINT, (top + y) * PIXELS_IN_A_POINT
-            canvas.text(at, " ".join(text.split()), "#222222", _font(weight), _ANCHORS[anchor])
+        labels = [plot.Label(*text, _INK) for text in drawing.texts] + drawing.labels
+        labels += [plot.Label(x, y, "start", text, _INK, True) for x, y, text in drawing.titles]
+        for label in labels:
+            at = (left + label.x) * PIXELS_IN_A_POINT, (top + label.y) * PIXELS_IN_A_POINT
+            font = _font("Semibold" if label.is_bold else "Regular")
+            canvas.text(at, " ".join(label.text.split()), label.colour, font, _ANCHORS[label.anchor])
     saved = io.BytesIO()
     image.save(saved, "PNG", compress_level=4)
     return saved.getvalue()

@@ -30,11 +30,12 @@ _STYLES = {
     "subtitle": "Subtitle",
     "notice": "Callout",
     "catch": "Callout",
+    "note": "TableNote",
     "equations": "Equation",
     "blockquote": "Quote",
     "h1": "Title",
 }
-_ON_A_NEW_PAGE = {"overview", "details", "contents", "introduction", "discussion"}
+_ON_A_NEW_PAGE = {"overview", "details", "after-summary", "discussion"}
 _BLOCKS = {"p", "ul", "ol", "blockquote", "div"}
 _LOGO = (220, 80)
 
@@ -147,27 +148,19 @@ class Writer:
                 mark = f'<w:ind w:left="{360 * (level + 1)}"/>'
 
     def _contents(self, nav: Element) -> None:
-        """Each list is a field, so Word gives it page numbers when it is updated."""
-        instruction = 'TOC \\o "1-2" \\h'
-        for node in nav:
-            if node.tag in ("h2", "h3"):
-                self._add("TOCHeading", self._runs(node))
-                if node.tag == "h3":
-                    instruction = f'TOC \\h \\c "{(node.text or "").removesuffix("s")}"'
-            elif node.tag == "p":
-                self._add("TableNote", self._runs(node))
-            for item in node if node.tag == "ul" else ():
-                style = (
-                    "tableoffigures"
-                    if "captions" in _kinds(node)
-                    else f"toc{1 + ('depth-2' in _kinds(item))}"
-                )
-                number = item[0].get("data-number", "")
-                runs = markup.run(f"{number}  " if number else "") + self._runs(item)
-                start = markup.field_start(instruction) if item is node[0] else ""
-                self._add(style, start + runs + (markup.FIELD_END if item is node[-1] else ""))
+        """The list is a field, so Word gives it page numbers when it is updated."""
+        heading, entries = nav
+        self._add("TOCHeading", self._runs(heading))
+        for item in entries:
+            number = item[0].get("data-number", "")
+            runs = markup.run(f"{number}  " if number else "") + self._runs(item)
+            start = markup.field_start('TOC \\o "1-2" \\h') if item is entries[0] else ""
+            end = markup.FIELD_END if item is entries[-1] else ""
+            self._add(f"toc{1 + ('depth-2' in _kinds(item))}", start + runs + end)
 
     def _caption(self, item: Numbered) -> None:
+        if not item.has_caption:
+            return
         number = markup.field(f"SEQ {item.kind} \\* ARABIC", markup.run(str(item.number), _BOLD))
         label = markup.bookmark(
             next(self._bookmarks), item.anchor, markup.run(f"{item.kind} ", _BOLD) + number

@@ -28,7 +28,6 @@ _PARAGRAPHS = {
     "TOC Heading": (13, 12, 6),
     "toc 1": (9.5, 3, 0),
     "toc 2": (9, 0, 1),
-    "table of figures": (9, 0, 1),
     "Caption": (8.5, 8, 4),
     "Quote": (9.5, 0, 6),
     "List Paragraph": (9.5, 0, 3),
@@ -82,7 +81,7 @@ def new_document(plan: Plan, time: datetime) -> Any:
 def _styles(styles: Any) -> None:
     for name, (size, above, below) in _PARAGRAPHS.items():
         if name not in styles:
-            is_words_own = name.lower().startswith(("toc", "table of"))
+            is_words_own = name.lower().startswith("toc")
             styles.add_style(name, WD_STYLE_TYPE.PARAGRAPH, is_words_own).base_style = styles["Normal"]
         style, is_heading = styles[name], "Heading" in name
         # The template's own fonts and colours come from its theme, which would win over any that are set.

@@ -1,0 +1,202 @@
+"""What the answer assumes, and how sure it is."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+
+from bsbc.reports.answer import words
+from bsbc.reports.answer.words import Amounts, agreeing, letters
+from bsbc.reports.text import narration
+from bsbc.runtime import plan as p
+from bsbc.runtime.answer.model import Answer, Case, Option
+from bsbc.runtime.support.formatting import count, join
+
+_ALIKE = 0.05
+_MOST_WAYS = 3
+_DISCARDING = {
+    "with landings": "falls and rises with landings",
+    "as now": "stays at today’s rate",
+    "by its own rule": "is managed separately",
+}
+
+
+def young_fish(answer: Answer, levels: Sequence[p.Recruitment]) -> str:
+    """What follows `young fish arrive`."""
+
+    def phrase(level: p.Recruitment) -> str:
+        span = narration.years(level.years)
+        if level.kind == "longterm" and answer.recruits_follow_stock:
+            return "in their usual numbers for the size of the stock"
+        return {
+            "longterm": "at their long-term average",
+            "forecast": "as in the assessment’s own forecast",
+            "mean": f"at their average of {span}",
+            "geomean": f"at their typical level of {span}",
+            "deviations": f"as well or as poorly as they did in {span}",
+            "resample": f"as they did in {span}",
+        }[level.kind]
+
+    return " and then ".join(map(phrase, levels))
+
+
+def assumptions(answer: Answer, last_shown: int) -> list[str]:
+    """`last_shown` is the last year that the table gives."""
+    said = [
+        _before_management(answer),
+        f"Young fish arrive {_ways(answer, lambda case: [young_fish(answer, case.own.recruitment)])}.",
+        _discards(answer),
+        "Landings pass the catch that is set, by the overage that the memo states."
+        if any(case.has_overage for case in _cases(answer))
+        else "",
+        _afterwards(answer, last_shown),
+        _rebuilding_time(answer),
+    ]
+    return [sentence for sentence in said if sentence]
+
+
+def _cases(answer: Answer) -> list[Case]:
+    return [case for option in answer.options for case in option.cases]
+
+
+def _options(answer: Answer, options: Sequence[Option]) -> str:
+    """A lone letter could be read as a word, or as a fishing rate."""
+    return f"{agreeing(options, 'option', 'options')} {letters(answer, options)}"
+
+
+def _ways(answer: Answer, phrases: Callable[[Case], Sequence[str]]) -> str:
+    """The phrase that holds for every option, or else each with the options that it holds for."""
+    ways: dict[str, list[Option]] = {}
+    for option in answer.options:
+        own = dict.fromkeys(phrase for case in option.cases for phrase in phrases(case))
+        ways.setdefault(join(own, "or", most=2), []).append(option)
+    if len(ways) > _MOST_WAYS:
+        return "as each option’s own pages say"
+    if len(ways) == 1:
+        return next(iter(ways))
+    (usual, most), *others = sorted(ways.items(), key=lambda way: -len(way[1]))
+    rest = [f"{phrase} for {_options(answer, options)}" for phrase, options in others]
+    if len(most) > 3:
+        return f"{usual}, but {join(rest)}"
+    return ", and ".join([f"{usual} for {_options(answer, most)}", *rest])
+
+
+def _before_management(answer: Answer) -> str:
+    cases = _cases(answer)
+    catches = [own for case in cases for year, own in case.run_catches.items() if year < case.management_from]
+    if not catches:
+        return ""
+    first, starts = answer.status.year + 1, {case.management_from for case in cases}
+    when = f"from {first} until each option starts"
+    if len(starts) == 1:
+        when = f"in {words.in_years(range(first, starts.pop()))}"
+    amounts, low, high = Amounts.to_compare(answer), min(catches), max(catches)
+    amount = amounts.about(low, high)
+    if amounts.about(low) != amount and high - low < _ALIKE * high:
+        amount = f"about {amounts.about(float(f'{(low + high) / 2:.2g}'))}"
+    amount += " a year" if len(catches) > len(cases) else ""
+    if all(case.interim_is_recent_rate for case in cases):
+        verb = "landing" if answer.counts == "landings" else "catching"
+        return f"Fishing goes on at its recent rate {when}, {verb} {amount}."
+    return f"{'Landings are' if answer.counts == 'landings' else 'The total catch is'} {amount} {when}."
+
+
+def _discards(answer: Answer) -> str:
+    if not answer.has_discards:
+        return ""
+    cases = _cases(answer)
+    dead = [case.discards[answer.year or case.years[0]] for case in cases]
+    how = _ways(answer, lambda case: [_DISCARDING[own] for own in case.discarding])
+    said = f"Discarding {'is ' if how.startswith('as each') else ''}{how}"
+    said += ", apart from fixed bycatch." if answer.fixed_bycatch else "."
+    if not max(dead) > 0:
+        return said
+    amount, when = Amounts.to_compare(answer).about(min(dead), max(dead)), answer.year or "the first year"
+    if answer.counts != "landings":
+        return f"{said} The catch of {when} includes {amount} of dead discards."
+    is_most = all(own > answer.catch_of(case) for own, case in zip(dead, cases, strict=True))
+    return f"{said} Dead discards add {amount} in {when}{', more than is landed' if is_most else ''}."
+
+
+def _afterwards(answer: Answer, last_shown: int) -> str:
+    amounts, ways, lasts = Amounts.to_compare(answer), dict[str, list[Option]](), set[int]()
+    for option in answer.options:
+        last = min(option.years[-1], last_shown) if option.kind == "scenario" else option.years[-1]
+        last = max(last, option.years[0])
+        if ahead := {_later_rule(case, last, amounts) for case in option.cases} - {""}:
+            ways.setdefault(ahead.pop() if len(ahead) == 1 else "by the memo’s later rules", []).append(
+                option
+            )
+            lasts.add(last)
+    if not ways:
+        ends = sorted({max(case.outlook.level) for case in _cases(answer)})
+        is_borrowed = any(case.outlook is not case.own for case in _cases(answer))
+        return "" if is_borrowed else f"Nothing is projected after {ends[-1]}."
+    after = f"After {min(lasts)}" if len(lasts) == 1 else "After the years in the table"
+    if len(ways) > _MOST_WAYS:
+        return f"{after}, each option is fished by the memo’s later rules."
+    if len(ways) == 1 and len(next(iter(ways.values()))) == len(answer.options):
+        return f"{after}, the stock is fished {next(iter(ways))}."
+    (how, options), *others = ways.items()
+    first = f"{_options(answer, options)} {agreeing(options, 'is', 'are')} fished {how}"
+    return f"{after}, {', and '.join([first, *(f'{letters(answer, own)} {way}' for way, own in others)])}."
+
+
+def _later_rule(case: Case, last: int, amounts: Amounts) -> str:
+    """What follows `is fished`, for the years after `last`."""
+    later = {year: catch for year, catch in case.run_catches.items() if year > last}
+    fixed = [year for year in later if year not in case.rate_years]
+    if not later:
+        return ""
+    if not fixed:
+        return "at the option’s own rate"
+    if len(fixed) == len(later):
+        return f"at {amounts.about(min(later.values()), max(later.values()))} a year"
+    if fixed == list(later)[: len(fixed)]:
+        return f"at set catches through {fixed[-1]} and then at a rate"
+    return "by the memo’s later rules"
+
+
+def _rebuilding_time(answer: Answer) -> str:
+    names = {name for option in answer.options for name in option.scenarios}
+    times = [time for time in answer.rebuilding_times if names.intersection(time.scenarios)]
+    least = [time.no_fishing for time in times if time.no_fishing is not None]
+    if not least:
+        return ""
+    most = [own for time in times for own in time.maxima().values() if own is not None]
+
+    def years(found: Sequence[float]) -> str:
+        return f"{words.between(lambda own: f'{math.floor(own)}', (min(found), max(found)))} years"
+
+    return (
+        f"With no fishing the stock would take {years(least)} to rebuild (Tmin). "
+        f"The most that the law allows (Tmax) is {years(most)}."
+    )
+
+
+def how_sure(answer: Answer) -> str:
+    basis = answer.basis
+    if not basis.has_chances:
+        return (
+            "No chances are given, as nothing here says how uncertain the assessment is. "
+            "The true stock may be well above or below these figures."
+        )
+    said = f"The chances come from {count(basis.futures, 'simulated future')}"
+    if basis.uncertainty:
+        whose = "the memo’s own" if basis.uncertainty.source == "sigma" else "the assessment’s"
+        said += (
+            f". They allow for chance in young fish, and for {whose} error in the size of the stock, "
+            f"about {basis.uncertainty.start:.0%} either way."
+        )
+    else:
+        said += f", drawn from {count(basis.fits, 'fit')} of the assessment."
+    return " ".join([said, *_held_rates(answer)])
+
+
+def _held_rates(answer: Answer) -> Iterator[str]:
+    """An advice's chances are those of a catch fixed in advance, and a bare rate's are not."""
+    held = [o for o in answer.options if any(answer.year_of(o) in case.rate_years for case in o.cases)]
+    if held:
+        who = "This option" if len(answer.options) == 1 else f"O{_options(answer, held)[1:]}"
+        yield (
+            f"{who} {agreeing(held, 'holds', 'hold')} a fishing rate, so the catch would be reset each year to suit "
+            "the stock. A catch that is fixed in advance has other chances."
+        )

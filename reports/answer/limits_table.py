@@ -1,0 +1,137 @@
+"""One option's table to adopt: its OFL, ABC, ACL and ACT by year, with its sectors under each year."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from bsbc.reports.answer import words
+from bsbc.reports.answer.notes import worded
+from bsbc.reports.answer.options_table import (
+    NO_CHANCE_OF_A_RATE,
+    level_cell,
+    overfishing_cell,
+    rebuilt_cell,
+)
+from bsbc.reports.answer.words import ROLE_NAMES, Amounts
+from bsbc.reports.tables.cells import ColumnGroup, Row, Table
+from bsbc.reports.text import narration
+from bsbc.reports.text.numbers import BLANK
+from bsbc.runtime.answer.model import ROLES, Answer, Case, Limit, Note, Option, Remark, Role
+
+_MOST_COLUMNS = 9
+Cell = tuple[str, bool]
+"""A figure, and whether it misses a goal."""
+
+
+@dataclass(frozen=True)
+class Measure:
+    """A column, which can be read from any case."""
+
+    heading: str
+    read: Callable[[Case, int, str], Cell]
+    """It takes a year and a sector."""
+    role: Role | None = None
+
+
+@dataclass(frozen=True)
+class LimitsTable:
+    answer: Answer
+    option: Option
+    amounts: Amounts
+
+    @classmethod
+    def of(cls, answer: Answer, option: Option) -> "LimitsTable":
+        return cls(answer, option, Amounts.to_compare(answer).to_adopt(option))
+
+    def limit_measure(self, role: Role) -> Measure:
+        def read(case: Case, year: int, sector: str) -> Cell:
+            amount = case.limits.get(Limit(role, sector), {}).get(year)
+            return "" if amount is None else self.amounts.cell(amount), False
+
+        return Measure(role if role != "catch" else "Allowed", read, role)
+
+    @cached_property
+    def other_measures(self) -> dict[str, Measure]:
+        def whole(heading: str, read: Callable[[Case, int], Cell]) -> Measure:
+            return Measure(heading, lambda case, year, sector: ("", False) if sector else read(case, year))
+
+        def figure(written: Callable[[float], str], value: float | None) -> Cell:
+            return "" if value is None else written(value), False
+
+        answer = self.answer
+        return {
+            "buffer": whole("Buffer", lambda case, year: figure("{:.3f}".format, case.buffers.get(year))),
+            "discards": whole(
+                "Dead discards", lambda case, year: figure(self.amounts.nearest, case.discards.get(year))
+            ),
+            "change": Measure(
+                f"Against {words.today_name(answer).removeprefix('the ')}",
+                lambda case, year, sector: figure(words.change, case.changes.get(sector, {}).get(year)),
+            ),
+            "overfishing": whole(
+                "Chance of overfishing",
+                lambda case, year: overfishing_cell([case], [year]) if case.overfishing else ("", False),
+            ),
+            "stock": whole("Chance rebuilt", lambda case, year: rebuilt_cell([case], year, own_run=True))
+            if answer.rebuilt_by
+            else whole("Stock, of unfished", lambda case, year: figure(level_cell, case.own.level.get(year))),
+        }
+
+    def groups(self, measures: Sequence[Measure]) -> list[ColumnGroup]:
+        limits = [measure.heading for measure in measures if measure.role]
+        amounts = ColumnGroup(words.counted(self.answer).capitalize(), limits, self.amounts.heading)
+        rest = [
+            f"{own.heading} ({self.amounts.heading})"
+            if own is self.other_measures["discards"]
+            else own.heading
+            for own in measures
+            if not own.role
+        ]
+        return [ColumnGroup("", ["Year"]), *([amounts] if limits else []), ColumnGroup("", rest)]
+
+    def table(self, by_sector: bool = True, most_years: int | None = None) -> Table:
+        [case] = self.option.cases
+        years = case.years[:most_years]
+        others = {
+            name: own
+            for name, own in self.other_measures.items()
+            if any(own.read(case, year, "")[0] for year in years)
+        }
+        limits = [self.limit_measure(role) for role in ROLES if any(own.role == role for own in case.limits)]
+        if 1 + len(limits) + len(others) > _MOST_COLUMNS:
+            del others["discards"]
+        measures = [*limits, *others.values()]
+        sectors = list(dict.fromkeys(limit.sector for limit in case.limits if by_sector or not limit.sector))
+        rows = [row(measures, case, year, sector) for year in years for sector in sectors]
+        what = "Limits" if self.option.kind == "advice" else "Catches"
+        title = f"{what} of option {self.option.letter}, {narration.years((years[0], years[-1]))}."
+        notes = [" ".join(self._notes(case, rows, len(years)))]
+        return Table(title, "", self.groups(measures), rows, "limits", 1, notes)
+
+    def _notes(self, case: Case, rows: Sequence[Row], years_shown: int) -> Iterator[str]:
+        if case.ofl_follows and case.years[1:]:
+            yield f"Each OFL assumes that the {case.ofl_follows} was caught in the years before it."
+        if Remark.NOMINAL_OFL in case.concerns:
+            yield worded(self.answer, Note(Remark.NOMINAL_OFL, (self.option,))).text
+        if case.buffers:
+            yield "The buffer is the share of the OFL that the council’s chosen risk leaves."
+        if any(BLANK in own.cells[1:] for own in rows):
+            yield NO_CHANCE_OF_A_RATE
+        if years_shown < len(case.years):
+            yield f"It runs on to {case.years[-1]}."
+
+
+def row(measures: Sequence[Measure], case: Case, year: int, sector: str) -> Row:
+    cells = [measure.read(case, year, sector) for measure in measures]
+    return Row(
+        [words.sector_name(Limit(case.role, sector)) or str(year), *(text for text, _ in cells)],
+        stressed=frozenset(place for place, (_, misses) in enumerate(cells, 1) if misses),
+        inset=bool(sector),
+    )
+
+
+def roles_in_words(options: Sequence[Option]) -> str:
+    """The key to the limits' initials."""
+    present = {limit.role for option in options for case in option.cases for limit in case.limits}
+    said = [f"{role}: {name.lower()}" for role, name in ROLE_NAMES.items() if role in present]
+    return f"{'; '.join(said)}." if said else ""

@@ -1,0 +1,58 @@
+"""The stock's status in two sentences. Each `Stressed` stretch is set in bold."""
+
+from collections.abc import Iterator
+
+from bsbc.reports.answer.words import share
+from bsbc.reports.text import narration
+from bsbc.runtime.answer.model import Answer, Status
+from bsbc.runtime.support.formatting import join
+
+_DISSENT = ", though most fits of the assessment say otherwise"
+
+
+class Stressed(str):
+    """Words that stand out."""
+
+    is_stressed = True
+
+
+def status(answer: Answer) -> tuple[str, ...]:
+    return (*_size(answer), *_fishing(answer.status))
+
+
+def _size(answer: Answer) -> Iterator[str]:
+    """Its level is on the scale that the table uses."""
+    status, who = answer.status, answer.species or "the stock"
+    if status.of_unfished is None or status.target is None:
+        return
+    if answer.rebuilt_by and status.of_rebuilt is not None:
+        level = f"{share(status.of_rebuilt, [lambda shown: shown >= 1])} of the rebuilt level"
+    else:
+        tests = [lambda shown, own=own: shown >= own for own in (status.target, status.threshold) if own]
+        level = f"{share(status.of_unfished, tests)} of its unfished size, against a target of {status.target:.0%}"
+    if status.is_overfished is None:
+        yield f"In {status.year} the spawning stock{f' of {who}' if answer.species else ''} was {level}. "
+        return
+    yield f"In {status.year} {who} was "
+    yield Stressed("overfished") if status.is_overfished else "not overfished"
+    yield f"{_DISSENT if status.fits_differ_on_size else ''}: its spawning stock was {level}. "
+
+
+def _fishing(status: Status) -> Iterator[str]:
+    period, rate = narration.years(status.recent_years), status.rate_over_limit
+    if status.closed_years:
+        yield f"The fishery was closed in {join(status.closed_years)}, so recent fishing is not held against the limit."
+    if rate is None:
+        return
+    times = f"{rate:.1f}" if rate >= 1.1 else share(rate, [lambda shown: shown > 1])
+    times += " of the limit" if times.endswith("%") else " times the limit"
+    if status.left_by_ramp < 1:
+        times += " for a stock this small"
+    dissent = _DISSENT if status.fits_differ_on_rate else ""
+    if status.is_overfishing is None:
+        yield f"Fishing in {period} was at about {times}, "
+        yield "but the assessment may measure overfishing another way."
+    elif status.is_overfishing:
+        yield from ("There was ", Stressed("overfishing"), f" in {period}, at {times}{dissent}.")
+    else:
+        yield f"There was no overfishing in {period}{dissent}."

@@ -1,0 +1,200 @@
+"""The numbers of one advice or one scenario, gathered from the runs that give them."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from bsbc.runtime import plan as p
+from bsbc.runtime.answer.concerns import concerns_of
+from bsbc.runtime.answer.model import ByYear, Case, Discarding, Limit, Outlook, Role, Source, Standing, Today
+from bsbc.runtime.answer.today import counted
+from bsbc.runtime.projection.no_action import NO_ACTION, carrier, solved_behind
+from bsbc.runtime.projection.outcome import Outcome
+from bsbc.runtime.results.advice import AdviceTable
+from bsbc.runtime.results.catch_findings import overfishes
+from bsbc.runtime.results.goals import Goal, goals_of
+from bsbc.runtime.results.run import Run
+from bsbc.runtime.results.status_findings import fishing_rule, recruitment_levels
+
+_CURRENT_F = p.Rate(kind="current")
+
+
+@dataclass(frozen=True)
+class CaseReader:
+    run: Run
+    source: Outcome
+    """The scenario that gives the catch."""
+    years: tuple[int, ...]
+    advice: AdviceTable | None = None
+    label: str = ""
+
+    @property
+    def adopted(self) -> Outcome:
+        """The run that gives the chances. For an advice, that is the run with its catch fixed."""
+        return self.advice.adopted if self.advice else self.source
+
+    @property
+    def role(self) -> Role:
+        return self.advice.adopted_role if self.advice else "catch"
+
+    def case(self, todays: dict[p.Fleets, Today], shared_goal: Goal | None) -> Case:
+        """A case that has no goal of its own is held to the `shared_goal`."""
+        run, stock, scenario = self.run, self.run.plan.stock, self.adopted.scenario
+        own = self._outlook(self.adopted, "own")
+        outlook = self._outlook(*self._longer_run) if self._longer_run else own
+        standings = tuple(self._standings(shared_goal))
+        chances = {year: self.adopted.in_year(year).probabilities for year in self.years if run.has_risks}
+        overfishing = {
+            year: own["pr_overfishing"] for year, own in chances.items() if "pr_overfishing" in own
+        }
+        stars = {year: star for year in self.years if (star := self._pstar(year))}
+        pstars = {
+            y: star.probability for y, star in stars.items() if star.benchmark in (None, stock.benchmark)
+        }
+        rules = [entry.rule for year in self.years for entry in scenario.in_year(year).discard_rules]
+        names = {(): "", **{group.fleets: self._name_of(group.name) for group in self._sectors}}
+        return Case(
+            scenario=self.source.scenario.name,
+            label=self.label,
+            years=self.years,
+            role=self.role,
+            limits=self._limits(),
+            changes={names[f]: self._changes(f, today) for f, today in todays.items() if f in names},
+            discards={year: self._part(year, "discards_weight") for year in self.years if run.has_discards},
+            buffers={year: star.buffer_in(year) for year, star in stars.items() if star.sigma is not None},
+            overfishing=overfishing,
+            pstars=pstars,
+            own=own,
+            outlook=outlook,
+            standings=standings,
+            run_catches={year.year: year.to_set(stock) for year in self.adopted.years},
+            rate_years=frozenset(rule.year for rule in scenario.years if rule.holds_a_rate),
+            management_from=scenario.management_from,
+            interim_is_recent_rate=all(
+                entry.rule == _CURRENT_F for rule in scenario.interim for entry in rule.landings_rules
+            ),
+            discarding=tuple(dict.fromkeys(map(_discarding, rules))),
+            has_overage=any(scenario.in_year(year).has_overage for year in self.years),
+            likely_overfishing=tuple(year.year for year in self.adopted.managed if overfishes(year)),
+            ofl_follows=self._ofl_follows(),
+            concerns=frozenset(concerns_of(run, self.source, self.advice, self.years, standings, pstars)),
+        )
+
+    @cached_property
+    def _sectors(self) -> list[p.Group]:
+        """The groups that have a catch to set of their own."""
+        if self.advice:
+            return self.advice.limited_sectors(self.advice.adopted_role)
+        rules = map(self.source.scenario.in_year, self.years)
+        return list(self.source.sectors) if any(map(self.run.plan.sets_landings_apart, rules)) else []
+
+    def _name_of(self, sector: str) -> str:
+        return dict(self.run.plan.stock.fleet_names).get(sector, sector)
+
+    def _limits(self) -> dict[Limit, ByYear]:
+        found: dict[Limit, ByYear] = {}
+        if advice := self.advice:
+            for role in advice.roles:
+                for group in (p.Group(name="", fleets=()), *advice.limited_sectors(role)):
+                    amounts = {year: advice.limit(role, year, group.fleets) for year in self.years}
+                    if known := {year: amount for year, amount in amounts.items() if amount is not None}:
+                        found[Limit(role, self._name_of(group.name))] = known
+        else:
+            for group in (p.Group(name="", fleets=()), *self._sectors):
+                found[Limit("catch", self._name_of(group.name))] = {
+                    year: self.source.in_year(year).to_set(self.run.plan.stock, group.fleets)
+                    for year in self.years
+                }
+        return found if self._sectors else found | self._allocated()
+
+    def _allocated(self) -> dict[Limit, ByYear]:
+        """Each sector's feasible landings under an `allocation`, as its share of the landings to set."""
+        statistic, found = self.run.plan.stock.limits_from, dict[Limit, dict[int, float]]()
+        for level in self.source.allocation("weight"):
+            if level.year in self.years and (level.unit, level.statistic) == ("weight", statistic):
+                expected = self.source.in_year(level.year).value(statistic, "landings_weight")
+                scale = self._part(level.year, "landings_weight") / expected if expected else 0
+                by_year = found.setdefault(Limit(self.role, f"{level.sector} landings"), {})
+                by_year[level.year] = level.feasible_catch_level * scale
+        return dict(found)
+
+    def _part(self, year: int, quantity: str, fleets: p.Fleets = ()) -> float:
+        """A quantity of the catch that is set, before any overage. Numbers are in thousands."""
+        if self.advice:
+            return self.advice.catch(self.advice.adopted_role, year, quantity, fleets) or 0.0
+        statistic = self.run.plan.stock.limits_from
+        value = self.source.in_year(year).value(statistic, f"intended_{quantity}", fleets)
+        return value / 1000 if quantity.endswith("number") else value
+
+    def _changes(self, fleets: p.Fleets, today: Today) -> ByYear:
+        in_numbers = [f"{catch}_number" for catch in counted(self.run)]
+        quantities = in_numbers if today.in_fish else [self.run.plan.stock.limit_quantity]
+        return {
+            year: sum(self._part(year, quantity, fleets) for quantity in quantities) / today.amount - 1
+            for year in self.years
+        }
+
+    def _pstar(self, year: int) -> p.Pstar | None:
+        return (self.advice.outcome("ABC") if self.advice else self.source).scenario.in_year(year).pstar
+
+    def _ofl_follows(self) -> Role | None:
+        if self.advice is None:
+            return None
+        return "OFL" if self.advice.advice.ofl else "ABC" if self.advice.advice.abc else "ACL"
+
+    @cached_property
+    def solved(self) -> Outcome | None:
+        """The scenario whose goals are the case's own."""
+        if self.source.scenario.name == NO_ACTION:
+            return None
+        behind = solved_behind(self.run.plan, self.source.scenario)
+        return self.run.outcome(behind.name) if behind else None
+
+    @cached_property
+    def _longer_run(self) -> tuple[Outcome, Source] | None:
+        """The run that stands in for the adopted one, where that ends before the year of the goal."""
+        if self.source.scenario.name == NO_ACTION:
+            return (self.run.no_action_at_goal, "same rule") if self.run.no_action_at_goal else None
+        longer = carrier(self.run.plan, self.source.scenario, self.advice.advice.ofl if self.advice else None)
+        if longer is None:
+            return None
+        plan, outcome, scenario = self.run.plan, self.run.outcome(longer.name), self.source.scenario
+        is_all_of_it = self.advice is None or self.advice.adoption.share == 1
+        if is_all_of_it and all(
+            fishing_rule(plan, scenario, rule.year) == fishing_rule(plan, longer, rule.year)
+            for rule in scenario.years
+        ):
+            return outcome, "same rule"
+        return outcome, "goal" if outcome is self.solved else "OFL"
+
+    def _outlook(self, outcome: Outcome, source: Source) -> Outlook:
+        statistic = self.run.plan.stock.limits_from
+        return Outlook(
+            {year.year: year.rebuilt for year in outcome.years if self.run.has_risks},
+            {year.year: year.value(statistic, "depletion") for year in outcome.years},
+            recruitment_levels(outcome),
+            source,
+        )
+
+    def _standings(self, shared_goal: Goal | None) -> Iterator[Standing]:
+        goals = goals_of(self.solved) if self.solved else []
+        runs: Sequence[Outcome] = [self.adopted, *(self._longer_run or ())[:1]]
+        if not self.run.has_risks:  # Then a chance means nothing, but for the solve that took it as its goal.
+            runs = [self.solved] if self.solved else []
+        elif shared_goal and not any(goal.kind == shared_goal.kind for goal in goals):
+            goals.append(shared_goal)
+        missed = {
+            (own.rule.goal, own.rule.goal_years): own.rule
+            for own in (self.solved.solutions if self.solved else ())
+            if isinstance(own.rule, p.Solve) and own.status == "unattainable"
+        }
+        for goal in goals:
+            chances = [chance for outcome in runs if (chance := goal.chance_in(outcome)) is not None]
+            if chances:
+                yield Standing(goal, chances[0], missed.get((goal.kind, goal.years)))
+
+
+def _discarding(rule: p.Setting) -> Discarding:
+    if isinstance(rule, p.Proportional):
+        return "with landings"
+    return "as now" if rule == _CURRENT_F else "by its own rule"

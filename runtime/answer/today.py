@@ -1,0 +1,39 @@
+"""Today's catch, which a new limit is compared with."""
+
+from bsbc.runtime import plan as p
+from bsbc.runtime.answer.model import Today
+from bsbc.runtime.projection.no_action import limits_by_sector
+from bsbc.runtime.results.run import Run
+from bsbc.runtime.stock.layout import CATCHES, Catch
+
+_LAST_YEARS = 3
+
+
+def counted(run: Run) -> tuple[Catch, ...]:
+    """The catches that the stock's limits count."""
+    both = run.plan.stock.limits_count == "total_yield" and run.assessment.has_discards
+    return CATCHES if both else CATCHES[:1]
+
+
+def past_catches(run: Run) -> dict[int, float]:
+    """What the limits count, in each year of the base run. It is empty where the file does not give it."""
+    history = run.assessment.history
+    series = [own[0] for catch in counted(run) if (own := history.weight_of(catch)) is not None]
+    if len(series) < len(counted(run)):
+        return {}
+    return {year: float(sum(parts)) for year, *parts in zip(history.years, *series, strict=True)}
+
+
+def today(run: Run, fleets: p.Fleets = ()) -> Today | None:
+    """The limit in force or, for the whole fishery, else the mean catch of the assessment's last three years."""
+    stock = run.plan.stock
+    limits = [own for own in stock.limits_in_force if (own.sector.fleets if own.sector else ()) == fleets][:1]
+    if not limits and not fleets:
+        limits = list(limits_by_sector(stock, run.assessment))
+    if len({limit.in_fish for limit in limits}) == 1:
+        amount, in_fish = sum(limit.amount for limit in limits), limits[0].in_fish
+        return Today(amount / 1000 if in_fish else amount, in_fish, None)
+    recent = dict(list(past_catches(run).items())[-_LAST_YEARS:])
+    if fleets or not sum(recent.values()) > 0:
+        return None
+    return Today(sum(recent.values()) / len(recent), False, (min(recent), max(recent)))
