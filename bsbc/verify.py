@@ -109,7 +109,7 @@ def verify(
     plan, verdict.new_defaults = corrections.with_old_defaults(
         compilation.plan, stored, stock, version, "benchmark" in compilation.settings
     )
-    known = list(corrections.corrections(stored, stock, version))
+    known = list(corrections.corrections(stored, stock, version, fits))
     # A bundle can bring its own notice, which its hash does not cover.
     expected = {"notice", *(correction.subject for correction in known if correction.scenarios)}
     for change in compare(Side("", stored), Side("", plan)).changes:
