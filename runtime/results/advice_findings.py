@@ -56,6 +56,21 @@ def limits_out_of_order(advice: Sequence[AdviceTable]) -> Iterator[Finding]:
         )
 
 
+def bycatch_past_the_acl(advice: Sequence[AdviceTable]) -> Iterator[Finding]:
+    """What no quota can set comes off the top of an ACL, and can be more than all of it."""
+    found = {}
+    for table in (table for table in advice if table.advice.has_acl):
+        taken = {year: table.adoption.off_the_top(table.adopted, year) for year in table.years}
+        if years := [year for year in taken if taken[year] > MARGIN * (table.limit("ACL", year) or 0)]:
+            found[f"`{table.advice.source}` in {year_runs(years, '–')}"] = table.advice.source
+    if found:
+        yield Finding(
+            "Bycatch above the ACL",
+            f"Bycatch alone passes the ACL from {join(found, most=4)}, so no sector has any quota.",
+            tuple(found.values()),
+        )
+
+
 def not_the_ofl(advice: Sequence[AdviceTable]) -> Iterator[Finding]:
     """Any scenario can be named as the OFL, and then its catch is printed under that name."""
     found = {}

@@ -33,6 +33,7 @@ def findings(
     known = list(stock_findings(plan, assessment))
     yield from (finding for finding in known if finding.topic in NOTES)
     yield from advice_findings.limits_out_of_order(advice)
+    yield from advice_findings.bycatch_past_the_acl(advice)
     yield from advice_findings.not_the_ofl(advice)
     yield from solve_findings.goals_missed(outcomes)
     yield from status_findings.goals_past_tmax(plan, rebuilding)
