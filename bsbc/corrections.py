@@ -4,7 +4,7 @@ Wrong arithmetic is not kept. `verify` uses this to tell a correction from a cha
 holds for the PDFs whose record has the version that it names, or an earlier one.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from graphlib import TopologicalSorter
 from typing import NamedTuple
 
@@ -15,6 +15,7 @@ from bsbc.runtime.assessment.bundle import NOT_KEPT
 from bsbc.runtime.plan import notation
 from bsbc.runtime.projection.adoption import Adoption
 from bsbc.runtime.stock.assessment import Assessment
+from bsbc.runtime.stock.corrections import ReadingCorrection
 from bsbc.runtime.stock.history import USUAL_CURRENT_YEARS
 
 Row = dict[str, str]
@@ -52,14 +53,18 @@ class Correction(NamedTuple):
         return row.get("scenario") in self.scenarios and self.table in ("", table) and self.rows(row)
 
 
-def corrections(plan: p.Plan, assessment: Assessment, version: int) -> Iterator[Correction]:
-    """The corrections that can change this plan's numbers."""
+def corrections(
+    plan: p.Plan, assessment: Assessment, version: int, states: Sequence[Assessment]
+) -> Iterator[Correction]:
+    """The corrections that can change this plan's numbers. `states` has the fit of each state of nature."""
     if version <= 1:
         yield from _since_version_1(plan, assessment)
     if version <= 2:
         yield from _since_version_2(plan, assessment)
     if version <= 3:
         yield from _since_version_3(plan, assessment)
+        yield from _readings_since_version_3(plan, assessment)
+        yield from _states_readings_since_version_3(plan, states)
 
 
 def _since_version_1(plan: p.Plan, assessment: Assessment) -> Iterator[Correction]:
@@ -148,6 +153,15 @@ def _since_version_3(plan: p.Plan, assessment: Assessment) -> Iterator[Correctio
             advice.acl_share not in (None, 1) and plan.stock.limits_count == "total_yield"
         )
 
+    def may_close_or_land_bycatch(rule: p.YearRule) -> bool:
+        forecast = assessment.forecast
+        return any(
+            fleet in assessment.layout.landings_fleets
+            or any(fleet in entry.fleets for entry in rule.named)
+            or (forecast and not forecast.fleet_F[fleet][0].all())
+            for fleet in assessment.layout.fixed_fleets
+        )
+
     yield of_advice(
         "an ACL's landings and dead discards now come from the same run as its sectors'",
         has_stray_parts,
@@ -158,13 +172,12 @@ def _since_version_3(plan: p.Plan, assessment: Assessment) -> Iterator[Correctio
         has_bycatch_on_top,
         ("ACL", "ACT", "adopted"),
     )
-    if assessment.layout.fixed_fleets:
-        yield Correction(
-            "a state of nature now takes the scenario's own bycatch, where that is closed or lands fish",
-            _reached(plan, lambda rule: True),
-            rows=lambda row: row.get("state") not in (None, "", p.MAIN_STATE),
-        )
-    if plan.stock.uncertainty:
+    yield _in_states(
+        "a state of nature now takes the scenario's own bycatch, where that is closed or lands fish",
+        _reached(plan, may_close_or_land_bycatch),
+        {state.name for state in plan.stock.states},
+    )
+    if plan.stock.uncertainty and not assessment.members:
         yield Correction(
             "with a lone fit, a rate that is the same in every replicate no longer has a risk of overfishing",
             _reached(plan, lambda rule: any(isinstance(own, p.Rate) for own in rule.settings)),
@@ -172,6 +185,46 @@ def _since_version_3(plan: p.Plan, assessment: Assessment) -> Iterator[Correctio
                 "pr_overfishing" in row.get("quantity", row.get("goal", "")) and "role" not in row
             ),
         )
+
+
+def _readings_since_version_3(plan: p.Plan, assessment: Assessment) -> Iterator[Correction]:
+    """The reader of Stock Synthesis notes which of these bear on each report, and holds their words."""
+    everything = frozenset(("", *(scenario.name for scenario in plan.scenarios)))
+    for reading in assessment.provenance.corrections:
+        match reading:
+            case ReadingCorrection.FORECAST_RECRUITS:
+                yield Correction(reading.text, _reached(plan, _takes_forecast_recruits))
+            case (
+                ReadingCorrection.BENCHMARK_RECRUITS
+                | ReadingCorrection.BENCHMARK_CURVE
+                | ReadingCorrection.FLEET_SHARES
+            ):
+                # The default benchmark is the one that gives the file's own OFL, and these move each one's OFL.
+                yield Correction(reading.text, everything, subject="benchmark")
+            case ReadingCorrection.STATUS_ERROR if not assessment.members:
+                yield Correction(reading.text, everything, subject="uncertainty")
+            case ReadingCorrection.DRAWS if not plan.stock.assessment.ensemble:
+                yield Correction(reading.text, everything, subject="uncertainty")
+
+
+def _states_readings_since_version_3(plan: p.Plan, states: Sequence[Assessment]) -> Iterator[Correction]:
+    """A state is a base run alone, so neither its standard errors nor its draws bear on it."""
+    for reading in ReadingCorrection:
+        if reading in (ReadingCorrection.STATUS_ERROR, ReadingCorrection.DRAWS):
+            continue
+        fits = zip(plan.stock.states, states, strict=True)
+        names = {state.name for state, fit in fits if reading in fit.provenance.corrections}
+        needs_forecast = reading == ReadingCorrection.FORECAST_RECRUITS
+        scenarios = _reached(plan, _takes_forecast_recruits if needs_forecast else lambda rule: True)
+        yield _in_states(reading.text, scenarios, names)
+
+
+def _takes_forecast_recruits(rule: p.YearRule) -> bool:
+    return rule.recruitment.kind == "forecast"
+
+
+def _in_states(text: str, scenarios: frozenset[str], names: set[str]) -> Correction:
+    return Correction(text, scenarios, rows=lambda row: row.get("state") in names)
 
 
 def _reached(plan: p.Plan, touches: Callable[[p.YearRule], object]) -> frozenset[str]:
