@@ -6,9 +6,11 @@ import json
 import logging
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from pydantic import ValidationError
-from pypdf import PdfReader
+from pypdf import PageObject, PdfReader
+from pypdf.generic import NameObject
 
 from bsbc.reports.formats.record import RECORD_NAME, RECORD_VERSION, Record
 from bsbc.runtime.plan.migrations import plan_from_json
@@ -47,7 +49,7 @@ class StoredPdf:
     def page_text(self, page: int) -> str:
         """The text of a page, with no white space."""
         try:
-            return "".join(self.reader.pages[page].extract_text().split())
+            return "".join(_with_plain_encodings(self.reader.pages[page]).extract_text().split())
         except Exception as error:  # pypdf raises many kinds on a damaged file.
             raise DataError("this PDF's pages cannot be read", _ORIGINAL) from error
 
@@ -61,6 +63,19 @@ class StoredPdf:
             }
         except Exception as error:
             raise DataError("this PDF's links cannot be read", _ORIGINAL) from error
+
+
+def _with_plain_encodings(page: PageObject) -> PageObject:
+    """A font that lacks a letter gets an encoding of WeasyPrint's own, under which pypdf misreads all its text.
+
+    That encoding only swaps the missing letters for a box, so the plain one gives the same text.
+    """
+    resources: Any = page["/Resources"]
+    for font in resources["/Font"].values() if "/Font" in resources else ():
+        font = font.get_object()
+        if "/Encoding" in font and "/CMapName" in font["/Encoding"]:
+            font[NameObject("/Encoding")] = NameObject("/Identity-H")
+    return page
 
 
 def open_pdf(path: Path) -> StoredPdf:

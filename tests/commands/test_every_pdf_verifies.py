@@ -1,13 +1,13 @@
 """Every PDF that bsbc writes is confirmed, whatever its titles and wherever its pages break."""
 
 import pytest
-from hypothesis import example, given, settings
+from hypothesis import Phase, example, given, settings
 from hypothesis import strategies as st
 from support import cli, needs_pdf
 
 from bsbc.printed_text import PrintedText
 
-WORDS = ["Alternative", "2:", "ABC", "at", "a", "5%", "buffer,", "2023", "=A1", "`x`", "<b>", "&amp;", "señal", "½", "Ω", "漁業", "שלום 12", "🐟", "fifty-five", "W" * 40, "it's", "1.5*F"]  # fmt: skip
+WORDS = ["Alternative", "2:", "ABC", "at", "a", "5%", "buffer,", "2023", "=A1", "`x`", "<b>", "&amp;", "señal", "½", "Ω", "漁業", "שלום 12", "🐟", "fifty-five", "W" * 40, "it's", "1.5*F", "and…"]  # fmt: skip
 TITLES = st.lists(st.sampled_from(WORDS), min_size=1, max_size=40).map(" ".join)
 SEVEN = [f"Alternative {number}: ABC at a share of F30, with a 5% buffer" for number in range(1, 8)]
 
@@ -15,8 +15,9 @@ SEVEN = [f"Alternative {number}: ABC at a share of F30, with a 5% buffer" for nu
 @needs_pdf
 @pytest.mark.slow
 @pytest.mark.parametrize("kind", ["bam", "bycatch"])
-@settings(max_examples=5)
+@settings(max_examples=5, phases=[Phase.explicit, Phase.generate])  # Shrinking would print hundreds.
 @example(titles=SEVEN, last=2027)
+@example(titles=["A letter that no font has: \U0010fffd"], last=2023)
 @given(titles=st.lists(TITLES, min_size=1, max_size=6, unique_by=str.casefold), last=st.integers(2023, 2030))
 def test_a_pdf_is_confirmed(tmp_path_factory, stock, lone, kind, titles, last):
     here = tmp_path_factory.mktemp("pdf")
