@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from bsbc.runtime import plan as p
-from bsbc.runtime.fishery.parts import fleets_apart
+from bsbc.runtime.fishery.parts import fleets_apart, reported_groups
 from bsbc.runtime.projection.adoption import Adoption
 from bsbc.runtime.projection.steps import Flow
 from bsbc.runtime.stock.assessment import Assessment
@@ -57,6 +57,11 @@ def needs_of(plan: p.Plan, derived: Sequence[p.Scenario], assessment: Assessment
             if groups:
                 rest = adoption.outside_groups(year), adoption.uncontrolled(year)
                 needs[adoption.name].groups |= groups | dict.fromkeys(rest)
+        if (
+            advice.has_acl and not advice.shares
+        ):  # Its parts are given for the groups that its scenario reports.
+            reported = reported_groups(plan, plan.scenario(advice.source), assessment)
+            needs[adoption.name].groups |= dict.fromkeys(group.fleets for group in reported)
         needs[advice.abc_source].own_ofl |= advice.ofl is None
         needs[advice.abc_source].unramped |= advice.abc is None
         for name in advice.scenarios:

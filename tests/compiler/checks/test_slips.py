@@ -16,7 +16,7 @@ SNAPPER = "use sedar73\nmanagement from 2022; through 2044\n"
         ("landings solve pr_overfishing(2023) = 0.6; discards current", "60% chance of overfishing"),
         ("F solve pr_rebuild(2044) = 40%", "40% chance of rebuilding"),
         ("msst 25%", "25% of the rebuilt level"),
-        ("msst 15% of unfished; rebuilt 40% of unfished", "38% of the rebuilt level"),
+        ("msst 16% of unfished; rebuilt 40% of unfished", "40% of the rebuilt level"),
     ],
 )
 def test_a_slip_is_warned_of_at_its_line(statement, words):

@@ -4,11 +4,12 @@ import polars as pl
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import limits, needs_shared, report_of, run
+from support import limits, needs_shared, report_of, run, warned
 
-VERMILION = (
-    "sector commercial = CM_E, CM_W; limits_count total_yield; limits_from base; management from 2019\n"
-)
+VERMILION = """sector commercial = CM_E, CM_W; sector anglers = REC
+limits_count total_yield; limits_from base; management from 2019
+"""
+SECTORS = "commercial", "anglers", "(other)"
 
 
 def test_an_acl_that_is_the_abc_has_the_parts_that_its_sectors_have():
@@ -18,26 +19,31 @@ def test_an_acl_that_is_the_abc_has_the_parts_that_its_sectors_have():
     )
     assert limits(results, "ACL", "landings_weight")[2022] == pytest.approx(273.6, abs=0.05)
     assert limits(results, "ACL", "discards_weight")[2022] == pytest.approx(504, abs=0.5)
-    assert limits(results, "ABC", "landings_weight")[2022] == pytest.approx(181, abs=0.5)
+    assert limits(results, "ABC", "landings_weight")[2022] == pytest.approx(181.9, abs=0.05)
 
 
 @needs_shared
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("rule", "shares"),
-    [("split total_yield commercial 40%, REC 60%", ""), ("", "shares commercial 40%, REC 60%")],
+    [("split total_yield commercial 40%, anglers 60%", ""), ("", "shares commercial 40%, anglers 60%")],
 )
 def test_fixed_bycatch_comes_off_the_top(rule, shares):
     advice = f'advice "A" in 2019..2021 {{ ABC main; ACL = 75% * ABC; {shares} }}'
     results = run(f"{report_of('vermilion-sedar67')}{VERMILION}F = F30; {rule}\n{advice}", 50)
     for year, acl in limits(results, "ACL").items():
-        landed, bycatch = (
-            limits(results, "ACL", part)[year] for part in ("landings_weight", "discards_weight")
-        )
-        assert bycatch > 100 and landed + bycatch == pytest.approx(acl, rel=1e-8)
-        assert limits(results, "ACL", sector="commercial")[year] == pytest.approx(
-            0.4 * (acl - bycatch), rel=1e-8
-        )
+        parts = [limits(results, "ACL", part)[year] for part in ("landings_weight", "discards_weight")]
+        by_sector = {name: limits(results, "ACL", sector=name)[year] for name in SECTORS}
+        assert sum(parts) == pytest.approx(acl, rel=1e-8) == sum(by_sector.values())
+        assert by_sector["(other)"] > 100
+        assert by_sector["commercial"] == pytest.approx(0.4 * (acl - by_sector["(other)"]), rel=1e-8)
+
+
+def test_bycatch_that_alone_passes_the_acl_is_warned_of(lone):
+    memo = f"{lone}sector boats = trawl, 2_hook; limits_count total_yield; management from 2023\n"
+    memo += 'advice "A" in 2023 { ABC main; ACL = 80% * ABC; shares boats 45%, rec 55% }\n'
+    assert warned(run(memo + "F = 0", 20), "Bycatch alone passes the ACL from `main` in 2023")
+    assert not any("Bycatch alone" in warning for warning in run(memo + "F = F40", 20).warnings)
 
 
 def assert_states_agree(results):
@@ -94,11 +100,16 @@ def stocks(stock, lone):
             ("commercial", "anglers"),
             ["F = 0 for shrimp", "F = 0.5 * current for shrimp", "closure by_age { rec 30% }", "overage 20%"],
         ),
+        "a fleet in no sector": (
+            f"{lone}sector commercial = trawl, 2_hook",
+            ("commercial", "rec"),
+            ["F = 0 for shrimp", "closure by_age { rec 30% }"],
+        ),
     }
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("kind", ["bam", "bycatch"])
+@pytest.mark.parametrize("kind", ["bam", "bycatch", "a fleet in no sector"])
 @settings(max_examples=60)
 @given(data=st.data())
 def test_a_limits_parts_add_up_to_it_and_to_its_sectors(stocks, kind, data):
@@ -112,7 +123,8 @@ def test_a_limits_parts_add_up_to_it_and_to_its_sectors(stocks, kind, data):
         20,
     )
     is_missed = any(
-        "the adopted ACL" in warning and "the base run" in warning for warning in results.warnings
+        ("the adopted ACL" in warning and "the base run" in warning) or "Bycatch alone" in warning
+        for warning in results.warnings
     )
     for (role, _), rows in results.advice.filter(pl.col("role") != "adopted").group_by("role", "year"):
         cells = {(row["sector"], row["quantity"]): row["value"] for row in rows.iter_rows(named=True)}
