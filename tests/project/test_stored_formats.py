@@ -13,6 +13,7 @@ from support import ROOT, cli, slow
 
 import bsbc
 from bsbc.compiler.inputs import bundled
+from bsbc.runtime.stock.corrections import ReadingCorrection
 
 STORED = ROOT / "tests" / "stored"
 RELEASED_STOCKS = [
@@ -192,6 +193,25 @@ def test_a_pdf_of_version_3_names_each_correction_that_touches_it(folder, file, 
     code, said = verified(folder, "memo.pdf", file)
     assert code == 1 and "numbers are confirmed" in said and "NOT confirmed" not in said, said
     assert [words for words in named if words not in said] == []
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("pdf", "assessment", "named"),
+    [
+        ("status.pdf", "status.sso.gz", {"STATUS_ERROR": "`main`"}),
+        ("recruits.pdf", "recruits.sso.gz", {"FORECAST_RECRUITS": "`mean` "}),
+        ("shares.pdf", "shares.sso.gz", {"FLEET_SHARES": "`main`", "FORECAST_RECRUITS": "`main`"}),
+        ("draws.pdf", "draws", {"DRAWS": "`main` and the benchmarks"}),
+    ],
+)
+def test_a_pdf_of_a_misread_report_names_the_readers_correction(pdf, assessment, named):
+    """The second correction to `shares.pdf` is that of its state of nature."""
+    code, said = verified("v3-misread", pdf, assessment)
+    assert code == 1 and "numbers are confirmed" in said and "NOT confirmed" not in said, said
+    for name, moved in named.items():
+        assert f"{ReadingCorrection[name].text}; it bears on {moved}" in said
+    assert "`curve`" not in said
 
 
 @pytest.mark.parametrize("folder", ["v3-bam", "v3-stock-synthesis"])
