@@ -6,6 +6,8 @@ from bsbc.compiler.inputs.sources import Problems
 from bsbc.compiler.schedule.scenarios import Lowered
 from bsbc.compiler.statements.conventions import Settings
 from bsbc.runtime import plan as p
+from bsbc.runtime.assessment.columns import base_run_of
+from bsbc.runtime.fishery.benchmarks import Benchmarks
 from bsbc.runtime.stock.assessment import Assessment
 from bsbc.runtime.support.formatting import percent
 
@@ -24,7 +26,7 @@ def check_standards(
         if message := _unlawful_risk(claim.value):
             problems.warn(message, claim.statement.span, "check the probability")
     share = _msst_share(stock, assessment)
-    if share is not None and share < 0.5 - 1e-9:
+    if share is not None and round(share, 2) < 0.5:
         problems.warn(
             f"this threshold is {share:.0%} of the rebuilt level, and {_LAW} allows no less than half",
             settings["msst"].span,
@@ -44,14 +46,9 @@ def _unlawful_risk(rule: object) -> str:
 
 
 def _msst_share(stock: p.Stock, assessment: Assessment) -> float | None:
-    """The memo's overfished threshold over its rebuilt level, where both are shares of one thing."""
-    rule, rebuilt = stock.msst, stock.rebuilt or p.Threshold(share=1, of="benchmark")
-    if rule == "1 - M" and assessment.biology.constant_M is not None:
-        rule = 1 - float(assessment.biology.constant_M[0])
-    if isinstance(rule, str):
+    """The memo's overfished threshold over the rebuilt level, in the base run. The file's own is not judged."""
+    if stock.msst == "assessed":
         return None
-    if isinstance(rule, float):
-        return rule / rebuilt.share if rebuilt.of == "benchmark" else rule
-    if rule.of == rebuilt.of:
-        return rule.share / rebuilt.share
-    return rule.share / (float(stock.benchmark[1:]) / 100) if stock.benchmark.startswith("B") else None
+    benchmarks = Benchmarks(base_run_of(assessment), stock)
+    threshold, rebuilt = benchmarks.msst(stock.benchmark)[0], benchmarks.rebuilt[0]
+    return float(threshold / rebuilt) if rebuilt > 0 else None

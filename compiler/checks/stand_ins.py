@@ -54,14 +54,16 @@ def _closed_years(
                 "write `geomean(YEARS)` with years in which it was open, or an amount",
             )
     for lowered in scenarios if cause(current) else ():
-        if years := [
-            rule.year for rule in lowered.scenario.interim if not lowered.holders("landings", rule.year)
-        ]:
+        scenario = lowered.scenario
+        if years := [rule.year for rule in scenario.years if not lowered.holders("landings", rule.year)]:
+            is_interim = years[-1] < scenario.management_from
             problems.warn(
                 f"{cause(current)}, so `current` F is {rounded(history.current_F[0], 2)}, and that is all that is "
-                f"taken in {year_runs(years)}, before management",
+                f"taken in {year_runs(years)}, {'before management' if is_interim else 'where no rule holds'}",
                 (lowered.settings.get("management") or settings["assessment"]).span,
-                "say what is caught until then, like `interim landings AMOUNT` or `interim F = geomean(YEARS)`",
+                "say what is caught until then, like `interim landings AMOUNT` or `interim F = geomean(YEARS)`"
+                if is_interim
+                else "say what is caught in those years, like `landings AMOUNT` or `F = geomean(YEARS)`",
             )
 
 
@@ -90,7 +92,7 @@ def _unsolved_benchmarks(
             )
         for span in places:
             problems.warn(
-                f"{cause}, so this is a higher rate, which bsbc finds beyond that grid",
+                f"{cause}, so bsbc searches on for this rate, as far as `max_F`",
                 span,
                 f"use a proxy, like `{proxy or 'F30'}`{reason}",
             )

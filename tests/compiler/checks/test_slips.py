@@ -15,6 +15,7 @@ SNAPPER = "use sedar73\nmanagement from 2022; through 2044\n"
         ("F = pstar(60%) * F30", "60% chance of overfishing, and 50 CFR 600.310"),
         ("landings solve pr_overfishing(2023) = 0.6; discards current", "60% chance of overfishing"),
         ("F solve pr_rebuild(2044) = 40%", "40% chance of rebuilding"),
+        ("msst 10% of unfished", "33% of the rebuilt level"),
         ("msst 25%", "25% of the rebuilt level"),
         ("msst 16% of unfished; rebuilt 40% of unfished", "40% of the rebuilt level"),
     ],
@@ -63,6 +64,7 @@ def test_a_closed_year_is_named_wherever_it_sinks_current_F():
     stock = fault_file("hake-closed-in-2014")
     found = slips(f"{stock}management from 2016\nF = F40")
     assert "closed in 2014" in found[2] and "`interim" in found[2]
+    assert "2016..2017, where no rule holds" in slips(f"{stock}landings 100 mt in 2015; through 2017")[1]
     assert "closed in 2014" in slips(f"{stock}F = geomean(2010..2014)")[2]
     assert slips(f"{stock}management from 2016\nF = F40; interim F = geomean(2011..2013)") == {}
 

@@ -152,6 +152,5 @@ def test_the_status_is_judged_by_a_limit_that_falls_with_the_stock():
 def test_limits_for_years_before_management_are_warned_of():
     memo = 'use sedar73; management from 2022; through 2024; F = F30; advice "x" in {}..2024 {{ ABC main }}'
     early, usual = (" ".join(run(memo.format(first), 20).warnings) for first in (2020, 2022))
-    assert (
-        '"x" covers 2020–2021, and management starts in 2022' in early and "only the interim's" not in usual
-    )
+    assert "a limit for 2020..2021 is only the interim's catch (line 1)" in early
+    assert "only the interim's" not in usual
