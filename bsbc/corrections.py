@@ -149,8 +149,10 @@ def _since_version_3(plan: p.Plan, assessment: Assessment) -> Iterator[Correctio
         return any(map(adoption.uncontrolled, adoption.years))
 
     def has_stray_parts(advice: p.Advice) -> bool:
+        adoption = Adoption(advice, plan, assessment)
+        is_divided = any(map(adoption.groups, adoption.years))
         return bool(advice.shares) or (
-            advice.acl_share not in (None, 1) and plan.stock.limits_count == "total_yield"
+            adoption.share != 1 and (is_divided or plan.stock.limits_count == "total_yield")
         )
 
     def may_close_or_land_bycatch(rule: p.YearRule) -> bool:
