@@ -22,6 +22,10 @@ _NOTES: dict[Concern | Remark, tuple[Beside, str]] = {
         "catch",
         "The catch limit of {who} passes the acceptable catch, which the law forbids.",
     ),
+    Concern.BYCATCH_ABOVE_ACL: (
+        "catch",
+        "Bycatch alone passes the catch limit of {who}, which leaves nothing to share.",
+    ),
     Concern.NO_STOCK_AT_BENCHMARK: (
         "goal",
         "In some fits of the assessment any stock at all counts as rebuilt, so the chance of rebuilding is overstated.",

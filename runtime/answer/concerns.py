@@ -64,6 +64,8 @@ def _of_limits(advice: AdviceTable) -> Iterator[Concern | Remark]:
         yield Concern.LANDINGS_ABOVE_OFL
     if advice.advice.acl and advice.years_above("ACL", "ABC", advice.stock.limit_quantity):
         yield Concern.ACL_ABOVE_ABC
+    if advice.years_of_bycatch_alone():
+        yield Concern.BYCATCH_ABOVE_ACL
     if years_off_the_benchmark(advice):
         yield Remark.NOMINAL_OFL
 

@@ -103,6 +103,14 @@ class AdviceTable:
             if (self.catch(role, year, quantity) or 0) > MARGIN * (self.catch(other, year, quantity) or 0)
         ]
 
+    def years_of_bycatch_alone(self) -> list[int]:
+        """The years in which what comes off the top of the ACL is more than all of it."""
+        return [
+            year
+            for year in (self.years if self.advice.has_acl else ())
+            if self.adoption.off_the_top(self.adopted, year) > MARGIN * (self.limit("ACL", year) or 0)
+        ]
+
     def quotas(self, year: int) -> list[p.Group]:
         """The groups whose own catch is fixed when the advice is adopted."""
         entries = self.adopted.scenario.in_year(year).landings_for

@@ -69,6 +69,20 @@ def goals_lost(plan: p.Plan, advice: Sequence[AdviceTable]) -> Iterator[Finding]
         )
 
 
+def bycatch_past_the_acl(advice: Sequence[AdviceTable]) -> Iterator[Finding]:
+    """What no quota can set comes off the top of an ACL, and can be more than all of it."""
+    found = {}
+    for table in advice:
+        if years := table.years_of_bycatch_alone():
+            found[f"`{table.advice.source}` in {year_runs(years, '–')}"] = table.advice.source
+    if found:
+        yield Finding(
+            Concern.BYCATCH_ABOVE_ACL,
+            f"Bycatch alone passes the ACL from {join(found, most=4)}, so no sector has any quota.",
+            tuple(found.values()),
+        )
+
+
 def not_the_ofl(advice: Sequence[AdviceTable]) -> Iterator[Finding]:
     """Any scenario can be named as the OFL, and then its catch is printed under that name."""
     found = {}

@@ -29,6 +29,7 @@ class Concern(StrEnum):
 
     ABC_ABOVE_OFL = "ABC above OFL"
     ACL_ABOVE_ABC = "ACL above ABC"
+    BYCATCH_ABOVE_ACL = "Bycatch above the ACL"
     NO_STOCK_AT_BENCHMARK = "No stock at the benchmark"
     RECRUITMENT = "Rebuilding depends on recruitment"
     GOAL_OUT_OF_REACH = "Goal not reached"
