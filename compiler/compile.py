@@ -1,14 +1,14 @@
 """Memo to plan: the compiler's one entry."""
 
 from dataclasses import dataclass, field
-from itertools import groupby
+from itertools import count, groupby
 
 from bsbc.compiler.checks.inheritance import check_inheritance
 from bsbc.compiler.checks.links import link
 from bsbc.compiler.checks.lint import lint
 from bsbc.compiler.checks.national_standards import check_standards
 from bsbc.compiler.checks.stand_ins import check_stand_ins
-from bsbc.compiler.decisions.advice import lower_advice
+from bsbc.compiler.decisions.advice import lower_advice, needs_the_defaults
 from bsbc.compiler.decisions.author_tables import lower_tables
 from bsbc.compiler.inputs.files import Files, Opened
 from bsbc.compiler.inputs.sources import Problems, Sources, nearest_of_each
@@ -42,6 +42,7 @@ _MANY = (
     s.DefineLimit,
     s.CurrentLimit,
     s.LimitInForce,
+    s.KnownCatch,
     s.Section,
     s.Advice,
     s.Table,
@@ -190,8 +191,11 @@ def _scenarios(sources: Sources) -> dict[str, s.Scenario]:
     start = Span(sources.top.file.source, 0, 0)
     if sources.is_broken("scenario") and not written:
         return {}
-    main = s.Scenario(start, "scenario", s.Name(start, "main"), None, None)
-    return nearest_of_each(written, lambda scenario: scenario.name.key, sources.problems) or {"main": main}
+    found = nearest_of_each(written, lambda scenario: scenario.name.key, sources.problems)
+    if not found or needs_the_defaults(sources):
+        name = next(name for name in ("main" + "_" * extra for extra in count()) if name not in found)
+        found[name] = s.Scenario(start, "scenario", s.Name(start, name), None, None)
+    return found
 
 
 def _rebuilding_cases(scenarios: list[Lowered], horizon: int) -> tuple[p.RebuildingCase, ...]:

@@ -9,6 +9,7 @@ from lark import Token as LarkToken
 from lark import Tree
 
 from bsbc.grammar import syntax as s
+from bsbc.grammar.advice_lines import AdviceBuilder, each_amount, one_of
 from bsbc.grammar.diagnostics import Span, fault
 from bsbc.grammar.keywords import CATCH_UNITS, MILLIMETRES
 from bsbc.grammar.lexer import Token
@@ -28,7 +29,7 @@ NAME_ROLES = (
 _VALUE_ROLES = ("NUMBER", "YEAR", "BENCHMARK_NAME", "LENGTH_UNIT", "CATCH_UNIT")
 
 
-class Builder:
+class Builder(AdviceBuilder):
     """Each method gets the node's span, its keywords and symbols, and then its other parts."""
 
     def __init__(self, tokens: list[Token]) -> None:
@@ -88,8 +89,12 @@ class Builder:
             span, round(float(_decimal(number, grouped=False)) * MILLIMETRES[unit.value.lower()], 6)
         )
 
-    def quantity(self, span: Span, _: list[str], number: Token, unit: Token) -> s.Quantity:
-        return s.Quantity(span, float(_decimal(number)), CATCH_UNITS[unit.value.casefold()])
+    def quantity(
+        self, span: Span, _: list[str], number: Token, unit: Token, basis: s.Name | None = None
+    ) -> s.Quantity:
+        return s.Quantity(
+            span, float(_decimal(number)), CATCH_UNITS[unit.value.casefold()], basis.text if basis else ""
+        )
 
     def benchmark(self, span: Span, _: list[str], token: Token) -> s.Name:
         letter, level = token.value[0].upper(), token.value[1:].lower()
@@ -175,8 +180,9 @@ class Builder:
     def scaled(self, span: Span, _: list[str], multiple: s.Number, catch: s.CatchLevel) -> s.Scaled:
         return s.Scaled(span, multiple, catch)
 
-    def series(self, span: Span, _: list[str], *tokens: Token) -> s.Series:
-        """A number with no unit takes the next one that is written."""
+    def series(self, span: Span, _: list[str], *parts: Any) -> s.Series:
+        """A number with no unit takes the next one that is written. A `whole` or `gutted` is for them all."""
+        tokens, basis = [part for part in parts if isinstance(part, Token)], one_of(s.Name, parts)
         if (unit := tokens[-1]).role != "CATCH_UNIT":
             raise fault("this series has no unit at its end", span, "write it like `68 then 61 then 54 klb`")
         amounts = []
@@ -184,7 +190,7 @@ class Builder:
             if token.role == "CATCH_UNIT":
                 unit = token
             else:
-                amounts.append(self.quantity(token.span, [], token, unit))
+                amounts.append(self.quantity(token.span, [], token, unit, basis))
         return s.Series(span, tuple(reversed(amounts)))
 
     def slope(self, span: Span, words: list[str], low: s.Number, high: s.Number, of: s.Name) -> s.Slope:
@@ -275,16 +281,6 @@ class Builder:
     ) -> s.Statement:
         return s.Advice(span, words[0], title, period)
 
-    def role(self, span: Span, words: list[Any], scenario: s.Name) -> s.Role:
-        return s.Role(span, words[0].upper(), scenario)
-
-    def share_of_limit(self, span: Span, words: list[Any], *rest: s.Number | s.Name) -> s.ShareOfLimit:
-        share = next((part for part in rest if isinstance(part, s.Number)), None)
-        return s.ShareOfLimit(span, words[0], share, next((p for p in rest if isinstance(p, s.Name)), None))
-
-    def limit_shares(self, span: Span, _: list[str], *shares: s.Share) -> s.LimitShares:
-        return s.LimitShares(span, shares)
-
     def table(
         self, span: Span, words: list[str], title: s.Text, period: s.Period | None = None
     ) -> s.Statement:
@@ -303,6 +299,23 @@ class Builder:
         self, span: Span, words: list[str], amount: s.Quantity, sector: s.Name | None = None
     ) -> s.Statement:
         return s.LimitInForce(span, words[0], amount, sector)
+
+    def limits_in(self, span: Span, words: list[str], basis: s.Name, ratio: s.Number) -> s.Statement:
+        return s.LimitsIn(span, words[0], basis, ratio)
+
+    def known_catch(
+        self, span: Span, _: list[str], catch: s.Name, written: s.Quantity | s.Series, *rest: Any
+    ) -> s.KnownCatch:
+        """Its last amount does not hold, so `from` covers one year for each amount."""
+        amounts, period = each_amount(written), rest[-1]
+        if period.last is None and len(amounts) == 1:
+            hint = f"write `in {period.first}`, or one amount for each year, joined by `then`"
+            raise fault("this could be one year's catch, or that of every year to come", period.span, hint)
+        period = replace(period, last=period.last or period.first + len(amounts) - 1)
+        return s.KnownCatch(span, "", catch, amounts, period=period, target=one_of(s.Name, rest))
+
+    def dated_catch(self, span: Span, words: list[str], catch: s.KnownCatch) -> s.Statement:
+        return replace(catch, span=span, keyword=words[0])
 
     def state(self, span: Span, words: list[str], name: s.Name, *texts: s.Text) -> s.Statement:
         return s.State(span, words[0], name, texts[0] if len(texts) == 2 else None, texts[-1])

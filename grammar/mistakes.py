@@ -32,10 +32,16 @@ _PART_EXAMPLES = {
     "IN_ADVICE": "ABC rebuild",
     "IN_TABLE": "of low, high; show landings, ssb",
 }
+_SEASON = 'season "1 May" for recreational lands 5 then 12 then 40 then 30 then 9 then 4 klb'
 _EXAMPLES_BY_WORD = {
     "acl": "ACL = 95% * ABC",
     "act": "ACT = 85% * ACL for recreational",
     "shares": "shares commercial 43%, recreational 57%",
+    "under": "under rebuild",
+    "phase_in": "phase_in 3 years",
+    "payback": "payback for recreational if total exceeded",
+    "carry_over": "carry_over up to 10% for commercial",
+    "season": _SEASON,
     "limit": "current limit 600 klb",
     "ramped": "benchmark F35 ramped 2% to 40% of unfished at spawning",
     "growing": "total_yield = pstar(45%, sigma 0.5 growing 7.5% from 2024) * ofl",
@@ -73,8 +79,8 @@ _OTHER_NAMES = {
 
 _AMOUNT = "a catch is set with `landings 68 klb`, or with `total_yield 68 klb` if it counts dead discards too"
 _LET_GO = (
-    "work out what share of each fleet's landings it saves, and write that like `closure by_age { FLEET 20% }`, "
-    "which lets those fish go and counts the ones that die"
+    "work out what share of landings it saves. For the days that it gains, end an advice's `season` with `cut 20%`. "
+    "For the stock, `closure by_age { FLEET 20% }` lets those fish go and counts the ones that die"
 )
 _STAFF_WORDS = {
     "ofl": 'an OFL is a line of an advice, like `advice "Limits" { OFL limit; ABC rebuild }`',
@@ -100,8 +106,13 @@ _STAFF_WORDS = {
     "bag_limit": f"bsbc has no statement for a bag limit: {_LET_GO}",
     "trip_limit": f"bsbc has no statement for a trip limit: {_LET_GO}",
     "season": (
-        "a closed season is `closure by_age { FLEET 20% }`, with the share of each fleet's landings that falls in it"
+        f"a closing date comes from a line of an `advice`, like `{_SEASON}`; a closed season is "
+        "`closure by_age { FLEET 20% }`, with the share of each fleet's landings that falls in it"
     ),
+    **{
+        word: f"`{word}` is a line of an `advice`, and goes inside its braces"
+        for word in ("payback", "carry_over", "phase_in", "held")
+    },
 }
 """Words that staff use and that start no statement, each with the statement that does what it means."""
 
@@ -208,9 +219,13 @@ def _common_slip(tokens: list[Token], index: int, expected: set[str], keyword: s
     touching = before.span.end == found.span.start
     if index == 1 and before.role == "CURRENT" and word in ("acl", "abc", "tac", "quota"):
         return "the limit in force is called `current limit`", "write it like `current limit 600 klb`"
-    if index <= 2 and (role := tokens[0].role) in ("ABC", "OFL") and found.kind == "number":
+    if (
+        index <= 3
+        and (role := tokens[0].role) in ("ABC", "OFL")
+        and (found.is_symbol("%", "*") or word == "x")
+    ):
         return (
-            f"an advice takes its {role} from a scenario, by that scenario's name",
+            f"an advice takes its {role} as amounts, or from a scenario by that scenario's name",
             "put the rule in a scenario, like `scenario buffered { total_yield = 90% * ofl }`, "
             f"and write `{role} buffered` here",
         )
@@ -234,8 +249,8 @@ def _common_slip(tokens: list[Token], index: int, expected: set[str], keyword: s
             "the amounts of a series are joined by `then`",
             "write it like `landings 68 then 61 then 54 klb`",
         )
-    if tokens[0].role in ("ACL", "ACT") and before.role == "NUMBER" and word in CATCH_UNITS:
-        return _amount_as_a_limit(tokens[0].role, f"{before.value} {found.value}")
+    if tokens[0].role == "ACT" and index <= 3 and (found.kind == "number" or word in CATCH_UNITS):
+        return "an ACT is a share of the ACL, and not an amount", "write it like `ACT = 85% * ACL`"
     if before.role == "NEW_NAME" and found.kind in ("word", "number", "symbol") and keyword == "scenario":
         if not nearest(word, ["extends"]):
             return (
@@ -293,10 +308,3 @@ def _common_slip(tokens: list[Token], index: int, expected: set[str], keyword: s
             )
         return "a `*` is missing before the rate", "write it like `75% * Fmsy`"
     return None
-
-
-def _amount_as_a_limit(role: str, amount: str) -> tuple[str, str]:
-    if role == "ACT":
-        return "an ACT is a share of the ACL, and not an amount", "write it like `ACT = 85% * ACL`"
-    hint = f"put the amount in a scenario, like `scenario quota {{ landings {amount} }}`, and write `ACL quota` here"
-    return "an ACL is a share of the ABC or a scenario's catch, and not an amount", hint

@@ -5,6 +5,7 @@ from typing import Any
 
 from bsbc.grammar import sweeps
 from bsbc.grammar import syntax as s
+from bsbc.grammar.advice_lines import Role, TypedLimit, subject_of
 from bsbc.grammar.builder import Builder
 from bsbc.grammar.diagnostics import BsbcError, Diagnostic, Source, Span, fault
 from bsbc.grammar.keywords import STATEMENTS
@@ -159,21 +160,15 @@ class _Parser:
         return [self.node(inner, context) for inner in line.block if inner.tokens]
 
     def with_roles(self, node: s.Advice, line: Line) -> s.Advice:
-        parts, found = self.parts(line, "IN_ADVICE"), dict[str, Any]()
+        parts, found = self.parts(line, "IN_ADVICE"), dict[str, s.Node]()
         for part in filter(None, parts):
-            name = "shares" if isinstance(part, s.LimitShares) else part.role
-            if isinstance(part, s.ShareOfLimit) and part.sector:
-                name += f" for {part.sector.key}"
-            if found.setdefault(name, part) is not part:
+            if (name := subject_of(part)) and found.setdefault(name, part) is not part:
                 self.report(f"`{name}` is given twice", part.span, "write one `advice` for each option")
-        roles = tuple(part for part in found.values() if isinstance(part, s.Role))
-        if all(parts) and not any(role.role in ("ABC", "ACL") for role in roles):
+        if all(parts) and not any(isinstance(found.get(role), Role | TypedLimit) for role in ("ABC", "ACL")):
             self.report(
                 "this advice names no ABC", node.span, "name its scenario in braces, like `{ ABC rebuild }`"
             )
-        acl = found["ACL"] if isinstance(found.get("ACL"), s.ShareOfLimit) else None
-        targets = tuple(part for name, part in found.items() if name.startswith("ACT"))
-        return replace(node, roles=roles, acl=acl, shares=found.get("shares"), targets=targets)
+        return replace(node, parts=tuple(filter(None, parts)))
 
     def with_columns(self, node: s.Table, line: Line) -> s.Table:
         parts, names = self.parts(line, "IN_TABLE"), dict[str, tuple[s.Name, ...]]()

@@ -14,10 +14,10 @@ def spelt(tokens: list[Token]) -> str:
     text, previous = "", Token("newline", "", tokens[0].span)
     of_ramp = any(token.role == "OF" for token in tokens)
     for token in tokens:
-        is_role = token is tokens[0] and token.role == "OFL" and tokens[-1].role == "SCENARIO_NAME"
+        is_role = token is tokens[0] and token.role == "OFL"
         word = "OFL" if is_role else _word(token, previous)
         after_rate_word = spellings().get(previous.role) in _RATE_WORDS
-        names_acl = previous.role == "ACL" and tokens[-1].role == "SCENARIO_NAME"
+        names_acl = previous.role == "ACL" and tokens[-1].role != "ABC"
         optional = word == "=" and (after_rate_word or names_acl or previous.role in _NO_EQUALS_AFTER)
         if not token.role or optional or (word == "%" and previous.role == "BENCHMARK_NAME"):
             continue

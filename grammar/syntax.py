@@ -1,7 +1,7 @@
 """The syntax tree. Every node knows its place in the text."""
 
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, TypeVar
 
 from bsbc.grammar.diagnostics import Diagnostic, Source, Span
 from bsbc.grammar.outline import Line
@@ -10,6 +10,9 @@ from bsbc.grammar.outline import Line
 @dataclass(frozen=True)
 class Node:
     span: Span = field(compare=False, repr=False)
+
+
+N = TypeVar("N", bound=Node)
 
 
 @dataclass(frozen=True)
@@ -97,6 +100,8 @@ class Solve(Node):
 class Quantity(Node):
     value: float
     unit: str
+    basis: str = ""
+    """`whole` or `gutted`, where it is said."""
 
 
 @dataclass(frozen=True)
@@ -203,6 +208,12 @@ class LimitInForce(Statement):
 
 
 @dataclass(frozen=True)
+class LimitsIn(Statement):
+    basis: Name
+    whole_per_gutted: Number
+
+
+@dataclass(frozen=True)
 class Use(Statement):
     target: Name | Text
 
@@ -256,26 +267,6 @@ class Section(Statement):
 
 
 @dataclass(frozen=True)
-class Role(Node):
-    role: Literal["OFL", "ABC", "ACL"]
-    scenario: Name
-
-
-@dataclass(frozen=True)
-class ShareOfLimit(Node):
-    """An ACL as a share of the ABC, or an ACT as a share of an ACL."""
-
-    role: Literal["ACL", "ACT"]
-    share: Number | None
-    sector: Name | None
-
-
-@dataclass(frozen=True)
-class LimitShares(Node):
-    shares: tuple[Share, ...]
-
-
-@dataclass(frozen=True)
 class TablePart(Node):
     kind: Literal["of", "show"]
     names: tuple[Name, ...]
@@ -293,10 +284,11 @@ class Table(Statement):
 class Advice(Statement):
     title: Text
     period: Period | None
-    roles: tuple[Role, ...] = ()
-    acl: ShareOfLimit | None = None
-    shares: LimitShares | None = None
-    targets: tuple[ShareOfLimit, ...] = ()
+    parts: tuple[Node, ...] = ()
+    """Its lines, which `advice_lines.py` describes."""
+
+    def lines(self, kind: type[N]) -> list[N]:
+        return [part for part in self.parts if isinstance(part, kind)]
 
 
 @dataclass(frozen=True)
@@ -381,6 +373,14 @@ class Fishing(Timed):
 
     variable: Literal["F", "F_landed", "F_discard", "landings", "total_yield", "discards"]
     value: Number | NamedRate | Copied | Solve | CatchLevel
+
+
+@dataclass(frozen=True)
+class KnownCatch(Timed):
+    """`observed` or `expected`."""
+
+    catch: Name
+    amounts: tuple[Quantity, ...]
 
 
 @dataclass(frozen=True)

@@ -43,7 +43,12 @@ def lint(sources: Sources, scope: Scope, scenarios: list[Lowered], requests: dic
     for lowered in scenarios:
         scenario = lowered.scenario
         twin = seen.setdefault((scenario.years, scenario.recompute_benchmarks, scenario.allocation), lowered)
-        if twin is not lowered and (pair := (twin.syntax.name.key, lowered.syntax.name.key)) not in said:
+        is_written = bool(lowered.syntax.span.text)  # The memo's defaults may run as a scenario too.
+        if (
+            is_written
+            and twin is not lowered
+            and (pair := (twin.syntax.name.key, lowered.syntax.name.key)) not in said
+        ):
             said.add(pair)
             message = f"`{scenario.name}` has the same rules as `{twin.scenario.name}`, so it gives the same numbers"
             other = twin.syntax.name.span, f"`{twin.scenario.name}` is here"

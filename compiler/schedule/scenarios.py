@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from bsbc.compiler.inputs.sources import Problems, nearest_of_each
+from bsbc.compiler.schedule.known_years import with_known_catches
 from bsbc.compiler.schedule.timeline import Calendar, Timeline, by_fleet, is_management, settle
 from bsbc.compiler.schedule.year_rules import check_discards, year_rules
 from bsbc.compiler.statements.claims import Claim, Lowering
@@ -95,7 +96,8 @@ def inherited(scenario: s.Scenario, lowering: Lowering) -> list[tuple[int, s.Sta
         (level, statement) for level, link in enumerate(chain.values()) for statement in link.statements
     ]
     for depth, statement in lowering.sources.statements(s.Statement):
-        if statement.keyword not in STATEMENTS or STATEMENTS[statement.keyword].place == "scenario":
+        is_rule = statement.keyword not in STATEMENTS or STATEMENTS[statement.keyword].place == "scenario"
+        if is_rule or statement.keyword == "observed":
             ranked.append((len(chain) + depth, statement))
     return ranked
 
@@ -148,7 +150,9 @@ def lower_scenario(
         if whole:
             _check_solves_fit(claims, calendar, settings, scope)
             timeline, claims = _reading(timeline, claims, case)
-            years = year_rules(timeline, calendar, scope)
+            years = with_known_catches(
+                year_rules(timeline, calendar, scope), claims, calendar.management, scope
+            )
             scenario = p.Scenario(**values, management_from=calendar.management, years=years)
             dated_at = min((level for level, st in undated if st.keyword == "management"), default=None)
             return Lowered(scenario, syntax, timeline, settings, claims, tuple(case.chosen), dated_at)

@@ -40,6 +40,8 @@ class Calendar:
 
 
 def is_management(statement: s.Statement) -> bool:
+    if isinstance(statement, s.KnownCatch):
+        return False
     return isinstance(statement, s.Timed) and statement.keyword not in ("recruitment", "interim")
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from bsbc.compiler.statements.bycatch import is_for_bycatch
 from bsbc.compiler.statements.definitions import Definitions, find, lower_recruitment
 from bsbc.compiler.statements.fishing import FishingRules
+from bsbc.compiler.statements.known_catches import KnownSeries, lower_known
 from bsbc.compiler.statements.ramps import lower_ramp
 from bsbc.compiler.statements.scope import bounded, share
 from bsbc.compiler.statements.shares import split
@@ -18,7 +19,8 @@ from bsbc.runtime.support.formatting import join, year_runs
 
 Value = (
     p.Rate | p.Pstar | p.Copied | p.Solve | p.Quota | p.Proportional | p.Recruitment | p.Overage
-    | p.BorrowedLimit | p.ModelledLimit | p.Closure | p.ReleaseMortality | p.Split | p.Ramp | float | None
+    | p.BorrowedLimit | p.ModelledLimit | p.Closure | p.ReleaseMortality | p.Split | p.Ramp | KnownSeries
+    | float | None
 )  # fmt: skip
 SIZE_LIMIT = "size_limit/"
 """Each landings fleet has a slot of its own for a size limit, named with this prefix."""
@@ -71,6 +73,11 @@ class Lowering:
         return find(name, self.scenarios, "scenario", self.sources, f"add `scenario {name.text} {{ … }}`")
 
     def _lower(self, statement: s.Timed) -> list[Claim]:
+        if isinstance(
+            statement, s.KnownCatch
+        ):  # `known_years.py` settles these, so each has a slot to itself.
+            slot = f"{statement.keyword}/{statement.span}:{statement.span.start}"
+            return [Claim(slot, lower_known(statement, self.definitions), statement)]
         if statement.target is None:
             return self._claims(statement, None)
         group, defined = self.definitions.group(statement.target)

@@ -11,6 +11,7 @@ from bsbc.compiler.inputs.sources import Sources
 from bsbc.compiler.statements.ramps import lower_ramp
 from bsbc.compiler.statements.scope import Scope, bounded, share
 from bsbc.compiler.statements.uncertainty import lower_uncertainty
+from bsbc.compiler.statements.weights import lower_limits_in
 from bsbc.grammar import syntax as s
 from bsbc.grammar.diagnostics import did_you_mean, fault
 from bsbc.runtime import plan as p
@@ -70,6 +71,10 @@ def lower_stock(sources: Sources, settings: Settings, scope: Scope) -> p.Stock:
             values |= _stock_setting(statement, scope)
     with sources.problems.collecting():
         values["uncertainty"] = lower_uncertainty(settings.get("uncertainty"), assessment, sources.problems)
+    scope.weight_basis = values.get("weights") or scope.weight_basis
+    if isinstance(limits_in := settings.get("limits_in"), s.LimitsIn):
+        # A mistake here ends the compiling, as no amount can be read without it.
+        values["limits_in"] = scope.limits_in = lower_limits_in(limits_in, scope.weight_basis)
     stock = p.Stock(**values)
     if stock.thresholds_are_swapped:
         other = settings["rebuilt"].span, "this is the rebuilt level"

@@ -17,7 +17,7 @@ def limits_in_force(definitions: Definitions) -> tuple[p.LimitInForce, ...]:
             if statement.amount.value == 0:
                 hint = "remove it; new limits are then compared with the last years' catch"
                 raise fault("a limit of 0 gives no change in percent", statement.amount.span, hint)
-            quota = definitions.scope.amount(statement.amount, "landings")
+            quota = definitions.scope.amount(statement.amount, "landings", must_say_basis=True)
             sector = definitions.group(statement.sector)[0] if statement.sector else None
             found.append(p.LimitInForce(amount=quota.amount, in_fish=quota.kind == "number", sector=sector))
     return tuple(found)

@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from bsbc.compiler.statements.weights import to_assessed
 from bsbc.grammar import syntax as s
 from bsbc.grammar.diagnostics import BsbcError, Diagnostic, Span, did_you_mean, fault
 from bsbc.runtime import plan as p
@@ -62,6 +63,9 @@ class Scope:
         self.layout = assessment.layout
         self.first_year = assessment.layout.terminal_year + 1
         self.last_year = self.first_year + MAX_YEARS - 1
+        self.weight_basis = assessment.layout.weight_basis
+        self.limits_in: p.LimitsIn | None = None
+        """It and `weight_basis` are settled as the stock's statements are read."""
 
     def fleet(self, name: s.Name, catch: Catch | None = None) -> str:
         known = self.layout.fleets_of(catch) if catch else self.layout.fleets
@@ -111,12 +115,18 @@ class Scope:
         what = "total landings" if catch == "landings" else "total dead discards"
         return self.past(years, self.assessment.history.weight_of(catch), what)
 
-    def amount(self, written: s.Quantity, catch: p.Catch) -> p.Quota:
-        """An amount in fish, or in the unit of weight that the plan is in."""
+    def amount(self, written: s.Quantity, catch: p.Catch, must_say_basis: bool = False) -> p.Quota:
+        """An amount in fish, or in the assessment's own weight and the plan's unit."""
         in_fish = {"fish": 1, "kfish": 1000}.get(written.unit)
         scale = in_fish or KG_PER_UNIT[written.unit] / KG_PER_UNIT[self.assessment.weight_unit]
         # Rounding makes one amount the same number in whichever unit it was written.
         amount = float(f"{written.value * scale:.12g}")
+        if not in_fish:
+            amount *= to_assessed(written, self.weight_basis, self.limits_in, must_say_basis)
+        elif written.basis:
+            raise fault(
+                "a number of fish is neither whole nor gutted", written.span, f"remove `{written.basis}`"
+            )
         return p.Quota(kind="number" if in_fish else "weight", amount=amount, catch=catch)
 
     def projected(self, year: int, span: Span) -> int:

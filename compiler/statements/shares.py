@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from bsbc.compiler.statements.definitions import Definitions
 from bsbc.compiler.statements.scope import once_each, share
 from bsbc.grammar import syntax as s
+from bsbc.grammar.advice_lines import LimitShares
 from bsbc.grammar.diagnostics import fault
 from bsbc.runtime import plan as p
 from bsbc.runtime.fishery.parts import fishing_fleets
@@ -12,7 +13,7 @@ from bsbc.runtime.support.formatting import join, percent
 
 
 def _sectors(
-    statement: s.Allocation | s.Split | s.LimitShares, group: Callable[[s.Name], p.Group]
+    statement: s.Allocation | s.Split | LimitShares, group: Callable[[s.Name], p.Group]
 ) -> tuple[p.Sector, ...]:
     owners, sectors = dict[str, str](), []
     counted = "discards" if isinstance(statement, s.Allocation) else "catch"
@@ -83,7 +84,7 @@ def split(statement: s.Split, definitions: Definitions) -> p.Split:
     return p.Split(catch="landings" if statement.catch.text == "landings" else "total_yield", sectors=sectors)
 
 
-def limit_shares(statement: s.LimitShares, definitions: Definitions, counted: str) -> tuple[p.Sector, ...]:
+def limit_shares(statement: LimitShares, definitions: Definitions, counted: str) -> tuple[p.Sector, ...]:
     """The sectors' shares of an ACL, which must cover every fleet whose catch it counts."""
     scope, sectors = definitions.scope, _sectors(statement, lambda name: definitions.group(name)[0])
     purpose = "`shares` needs each fleet's part of the fishery"
