@@ -98,7 +98,12 @@ def _since_version_2(plan: p.Plan, assessment: Assessment) -> Iterator[Correctio
         "an inherited ramp no longer cuts a rule that is taken from a scenario which has been ramped",
         _reached(
             plan,
-            lambda rule: rule.ramp and any(getattr(e.rule, "scenario", None) for e in rule.landings_rules),
+            lambda rule: (
+                rule.ramp
+                and any(
+                    e.rule.scenarios_read and not isinstance(e.rule, p.Solve) for e in rule.landings_rules
+                )
+            ),
         ),
         subject="ramp",
     )

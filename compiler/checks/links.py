@@ -126,9 +126,7 @@ def _follow_copied_discards(lowered: Lowered, scenarios: dict[str, Lowered]) -> 
     def revised(rule: p.YearRule) -> p.YearRule:
         entries = tuple(followed(entry, rule.year) for entry in rule.discard_rules)
         pooled = next((entry.rule for entry in entries if entry.name is None), rule.discards)
-        return rule.model_copy(
-            update={"discards": pooled, "discards_for": (entries if rule.discards_for else ())}
-        )
+        return rule.derive(discards=pooled, discards_for=entries if rule.discards_for else ())
 
     if lowered.scenario.copied_rates():
         lowered.scenario = lowered.scenario.model_copy(
@@ -168,7 +166,7 @@ def _ramp_once(lowered: Lowered, scenarios: dict[str, Lowered], fleets: p.Fleets
             )
         )
         ramp = None if spared == fleets else rule.ramp.model_copy(update={"spared": spared})
-        return rule.model_copy(update={"ramp": ramp})
+        return rule.derive(ramp=ramp)
 
     if lowered.scenario.sources():
         years = tuple(map(revised, lowered.scenario.years))

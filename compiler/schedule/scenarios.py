@@ -63,12 +63,9 @@ class Case(NamedTuple):
         return written.choices[self.chosen.get(written.span, 0)] if isinstance(written, s.Sweep) else written
 
     def reading(self, claim: Claim) -> Claim:
-        field = "probability" if isinstance(claim.value, p.Solve) else "scenario"
-        if isinstance(claim.value, p.Solve | p.Copied | p.Quota) and isinstance(
-            name := getattr(claim.value, field), str
-        ):
+        if isinstance(claim.value, p.Rule) and claim.value.scenarios_read:
             return replace(
-                claim, value=claim.value.model_copy(update={field: self.matching(name, claim.statement.span)})
+                claim, value=claim.value.renamed(lambda name: self.matching(name, claim.statement.span))
             )
         return claim
 

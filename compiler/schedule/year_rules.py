@@ -68,7 +68,7 @@ def year_rules(timeline: Timeline, calendar: Calendar, scope: Scope) -> tuple[p.
         if year > scope.assessment.last_forecast_year:
             _check_forecast(holders, year, scope)
         if holders == before:
-            rules.append(rules[-1].model_copy(update={"year": year}))
+            rules.append(rules[-1].derive(year=year))
             continue
         before = holders
         values: dict[str, Any] = {slot: claim.value for slot, claim in holders.items()}

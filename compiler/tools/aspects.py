@@ -65,9 +65,8 @@ class ScenarioView:
         """The rule with any scenario's name as the other side knows it, and any weight in kg."""
         if isinstance(rule, p.Quota) and rule.kind == "weight":
             return rule.model_copy(update={"amount": _in_kg(rule.amount, self.side.plan.stock)})
-        field = "probability" if isinstance(rule, p.Solve) else "scenario"
-        if isinstance(rule, p.Copied | p.Solve | p.Quota) and isinstance(name := getattr(rule, field), str):
-            return rule.model_copy(update={field: self.renamed.get(name.casefold(), name.casefold())})
+        if isinstance(rule, p.Rule):
+            return rule.renamed(lambda name: self.renamed.get(name.casefold(), name.casefold()))
         return rule
 
     def in_words(self) -> str:

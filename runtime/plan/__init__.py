@@ -1,5 +1,6 @@
 """The frozen models of a plan, their migrations, and their words."""
 
+from bsbc.runtime.plan.base import Rule, SteadyRule
 from bsbc.runtime.plan.decisions import MAIN_STATE, QUANTITIES, Advice, AuthorTable, LimitInForce, Target
 from bsbc.runtime.plan.model import (
     PLAN_VERSION,
@@ -110,6 +111,7 @@ __all__ = [
     "Regulations",
     "ReleaseMortality",
     "Request",
+    "Rule",
     "Scenario",
     "Section",
     "Sector",
@@ -118,6 +120,7 @@ __all__ = [
     "Solve",
     "Split",
     "State",
+    "SteadyRule",
     "Stock",
     "Target",
     "Threshold",

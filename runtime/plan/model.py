@@ -20,7 +20,6 @@ from bsbc.runtime.plan.rules import (
     Group,
     LandingsFor,
     Pstar,
-    Quota,
     Ramp,
     Rate,
     Recruitment,
@@ -78,6 +77,10 @@ class Scenario(Frozen):
     def in_year(self, year: int) -> YearRule:
         return self.years[year - self.years[0].year]
 
+    def carried_to(self, year: int) -> YearRule:
+        """A year's rule, for a run that may outlast this scenario. After its last year, that year's rule goes on."""
+        return self.in_year(year) if year <= self.last_year else self.years[-1].derive(year=year)
+
     def pstars(self) -> dict[Pstar, list[int]]:
         """Each P* with its years."""
         found: dict[Pstar, list[int]] = {}
@@ -111,11 +114,8 @@ class Scenario(Frozen):
 
     def sources(self) -> set[str]:
         """The scenarios that must run before this one."""
-        settings = {id(s): s for rule in self.years for s in rule.settings}.values()  # Years share them.
-        reused = {s.scenario for s in settings if isinstance(s, Copied | Quota) and s.scenario}
-        return reused | {
-            s.probability for s in settings if isinstance(s, Solve) and isinstance(s.probability, str)
-        }
+        parts = {id(part): part for rule in self.years for part in rule.parts}  # Years share them.
+        return {name for part in parts.values() for name in part.scenarios_read}
 
     def benchmarks(self) -> set[str]:
         """The benchmarks that its rates name."""

@@ -3,11 +3,12 @@
 from functools import lru_cache
 from math import exp
 from statistics import NormalDist
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 from pydantic import Field
 
+from bsbc.runtime.plan.base import Rename, Rule, SteadyRule
 from bsbc.runtime.stock.layout import Frozen
 from bsbc.runtime.support.arrays import Floats, ratio
 
@@ -25,7 +26,7 @@ OTHER = "(other)"
 """The name of the fleets that are in no sector."""
 
 
-class Rate(Frozen):
+class Rate(Rule):
     """`multiple` times a reference: 1, `current` F, the geometric mean F of `years`, a benchmark, or each
     fleet's F in the file's own forecast.
     """
@@ -35,8 +36,16 @@ class Rate(Frozen):
     years: Years | None = None
     benchmark: Benchmark | None = None
 
+    @property
+    def scenarios_read(self) -> tuple[str, ...]:
+        return ()
 
-class Pstar(Frozen):
+    @property
+    def is_steady(self) -> bool:
+        return self.kind in ("fixed", "current", "geomean", "benchmark")
+
+
+class Pstar(Rule):
     """A multiple of a benchmark F or, with no benchmark, a share of the OFL."""
 
     kind: Literal["pstar"] = "pstar"
@@ -52,6 +61,14 @@ class Pstar(Frozen):
     multiple: Amount = 1.0
     """What multiplies the share of the OFL besides."""
 
+    @property
+    def scenarios_read(self) -> tuple[str, ...]:
+        return ()
+
+    @property
+    def is_steady(self) -> bool:
+        return not self.growth
+
     def sigma_in(self, year: int) -> float:
         sigma = self.sigma or 0.0
         if self.growth_from is None:
@@ -64,12 +81,19 @@ class Pstar(Frozen):
         return share if self.growth_from is None else round(share, 3)
 
 
-class Copied(Frozen):
+class Copied(Rule):
     kind: Literal["as"] = "as"
     scenario: str
 
+    @property
+    def scenarios_read(self) -> tuple[str, ...]:
+        return (self.scenario,)
 
-class Solve(Frozen):
+    def renamed(self, rename: Rename) -> Self:
+        return self.model_copy(update={"scenario": rename(self.scenario)})
+
+
+class Solve(Rule):
     """The largest value that meets a goal in `year`. The probability is a number, or a scenario's."""
 
     kind: Literal["solve"] = "solve"
@@ -86,8 +110,21 @@ class Solve(Frozen):
     def goal_years(self) -> range:
         return range(self.first_year or self.year, self.year + 1)
 
+    @property
+    def scenarios_read(self) -> tuple[str, ...]:
+        return (self.probability,) if isinstance(self.probability, str) else ()
 
-class Quota(Frozen):
+    @property
+    def is_steady(self) -> bool:
+        return self.limit is None or self.limit.is_steady
+
+    def renamed(self, rename: Rename) -> Self:
+        if isinstance(self.probability, str):
+            return self.model_copy(update={"probability": rename(self.probability)})
+        return self
+
+
+class Quota(Rule):
     """A catch to take. It is an `amount`, each fit's own mean weight over `years`, the median or the base run of
     another `scenario` (that year's, or the mean over `years`), or `amount` times the replicate's own OFL.
     """
@@ -102,8 +139,19 @@ class Quota(Frozen):
     of_whole: bool = False
     """No plan has ever had this true. It stays because stored plans and the JSON output hold it."""
 
+    @property
+    def scenarios_read(self) -> tuple[str, ...]:
+        return (self.scenario,) if self.scenario else ()
 
-class Proportional(Frozen):
+    @property
+    def is_steady(self) -> bool:
+        return self.kind in ("weight", "number", "mean", "ofl")
+
+    def renamed(self, rename: Rename) -> Self:
+        return self.model_copy(update={"scenario": rename(self.scenario)}) if self.scenario else self
+
+
+class Proportional(SteadyRule):
     kind: Literal["proportional"] = "proportional"
 
 
@@ -162,17 +210,29 @@ class Closure(Frozen):
     shares: tuple[tuple[str, Share], ...]
 
 
-class Overage(Frozen):
+class Overage(Rule):
     excess: Amount
     cv: Amount
 
+    @property
+    def scenarios_read(self) -> tuple[str, ...]:
+        return ()
 
-class Recruitment(Frozen):
+
+class Recruitment(Rule):
     kind: Literal["longterm", "mean", "geomean", "deviations", "resample", "forecast"] = "longterm"
     years: Years | None = None
 
+    @property
+    def scenarios_read(self) -> tuple[str, ...]:
+        return ()
 
-class Regulations(Frozen):
+    @property
+    def is_steady(self) -> bool:
+        return self.kind in ("longterm", "mean", "geomean", "deviations")
+
+
+class Regulations(SteadyRule):
     """The statements that change selectivity."""
 
     borrowed_limit: BorrowedLimit | None = None
@@ -196,12 +256,12 @@ class Sector(Frozen):
     fleets: Fleets
 
 
-class Split(Frozen):
+class Split(SteadyRule):
     catch: Literal["landings", "total_yield"]
     sectors: tuple[Sector, ...]
 
 
-class Ramp(Frozen):
+class Ramp(SteadyRule):
     straight: Literal["F", "catch"]
     """What falls in a straight line, from all at a status of `high` to nothing at `low`."""
     low: Amount
@@ -265,6 +325,49 @@ class YearRule(Frozen):
     overage_for: tuple[OverageFor, ...] = ()
     split: Split | None = None
     ramp: Ramp | None = None
+
+    def derive(self, **changes: object) -> Self:
+        """A rule that keeps all that it is not told to change. Only the compiler makes one in any other way."""
+        assert changes.keys() <= vars(self).keys(), f"a year's rule lacks one of {list(changes)}"
+        return self.model_copy(update=changes)
+
+    def fished_by(self, landings: LandingsRule, discards: DiscardRule, regulations: Regulations) -> Self:
+        """The same year with these rules for every fleet, and none of its other statements about fishing."""
+        return self.derive(
+            landings=landings,
+            discards=discards,
+            regulations=regulations,
+            reallocation=1.0,
+            overage=None,
+            landings_for=(),
+            discards_for=(),
+            overage_for=(),
+            split=None,
+            ramp=None,
+        )
+
+    @property
+    def parts(self) -> list[Rule]:
+        """The rules in all of its fields, so that a new field is among them without being listed."""
+        found: list[Rule] = []
+        for value in vars(self).values():
+            if isinstance(value, tuple):
+                held = (
+                    own.rule if isinstance(own, LandingsFor | DiscardsFor | OverageFor) else own
+                    for own in value
+                )
+                found += filter(None, held)
+            elif value is not None and not isinstance(value, (int, float)):
+                found.append(value)
+        return found
+
+    @property
+    def is_steady(self) -> bool:
+        return all(part.is_steady for part in self.parts)
+
+    @property
+    def scenarios_read(self) -> set[str]:
+        return {name for part in self.parts for name in part.scenarios_read}
 
     @property
     def landings_rules(self) -> tuple[LandingsFor, ...]:

@@ -104,7 +104,7 @@ class Adoption:
                 "landings": fixed(self.share * source.in_year(rule.year).to_set(stock)),
                 "landings_for": tuple(entries) if len(entries) > 1 else (),
             }
-            return rule.model_copy(update={**changes, "split": None, "ramp": None})
+            return rule.derive(**changes, split=None, ramp=None)
 
         years = tuple(adopted(rule) if rule.year in self.years else rule for rule in source.scenario.years)
         return source.scenario.model_copy(update={"name": self.name, "years": years, "allocation": ()})

@@ -81,5 +81,5 @@ def _advise(needs: dict[str, Needs], plan: p.Plan, name: str, year: int) -> None
             needs[name].advised_years.add(year)
             for rule in plan.scenario(name).in_year(year).settings:
                 if isinstance(rule, p.Copied | p.Quota) and rule.scenario:
-                    first, last = getattr(rule, "years", None) or (year, year)
+                    first, last = rule.years if isinstance(rule, p.Quota) and rule.years else (year, year)
                     waiting += [(rule.scenario, read) for read in range(first, last + 1)]

@@ -62,11 +62,9 @@ def solved_behind(plan: p.Plan, scenario: p.Scenario) -> p.Scenario | None:
     """The scenario itself if it is solved, or else the solved one that its last year's catch is all taken from."""
     if scenario.solves():
         return scenario
-    sources = {
-        getattr(e.rule, "scenario", None) for rule in scenario.managed[-1:] for e in rule.landings_rules
-    }
-    source = sources.pop() if len(sources) == 1 else None
-    return solved_behind(plan, plan.scenario(source)) if source else None
+    sources = {entry.rule.scenarios_read for rule in scenario.managed[-1:] for entry in rule.landings_rules}
+    names = sources.pop() if len(sources) == 1 else ()
+    return solved_behind(plan, plan.scenario(names[0])) if len(names) == 1 else None
 
 
 def carrier(plan: p.Plan, scenario: p.Scenario, ofl: str | None) -> p.Scenario | None:
@@ -132,15 +130,11 @@ def _landings_rules(stock: p.Stock, assessment: Assessment) -> list[p.LandingsFo
 def _unchanged(name: str, lead: p.Scenario, last_year: int, entries: list[p.LandingsFor]) -> p.Scenario:
     """That scenario's interim years and recruitment, and then these rules."""
     holds_discards = p.catch_of(entries[0].rule) and lead.managed[0].discards == _CURRENT_F
+    discards, regulations = _CURRENT_F if holds_discards else p.Proportional(), _regulations_before(lead)
     managed = (
-        p.YearRule(
-            year=year,
-            landings=entries[0].rule,
-            landings_for=tuple(entries) if len(entries) > 1 else (),
-            discards=_CURRENT_F if holds_discards else p.Proportional(),
-            recruitment=lead.in_year(min(year, lead.last_year)).recruitment,
-            regulations=_regulations_before(lead),
-        )
+        lead.carried_to(year)
+        .fished_by(entries[0].rule, discards, regulations)
+        .derive(landings_for=tuple(entries) if len(entries) > 1 else ())
         for year in range(lead.management_from, last_year + 1)
     )
     years = (*lead.interim, *managed)

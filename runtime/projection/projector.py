@@ -57,7 +57,7 @@ class Projector:
             self._interims = {
                 key: leg
                 for key, leg in earlier._interims.items()
-                if not any(getattr(own, "scenario", None) for rule in key[0] for own in rule.settings)
+                if not any(rule.scenarios_read for rule in key[0])
             }
 
     def run(self, scenario: p.Scenario, solved: dict[p.Solve, float] | None = None) -> Outcome:

@@ -31,14 +31,12 @@ def rebuilding_time(case: p.RebuildingCase, projector: Projector) -> RebuildingT
             p.DiscardsFor(fleets=managed_fleets(engine.assessment), rule=p.Proportional()),
             p.DiscardsFor(fleets=fixed, rule=p.Rate(kind="fixed", multiple=0)),
         )
+        rate = p.Rate(kind="benchmark", multiple=share_of_limit, benchmark=plan.stock.benchmark)
         for year in range(start, engine.draws.first_year + MAX_YEARS):
-            rule = p.YearRule(
-                year=year,
-                landings=p.Rate(kind="benchmark", multiple=share_of_limit, benchmark=plan.stock.benchmark),
-                discards=p.Proportional(),
+            pooled = outcome.scenario.carried_to(year).fished_by(rate, p.Proportional(), p.Regulations())
+            rule = pooled.derive(
                 discards_for=stopped if fixed and not share_of_limit else (),
                 recruitment=next(level for first, level in reversed(case.recruitment) if first <= year),
-                regulations=p.Regulations(),
             )
             state, ssb = step_years(engine, state, [rulebook.year(rule, assessed)])
             if np.mean(ssb[1:] >= threshold[1:]) >= 0.5:

@@ -87,29 +87,18 @@ class Rulebook:
                 found.append(found[-1].again(rule.year))
                 continue
             found.append(self.year(rule, choices))
-            reads_others = any(getattr(setting, "scenario", None) for setting in rule.settings)
-            kinds = {getattr(setting, "kind", "") for setting in (*rule.settings, rule.recruitment)}
-            grows = any(getattr(setting, "growth", 0) for setting in rule.settings)
-            before = (
-                None
-                if reads_others or rule.has_overage or grows or kinds & {"resample", "forecast"}
-                else same
-            )
+            before = same if rule.is_steady else None
         return found
 
     def year(self, rule: p.YearRule, choices: Choices) -> Year:
         stock, benchmarks, year = self.plan.stock, choices.benchmarks, self._year(rule, choices)
         if stock.benchmark_ramp is None:
             return year
-        at_limit = p.YearRule(
-            year=rule.year,
-            landings=p.Rate(kind="benchmark", benchmark=stock.benchmark),
-            discards=p.Proportional(),
-            recruitment=rule.recruitment,
-            regulations=benchmarks.fishery.regulations,
-            reallocation=benchmarks.reallocation,
-            ramp=stock.benchmark_ramp,
-        )
+        at_limit = rule.fished_by(
+            p.Rate(kind="benchmark", benchmark=stock.benchmark),
+            p.Proportional(),
+            benchmarks.fishery.regulations,
+        ).derive(reallocation=benchmarks.reallocation, ramp=stock.benchmark_ramp)
         return replace(year, limit=self._year(at_limit, choices))
 
     def _year(self, rule: p.YearRule, choices: Choices) -> Year:
@@ -159,7 +148,7 @@ class Rulebook:
 
     def _partition(self, rule: p.YearRule) -> list[p.Fleets]:
         """The fewest groups whose fleets share all their rules. A pooled year has one, with no fleet named."""
-        by_fleet = any(getattr(setting, "kind", "") in ("as", "forecast") for setting in rule.settings)
+        by_fleet = any(entry.rule.kind in ("as", "forecast") for entry in rule.fishing_rules)
         if not (rule.named or rule.split or by_fleet or self._layout.apart_fleets):
             return [()]
 
@@ -217,7 +206,7 @@ class Rulebook:
         copied = isinstance(landings.rule, p.Copied) and self._copied(landings.rule, rule.year, fleet)
         return replace(
             group,
-            at_forecast=copied.at_forecast if copied else getattr(landings.rule, "kind", "") == "forecast",
+            at_forecast=copied.at_forecast if copied else landings.rule.kind == "forecast",
             full_F=(self._by_areas(landings.rule, fleet), self._by_areas(discards.rule, fleet)),
         )
 

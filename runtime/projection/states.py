@@ -71,14 +71,9 @@ def _with_catches_fixed(outcome: Outcome, main: Assessment) -> p.Scenario:
                     p.DiscardsFor(name=fleets[0] if fleets else None, fleets=fleets, rule=discarded)
                 )
         factor = rule.reallocation
-        fixed = p.YearRule(
-            year=rule.year,
-            landings=landings[0].rule,
-            discards=discards[0].rule,
+        fixed = rule.fished_by(landings[0].rule, discards[0].rule, rule.regulations).derive(
             landings_for=tuple(landings) if len(groups) > 1 else (),
             discards_for=tuple(discards) if len(groups) > 1 else (),
-            recruitment=rule.recruitment,
-            regulations=rule.regulations,
             reallocation=outcome.solved[factor] if isinstance(factor, p.Solve) else factor,
         )
         years.append(fixed)

@@ -122,4 +122,4 @@ def fishing_rule(plan: p.Plan, scenario: p.Scenario, year: int) -> p.YearRule:
     for side in ("landings", "discards"):
         if isinstance(own := getattr(rule, side), p.Copied):
             changes[side] = getattr(fishing_rule(plan, plan.scenario(own.scenario), year), side)
-    return rule.model_copy(update=changes)
+    return rule.derive(**changes)
