@@ -32,6 +32,7 @@ _STOCK_PROSE = {
     "survey_label",
     "fleet_names",
     "limits_in_force",
+    "limits_in",
     "states",
 }
 _SCENARIO_PROSE = {"title", "answers", "compare"}
@@ -84,8 +85,13 @@ class Session:
                 raise DataError(f"in scenario `{name}`, {error.message}", error.hint) from error
         for adoption in adoptions:
             source = projector.outcomes[adoption.advice.source]
-            work = partial(adoption.run, source, partial(projector.run, solved=source.solved))
-            self._settle(projector, adoption.scenario(source, {}), work, source.solved)
+            work = partial(adoption.run, projector.outcomes, partial(projector.run, solved=source.solved))
+            first_try = adoption.scenario(adoption.lines(projector.outcomes, None))
+            rests_on = (
+                [self._kept[name].edition for name in adoption.advice.scenarios],
+                plan.stock.limits_in_force,
+            )
+            self._settle(projector, first_try, work, (source.solved, rests_on))
         for scenario, lead in unchanging.items():
             solved = {solve: projector.outcomes[lead.name].solved[solve] for solve in scenario.solves()}
             self._settle(projector, scenario, partial(projector.run, scenario, solved), solved)
@@ -117,16 +123,16 @@ class Session:
         return self._tools
 
     def _settle(
-        self, projector: Projector, scenario: p.Scenario, work: Callable[[], Outcome], solved: object = None
+        self, projector: Projector, scenario: p.Scenario, work: Callable[[], Outcome], besides: object = None
     ) -> None:
-        """Do the `work` that projects a scenario, unless its outcome has been kept."""
+        """Do the `work` that projects a scenario, unless its outcome has been kept. It rests on `besides` too."""
         plan, name = projector.plan, scenario.name
         used = {rule.regulations.release_mortality for rule in scenario.years}
         meaning = (
             {field: value for field, value in vars(scenario).items() if field not in _SCENARIO_PROSE},
             [mortality for mortality in plan.release_mortalities if mortality.name in used],
             {source: self._kept[source].edition for source in scenario.sources()},
-            solved,
+            besides,
         )
         extras, kept = projector.needs[name].listed(), self._kept.get(name)
         if kept and kept.meaning != meaning:

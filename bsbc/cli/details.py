@@ -121,7 +121,7 @@ def _first_year(run: Run) -> None:
         ["Year", *(str(first.year) for first in firsts)],
         _column(scales.to_set, [first.to_set(stock) for first in firsts], True),
     ]
-    if any(outcome.scenario.has_overage for outcome in outcomes):
+    if any(outcome.scenario.takes_other_than_set for outcome in outcomes):
         columns.append(
             _column("Expected", [first.value(stock.limits_from, stock.limit_quantity) for first in firsts])
         )

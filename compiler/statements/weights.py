@@ -15,7 +15,7 @@ def lower_limits_in(statement: s.LimitsIn, assessed: str) -> p.LimitsIn:
     if not 1 <= ratio.value <= _MOST_WHOLE_PER_GUTTED:
         is_inverse = 1 / _MOST_WHOLE_PER_GUTTED <= ratio.value < 1
         raise fault(
-            f"the pounds whole in a pound gutted must be from 1 to {_MOST_WHOLE_PER_GUTTED}, and this is {ratio.span.text}",
+            f"a pound gutted must be 1 to {_MOST_WHOLE_PER_GUTTED} pounds whole, and this is {ratio.span.text}",
             ratio.span,
             f"write it like `{1 / ratio.value:.3f}`" if is_inverse else "write it like `1.04`",
         )

@@ -80,7 +80,7 @@ def risks(run: Run, outcome: Outcome) -> Table:
         Column(catch, "To set", [scales.limit(year.to_set(stock)) for year in years], unit),
         Column(catch, "5th–95th", [catch_range(run, year) for year in years], unit),
     ]
-    if scenario.has_overage:
+    if scenario.takes_other_than_set:
         columns.append(Column(catch, "Expected", figures(stock.limit_quantity), unit))
     for kind in _catches(run):
         cells = figures(f"ofl_{kind}_weight", kind == "landings")
@@ -114,7 +114,7 @@ def sectors(run: Run, outcome: Outcome) -> Table | None:
     keys = [(year, sector) for year in _telling_years(outcome) for sector in outcome.sectors]
     rates = {"F_landed": "Landings", "F_discard": "Discards"}
     blocks = [("F", dict(list(rates.items())[: 1 + run.has_discards]))]
-    if scenario.has_overage:
+    if scenario.takes_other_than_set:
         blocks.append(("To set", {TO_SET: "Landings"}))
     for measure, heading in (("weight", "In weight"), ("number", "In numbers")):
         blocks.append((heading, {f"{catch}_{measure}": _CATCH_NAMES[catch] for catch in _catches(run)}))

@@ -2,7 +2,7 @@
 
 from bsbc.runtime import plan as p
 from bsbc.runtime.answer.model import Today
-from bsbc.runtime.projection.no_action import limits_by_sector
+from bsbc.runtime.limits.in_force import whole_limit
 from bsbc.runtime.results.run import Run
 from bsbc.runtime.stock.layout import CATCHES, Catch
 
@@ -27,12 +27,9 @@ def past_catches(run: Run) -> dict[int, float]:
 def today(run: Run, fleets: p.Fleets = ()) -> Today | None:
     """The limit in force or, for the whole fishery, else the mean catch of the assessment's last three years."""
     stock = run.plan.stock
-    limits = [own for own in stock.limits_in_force if (own.sector.fleets if own.sector else ()) == fleets][:1]
-    if not limits and not fleets:
-        limits = list(limits_by_sector(stock, run.assessment))
-    if len({limit.in_fish for limit in limits}) == 1:
-        amount, in_fish = sum(limit.amount for limit in limits), limits[0].in_fish
-        return Today(amount / 1000 if in_fish else amount, in_fish, None)
+    own = (limit for limit in stock.limits_in_force if limit.sector and limit.sector.fleets == fleets)
+    if limit := next(own, None) if fleets else whole_limit(stock, run.assessment):
+        return Today(limit.amount / 1000 if limit.in_fish else limit.amount, limit.in_fish, None)
     recent = dict(list(past_catches(run).items())[-_LAST_YEARS:])
     if fleets or not sum(recent.values()) > 0:
         return None

@@ -19,7 +19,12 @@ def _from_2(stored: dict[str, Any]) -> dict[str, Any]:
     return stored | {"version": 3, "stock": stored["stock"] | {"uncertainty": None}}
 
 
-_MIGRATIONS = {1: _from_1, 2: _from_2}
+def _from_3(stored: dict[str, Any]) -> dict[str, Any]:
+    """Version 4 only adds fields, and the default of each is what version 3 meant."""
+    return stored | {"version": 4}
+
+
+_MIGRATIONS = {1: _from_1, 2: _from_2, 3: _from_3}
 
 
 def plan_from_json(text: str | bytes) -> Plan:

@@ -12,7 +12,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, PrivateAttr, model_validator
 
-from bsbc.runtime.plan.decisions import QUANTITIES, Advice, AuthorTable, LimitInForce
+from bsbc.runtime.plan.decisions import QUANTITIES, Advice, AuthorTable, LimitInForce, LimitsIn
 from bsbc.runtime.plan.rules import (
     Amount,
     Benchmark,
@@ -32,7 +32,7 @@ from bsbc.runtime.stock.assessment import Assessment
 from bsbc.runtime.stock.layout import Frozen, WeightUnit
 from bsbc.runtime.support.limits import MAX_RATE, MAX_REPLICATES, MAX_SCENARIOS, MAX_SEED, MAX_YEARS
 
-PLAN_VERSION = 3
+PLAN_VERSION = 4
 _CATCH_KEYWORDS = ("landings", "total_yield", "F", "F_landed")
 
 
@@ -74,12 +74,17 @@ class Scenario(Frozen):
     def has_overage(self) -> bool:
         return any(rule.has_overage for rule in self.years)
 
+    @property
+    def takes_other_than_set(self) -> bool:
+        """Whether some year's catch can differ from its catch to set."""
+        return self.has_overage or any(rule.known for rule in self.managed)
+
     def in_year(self, year: int) -> YearRule:
         return self.years[year - self.years[0].year]
 
     def carried_to(self, year: int) -> YearRule:
         """A year's rule, for a run that may outlast this scenario. After its last year, that year's rule goes on."""
-        return self.in_year(year) if year <= self.last_year else self.years[-1].derive(year=year)
+        return self.in_year(year) if year <= self.last_year else self.years[-1].derive(year=year, known=None)
 
     def pstars(self) -> dict[Pstar, list[int]]:
         """Each P* with its years."""
@@ -195,6 +200,16 @@ class Stock(Frozen):
     benchmark_ramp: Ramp | None = None
     """How the overfishing limit falls with the stock."""
     states: tuple[State, ...] = ()
+    limits_in: LimitsIn | None = None
+
+    @property
+    def limit_factor(self) -> float:
+        """What multiplies one of the assessment's weights, to give it as limits are given."""
+        return self.limits_in.factor(self.limits_in.basis) if self.limits_in else 1.0
+
+    @property
+    def limit_unit(self) -> str:
+        return f"{self.weight_unit} {self.limits_in.basis}" if self.limits_in else self.weight_unit
 
     @property
     def limit_quantity(self) -> str:
@@ -310,7 +325,7 @@ class Inputs:
 
 
 class Plan(Frozen):
-    version: Literal[3] = 3
+    version: Literal[4] = 4
     stock: Stock
     replicates: Annotated[int, Field(ge=1, le=MAX_REPLICATES)]
     seed: Annotated[int, Field(ge=0, le=MAX_SEED)]

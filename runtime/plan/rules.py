@@ -305,6 +305,37 @@ class OverageFor(For):
     rule: Overage | None
 
 
+class KnownCatch(For):
+    """A catch that was observed since the assessment, or that is expected."""
+
+    quota: Quota
+    is_observed: bool
+
+
+class Known(SteadyRule):
+    """One year's known catches, which are taken whatever its rules say."""
+
+    catches: tuple[KnownCatch, ...]
+    others: Fleets = ()
+    """The fleets that land nothing, and that are in none of them."""
+
+    @property
+    def is_observed(self) -> bool:
+        return all(catch.is_observed for catch in self.catches)
+
+    def covering(self, fleets: Fleets, landing: set[str]) -> list[KnownCatch]:
+        """The catches that make up that of these fleets, where some do. `landing` are the fleets that land fish."""
+        if not fleets:
+            return list(self.catches)
+        own = [catch for catch in self.catches if set(catch.fleets or landing) & landing <= set(fleets)]
+        covered = {fleet for catch in own for fleet in catch.fleets or landing}
+        return own if set(fleets) & landing <= covered else []
+
+    def observed_for(self, fleets: Fleets, landing: set[str]) -> bool:
+        own = self.covering(fleets, landing)
+        return bool(own) and all(catch.is_observed for catch in own)
+
+
 @lru_cache(256)
 def _pooled(kind: type[For], rule: Frozen | None) -> tuple[Any, ...]:
     return (kind.model_validate({"rule": rule}),)
@@ -325,6 +356,8 @@ class YearRule(Frozen):
     overage_for: tuple[OverageFor, ...] = ()
     split: Split | None = None
     ramp: Ramp | None = None
+    known: Known | None = None
+    """Where there is one, the other rules give only the year's limit."""
 
     def derive(self, **changes: object) -> Self:
         """A rule that keeps all that it is not told to change. Only the compiler makes one in any other way."""
@@ -345,6 +378,24 @@ class YearRule(Frozen):
             split=None,
             ramp=None,
         )
+
+    def as_caught(self) -> Self:
+        """The year with its known catches for its rules, and discards that follow them."""
+        if self.known is None:
+            return self
+        entries = [
+            LandingsFor(name=own.name, fleets=own.fleets, rule=own.quota) for own in self.known.catches
+        ]
+        if self.known.others:
+            entries.append(LandingsFor(fleets=self.known.others, rule=Rate(kind="current")))
+        if len(entries) == 1:
+            return self.fished_by(entries[0].rule, Proportional(), self.regulations)
+        pooled = self.fished_by(Rate(kind="current"), Proportional(), self.regulations)
+        return pooled.derive(landings_for=tuple(entries))
+
+    @property
+    def is_observed(self) -> bool:
+        return self.known is not None and self.known.is_observed
 
     @property
     def parts(self) -> list[Rule]:

@@ -1,11 +1,17 @@
 """The scenario that shows the risk of adopting an advice: its own again, with the table's catch fixed."""
 
+import hashlib
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 from bsbc.runtime import plan as p
 from bsbc.runtime.fishery.parts import fishing_fleets, managed_fleets
+from bsbc.runtime.limits.in_force import whole_limit
+from bsbc.runtime.limits.line import WHOLE, Line, Terms
+from bsbc.runtime.limits.steps import STEPS, Step, worked_out
+from bsbc.runtime.projection.given import GivenReader
 from bsbc.runtime.projection.outcome import Outcome
 from bsbc.runtime.stock.assessment import Assessment
 
@@ -20,21 +26,30 @@ class Adoption:
     plan: p.Plan
     assessment: Assessment
 
-    @property
+    @cached_property
     def name(self) -> str:
-        """Two advices that fix the same catches get the same name, and so share one run."""
-        advice = self.advice
-        share = "" if self.share == 1 else f" at {self.share!r}"
-        divided = "".join(f", {sector.name} {sector.share!r}" for sector in advice.shares)
-        return f"{advice.source}, adopted for {advice.years[0]}..{advice.years[1]}{share}{divided}"
+        """Two advices that differ only in their titles get the same name, and so share one run."""
+        digest = hashlib.sha256(self.advice.model_dump_json(exclude={"title"}).encode()).hexdigest()
+        return f"{self.advice.source}, adopted ({digest[:16]})"
 
     @property
     def share(self) -> float:
         return 1.0 if self.advice.acl_share is None else self.advice.acl_share
 
     @property
+    def takes_its_scenarios_catch(self) -> bool:
+        """Whether the catch to set is just what its scenario gives."""
+        return self.share == 1 and not (self.advice.under or self.advice.is_adjusted)
+
+    @property
     def years(self) -> range:
         return range(self.advice.years[0], self.advice.years[1] + 1)
+
+    @property
+    def fixed_years(self) -> range:
+        """The years in which the adopted run takes a limit. One that is held stays to the end."""
+        last = self.plan.scenario(self.advice.source).last_year if self.advice.held else self.years[-1]
+        return range(self.years[0], last + 1)
 
     @property
     def _counted(self) -> p.Fleets:
@@ -48,7 +63,7 @@ class Adoption:
         if self.advice.shares:
             return [p.Group(name=sector.name, fleets=sector.fleets) for sector in self.advice.shares]
         source, managed = self.plan.scenario(self.advice.source), managed_fleets(self.assessment)
-        found = _landings_groups(self.plan, source, year, managed)
+        found = _landings_groups(self.plan, source, min(year, self.years[-1]), managed)
         counted = [(name, fleets) for name, fleets in found if set(fleets) & set(self._counted)]
         return [p.Group(name=name, fleets=fleets) for name, fleets in counted] if len(found) > 1 else []
 
@@ -63,59 +78,61 @@ class Adoption:
 
     def uncontrolled(self, year: int) -> p.Fleets:
         """The fleets that no group's quota covers, though the limit counts their catch: fixed bycatch, above all."""
-        if self.share == 1 and not self.advice.shares:  # The groups keep the very catches that they had.
+        if (
+            self.takes_its_scenarios_catch and not self.advice.shares
+        ):  # The groups keep the very catches that they had.
             return ()
         return tuple(fleet for fleet in self.outside_groups(year) if fleet in self._counted)
 
-    def quotas(self, source: Outcome, year: int, off_the_top: float) -> dict[p.Group, float]:
-        """Each group's catch. `off_the_top` is that of the uncontrolled fleets, and the groups share the rest."""
-        stock, summary, groups = self.plan.stock, source.in_year(year), self.groups(year)
-        if self.advice.shares:
-            whole = summary.to_set(stock)
-            return {
-                group: max(self.share * own.share * whole - own.share * off_the_top, 0)
-                for group, own in zip(groups, self.advice.shares, strict=True)
-            }
-        catches = {group: summary.to_set(stock, group.fleets) for group in groups}
-        factor = self.share
-        if self.uncontrolled(year) and (total := sum(catches.values())) > 0:
-            factor = max(self.share * summary.to_set(stock) - off_the_top, 0) / total
-        return {group: factor * catch for group, catch in catches.items()}
-
-    def off_the_top(self, outcome: Outcome, year: int) -> float:
-        fleets = self.uncontrolled(year)
-        return outcome.in_year(year).to_set(self.plan.stock, fleets) if fleets else 0.0
-
-    def scenario(self, source: Outcome, off_the_top: Mapping[int, float]) -> p.Scenario:
+    def lines(
+        self, outcomes: Mapping[str, Outcome], adopted: Outcome | None, steps: Iterable[Step] = STEPS
+    ) -> dict[int, Line]:
+        """The table of limits. What only the adopted run can give is left out until there is one."""
         stock = self.plan.stock
+        limits = (*stock.limits_in_force, *filter(None, [whole_limit(stock, self.assessment)]))
+        in_force = {own.sector.name if own.sector else WHOLE: own.amount for own in limits if not own.in_fish}
+        reader = GivenReader(self.advice, self.plan, self.assessment, outcomes, adopted)
+        given = {self.years[0] - 1: reader.caught_in(self.years[0] - 1)} | {
+            year: reader.in_year(year, self.groups(year), self.uncontrolled(year))
+            for year in self.fixed_years
+        }
+        return worked_out(Terms(self.advice, in_force), given, steps)
 
-        def fixed(amount: float) -> p.Quota:
-            return p.Quota(kind="weight", amount=amount, catch=stock.limits_count)
+    def scenario(self, lines: Mapping[int, Line]) -> p.Scenario:
+        source, role = self.plan.scenario(self.advice.source), "ACL" if self.advice.has_acl else "ABC"
+
+        def fixed(year: int, sector: str) -> p.Quota:
+            return p.Quota(
+                kind="weight", amount=lines[year].limits[role, sector], catch=self.plan.stock.limits_count
+            )
 
         def adopted(rule: p.YearRule) -> p.YearRule:
             entries = [
-                p.LandingsFor(name=group.name, fleets=group.fleets, rule=fixed(amount))
-                for group, amount in self.quotas(source, rule.year, off_the_top.get(rule.year, 0.0)).items()
+                p.LandingsFor(name=group.name, fleets=group.fleets, rule=fixed(rule.year, group.name))
+                for group in self.groups(rule.year)
             ]
             if rest := self.without_quota(rule.year):
                 as_before = p.Copied(scenario=self.advice.source)
                 entries.append(p.LandingsFor(name=p.OTHER, fleets=rest, rule=as_before))
-            changes = {
-                "landings": fixed(self.share * source.in_year(rule.year).to_set(stock)),
-                "landings_for": tuple(entries) if len(entries) > 1 else (),
-            }
-            return rule.derive(**changes, split=None, ramp=None)
+            by_sector = tuple(entries) if len(entries) > 1 else ()
+            return rule.derive(
+                landings=fixed(rule.year, WHOLE), landings_for=by_sector, split=None, ramp=None
+            )
 
-        years = tuple(adopted(rule) if rule.year in self.years else rule for rule in source.scenario.years)
-        return source.scenario.model_copy(update={"name": self.name, "years": years, "allocation": ()})
+        years = tuple(adopted(rule) if rule.year in lines else rule for rule in source.years)
+        return source.model_copy(update={"name": self.name, "years": years, "allocation": ()})
 
-    def run(self, source: Outcome, project: Callable[[p.Scenario], Outcome]) -> Outcome:
-        """Bycatch grows as the quotas fall, so what is taken off the top is found by running them again."""
-        taken = dict.fromkeys(self.years, 0.0)
+    def run(self, outcomes: Mapping[str, Outcome], project: Callable[[p.Scenario], Outcome]) -> Outcome:
+        """A limit can rest on the adopted run, through its OFL or the bycatch, so it runs until they agree."""
+        lines = self.lines(outcomes, None)
         for _ in range(_MOST_RUNS):
-            outcome, allowed = project(self.scenario(source, taken)), taken
-            taken = {year: self.off_the_top(outcome, year) for year in self.years}
-            if all(math.isclose(taken[year], allowed[year], rel_tol=1e-9) for year in self.years):
+            outcome, taken = project(self.scenario(lines)), lines
+            lines = self.lines(outcomes, outcome)
+            if all(
+                math.isclose(amount, lines[year].limits[key], rel_tol=1e-10)
+                for year, line in taken.items()
+                for key, amount in line.limits.items()
+            ):
                 break
         return outcome
 
@@ -134,4 +151,7 @@ def _landings_groups(
             plan, plan.scenario(entry.rule.scenario), year, own
         )
         found += copied if copied and len(copied) > 1 else [(entry.name or p.OTHER, own)]
-    return [(name, own) for name, own in found if own]
+    merged: dict[str, p.Fleets] = {}
+    for name, own in found:
+        merged[name] = tuple(sorted({*merged.get(name, ()), *own}))
+    return [(name, own) for name, own in merged.items() if own]

@@ -48,7 +48,7 @@ def needs_of(plan: p.Plan, derived: Sequence[p.Scenario], assessment: Assessment
                 needs[source].goals.update((solve.goal, year) for year in solve.goal_years)
     for advice in plan.advice:
         adoption = Adoption(advice, plan, assessment)
-        for year in adoption.years:
+        for year in adoption.fixed_years:
             groups = dict.fromkeys(group.fleets for group in adoption.groups(year))
             for fleets in groups if groups and not advice.shares else [()]:
                 needs[advice.source].flows[Flow(plan.stock.limits_count, "weight", fleets)] = None
@@ -62,8 +62,11 @@ def needs_of(plan: p.Plan, derived: Sequence[p.Scenario], assessment: Assessment
         ):  # Its parts are given for the groups that its scenario reports.
             reported = reported_groups(plan, plan.scenario(advice.source), assessment)
             needs[adoption.name].groups |= dict.fromkeys(group.fleets for group in reported)
-        needs[advice.abc_source].own_ofl |= advice.ofl is None
-        needs[advice.abc_source].unramped |= advice.abc is None
+        if advice.abc_source:
+            needs[advice.abc_source].own_ofl |= advice.ofl is None
+            needs[advice.abc_source].unramped |= advice.abc is None
+        else:  # Its own OFL is that of the adopted run.
+            needs[adoption.name].advised_years.update(adoption.years)
         for name in advice.scenarios:
             for year in range(advice.years[0], advice.years[1] + 1):
                 _advise(needs, plan, name, year)

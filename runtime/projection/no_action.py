@@ -2,6 +2,7 @@
 
 from bsbc.runtime import plan as p
 from bsbc.runtime.fishery.parts import managed_fleets, why_inseparable
+from bsbc.runtime.limits.in_force import limits_by_sector
 from bsbc.runtime.stock.assessment import Assessment
 from bsbc.runtime.stock.history import USUAL_CURRENT_YEARS
 
@@ -11,14 +12,6 @@ NO_ACTION_AT_GOAL = "(no action, at the goal's recruitment)"
 """The same again, where the options were solved under another recruitment than their catches assume."""
 OWN_NAMES = NO_ACTION, NO_ACTION_AT_GOAL
 _CURRENT_F = p.Rate(kind="current")
-
-
-def limits_by_sector(stock: p.Stock, assessment: Assessment) -> tuple[p.LimitInForce, ...]:
-    """The sectors' limits in force, where they cover every fleet that lands fish, and none of them twice."""
-    limits = tuple(limit for limit in stock.limits_in_force if limit.sector)
-    fleets = [fleet for limit in limits if limit.sector for fleet in limit.sector.fleets]
-    landing = set(assessment.fishing.active("landings")) & set(managed_fleets(assessment))
-    return limits if len(fleets) == len(set(fleets)) and landing <= set(fleets) else ()
 
 
 def memos_own(plan: p.Plan) -> p.Scenario | None:

@@ -142,6 +142,11 @@ class Outcome:
     def managed(self) -> list[YearSummary]:
         return [year for year in self.years if year.year >= self.scenario.management_from]
 
+    @property
+    def at_risk(self) -> list[YearSummary]:
+        """The years of management that are still to come. What was observed has happened, and is no risk."""
+        return [year for year in self.managed if not self.scenario.in_year(year.year).is_observed]
+
     def first_managed(self, count: int) -> list[YearSummary]:
         """The first years of management, or the last year if the projection ends before them."""
         return self.managed[:count] or self.years[-1:]

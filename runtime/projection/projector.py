@@ -92,12 +92,13 @@ class Projector:
                     found.simulation_error,
                 )
             )
-        for rate, years in scenario.pstars().items():
+        for rate, every_year in scenario.pstars().items():
+            years = [year for year in every_year if not scenario.in_year(year).known]
             name = rate.benchmark or self.plan.stock.benchmark
             risks = [
                 risk for year in years if (risk := outcome.in_year(year).overfishing.get(name)) is not None
             ]
-            value, error = pstar_multiplier(rate, choices.benchmarks, years[0])
+            value, error = pstar_multiplier(rate, choices.benchmarks, every_year[0])
             outcome.solutions.append(
                 SolvedValue(rate, value, error, rate.probability, max(risks, default=None), "solved", 0.0)
             )
@@ -177,7 +178,7 @@ class Projector:
         def receive(fished: Fished) -> None:
             leg.summaries.append(summariser.summary(fished))
             if fished.step.year in self._copied_years:
-                leg.rates[fished.step.year] = fished.groups
+                leg.rates[fished.step.year] = fished.as_ruled or fished.groups
 
         years = self.rulebook.years(rules, choices)
         counting = wanted.counting(receive)

@@ -36,6 +36,7 @@ def rebuilding_time(case: p.RebuildingCase, projector: Projector) -> RebuildingT
             pooled = outcome.scenario.carried_to(year).fished_by(rate, p.Proportional(), p.Regulations())
             rule = pooled.derive(
                 discards_for=stopped if fixed and not share_of_limit else (),
+                known=None,
                 recruitment=next(level for first, level in reversed(case.recruitment) if first <= year),
             )
             state, ssb = step_years(engine, state, [rulebook.year(rule, assessed)])

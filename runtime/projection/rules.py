@@ -91,6 +91,8 @@ class Rulebook:
         return found
 
     def year(self, rule: p.YearRule, choices: Choices) -> Year:
+        if rule.known and (caught := rule.as_caught()) != rule:
+            return replace(self.year(caught, choices), as_ruled=self.year(rule.derive(known=None), choices))
         stock, benchmarks, year = self.plan.stock, choices.benchmarks, self._year(rule, choices)
         if stock.benchmark_ramp is None:
             return year

@@ -152,7 +152,7 @@ class Solver:
             endless = replace(choices, solved={**choices.solved, request: _BEYOND_ANY_CATCH})
             before = rulebook.years((rule for rule in rules if rule.year < solving[0].year), choices)
             state = step_years(self.engine, state, before).state
-            plain = solving[0].derive(overage=None, overage_for=(), ramp=None, split=None)
+            plain = solving[0].derive(overage=None, overage_for=(), ramp=None, split=None, known=None)
             flow, taken = Flow(catch, "weight", entries[0][0].fleets), list[float]()
             counting = Counting(
                 Watch((flow,)), lambda fished: taken.append(float(fished.outputs.of(flow)[0]))

@@ -74,6 +74,7 @@ def _with_catches_fixed(outcome: Outcome, main: Assessment) -> p.Scenario:
         fixed = rule.fished_by(landings[0].rule, discards[0].rule, rule.regulations).derive(
             landings_for=tuple(landings) if len(groups) > 1 else (),
             discards_for=tuple(discards) if len(groups) > 1 else (),
+            known=None,
             reallocation=outcome.solved[factor] if isinstance(factor, p.Solve) else factor,
         )
         years.append(fixed)

@@ -43,6 +43,8 @@ class Fished(NamedTuple):
     unramped: dict[Flow, Floats]
     """The catches before the year's ramp, where they were asked for."""
     limit: RampedLimit | None
+    as_ruled: tuple[FleetGroup, ...] = ()
+    """The rates that the scenario's rules would have set, where a known catch was taken in their place."""
 
     def F_against_limit(self, engine: Engine, benchmarks: Benchmarks) -> Value:
         """The F to hold against the benchmark's. Where a ramp halves the limit, that is as if F were doubled."""
@@ -104,9 +106,14 @@ def step_years(
     asked = Asked(counting.intended, counting.unramped, counting.watch.tallies) if counting else Asked()
 
     def needs_trials(year: Year) -> bool:
-        return bool(year.looks_at_stock or (counting and year.limit) or (asked.unramped and year.ramp))
+        return bool(
+            year.looks_at_stock
+            or (counting and (year.limit or year.as_ruled))
+            or (asked.unramped and year.ramp)
+        )
 
     for run in _runs(years, years_at_once(engine.columns, engine.stock.cells, watch), needs_trials):
+        ruled = _as_ruled(engine, state, run[0].as_ruled, counting) if counting and run[0].as_ruled else None
         if needs_trials(run[0]):
             settled = [Manager(engine, partial(_trial, engine, state)).settle(run[0], asked)]
         else:
@@ -121,10 +128,26 @@ def step_years(
                 for tally in counting.watch.tallies:
                     if managed.limit and tally in managed.limit.catches:
                         own.rows[own.row_of(tally)] = managed.limit.catches[tally]
-                counting.receive(
-                    Fished(managed.step, own, groups, managed.intended, met, managed.unramped, managed.limit)
+                fished = Fished(
+                    managed.step, own, groups, managed.intended, met, managed.unramped, managed.limit
                 )
+                if ruled:
+                    fished = fished._replace(
+                        intended=ruled.intended, unramped=ruled.unramped, as_ruled=ruled.groups
+                    )
+                counting.receive(fished)
     return Stepped(state, ssb)
+
+
+def _as_ruled(engine: Engine, state: Floats, year: Year, counting: Counting) -> Fished:
+    """What a year's rules would have taken from this stock. Its catches are all copied into `intended`."""
+    found: list[Fished] = []
+    step_years(engine, state, [year], counting._replace(receive=found.append), keep_state=False)
+    [fished] = found
+    taken = {flow: fished.intended.get(flow, fished.outputs.of(flow)).copy() for flow in counting.intended}
+    return fished._replace(
+        intended=taken, unramped={flow: own.copy() for flow, own in fished.unramped.items()}
+    )
 
 
 def _trial(engine: Engine, state: Floats, year: Year, watch: Watch) -> Outputs:

@@ -90,6 +90,8 @@ class Year:
     """Each sector's quota, with its share for an amount."""
     limit: "Year | None" = None
     """The same year fished at the overfishing limit, where that has a ramp and so is no plain sum over the fish."""
+    as_ruled: "Year | None" = None
+    """The same year under its scenario's rules, where a known catch is taken in their place."""
 
     @property
     def has_overage(self) -> bool:
@@ -108,12 +110,13 @@ class Year:
     def as_it_stands(self) -> "Year":
         """The year for a trial run, which takes its rates and quotas with no split and no overage."""
         groups = tuple(replace(group, error=None, full_F=(None, None)) for group in self.groups)
-        return replace(self, groups=groups, split=(), limit=None)
+        return replace(self, groups=groups, split=(), limit=None, as_ruled=None)
 
     def again(self, year: int) -> "Year":
         """The same rules in another year."""
         later = copy(self)
         vars(later).update(year=year, shape=self.shape, limit=self.limit and self.limit.again(year))
+        vars(later).update(as_ruled=self.as_ruled and self.as_ruled.again(year))
         return later
 
     @cached_property

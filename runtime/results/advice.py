@@ -1,39 +1,26 @@
-"""An `advice` as a table: the OFL, the ABC, any ACL and ACT, and the risk of adopting them."""
+"""An `advice` as a table: the OFL, the ABC, any ACL and ACT, and the risk of adopting them.
 
-from collections.abc import Iterator, Mapping
+Its weights are the assessment's own. Whatever prints one applies `Stock.limit_factor`.
+"""
+
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal, NamedTuple
+from typing import Literal
 
 from bsbc.runtime import plan as p
+from bsbc.runtime.limits.line import WHOLE, Line
+from bsbc.runtime.limits.steps import UNADJUSTED
 from bsbc.runtime.projection.adoption import Adoption
 from bsbc.runtime.projection.odds import MARGIN
 from bsbc.runtime.projection.outcome import Outcome, YearSummary
 from bsbc.runtime.results.simulation_error import SimulationErrors
 
 Role = Literal["OFL", "ABC", "ACL", "ACT"]
+_ROLES: tuple[Role, ...] = ("OFL", "ABC", "ACL", "ACT")
 LIMIT = "limit_weight"
 """The quantity that stands for whichever catch the stock's limits count."""
-CATCHES = (
-    "landings_weight",
-    "landings_number",
-    "discards_weight",
-    "discards_number",
-    "total_yield_weight",
-    LIMIT,
-)
 RISKS: tuple[p.Goal, ...] = ("pr_overfishing", "pr_overfished", "pr_rebuild")
-
-
-class Cell(NamedTuple):
-    role: Role | Literal["adopted"]
-    scenario: str
-    year: int
-    sector: str | None
-    quantity: str
-    value: float
-    """The catch in the plan's unit of weight or in thousands of fish, or a probability."""
-    simulation_error: float | None = None
 
 
 @dataclass(frozen=True)
@@ -58,10 +45,27 @@ class AdviceTable:
     def years(self) -> range:
         return self.adoption.years
 
+    @cached_property
+    def lines(self) -> dict[int, Line]:
+        return self.adoption.lines(self.outcomes, self.adopted)
+
+    @cached_property
+    def unadjusted(self) -> dict[int, Line]:
+        """The same with no phase-in, payback or carry-over."""
+        return (
+            self.adoption.lines(self.outcomes, self.adopted, UNADJUSTED)
+            if self.advice.is_adjusted
+            else self.lines
+        )
+
     @property
     def roles(self) -> list[Role]:
-        roles: list[Role] = ["OFL", "ABC", "ACL"] if self.advice.has_acl else ["OFL", "ABC"]
-        return [*roles, "ACT"] if self.advice.targets else roles
+        return [role for role in _ROLES if any(own == role for own, _ in self.lines[self.years[0]].limits)]
+
+    @property
+    def years_at_risk(self) -> list[int]:
+        """What was observed has happened, and is no risk."""
+        return [year for year in self.years if not self.adopted.scenario.in_year(year).is_observed]
 
     @property
     def adopted_role(self) -> Role:
@@ -73,20 +77,26 @@ class AdviceTable:
         return self.outcomes[self.advice.source]
 
     def outcome(self, role: Role) -> Outcome:
-        """The scenario that a role's catch comes from."""
-        if role == "OFL":
-            return self.outcomes[self.advice.ofl or self.advice.abc_source]
-        return self.outcomes[self.advice.abc_source] if role == "ABC" else self.source
+        """The run that a role's catch comes from. For a typed limit, that is the adopted run."""
+        name = self.advice.source if role in ("ACL", "ACT") else self.advice.abc_source
+        name = self.advice.ofl or name if role == "OFL" else name
+        return self.outcomes[name] if name and not self.is_typed(role) else self.adopted
+
+    def is_typed(self, role: Role) -> bool:
+        """Whether a limit was typed in, or is a share of one that was."""
+        return self.advice.under is not None if role in ("ACL", "ACT") else self.advice.is_typed(role)
 
     def sectors(self, role: Role) -> list[p.Group]:
         """The sectors that have a catch of their own under a role."""
         divided = [p.Group(name=sector.name, fleets=sector.fleets) for sector in self.advice.shares]
         if role == "ACT":
-            return [sector for sector in divided if self._target(sector.fleets) is not None]
-        if role != "ACL" or not divided:
-            return list(self.outcome(role).sectors)
-        rest = self.adoption.outside_groups(self.years[0])
-        return [*divided, p.Group(name=p.OTHER, fleets=rest)] if rest else divided
+            return [sector for sector in divided if ("ACT", sector.name) in self.lines[self.years[0]].limits]
+        if role == "ACL" and divided:
+            rest = self.adoption.outside_groups(self.years[0])
+            return [*divided, p.Group(name=p.OTHER, fleets=rest)] if rest else divided
+        if role != self.adopted_role and self.outcome(role) is self.adopted:
+            return []
+        return list(self.outcome(role).sectors)
 
     def limited_sectors(self, role: Role) -> list[p.Group]:
         """The sectors that have a limit of their own under a role, and not only a catch that is expected of them."""
@@ -97,18 +107,22 @@ class AdviceTable:
         return list(dict.fromkeys(group for year in self.years for group in self.quotas(year)))
 
     def years_above(self, role: Role, other: Role, quantity: str) -> list[int]:
-        return [
-            year
-            for year in self.years
-            if (self.catch(role, year, quantity) or 0) > MARGIN * (self.catch(other, year, quantity) or 0)
-        ]
+        """A typed limit has no parts, so it is compared in what the limits count."""
+        found = []
+        for year in self.years:
+            ours, theirs = (self.catch(own, year, quantity) for own in (role, other))
+            if ours is None or theirs is None:
+                ours, theirs = (self.limit(own, year) for own in (role, other))
+            if ours is not None and theirs is not None and ours > MARGIN * theirs:
+                found.append(year)
+        return found
 
     def years_of_bycatch_alone(self) -> list[int]:
         """The years in which what comes off the top of the ACL is more than all of it."""
         return [
             year
             for year in (self.years if self.advice.has_acl else ())
-            if self.adoption.off_the_top(self.adopted, year) > MARGIN * (self.limit("ACL", year) or 0)
+            if (self.lines[year].given.off_the_top or 0) > MARGIN * (self.limit("ACL", year) or 0)
         ]
 
     def quotas(self, year: int) -> list[p.Group]:
@@ -124,50 +138,42 @@ class AdviceTable:
     def catch(self, role: Role, year: int, quantity: str, fleets: p.Fleets = ()) -> float | None:
         """A role's catch as it is to be set, before any overage. It is None where the role has no such catch."""
         quantity = self.stock.limit_quantity if quantity == LIMIT else quantity
-        is_counted = quantity == self.stock.limit_quantity
-        if role == "ACT":
-            target = self._target(fleets)
-            return (
-                target * (self.limit("ACL", year, fleets) or 0) if is_counted and target is not None else None
-            )
+        limits, is_counted = self.lines[year].limits, quantity == self.stock.limit_quantity
+        names = {(): WHOLE} | {group.fleets: group.name for group in self.adoption.groups(year)}
+        if is_counted and fleets in names and (role, names[fleets]) in limits:
+            return limits[role, names[fleets]]
+        if role == "ACT" or (role, WHOLE) not in limits or (role == "OFL" and self.is_typed(role)):
+            return None
         summary = self.outcome(role).in_year(year)
         if role == "OFL" and self.advice.ofl is None:
             return self._read(summary, f"ofl_{quantity.replace('total_yield', 'total')}", fleets)
-        if role == "ABC" and self.advice.abc is None:
-            return self._read(summary, f"unramped_{quantity}", fleets)
-        if role != "ACL" or (self.adoption.share == 1 and not self.advice.shares):
-            return self._read(summary, f"intended_{quantity}", fleets)
-        if is_counted:
-            return self._part_of_acl(year, fleets)
-        # A share fixes only what the limit counts. The rest is what comes with that, in the run that adopts it.
-        if quantity == "total_yield_weight":
-            return sum(
-                self.catch(role, year, part, fleets) or 0 for part in ("landings_weight", "discards_weight")
-            )
+        is_as_run = not self.is_typed(role) and limits[role, WHOLE] == self._as_run(role, year)
+        if is_as_run and not (role == "ACL" and self.advice.shares):
+            is_unramped = role == "ABC" and self.advice.abc is None
+            return self._read(summary, f"{'unramped' if is_unramped else 'intended'}_{quantity}", fleets)
+        if limits[role, WHOLE] != limits[self.adopted_role, WHOLE]:
+            return None  # No run has taken this limit, so nothing gives its parts.
+        return self._part_of_adopted(year, quantity, fleets)
+
+    def _as_run(self, role: Role, year: int) -> float | None:
+        """The catch of the scenario that a limit comes from."""
+        catches = self.lines[year].given.catches
+        return catches.get(role, catches.get("ABC"))
+
+    def _part_of_adopted(self, year: int, quantity: str, fleets: p.Fleets) -> float | None:
+        """The limit fixes only what it counts. The rest is what comes with that, in the run that adopts it."""
+        if quantity == "total_yield_weight" != self.stock.limit_quantity:
+            parts = ("landings_weight", "discards_weight")
+            return sum(self.catch(self.adopted_role, year, part, fleets) or 0 for part in parts)
+        in_proportion = not (self.advice.shares or self.advice.under or self.advice.is_adjusted)
+        if (
+            quantity == "landings_weight" == self.stock.limit_quantity
+            and in_proportion
+            and not self.adoption.uncontrolled(year)
+        ):
+            catch = self._read(self.source.in_year(year), f"intended_{quantity}", fleets)
+            return None if catch is None else self.adoption.share * catch
         return self._read(self.adopted.in_year(year), f"intended_{quantity}", fleets)
-
-    def _part_of_acl(self, year: int, fleets: p.Fleets) -> float | None:
-        """The ACL, a group's quota of it, or else what some fleets are expected to take of it."""
-        adoption, quantity = self.adoption, f"intended_{self.stock.limit_quantity}"
-        quotas = adoption.quotas(self.source, year, adoption.off_the_top(self.adopted, year))
-        for group, amount in quotas.items():
-            if group.fleets == fleets:
-                return amount
-        is_in_proportion = self.stock.limits_count == "landings" and not (
-            self.advice.shares or adoption.uncontrolled(year)
-        )
-        if fleets and not is_in_proportion:
-            return self._read(self.adopted.in_year(year), quantity, fleets)
-        catch = self._read(self.source.in_year(year), quantity, fleets)
-        return None if catch is None else adoption.share * catch
-
-    def _target(self, fleets: p.Fleets) -> float | None:
-        """An ACT's share of its ACL. One for the whole fishery holds for each sector, unless any has its own."""
-        targets = {target.sector: target.share for target in self.advice.targets}
-        if not fleets:
-            return targets.get(None)
-        name = next((sector.name for sector in self.advice.shares if sector.fleets == fleets), "")
-        return targets[None] if name and list(targets) == [None] else targets.get(name)
 
     def _read(self, summary: YearSummary, quantity: str, fleets: p.Fleets) -> float | None:
         try:
@@ -182,6 +188,8 @@ class AdviceTable:
 
     def relative_error(self, role: Role, year: int, quantity: str = LIMIT, fleets: p.Fleets = ()) -> float:
         """How far a catch moves from one seed to the next, as a share of itself."""
+        if self.is_typed(role):
+            return 0.0
         quantity = self.stock.limit_quantity if quantity == LIMIT else quantity
         if role == "OFL" and self.advice.ofl is None:
             quantity = f"ofl_{quantity.replace('total_yield', 'total')}"
@@ -189,21 +197,3 @@ class AdviceTable:
         return self._errors.of_catch(
             self.outcome(role).scenario.name, year, key, self.stock.limits_from == "median"
         )
-
-    def cells(self) -> Iterator[Cell]:
-        for role in self.roles:
-            name = self.outcome(role).scenario.name
-            for year in self.years:
-                for sector, fleets in (
-                    (None, ()),
-                    *((group.name, group.fleets) for group in self.sectors(role)),
-                ):
-                    for quantity in CATCHES:
-                        if (value := self.catch(role, year, quantity, fleets)) is not None:
-                            error = value * self.relative_error(role, year, quantity, fleets)
-                            yield Cell(role, name, year, sector, quantity, value, error)
-        for year in self.years:
-            risks = self.adopted.in_year(year).probabilities
-            for risk in RISKS:
-                if risk in risks:
-                    yield Cell("adopted", self.advice.source, year, None, risk, risks[risk])

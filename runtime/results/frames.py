@@ -11,7 +11,7 @@ from bsbc.runtime.fishery.benchmarks import current_quantities, quantities
 from bsbc.runtime.plan import notation
 from bsbc.runtime.plan.model import Plan, inputs_of
 from bsbc.runtime.projection.outcome import STATISTICS, area_ssb
-from bsbc.runtime.results.advice import LIMIT
+from bsbc.runtime.results.advice_rows import cells
 from bsbc.runtime.results.author_tables import state_quantities, table_cells
 from bsbc.runtime.results.run import Run
 
@@ -70,12 +70,7 @@ class Results:
 
     @cached_property
     def advice(self) -> pl.DataFrame:
-        units = self._run.units | {LIMIT: self.plan.stock.weight_unit}
-        rows = (
-            (table.advice.title, *cell[:-2], units.get(cell.quantity), cell.value, cell.simulation_error)
-            for table in self._run.advice
-            for cell in table.cells()
-        )
+        rows = ((table.advice.title, *cell) for table in self._run.advice for cell in cells(table))
         return _frame(
             rows, "advice role scenario year:int sector quantity unit value:float simulation_error:float"
         )
@@ -219,7 +214,7 @@ def _finite(value: float) -> float | None:
 def _frame(rows: Iterator[Row], columns: str) -> pl.DataFrame:
     types = {"": pl.String, "int": pl.Int64, "float": pl.Float64}
     schema = {name: types[kind] for name, _, kind in (column.partition(":") for column in columns.split())}
-    cells = list(zip(*rows, strict=True)) or [()] * len(schema)
+    by_column = list(zip(*rows, strict=True)) or [()] * len(schema)
     return pl.DataFrame(
-        [pl.Series(name, own, kind) for (name, kind), own in zip(schema.items(), cells, strict=True)]
+        [pl.Series(name, own, kind) for (name, kind), own in zip(schema.items(), by_column, strict=True)]
     )

@@ -89,11 +89,15 @@ class Run:
         return next(outcome for outcome in self.outcomes if outcome.scenario.name == name)
 
     def quantities(self, outcome: Outcome) -> list[str]:
-        """Intended landings are given only where an overage can make them differ."""
-        return [quantity for quantity in self.units if quantity != _INTENDED or outcome.scenario.has_overage]
+        """Intended landings are given only where an overage or a known catch can make them differ."""
+        return [
+            quantity
+            for quantity in self.units
+            if quantity != _INTENDED or outcome.scenario.takes_other_than_set
+        ]
 
     def sector_quantities(self, outcome: Outcome) -> list[str]:
-        return [*_RATES_AND_CATCHES, *([_INTENDED] if outcome.scenario.has_overage else [])]
+        return [*_RATES_AND_CATCHES, *([_INTENDED] if outcome.scenario.takes_other_than_set else [])]
 
     @cached_property
     def has_discards(self) -> bool:
