@@ -133,7 +133,7 @@ def _lower(compilation: Compilation, sources: Sources, overrides: dict[str, int]
     if problems.failed:
         return
     every = list(compilation.scenarios.values())
-    lint(sources, scope, every, requests)
+    lint(sources, scope, every, requests, advice)
     for lowered in every:
         check_inheritance(lowered, scope, problems)
     check_stand_ins(every, settings, stock, scope.assessment, problems)

@@ -25,7 +25,7 @@ from bsbc.runtime.support.errors import DataError
 from bsbc.runtime.support.formatting import join
 
 _COLUMNS = {
-    "Landings rule": ["landings rule", "split", "ramp"],
+    "Landings rule": ["landings rule", "split", "ramp", "known catch"],
     "Discard rule": ["discard rule"],
     "Selectivity and error": ["size limit", "closure", "release mortality", "reallocation", "overage"],
     "Recruitment": ["recruitment"],

@@ -61,7 +61,7 @@ def _old_figures_below(row: Row) -> list[Row]:
 def _cells(row: Row) -> list[str]:
     cells = [_plain(cell) for cell in (row.label, *row.cells[1:])]
     if row.inset or (row.badge and not row.badge.anchor):
-        cells[0] = " " * (5 if row.inset else 3) + cells[0]
+        cells[0] = " " * (7 if row.is_aside else 5 if row.inset else 3) + cells[0]
     for place, was in row.was.items():
         cells[place] += f" (was {_plain(was)})" if place else f" ({was})"
     return cells

@@ -1,6 +1,6 @@
 """Warn about what is legal, but probably a slip."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from bsbc.compiler.inputs.sources import Sources
 from bsbc.compiler.schedule.scenarios import Lowered
@@ -19,8 +19,14 @@ _FAR_ABOVE, _FAR_BELOW = 50, 250
 _CATCHES = {"landings": "landings", "total_yield": "total yield", "discards": "dead discards"}
 
 
-def lint(sources: Sources, scope: Scope, scenarios: list[Lowered], requests: dict[str, s.Request]) -> None:
-    problems = sources.problems
+def lint(
+    sources: Sources,
+    scope: Scope,
+    scenarios: list[Lowered],
+    requests: dict[str, s.Request],
+    advice: Sequence[p.Advice],
+) -> None:
+    problems, under = sources.problems, {own.under for own in advice}
     used = {c.statement.span for low in scenarios for held in low.timeline.values() for c in held.values()}
     last_year = max(lowered.scenario.last_year for lowered in scenarios)
     for statement in _own_statements(sources):
@@ -53,7 +59,8 @@ def lint(sources: Sources, scope: Scope, scenarios: list[Lowered], requests: dic
             message = f"`{scenario.name}` has the same rules as `{twin.scenario.name}`, so it gives the same numbers"
             other = twin.syntax.name.span, f"`{twin.scenario.name}` is here"
             problems.warn(message, lowered.syntax.name.span, "change one of them, or remove it", other)
-        _check_gaps(lowered, sources, scope)
+        if scenario.name not in under:  # A typed limit is its landings rule.
+            _check_gaps(lowered, sources, scope)
     answered = {name for lowered in scenarios for name in lowered.scenario.answers}
     for key, request in requests.items():
         if key not in answered:
@@ -202,7 +209,7 @@ def _check_gaps(lowered: Lowered, sources: Sources, scope: Scope) -> None:
         for c in held.values()
     ]
     gaps: dict[int, list[str]] = {}
-    for rule in scenario.managed if rules else ():
+    for rule in (rule for rule in scenario.managed if rules and not rule.known):
         for entry in rule.landings_rules:
             fleets = [fleet for fleet in entry.fleets if fleet in landing]
             if (fleets or not entry.fleets) and not lowered.holders("landings", rule.year, entry.fleets):

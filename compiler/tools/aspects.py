@@ -13,7 +13,7 @@ from bsbc.compiler.statements.claims import Claim
 from bsbc.grammar import syntax as s
 from bsbc.grammar.keywords import STATEMENTS
 from bsbc.runtime import plan as p
-from bsbc.runtime.plan import notation
+from bsbc.runtime.plan import advice_notation, notation
 from bsbc.runtime.stock.layout import KG_PER_UNIT
 from bsbc.runtime.support.formatting import exact
 
@@ -109,7 +109,7 @@ def memo_aspects(side: Side, renamed: Mapping[str, str] | None = None) -> dict[s
     def asset(keyword: str, file: p.Asset | None) -> tuple[str, Aspect]:
         return setting(keyword, file and file.sha256, f'"{file.file}" ({file.sha256[:12]})' if file else "")
 
-    name, label = stock.assessment, stock.survey_label
+    name, label, limits_in = stock.assessment, stock.survey_label, stock.limits_in
     fitted = p.inputs_of(plan).assessment
     rests_on = notation.uncertainty(stock.uncertainty, bool(fitted.members if fitted else name.ensemble))
     uncertainty = replace(setting("uncertainty", rests_on)[1], value=stock.uncertainty)
@@ -124,6 +124,11 @@ def memo_aspects(side: Side, renamed: Mapping[str, str] | None = None) -> dict[s
             setting("limits_count", stock.limits_count),
             setting("limits_from", stock.limits_from),
             setting("units", stock.weight_unit),
+            setting(
+                "limits_in",
+                limits_in,
+                f"{limits_in.basis} at {exact(limits_in.whole_per_gutted)}" if limits_in else "",
+            ),
             setting("msy", stock.msy),
             setting("msst", stock.msst, notation.threshold(stock.msst)),
             setting("rebuilt", stock.rebuilt, notation.threshold(stock.rebuilt or "")),
@@ -167,11 +172,12 @@ def memo_aspects(side: Side, renamed: Mapping[str, str] | None = None) -> dict[s
     for fleet, label in stock.fleet_names:
         add("fleet", fleet, Aspect(label, f'fleet {fleet} "{label}"', at.get(fleet.casefold(), "")))
     at = places(s.LimitInForce, lambda statement: statement.sector.key if statement.sector else "")
+    is_read = any(advice.is_adjusted for advice in plan.advice)
     for limit in stock.limits_in_force:
         whose = limit.sector.name if limit.sector else ""
         size = limit.in_fish, limit.amount if limit.in_fish else _in_kg(limit.amount, stock)
-        said = notation.limit_in_force(limit, stock.weight_unit)
-        found[f"current limit {whose}".strip()] = Aspect(size, said, at.get(whose.casefold(), ""), False)
+        said = advice_notation.limit_in_force(limit, stock)
+        found[f"current limit {whose}".strip()] = Aspect(size, said, at.get(whose.casefold(), ""), is_read)
     at = places(s.State, lambda statement: statement.name.key)
     for state in stock.states:
         fit, place = state.assessment, at.get(state.name, "")
@@ -186,7 +192,9 @@ def memo_aspects(side: Side, renamed: Mapping[str, str] | None = None) -> dict[s
     at = places(s.Advice, title_of)
     for advice in plan.advice:
         roles = {"ofl": known_as(advice.ofl), "abc": known_as(advice.abc), "acl": known_as(advice.acl)}
-        aspect = Aspect(advice.model_copy(update=roles), notation.advice(advice), at.get(advice.title, ""))
+        neutral = advice.model_copy(update={**roles, "under": known_as(advice.under)})
+        in_kg = neutral.with_weights(lambda amount: _in_kg(amount, stock))
+        aspect = Aspect(in_kg, advice_notation.advice(advice, stock), at.get(advice.title, ""))
         add("advice", f'"{advice.title.casefold()}"', aspect)
     at = places(s.Table, title_of)
     for table in plan.tables:
@@ -278,10 +286,17 @@ def year_aspects(view: ScenarioView, rule: p.YearRule) -> dict[str, Aspect]:
             aspect = replace(aspect, value=(earlier.value, aspect.value), words=f"{earlier.words}; {text}")
         found[subject] = aspect
 
-    for landings in rule.landings_rules:
+    is_displaced = rule.known and rule.year < view.scenario.management_from
+    for landings in () if is_displaced else rule.landings_rules:
         stated = any(claim.statement.keyword != "interim" for claim in holders("landings", landings.fleets))
         interim = "interim " if rule.year < view.scenario.management_from and not stated else ""
         add("landings", landings.rule, interim + notation.landings(landings, rule, unit), entry=landings)
+    known = rule.known.catches if rule.known else ()
+    places = _listed([str(claim.statement.span) for claim in (*holders("observed"), *holders("expected"))])
+    value = tuple(catch.model_copy(update={"quota": view.neutral(catch.quota)}) for catch in known) or None
+    found["known catch"] = Aspect(
+        value, advice_notation.known_catches(rule.known, view.side.plan.stock), places
+    )
     add("split", notation.split(rule.split), notation.split(rule.split))
     add("ramp", rule.ramp, notation.ramp(rule.ramp))
     for discards in rule.discard_rules:

@@ -93,7 +93,9 @@ def compare(old: Side, new: Side) -> Difference:
 
     note(*_known_to_both(memo_aspects(old, renamed), memo_aspects(new), old.plan, new.plan))
     for change in grouped.values():
-        everywhere = change.moves_numbers and not change.subject.startswith(("advice", "state", "limits_"))
+        everywhere = change.moves_numbers and not change.subject.startswith(
+            ("advice", "state", "limits_", "current limit")
+        )
         change.scenarios = [now.name for _, now in pairs] if everywhere else []
     # An equal rule can still differ in what its names stand for.
     same_names = old.plan.release_mortalities == new.plan.release_mortalities and all(

@@ -8,7 +8,7 @@ from bsbc.reports.answer.words import Amounts, agreeing, letters
 from bsbc.reports.text import narration
 from bsbc.runtime import plan as p
 from bsbc.runtime.answer.model import Answer, Case, Option
-from bsbc.runtime.support.formatting import count, join
+from bsbc.runtime.support.formatting import count, join, year_runs
 
 _ALIKE = 0.05
 _MOST_WAYS = 3
@@ -41,6 +41,7 @@ def young_fish(answer: Answer, levels: Sequence[p.Recruitment]) -> str:
 def assumptions(answer: Answer, last_shown: int) -> list[str]:
     """`last_shown` is the last year that the table gives."""
     said = [
+        *_known_catches(answer),
         _before_management(answer),
         f"Young fish arrive {_ways(answer, lambda case: [young_fish(answer, case.own.recruitment)])}.",
         _discards(answer),
@@ -79,20 +80,42 @@ def _ways(answer: Answer, phrases: Callable[[Case], Sequence[str]]) -> str:
     return ", and ".join([f"{usual} for {_options(answer, most)}", *rest])
 
 
+def _known_catches(answer: Answer) -> Iterator[str]:
+    amounts, is_landings = Amounts.to_compare(answer), answer.counts == "landings"
+
+    def in_turn(catches: Sequence[tuple[int, float]]) -> str:
+        years, weights = sorted({year for year, _ in catches}), [weight for _, weight in catches]
+        if len(catches) == len(years) <= _MOST_WAYS:
+            return join(f"{amounts.about(weight)} in {year}" for year, weight in sorted(catches))
+        return f"{amounts.about(min(weights), max(weights))}{' a year' if years[1:] else ''} in {year_runs(years, '–')}"
+
+    if observed := [own for own in answer.past_catches.items() if own[0] > answer.status.year]:
+        yield f"Since the assessment, the fishery really {'landed' if is_landings else 'caught'} {in_turn(observed)}."
+    if expected := list(dict.fromkeys(own for case in _cases(answer) for own in case.expected.items())):
+        some = [option for option in answer.options if any(case.expected for case in option.cases)]
+        whose = f", under {_options(answer, some)}" if len(some) < len(answer.options) else ""
+        yield f"The fishery is assumed to {'land' if is_landings else 'catch'} {in_turn(expected)}{whose}."
+
+
 def _before_management(answer: Answer) -> str:
     cases = _cases(answer)
-    catches = [own for case in cases for year, own in case.run_catches.items() if year < case.management_from]
-    if not catches:
+    unknown = [
+        (year, catch)
+        for case in cases
+        for year, catch in case.run_catches.items()
+        if year < case.management_from and year not in case.observed_years and year not in case.expected
+    ]
+    if not unknown:
         return ""
-    first, starts = answer.status.year + 1, {case.management_from for case in cases}
-    when = f"from {first} until each option starts"
-    if len(starts) == 1:
-        when = f"in {words.in_years(range(first, starts.pop()))}"
+    years, catches = sorted({year for year, _ in unknown}), [catch for _, catch in unknown]
+    when = f"from {years[0]} until each option starts"
+    if len({case.management_from for case in cases}) == 1:
+        when = f"in {words.in_years(years) if years[-1] - years[0] < len(years) else year_runs(years, '–')}"
     amounts, low, high = Amounts.to_compare(answer), min(catches), max(catches)
     amount = amounts.about(low, high)
     if amounts.about(low) != amount and high - low < _ALIKE * high:
         amount = f"about {amounts.about(float(f'{(low + high) / 2:.2g}'))}"
-    amount += " a year" if len(catches) > len(cases) else ""
+    amount += " a year" if years[1:] else ""
     if all(case.interim_is_recent_rate for case in cases):
         verb = "landing" if answer.counts == "landings" else "catching"
         return f"Fishing goes on at its recent rate {when}, {verb} {amount}."
@@ -142,7 +165,11 @@ def _afterwards(answer: Answer, last_shown: int) -> str:
 
 def _later_rule(case: Case, last: int, amounts: Amounts) -> str:
     """What follows `is fished`, for the years after `last`."""
-    later = {year: catch for year, catch in case.run_catches.items() if year > last}
+    later = {
+        year: catch
+        for year, catch in case.run_catches.items()
+        if year > last and year not in case.observed_years
+    }
     fixed = [year for year in later if year not in case.rate_years]
     if not later:
         return ""

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from bsbc.reports.answer import box, words
-from bsbc.reports.answer.limits_table import LimitsTable, Measure, row
+from bsbc.reports.answer.limits_table import WHOLE, Column, LimitsTable, parts_of, row
 from bsbc.reports.answer.options_table import OptionsTable, badge
 from bsbc.reports.answer.words import Amounts, agreeing, letters
 from bsbc.reports.tables.cells import Badge, Row, Table
@@ -57,7 +57,7 @@ class Changes:
         if said:
             return " ".join(said)
         if others := [pair.new for pair in both if pair.new and any(own.moves for own in pair.cases)]:
-            return f"No catch to set moves, but other limits of {letters(answer, others)} do."
+            return f"No catch to set moves, but other limits or figures of {letters(answer, others)} do."
         return "No catch or limit moves" + (", but other figures do." if self.moved or self.by_year else ".")
 
     def _catch_moved(self, pair: Pair) -> str:
@@ -154,10 +154,10 @@ class Changes:
         for own in (own for own in pair.cases if own.old and own.new):
             if own.old and own.new and own.old.role != own.new.role:
                 roles |= {own.old.role, own.new.role}
-        measures = [limits.limit_measure(role) for role in ROLES if role in roles]
+        columns = [limits.limit_column(role) for role in ROLES if role in roles]
         if pair.old and pair.new and option.kind != "sweep":
-            measures += [own for own in limits.other_measures.values() if _has_changed(own, pair.cases[0])]
-        rows = [own for cases in pair.cases for own in _rows_by_year(limits, measures, cases)]
+            columns += [own for own in limits.other_columns.values() if _has_changed(own, pair.cases[0])]
+        rows = [own for cases in pair.cases for own in _rows_by_year(limits, columns, cases)]
         if not rows:
             return None
         name = f"{badge(answer, option).letter}. " if pair.new else ""
@@ -165,7 +165,7 @@ class Changes:
         return Table(
             f"{name}{literal(words.title_of_option(option))}{state}",
             "",
-            limits.groups(measures),
+            limits.groups(columns),
             rows,
             "limits",
         )
@@ -187,44 +187,44 @@ def _by_how_much(pairs: Sequence[Pair]) -> str:
 def _telling_apart(amounts: Amounts, move: Move) -> Amounts:
     """A limit that moved gets the digits that show it."""
     while move.old is not None and move.new is not None and amounts.decimals < _MOST_DECIMALS:
-        if amounts.cell(move.old) != amounts.cell(move.new):
+        if amounts.figure(move.limit, move.old) != amounts.figure(move.limit, move.new):
             break
         amounts = replace(amounts, decimals=amounts.decimals + 1)
     return amounts
 
 
-def _has_changed(measure: Measure, pair: CasePair) -> bool:
+def _has_changed(column: Column, pair: CasePair) -> bool:
     old, new = pair.old, pair.new
     assert old and new
     return any(
-        measure.read(old, year, "")[0] != measure.read(new, year, "")[0]
+        column.read(old, year, WHOLE)[0] != column.read(new, year, WHOLE)[0]
         for year in new.years
         if year in old.years
     )
 
 
-def _rows_by_year(limits: LimitsTable, measures: Sequence[Measure], pair: CasePair) -> Iterator[Row]:
+def _rows_by_year(limits: LimitsTable, columns: Sequence[Column], pair: CasePair) -> Iterator[Row]:
     case, cases = pair.new or pair.old, [own for own in (pair.new, pair.old) if own]
     assert case
     moves = {(move.limit, move.year): move for move in pair.moves}
-    sectors = dict.fromkeys(limit.sector for own in cases for limit in own.limits)
     for year in sorted({year for own in cases for year in own.years}):
         rows = []
-        for sector in sectors:
-            now = row(measures, case, year, sector)
+        for part in parts_of(*cases):
+            now = row(limits.answer, columns, case, year, part)
             cells, was = list(now.cells), {}
-            for place, measure in enumerate(measures, 1):
-                if measure.role and (move := moves.get((Limit(measure.role, sector), year))):
+            for place, column in enumerate(columns, 1):
+                if column.role and (move := moves.get((Limit(column.role, *part), year))):
                     amounts = _telling_apart(limits.amounts, move)
                     was[place], cells[place] = (
-                        BLANK if amount is None else amounts.cell(amount) for amount in (move.old, move.new)
+                        BLANK if amount is None else amounts.figure(move.limit, amount)
+                        for amount in (move.old, move.new)
                     )
-                elif not measure.role and pair.old and year in pair.old.years and year in case.years:
-                    if (before := measure.read(pair.old, year, sector)[0]) != cells[place] != "":
+                elif not column.role and pair.old and year in pair.old.years and year in case.years:
+                    if (before := column.read(pair.old, year, part)[0]) != cells[place] != "":
                         was[place] = before or BLANK
                 elif year not in case.years:
                     cells[place] = ""
-            if case.label and not sector:
+            if case.label and part == WHOLE:
                 cells[0] = f"{year}: {case.label}"
             rows.append((replace(now, cells=cells, was=was if pair.old else {}), bool(was)))
         if any(has_moved for _, has_moved in rows):

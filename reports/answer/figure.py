@@ -43,7 +43,8 @@ def _catches(answer: Answer) -> Chart:
     cases = [case for option in answer.options for case in option.cases]
     start = min(case.management_from for case in cases)
     past = scaled(answer.past_catches, list(answer.past_catches)[-_PAST_YEARS:])
-    assumed = scaled(lead.run_catches, range(answer.status.year + 1, min(start, lead.years[0])))
+    before = [year for year in range(answer.status.year + 1, min(start, lead.years[0])) if year not in past]
+    assumed = scaled(lead.run_catches, before) | scaled(lead.expected, list(lead.expected))
     title = f"{words.counted(answer).capitalize()} ({amounts.heading})"
     name = "landed" if answer.counts == "landings" else "caught"
     if len(answer.options) > FEW:

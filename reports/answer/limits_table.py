@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import get_args
 
 from bsbc.reports.answer import words
 from bsbc.reports.answer.notes import worded
@@ -16,20 +17,22 @@ from bsbc.reports.answer.words import ROLE_NAMES, Amounts
 from bsbc.reports.tables.cells import ColumnGroup, Row, Table
 from bsbc.reports.text import narration
 from bsbc.reports.text.numbers import BLANK
-from bsbc.runtime.answer.model import ROLES, Answer, Case, Limit, Note, Option, Remark, Role
+from bsbc.runtime.answer.model import ROLES, Answer, Case, Limit, Measure, Note, Option, Remark, Role
 
 _MOST_COLUMNS = 9
+Part = tuple[str, Measure]
+"""A row of one year: a sector, and which of its figures."""
+WHOLE: Part = ("", "limit")
 Cell = tuple[str, bool]
 """A figure, and whether it misses a goal."""
 
 
 @dataclass(frozen=True)
-class Measure:
+class Column:
     """A column, which can be read from any case."""
 
     heading: str
-    read: Callable[[Case, int, str], Cell]
-    """It takes a year and a sector."""
+    read: Callable[[Case, int, Part], Cell]
     role: Role | None = None
 
 
@@ -43,17 +46,19 @@ class LimitsTable:
     def of(cls, answer: Answer, option: Option) -> "LimitsTable":
         return cls(answer, option, Amounts.to_compare(answer).to_adopt(option))
 
-    def limit_measure(self, role: Role) -> Measure:
-        def read(case: Case, year: int, sector: str) -> Cell:
-            amount = case.limits.get(Limit(role, sector), {}).get(year)
-            return "" if amount is None else self.amounts.cell(amount), False
+    def limit_column(self, role: Role) -> Column:
+        def read(case: Case, year: int, part: Part) -> Cell:
+            amount = case.limits.get(limit := Limit(role, *part), {}).get(year)
+            return "" if amount is None else self.amounts.figure(limit, amount), False
 
-        return Measure(role if role != "catch" else "Allowed", read, role)
+        return Column(role if role != "catch" else "Allowed", read, role)
 
     @cached_property
-    def other_measures(self) -> dict[str, Measure]:
-        def whole(heading: str, read: Callable[[Case, int], Cell]) -> Measure:
-            return Measure(heading, lambda case, year, sector: ("", False) if sector else read(case, year))
+    def other_columns(self) -> dict[str, Column]:
+        def whole(heading: str, read: Callable[[Case, int], Cell]) -> Column:
+            return Column(
+                heading, lambda case, year, part: read(case, year) if part == WHOLE else ("", False)
+            )
 
         def figure(written: Callable[[float], str], value: float | None) -> Cell:
             return "" if value is None else written(value), False
@@ -64,9 +69,11 @@ class LimitsTable:
             "discards": whole(
                 "Dead discards", lambda case, year: figure(self.amounts.nearest, case.discards.get(year))
             ),
-            "change": Measure(
+            "change": Column(
                 f"Against {words.today_name(answer).removeprefix('the ')}",
-                lambda case, year, sector: figure(words.change, case.changes.get(sector, {}).get(year)),
+                lambda case, year, part: figure(
+                    words.change, case.changes.get(part[0], {}).get(year) if part[1] == "limit" else None
+                ),
             ),
             "overfishing": whole(
                 "Chance of overfishing",
@@ -77,14 +84,14 @@ class LimitsTable:
             else whole("Stock, of unfished", lambda case, year: figure(level_cell, case.own.level.get(year))),
         }
 
-    def groups(self, measures: Sequence[Measure]) -> list[ColumnGroup]:
-        limits = [measure.heading for measure in measures if measure.role]
+    def groups(self, columns: Sequence[Column]) -> list[ColumnGroup]:
+        limits = [column.heading for column in columns if column.role]
         amounts = ColumnGroup(words.counted(self.answer).capitalize(), limits, self.amounts.heading)
         rest = [
             f"{own.heading} ({self.amounts.heading})"
-            if own is self.other_measures["discards"]
+            if own is self.other_columns["discards"]
             else own.heading
-            for own in measures
+            for own in columns
             if not own.role
         ]
         return [ColumnGroup("", ["Year"]), *([amounts] if limits else []), ColumnGroup("", rest)]
@@ -94,23 +101,31 @@ class LimitsTable:
         years = case.years[:most_years]
         others = {
             name: own
-            for name, own in self.other_measures.items()
-            if any(own.read(case, year, "")[0] for year in years)
+            for name, own in self.other_columns.items()
+            if any(own.read(case, year, WHOLE)[0] for year in years)
         }
-        limits = [self.limit_measure(role) for role in ROLES if any(own.role == role for own in case.limits)]
+        limits = [self.limit_column(role) for role in ROLES if any(own.role == role for own in case.limits)]
         if 1 + len(limits) + len(others) > _MOST_COLUMNS:
             del others["discards"]
-        measures = [*limits, *others.values()]
-        sectors = list(dict.fromkeys(limit.sector for limit in case.limits if by_sector or not limit.sector))
-        rows = [row(measures, case, year, sector) for year in years for sector in sectors]
+        columns = [*limits, *others.values()]
+        shown = [
+            part for part in parts_of(case) if by_sector or not part[0] or part[1] in ("days", "last day")
+        ]
+        rows = [row(self.answer, columns, case, year, part) for year in years for part in shown]
+        rows = [own for own in rows if any(own.cells[1:])]
         what = "Limits" if self.option.kind == "advice" else "Catches"
         title = f"{what} of option {self.option.letter}, {narration.years((years[0], years[-1]))}."
         notes = [" ".join(self._notes(case, rows, len(years)))]
-        return Table(title, "", self.groups(measures), rows, "limits", 1, notes)
+        return Table(title, "", self.groups(columns), rows, "limits", 1, notes)
 
     def _notes(self, case: Case, rows: Sequence[Row], years_shown: int) -> Iterator[str]:
         if case.ofl_follows and case.years[1:]:
-            yield f"Each OFL assumes that the {case.ofl_follows} was caught in the years before it."
+            known = (
+                ", but for any whose catch is known"
+                if case.expected or case.observed_years & set(case.years)
+                else ""
+            )
+            yield f"Each OFL assumes that the {case.ofl_follows} was caught in the years before it{known}."
         if Remark.NOMINAL_OFL in case.concerns:
             yield worded(self.answer, Note(Remark.NOMINAL_OFL, (self.option,))).text
         if case.buffers:
@@ -121,12 +136,29 @@ class LimitsTable:
             yield f"It runs on to {case.years[-1]}."
 
 
-def row(measures: Sequence[Measure], case: Case, year: int, sector: str) -> Row:
-    cells = [measure.read(case, year, sector) for measure in measures]
+def parts_of(*cases: Case) -> list[Part]:
+    """The rows of one year. The roles stand side by side, so they are in the order of the catch to set."""
+    limits = [limit for case in cases for limit in words.in_order(case)]
+    sectors = list(dict.fromkeys(limit.sector.partition("/")[0] for limit in limits))
+    parts = dict.fromkeys((limit.sector, limit.measure) for limit in limits)
+    return sorted(
+        parts,
+        key=lambda part: (
+            sectors.index(part[0].partition("/")[0]),
+            "/" in part[0],
+            get_args(Measure).index(part[1]),
+        ),
+    )
+
+
+def row(answer: Answer, columns: Sequence[Column], case: Case, year: int, part: Part) -> Row:
+    cells, limit = [column.read(case, year, part) for column in columns], Limit(case.role, *part)
+    label = ", ".join(filter(None, (words.sector_name(limit), words.beside_a_limit(answer, case, limit))))
     return Row(
-        [words.sector_name(Limit(case.role, sector)) or str(year), *(text for text, _ in cells)],
+        [label or str(year), *(text for text, _ in cells)],
         stressed=frozenset(place for place, (_, misses) in enumerate(cells, 1) if misses),
-        inset=bool(sector),
+        inset=part != WHOLE,
+        is_aside=limit.measure != "limit",
     )
 
 

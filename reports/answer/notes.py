@@ -16,11 +16,11 @@ Beside = Literal["catch", "OFL", "overfishing", "goal"]
 _NOTES: dict[Concern | Remark, tuple[Beside, str]] = {
     Concern.ABC_ABOVE_OFL: (
         "catch",
-        "With dead discards, the acceptable catch of {who} passes the overfishing limit, which the law forbids.",
+        "The acceptable catch of {who} passes the overfishing limit, which the law forbids.",
     ),
     Concern.ACL_ABOVE_ABC: (
         "catch",
-        "The catch limit of {who} passes the acceptable catch, which the law forbids.",
+        "The catch limit of {who} passes the acceptable catch or the overfishing limit, which the law forbids.",
     ),
     Concern.BYCATCH_ABOVE_ACL: (
         "catch",
@@ -38,6 +38,15 @@ _NOTES: dict[Concern | Remark, tuple[Beside, str]] = {
     Concern.GOAL_MISSED_WHEN_FIXED: (
         "goal",
         "The rule behind {who} meets the goal, but fixing its catch in advance makes the odds worse.",
+    ),
+    Concern.CARRY_OVER_OVERFISHED: (
+        "catch",
+        "The stock is overfished, so the carry-over in {who} slows its rebuilding.",
+    ),
+    Concern.FASTER_LANDINGS: (
+        "catch",
+        "Landings come faster from a larger stock, and under {who} it grows by over a quarter, so a season may "
+        "close sooner.",
     ),
     Concern.NO_REBUILDING_TIME: (
         "goal",

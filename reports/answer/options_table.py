@@ -12,10 +12,10 @@ from bsbc.reports.figures.charts import HUES
 from bsbc.reports.tables.cells import Badge, ColumnGroup, Row, Table
 from bsbc.reports.text import narration
 from bsbc.reports.text.numbers import BLANK
-from bsbc.runtime.answer.model import LIKELY, ROLES, Answer, Case, Limit, Option
+from bsbc.runtime.answer.model import LIKELY, Answer, Case, Limit, Option
 from bsbc.runtime.results.catch_findings import PSTAR_ROOM
 from bsbc.runtime.results.goals import Goal
-from bsbc.runtime.support.formatting import join
+from bsbc.runtime.support.formatting import exact, join
 
 FEW = 5
 """Up to this many options each have a colour, and their years side by side."""
@@ -35,11 +35,13 @@ def overfishing_cell(cases: Sequence[Case], years: Sequence[int] = ()) -> tuple[
     """The chance in the riskiest of these years, or of their own, and whether it is too high."""
     worst, is_high = [], False
     for case in cases:
-        if not all(year in case.overfishing for year in years or case.years):
+        if not (at_risk := [year for year in years or case.years if year not in case.observed_years]):
+            return "", False
+        if not all(year in case.overfishing for year in at_risk):
             return BLANK, False
-        year = max(years or case.years, key=case.overfishing.__getitem__)
+        year = max(at_risk, key=case.overfishing.__getitem__)
         worst.append((case.overfishing[year], [OVERFISHING_TEST, *case.overfishing_goals(year)]))
-        is_high |= any(_is_too_high(case, year) for year in years or case.years)
+        is_high |= any(_is_too_high(case, year) for year in at_risk)
     return _chances(worst), is_high
 
 
@@ -113,11 +115,10 @@ class OptionsTable:
     def keys(self, option: Option) -> Iterator[Key]:
         yield option, None
         case = option.cases[0]
-        for limit in sorted(case.limits, key=lambda limit: ROLES.index(limit.role)):
-            is_part = limit.role == case.role and limit.sector and self.years and option.letter
-            if (option is self.in_full and (self.by_sector or not limit.sector)) or (
-                is_part and self.by_sector
-            ):
+        for limit in words.in_order(case) if self.years and option.letter else ():
+            is_part = limit.role == case.role and limit != Limit(case.role)
+            is_detail = limit.sector and limit.measure not in ("days", "last day")
+            if (option is self.in_full or is_part) and (self.by_sector or not is_detail):
                 yield option, limit
 
     def cells(self, option: Option, limit: Limit | None, is_heading: bool = False) -> list[tuple[str, bool]]:
@@ -132,13 +133,15 @@ class OptionsTable:
             return between(written, option.span(value)), False
 
         def catch(shown: int) -> tuple[str, bool]:
-            return figure(
-                self.amounts.cell, lambda case: case.limits.get(limit or Limit(case.role), {}).get(shown)
-            )
+            own = limit or Limit(option.cases[0].role)
+            span = option.span(lambda case: case.limits.get(own, {}).get(shown))
+            if span is None and own.measure != "limit":
+                return "", False
+            return between(lambda value: self.amounts.figure(own, value), span), False
 
         found = [catch(shown) for shown in self.years or [year]]
-        role, sector = limit or Limit(option.cases[0].role)
-        is_adopted = role == option.cases[0].role
+        role, sector, measure = limit or Limit(option.cases[0].role)
+        is_adopted = role == option.cases[0].role and measure == "limit"
         if answer.today:
             has_change = is_adopted and (not sector or sector in option.cases[0].changes)
             change = figure(words.change, lambda case: case.changes.get(sector, {}).get(year))
@@ -160,12 +163,15 @@ class OptionsTable:
             [self._label(option, limit) if limit else title, *(text for text, _ in cells)],
             stressed=frozenset(place for place, (_, misses) in enumerate(cells, 1) if misses),
             inset=limit is not None,
+            is_aside=limit is not None and limit.measure != "limit",
             badge=None if limit else replace(badge(self.answer, option), bar=self._bar(option)),
             marks=self._marks(places, lambda note: option in note.options),
             bold=is_main and limit is not None,
         )
 
     def _label(self, option: Option, limit: Limit) -> str:
+        if beside := words.beside_a_limit(self.answer, option.cases[0], limit):
+            return beside if self.by_sector else f"{words.sector_name(limit)} {beside}".strip()
         if not limit.sector:
             return f"{ROLE_NAMES[limit.role]} ({limit.role})"
         if limit.role == "ACT":
@@ -243,7 +249,10 @@ class OptionsTable:
             yield f"The catch is the annual catch limit for {limit}, and the acceptable catch for {acceptable}."
         yield from today_in_words(answer)
         if self._has_overfishing and any(option.years[1:] for option in answer.options):
-            yield "The chance of overfishing is that of the option’s riskiest year."
+            to_come = (
+                " to come" if answer.options[0].cases[0].observed_years & set(answer.options[0].years) else ""
+            )
+            yield f"The chance of overfishing is that of the option’s riskiest year{to_come}."
         if 1 < len(answer.goals) <= 3:
             yield f"The goals are {join(self._goals())}."
         if any(row.stressed for row in rows):
@@ -278,7 +287,12 @@ def weights(answer: Answer) -> str:
     if answer.counts != "landings" and not answer.has_discards:
         what = "the total catch"
     if answer.weight_basis:
-        return f"Catches count {what}, in {answer.weight_basis} weight."
+        ratio = (
+            f", at {exact(answer.whole_per_gutted)} lb whole to the pound gutted"
+            if answer.whole_per_gutted
+            else ""
+        )
+        return f"Catches count {what}, in {answer.weight_basis} weight{ratio}."
     return f"Catches count {what}; the assessment does not say if weights are whole or gutted."
 
 
@@ -289,7 +303,7 @@ def today_in_words(answer: Answer) -> Iterator[str]:
     if today.in_fish:
         yield f"The limit in force is {1000 * today.amount:,.0f} fish, and the change is counted in fish."
     elif today.years is None:
-        yield f"The limit in force is {today.amount * amounts.per_plan_unit:,.0f}\xa0{amounts.unit}."
+        yield f"The limit in force is {today.amount * amounts.per_plan_unit:,.0f}\xa0{amounts.unit}{amounts.basis}."
     else:
         whose = "Recent landings are those" if answer.counts == "landings" else "The recent catch is that"
         yield f"{whose} of {narration.years(today.years)}, {amounts.about(today.amount)} a year."

@@ -5,11 +5,13 @@ import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby
+from typing import get_args
 
 from bsbc.reports.text.numbers import BLANK, Format
 from bsbc.runtime import plan as p
-from bsbc.runtime.answer.model import Answer, Limit, Option
+from bsbc.runtime.answer.model import ROLES, Answer, Case, Limit, Measure, Option
 from bsbc.runtime.results.goals import Goal
+from bsbc.runtime.support.dates import MONTHS
 from bsbc.runtime.support.formatting import floored, join, percent
 
 Span = tuple[float, float] | None
@@ -33,6 +35,8 @@ class Amounts:
     per_plan_unit: float
     in_thousands: bool
     decimals: int
+    basis: str = ""
+    """`whole` or `gutted`, where that is not the assessment's own and so is said with every amount."""
 
     @classmethod
     def to_compare(cls, answer: Answer) -> "Amounts":
@@ -42,15 +46,28 @@ class Amounts:
         in_thousands = max(shown) >= (1e6 if unit == "metric tons" else 1e4) or (
             not max(shown) and answer.weight_unit == "klb"
         )
-        amounts = cls(unit, size, in_thousands, 0)
+        if answer.weight_unit == "lb" or any(
+            case.is_regulation for own in answer.options for case in own.cases
+        ):
+            in_thousands = False
+        amounts = cls(
+            unit, size, in_thousands, 0, f" {answer.weight_basis}" if answer.whole_per_gutted else ""
+        )
         amounts = amounts._with_digits(3, [max(shown) / size])._with_digits(2, [own / size for own in shown])
         return amounts.to_adopt(answer.only_advice) if answer.only_advice else amounts
 
     def to_adopt(self, option: Option) -> "Amounts":
         """Each of an option's catches to set gets three digits, and each of its sectors' two."""
         whole = [own for case in option.cases for own in case.catches.values()]
-        every = [own for case in option.cases for limit in case.limits.values() for own in limit.values()]
-        return self._with_digits(3, whole)._with_digits(2, every)
+        every = [
+            own
+            for case in option.cases
+            for limit, values in case.limits.items()
+            if limit.is_weight
+            for own in values.values()
+        ]
+        digits = 4 if option.cases[0].is_regulation else 3
+        return self._with_digits(digits, whole)._with_digits(2, every)
 
     def _with_digits(self, digits: int, values: Iterable[float]) -> "Amounts":
         """A catch that is next to nothing beside the others earns no more."""
@@ -64,10 +81,17 @@ class Amounts:
 
     @property
     def heading(self) -> str:
-        return f"thousand {self.unit}" if self.in_thousands else self.unit
+        return (f"thousand {self.unit}" if self.in_thousands else self.unit) + self.basis
 
     def cell(self, value: float) -> str:
         return Format(decimals=self.decimals, down=True)(self.scaled(value))
+
+    def figure(self, limit: Limit, value: float) -> str:
+        """The cell of a limit, or of a figure that goes with one."""
+        if limit.measure == "last day":
+            month, day = divmod(int(value), 100)
+            return f"{day}\xa0{MONTHS[month - 1][:3]}"
+        return self.cell(value) if limit.is_weight else f"{value:,.0f}"
 
     def nearest(self, value: float) -> str:
         """For a cell that is no limit."""
@@ -80,7 +104,7 @@ class Amounts:
             figure = floored(self.scaled(value), self.decimals) * (1000 if self.in_thousands else 1)
             return f"{figure:,.{max(self.decimals - 3 * self.in_thousands, 0) if figure else 0}f}"
 
-        return f"{between(written, (low, low if high is None else high))}\xa0{self.unit}"
+        return f"{between(written, (low, low if high is None else high))}\xa0{self.unit}{self.basis}"
 
     def about(self, low: float, high: float | None = None) -> str:
         """The same for what is no limit, to the nearest three digits."""
@@ -88,7 +112,7 @@ class Amounts:
         def written(value: float) -> str:
             return f"{float(f'{value * self.per_plan_unit:.3g}'):,.12g}"
 
-        return f"{between(written, (low, low if high is None else high))}\xa0{self.unit}"
+        return f"{between(written, (low, low if high is None else high))}\xa0{self.unit}{self.basis}"
 
 
 def between(written: Callable[[float], str], span: Span) -> str:
@@ -201,4 +225,35 @@ ROLE_NAMES = {
 
 
 def sector_name(limit: Limit) -> str:
-    return "other fleets" if limit.sector == p.OTHER else limit.sector
+    return (
+        "other fleets" if limit.sector == p.OTHER else limit.sector.replace("/", ", ", 1).removeprefix(", ")
+    )
+
+
+def beside_a_limit(answer: Answer, case: Case, limit: Limit) -> str:
+    """What a figure that goes with a limit is called."""
+    return {
+        "limit": "",
+        "unadjusted": f"before the {join(case.adjustments, 'or')}",
+        "observed": "really landed" if answer.counts == "landings" else "really caught",
+        "expected": "assumed to be " + ("landed" if answer.counts == "landings" else "caught"),
+        "fish": "in fish",
+        "days": "days open",
+        "last day": "last day open",
+    }[limit.measure]
+
+
+def in_order(case: Case) -> list[Limit]:
+    """Each role's limits, with each sector's figures under its own limit, and then its parts."""
+    sectors = list(dict.fromkeys(limit.sector.partition("/")[0] for limit in case.limits))
+
+    def place(limit: Limit) -> tuple[int, int, bool, int]:
+        sector, is_part, _ = limit.sector.partition("/")
+        return (
+            ROLES.index(limit.role),
+            sectors.index(sector),
+            bool(is_part),
+            get_args(Measure).index(limit.measure),
+        )
+
+    return sorted(case.limits, key=place)

@@ -9,13 +9,14 @@ from bsbc.reports.answer.limits_table import LimitsTable
 from bsbc.reports.answer.words import letters, title_of_option
 from bsbc.reports.tables.cells import Table
 from bsbc.reports.tables.family_tables import Decision
-from bsbc.reports.text.wording import in_words, request_title
+from bsbc.reports.text.advice_terms import advice_terms
+from bsbc.reports.text.wording import in_words, literal, request_title
 from bsbc.runtime import plan as p
 from bsbc.runtime.answer.building import answer_of
 from bsbc.runtime.answer.model import Option
 from bsbc.runtime.results.finding import Concern, Kind
 from bsbc.runtime.results.run import Run
-from bsbc.runtime.support.formatting import percent, sentence
+from bsbc.runtime.support.formatting import sentence
 
 _YEARS_OF_A_SCENARIO = 5
 
@@ -63,27 +64,19 @@ def option_pages(run: Run) -> Iterator[OptionPage]:
         elif option.kind == "advice":
             own = next(advice)  # The advices keep their order among the options.
             roles = ("OFL", own.ofl), ("ABC", own.abc), ("ACL", own.acl)
-            sources = [(role, name) for role, name in roles if name]
-            yield OptionPage(option, [LimitsTable.of(answer, option).table()], _shares(own), sources, [])
+            sources = [(f"{role} is", name) for role, name in roles if name]
+            sources += [("other rules are", own.under)] if own.under else []
+            yield OptionPage(
+                option, [LimitsTable.of(answer, option).table()], _terms(own, run.plan.stock), sources, []
+            )
         else:
             table = LimitsTable.of(answer, option).table(most_years=_YEARS_OF_A_SCENARIO)
-            yield OptionPage(option, [table], "", [("catch", option.scenarios[0])], [])
+            yield OptionPage(option, [table], "", [("catch is", option.scenarios[0])], [])
 
 
-def _shares(advice: p.Advice) -> str:
-    said = [] if advice.abc else ["the ABC is the ACL before its ramp"]
-    if advice.acl_share is not None:
-        said.append(
-            "the ACL is " + ("" if advice.acl_share == 1 else f"{percent(advice.acl_share)} of ") + "the ABC"
-        )
-    if advice.shares:
-        said.append(
-            f"its shares are {', '.join(f'{percent(own.share)} {own.name}' for own in advice.shares)}"
-        )
-    for target in advice.targets:
-        whose = f"the {target.sector} ACT" if target.sector else "the ACT"
-        said.append(f"{whose} is {percent(target.share)} of its ACL")
-    return sentence("; ".join(said)) if said else ""
+def _terms(advice: p.Advice, stock: p.Stock) -> str:
+    """How its limits follow from one another, in the order of the steps."""
+    return literal(" ".join(sentence(clause) for clause in advice_terms(advice, stock)))
 
 
 def replies(run: Run) -> Iterator[Reply]:

@@ -46,6 +46,8 @@ class Row:
     was: Mapping[int, str] = field(default_factory=dict)
     """What each cell that has changed held before."""
     bold: bool = False
+    is_aside: bool = False
+    """Whether it only goes with the part above it."""
 
     def as_printed(self) -> str:
         """The row's text, in the order of the page."""

@@ -9,7 +9,8 @@ from bsbc.reports.text.numbers import BLANK
 from bsbc.reports.text.risks import cautions, risk_names, true_risk
 from bsbc.reports.text.scales import scales_of
 from bsbc.reports.text.wording import quoted
-from bsbc.runtime.results.advice import RISKS, AdviceTable, Role
+from bsbc.runtime import plan as p
+from bsbc.runtime.results.advice import LIMIT, RISKS, AdviceTable, Role
 from bsbc.runtime.results.run import Run
 from bsbc.runtime.support.formatting import join
 
@@ -34,11 +35,14 @@ class LimitTables:
 
     def risks(self) -> Table:
         stock, scales = self.run.plan.stock, self.scales
-        limits = [scales.limit(table.limit(table.adopted_role, year)) for table, year in self.lines]
+        limits = [
+            scales.limit(self._catch(table, table.adopted_role, year, LIMIT)) for table, year in self.lines
+        ]
         adopted = Column("To set", self.adopted, limits, scales.limit.unit)
         columns = [*self._labels(), adopted, *self._parts(), *self._risks()]
         counted = "landings" if stock.limits_count == "landings" else "landings plus dead discards"
-        detail = f"Limits count {counted} in {scales.basis}, and are {scales.statistic}, rounded down."
+        basis = f"{self.run.limit_basis} weight".strip()
+        detail = f"Limits count {counted} in {basis}, and are {scales.statistic}, rounded down."
         if self.run.has_risks:
             detail += (
                 f" The risks are those of fixing the {self.adopted} in these years, whatever the stock does."
@@ -70,7 +74,7 @@ class LimitTables:
             for quantity in (f"{catch}_{measure}" for measure in ("weight", "number") for catch in catches):
                 number = replace(self.scales[quantity], down=quantity.startswith("landings"))
                 cells = [
-                    number(t.catch(role, year, quantity, sector.fleets if sector else ()))
+                    number(self._catch(t, role, year, quantity, sector.fleets if sector else ()))
                     if role in t.roles
                     and (role == "ACL" or not sector)  # An OFL and an ABC are the whole stock's.
                     else BLANK
@@ -86,7 +90,14 @@ class LimitTables:
             if self.scales.statistic == "medians"
             else ""
         )
-        return Table.of_columns(title, detail, "advice", columns, [])
+        notes = [f"Weights are {self.run.limit_basis}."] if self.run.plan.stock.limits_in else []
+        return Table.of_columns(title, detail, "advice", columns, notes)
+
+    def _catch(
+        self, table: AdviceTable, role: Role, year: int, quantity: str, fleets: p.Fleets = ()
+    ) -> float | None:
+        value = table.catch(role, year, quantity, fleets)
+        return value * table.stock.limit_factor if value and quantity.endswith("weight") else value
 
     def _labels(self) -> Iterator[Column]:
         if len(self.tables) > 1:
@@ -103,10 +114,15 @@ class LimitTables:
         for quantity, name in list(_PARTS.items())[:2]:
             if quantity != stock.limit_quantity:
                 shown = replace(self.scales[quantity], down=quantity == "landings_weight")
-                cells = [shown(table.catch(table.adopted_role, year, quantity)) for table, year in self.lines]
+                cells = [
+                    shown(self._catch(table, table.adopted_role, year, quantity))
+                    for table, year in self.lines
+                ]
                 yield Column(f"At the {self.adopted}", name, cells, shown.unit)
         for role in self.roles[:2] if stock.limits_count == "landings" else ():
-            cells = [number(table.catch(role, year, "total_yield_weight")) for table, year in self.lines]
+            cells = [
+                number(self._catch(table, role, year, "total_yield_weight")) for table, year in self.lines
+            ]
             yield Column("With discards", role, cells, number.unit)
 
     def _risks(self) -> Iterator[Column]:
@@ -121,7 +137,12 @@ class LimitTables:
             ]
             yield Column("As chosen", "Buffer", buffers)
         for goal in RISKS:
-            cells = [true_risk(table.source, table.adopted.in_year(year), goal) for table, year in self.lines]
+            cells = [
+                true_risk(table.source, table.adopted.in_year(year), goal)
+                if year in table.years_at_risk
+                else BLANK
+                for table, year in self.lines
+            ]
             if set(cells) != {BLANK}:
                 yield Column("If adopted", risk_names(self.run)[goal], cells, "probability")
         if not self.run.needs_rebuilding:
@@ -138,11 +159,9 @@ class LimitTables:
             yield "P* is the risk that was chosen, and the buffer is the multiple of the limit that it gives."
             if self.run.has_risks:
                 yield "The risks if it is adopted are those under this stock’s own uncertainty."
-        if any(
-            (t.catch("ABC", y, "landings_weight") or 0)
-            > (t.catch("OFL", y, "landings_weight") or 0) * 1.000001
-            for t, y in self.lines
-        ):
+        if any(len(t.years_at_risk) < len(t.years) for t in self.tables):
+            yield "A year whose catch was observed has no risk."
+        if any(t.years_above("ABC", "OFL", "landings_weight") for t in self.tables):
             yield "Where the ABC’s landings pass the OFL’s, compare the totals with discards, which the law goes by."
         if self.scales.statistic == "medians" and any(
             t.quotas(t.years[0]) and not t.advice.shares for t in self.tables

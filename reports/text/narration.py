@@ -163,6 +163,22 @@ class Narrator:
         kept = [fleet for fleet in self.fixed if not any(fleet in e.fleets for e in rule.discard_rules)]
         return text + (f"; the bycatch F of {join(kept)} stays fixed" if kept else "")
 
+    def _known(self, rule: p.YearRule) -> str:
+        if rule.known is None:
+            return ""
+        if rule.as_caught() == rule:
+            return (
+                "that catch was observed"
+                if rule.is_observed
+                else "that catch is not all observed, but is expected"
+            )
+        catches = join(
+            f"{_whose(own)}{_CATCHES[own.quota.catch]} {self._amount(own.quota)}, as "
+            + ("observed" if own.is_observed else "expected")
+            for own in rule.known.catches
+        )
+        return f"{catches}, with proportional discards, so the rule gives only the limit"
+
     def in_full(self, scenario: p.Scenario) -> list[tuple[str, str]]:
         """Each rule, with the years in which it holds."""
         return [rule for aspect in self.by_aspect(scenario) for rule in aspect]
@@ -185,6 +201,7 @@ class Narrator:
 
         aspects: list[Callable[[p.YearRule], str]] = [
             self.fishing,
+            self._known,
             lambda rule: ramp(rule.ramp) if rule.ramp else "",
             lambda rule: split(rule.split) if rule.split else "",
             lambda rule: f"there is {text}" if (text := size_limits(rule.regulations)) else "",

@@ -11,6 +11,7 @@ from bsbc.runtime.answer.cases import CaseReader
 from bsbc.runtime.answer.model import Answer, Basis, Note, Option, Remark
 from bsbc.runtime.answer.status import status_of
 from bsbc.runtime.answer.today import past_catches, today
+from bsbc.runtime.answer.weights import with_weights_times
 from bsbc.runtime.projection.no_action import NO_ACTION, unread
 from bsbc.runtime.projection.outcome import Outcome
 from bsbc.runtime.results.finding import Concern
@@ -40,7 +41,7 @@ class _Draft:
 
 def answer_of(run: Run) -> Answer:
     if run not in _BUILT:
-        _BUILT[run] = _built(run)
+        _BUILT[run] = with_weights_times(_built(run), run.plan.stock.limit_factor)
     return _BUILT[run]
 
 
@@ -62,19 +63,23 @@ def _built(run: Run) -> Answer:
     unchanged = None if any(own.no_action for own in options) else _no_action(run, options)
     no_action = option("", unchanged) if unchanged else None
     cases = [case for own in options for case in own.cases]
+    shared = set.intersection(*(set(case.years) for case in cases))
     goal_years = sorted({goal.years[-1] for goal in goals if goal.kind == "pr_rebuild" and run.has_risks})
     return Answer(
         species=stock.species,
         weight_unit=stock.weight_unit,
-        weight_basis=run.weight_basis,
+        weight_basis=run.limit_basis,
+        whole_per_gutted=stock.limits_in.whole_per_gutted
+        if stock.limits_in and stock.limit_factor != 1
+        else None,
         counts=stock.limits_count,
         is_median=stock.limits_from == "median",
         status=status_of(run),
         today=todays.get(()),
-        past_catches=past_catches(run),
+        past_catches=past_catches(run) | drafts[0].readers[0].known_catches(is_observed=True),
         options=options,
         no_action=no_action,
-        year=min(set.intersection(*(set(case.years) for case in cases)), default=None),
+        year=min(shared - cases[0].observed_years or shared, default=None),
         goals=goals,
         rebuilt_by=tuple(goal_years[-_MOST_GOAL_YEARS:]),
         level_in=None if goal_years else _level_year(run, options),

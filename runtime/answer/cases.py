@@ -3,11 +3,25 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Literal
 
 from bsbc.runtime import plan as p
 from bsbc.runtime.answer.concerns import concerns_of
-from bsbc.runtime.answer.model import ByYear, Case, Discarding, Limit, Outlook, Role, Source, Standing, Today
+from bsbc.runtime.answer.model import (
+    ByYear,
+    Case,
+    Discarding,
+    Limit,
+    Measure,
+    Outlook,
+    Role,
+    Source,
+    Standing,
+    Today,
+)
+from bsbc.runtime.answer.regulation import steps_of
 from bsbc.runtime.answer.today import counted
+from bsbc.runtime.projection.given import known_weight
 from bsbc.runtime.projection.no_action import NO_ACTION, carrier, solved_behind
 from bsbc.runtime.projection.outcome import Outcome
 from bsbc.runtime.results.advice import AdviceTable
@@ -34,6 +48,11 @@ class CaseReader:
         return self.advice.adopted if self.advice else self.source
 
     @property
+    def _is_typed(self) -> bool:
+        """Whether its catch was typed in, and so owes nothing to the rules of its scenario."""
+        return bool(self.advice and self.advice.advice.under)
+
+    @property
     def role(self) -> Role:
         return self.advice.adopted_role if self.advice else "catch"
 
@@ -43,13 +62,17 @@ class CaseReader:
         own = self._outlook(self.adopted, "own")
         outlook = self._outlook(*self._longer_run) if self._longer_run else own
         standings = tuple(self._standings(shared_goal))
-        chances = {year: self.adopted.in_year(year).probabilities for year in self.years if run.has_risks}
+        observed = frozenset(rule.year for rule in scenario.years if rule.is_observed)
+        at_risk = [year for year in self.years if year not in observed]
+        chances = {year: self.adopted.in_year(year).probabilities for year in at_risk if run.has_risks}
         overfishing = {
             year: own["pr_overfishing"] for year, own in chances.items() if "pr_overfishing" in own
         }
         stars = {year: star for year in self.years if (star := self._pstar(year))}
         pstars = {
-            y: star.probability for y, star in stars.items() if star.benchmark in (None, stock.benchmark)
+            y: star.probability
+            for y, star in stars.items()
+            if star.benchmark in (None, stock.benchmark) and not scenario.in_year(y).known
         }
         rules = [entry.rule for year in self.years for entry in scenario.in_year(year).discard_rules]
         names = {(): "", **{group.fleets: self._name_of(group.name) for group in self._sectors}}
@@ -58,7 +81,12 @@ class CaseReader:
             label=self.label,
             years=self.years,
             role=self.role,
-            limits=self._limits(),
+            observed_years=observed,
+            adjustments=tuple(self._adjustments()),
+            is_regulation=self._is_regulation,
+            limits=self._limits()
+            | self._known_beside_limits()
+            | (steps_of(self.advice, self._name_of) if self.advice else {}),
             changes={names[f]: self._changes(f, today) for f, today in todays.items() if f in names},
             discards={year: self._part(year, "discards_weight") for year in self.years if run.has_discards},
             buffers={year: star.buffer_in(year) for year, star in stars.items() if star.sigma is not None},
@@ -68,16 +96,57 @@ class CaseReader:
             outlook=outlook,
             standings=standings,
             run_catches={year.year: year.to_set(stock) for year in self.adopted.years},
+            expected=self.known_catches(is_observed=False),
             rate_years=frozenset(rule.year for rule in scenario.years if rule.holds_a_rate),
             management_from=scenario.management_from,
             interim_is_recent_rate=all(
-                entry.rule == _CURRENT_F for rule in scenario.interim for entry in rule.landings_rules
+                entry.rule == _CURRENT_F
+                for rule in scenario.interim
+                if not rule.known
+                for entry in rule.landings_rules
             ),
             discarding=tuple(dict.fromkeys(map(_discarding, rules))),
             has_overage=any(scenario.in_year(year).has_overage for year in self.years),
-            likely_overfishing=tuple(year.year for year in self.adopted.managed if overfishes(year)),
+            likely_overfishing=tuple(year.year for year in self.adopted.at_risk if overfishes(year)),
             ofl_follows=self._ofl_follows(),
             concerns=frozenset(concerns_of(run, self.source, self.advice, self.years, standings, pstars)),
+        )
+
+    def known_catches(self, is_observed: bool, fleets: p.Fleets = ()) -> dict[int, float]:
+        """These fleets' catch in each year in which it was observed, or else in each in which it is expected."""
+        stock, assessment = self.run.plan.stock, self.run.assessment
+        known = {
+            rule.year: known_weight(self.adopted, rule, fleets, stock, assessment)
+            for rule in self.adopted.scenario.years
+            if rule.known
+        }
+        return {year: own[0] for year, own in known.items() if own and own[1] == is_observed}
+
+    def _known_beside_limits(self) -> dict[Limit, ByYear]:
+        found: dict[Limit, ByYear] = {}
+        measures: tuple[tuple[Measure, bool], ...] = ("observed", True), ("expected", False)
+        for group in (p.Group(name="", fleets=()), *self._sectors):
+            for measure, is_observed in measures:
+                known = self.known_catches(is_observed, group.fleets)
+                if shown := {year: known[year] for year in self.years if year in known}:
+                    found[Limit(self.role, self._name_of(group.name), measure)] = shown
+        return found
+
+    def _adjustments(self) -> Iterator[Literal["phase-in", "payback", "carry-over"]]:
+        if advice := self.advice.advice if self.advice else None:
+            if advice.phase_in:
+                yield "phase-in"
+            if advice.paybacks:
+                yield "payback"
+            if advice.carry_overs:
+                yield "carry-over"
+
+    @property
+    def _is_regulation(self) -> bool:
+        advice = self.advice.advice if self.advice else None
+        has_steps = advice and (advice.typed or advice.paybacks or advice.carry_overs or advice.paper_shares)
+        return bool(
+            has_steps or (advice and (advice.seasons or advice.in_fish or self.run.plan.stock.limits_in))
         )
 
     @cached_property
@@ -138,9 +207,11 @@ class CaseReader:
         return (self.advice.outcome("ABC") if self.advice else self.source).scenario.in_year(year).pstar
 
     def _ofl_follows(self) -> Role | None:
-        if self.advice is None:
+        if self.advice is None or self.advice.is_typed("OFL"):
             return None
-        return "OFL" if self.advice.advice.ofl else "ABC" if self.advice.advice.abc else "ACL"
+        return (
+            "OFL" if self.advice.advice.ofl else "ABC" if self.advice.advice.abc else self.advice.adopted_role
+        )
 
     @cached_property
     def solved(self) -> Outcome | None:
@@ -156,10 +227,10 @@ class CaseReader:
         if self.source.scenario.name == NO_ACTION:
             return (self.run.no_action_at_goal, "same rule") if self.run.no_action_at_goal else None
         longer = carrier(self.run.plan, self.source.scenario, self.advice.advice.ofl if self.advice else None)
-        if longer is None:
+        if longer is None or self._is_typed:
             return None
         plan, outcome, scenario = self.run.plan, self.run.outcome(longer.name), self.source.scenario
-        is_all_of_it = self.advice is None or self.advice.adoption.share == 1
+        is_all_of_it = self.advice is None or self.advice.adoption.takes_its_scenarios_catch
         if is_all_of_it and all(
             fishing_rule(plan, scenario, rule.year) == fishing_rule(plan, longer, rule.year)
             for rule in scenario.years
@@ -180,13 +251,13 @@ class CaseReader:
         goals = goals_of(self.solved) if self.solved else []
         runs: Sequence[Outcome] = [self.adopted, *(self._longer_run or ())[:1]]
         if not self.run.has_risks:  # Then a chance means nothing, but for the solve that took it as its goal.
-            runs = [self.solved] if self.solved else []
+            runs = [self.solved] if self.solved and not self._is_typed else []
         elif shared_goal and not any(goal.kind == shared_goal.kind for goal in goals):
             goals.append(shared_goal)
         missed = {
             (own.rule.goal, own.rule.goal_years): own.rule
             for own in (self.solved.solutions if self.solved else ())
-            if isinstance(own.rule, p.Solve) and own.status == "unattainable"
+            if isinstance(own.rule, p.Solve) and own.status == "unattainable" and not self._is_typed
         }
         for goal in goals:
             chances = [chance for outcome in runs if (chance := goal.chance_in(outcome)) is not None]

@@ -5,7 +5,8 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from bsbc.runtime.answer.model import Answer, ByYear, Case, Limit, Option
+from bsbc.runtime.answer.model import Answer, Case, Limit, Option
+from bsbc.runtime.answer.weights import with_weights_times
 from bsbc.runtime.stock.layout import KG_PER_UNIT
 
 _LAST_DIGITS = 1e-9
@@ -56,7 +57,8 @@ def differs(old: float | None, new: float | None) -> bool:
 
 def compare(old: Answer, new: Answer, renamed: Mapping[str, str]) -> Comparison:
     """`renamed` has the new name of each of the old memo's scenarios that is still there."""
-    old = _in_unit_of(old, new)
+    old = with_weights_times(old, KG_PER_UNIT[old.weight_unit] / KG_PER_UNIT[new.weight_unit])
+    old = replace(old, weight_unit=new.weight_unit)
     pairs = [Pair(was, now, tuple(_case_pairs(was, now, renamed))) for was, now in _paired(old, new, renamed)]
     return Comparison(old, new, tuple(pairs))
 
@@ -113,34 +115,3 @@ def _case_pair(old: Case | None, new: Case | None) -> CasePair:
             if differs(was.get(year), now.get(year)):
                 moves.append(Move(limit, year, was.get(year), now.get(year)))
     return CasePair(old, new, tuple(moves))
-
-
-def _in_unit_of(old: Answer, new: Answer) -> Answer:
-    if old.weight_unit == new.weight_unit:
-        return old
-    factor = KG_PER_UNIT[old.weight_unit] / KG_PER_UNIT[new.weight_unit]
-
-    def scaled(amounts: ByYear) -> ByYear:
-        return {year: factor * amount for year, amount in amounts.items()}
-
-    def converted(option: Option) -> Option:
-        cases = (
-            replace(
-                case,
-                limits={limit: scaled(amounts) for limit, amounts in case.limits.items()},
-                discards=scaled(case.discards),
-                run_catches=scaled(case.run_catches),
-            )
-            for case in option.cases
-        )
-        return replace(option, cases=tuple(cases))
-
-    today = old.today
-    return replace(
-        old,
-        weight_unit=new.weight_unit,
-        today=today._replace(amount=factor * today.amount) if today and not today.in_fish else today,
-        past_catches=scaled(old.past_catches),
-        options=tuple(map(converted, old.options)),
-        no_action=converted(old.no_action) if old.no_action else None,
-    )

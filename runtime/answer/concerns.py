@@ -12,6 +12,7 @@ from bsbc.runtime.results.advice import AdviceTable
 from bsbc.runtime.results.advice_findings import years_off_the_benchmark
 from bsbc.runtime.results.catch_findings import PSTAR_ROOM, SHORTFALLS, is_often, overfishes
 from bsbc.runtime.results.finding import Concern
+from bsbc.runtime.results.regulation_findings import carries_over_while_overfished, years_of_faster_landings
 from bsbc.runtime.results.run import Run
 
 _OF_ITS_SCENARIO = (
@@ -32,22 +33,24 @@ def concerns_of(
     standings: Sequence[Standing],
     pstars: Mapping[int, float],
 ) -> Iterator[Concern | Remark]:
-    adopted = advice.adopted if advice else source
+    adopted, is_typed = advice.adopted if advice else source, bool(advice and advice.advice.under)
     if advice:
         yield from _of_limits(advice)
     for standing in (standing for standing in standings if not standing.is_met):
         by_rule = standing.goal.chance_in(source)
         if standing.out_of_reach:
             yield Concern.GOAL_OUT_OF_REACH
-        elif by_rule is not None and standing.goal.is_met_by(by_rule):
+        elif not is_typed and by_rule is not None and standing.goal.is_met_by(by_rule):
             yield Concern.GOAL_MISSED_WHEN_FIXED
-    if any(map(overfishes, adopted.managed)):
+    if any(map(overfishes, adopted.at_risk)):
         yield Concern.OVERFISHING
     for year, chosen in pstars.items() if run.has_risks else ():
         if adopted.in_year(year).probabilities.get("pr_overfishing", 0) > chosen + PSTAR_ROOM:
             yield Concern.ABOVE_PSTAR
     for summary in adopted.years:
         yield from (SHORTFALLS[missed.cause] for missed in summary.shortfalls if is_often(run.plan, missed))
+    if is_typed:  # Its scenario's own rules set none of its catches.
+        return
     solving = _solving(run.plan, source.scenario, years if advice else years[:1])
     for finding in run.findings:
         is_of_scenario = finding.topic in _OF_ITS_SCENARIO and source.scenario.name in finding.scenarios
@@ -62,10 +65,16 @@ def _of_limits(advice: AdviceTable) -> Iterator[Concern | Remark]:
         yield Concern.ABC_ABOVE_OFL
     if set(advice.years_above("ABC", "OFL", "landings_weight")) - set(in_all):
         yield Concern.LANDINGS_ABOVE_OFL
-    if advice.advice.acl and advice.years_above("ACL", "ABC", advice.stock.limit_quantity):
+    if advice.advice.has_acl and advice.years_above(
+        "ACL", "ABC" if advice.advice.has_abc else "OFL", advice.stock.limit_quantity
+    ):
         yield Concern.ACL_ABOVE_ABC
     if advice.years_of_bycatch_alone():
         yield Concern.BYCATCH_ABOVE_ACL
+    if carries_over_while_overfished(advice):
+        yield Concern.CARRY_OVER_OVERFISHED
+    if years_of_faster_landings(advice):
+        yield Concern.FASTER_LANDINGS
     if years_off_the_benchmark(advice):
         yield Remark.NOMINAL_OFL
 

@@ -1,6 +1,6 @@
 """The answer, as plain data. Page 2, Word, the console, `watch`, `diff` and `verify` only draw it.
 
-Catches are in `Answer.weight_unit`. Chances, changes and levels are shares of 1.
+Catches are in `Answer.weight_unit` and `Answer.weight_basis`. Chances, changes and levels are shares of 1.
 """
 
 from collections.abc import Callable, Mapping
@@ -17,6 +17,8 @@ from bsbc.runtime.stock.layout import WeightUnit
 Role = Literal["OFL", "ABC", "ACL", "ACT", "catch"]
 """`catch` is that of a scenario which no advice makes into limits."""
 ROLES: tuple[Role, ...] = ("OFL", "ABC", "ACL", "ACT", "catch")
+Measure = Literal["limit", "unadjusted", "observed", "expected", "fish", "days", "last day"]
+"""The last day of a season is its month times 100, plus its day."""
 ByYear = Mapping[int, float]
 Source = Literal["own", "same rule", "goal", "OFL"]
 """Whose run an outlook is: a case's own, a longer one of the same rule, or else that of its goal or its OFL."""
@@ -25,9 +27,16 @@ LIKELY = 0.5
 
 
 class Limit(NamedTuple):
+    """A limit, or a figure that goes with it."""
+
     role: Role
     sector: str = ""
-    """It is empty for the whole fishery."""
+    """It is empty for the whole fishery. A part on paper is `sector/part`."""
+    measure: Measure = "limit"
+
+    @property
+    def is_weight(self) -> bool:
+        return self.measure not in ("fish", "days", "last day")
 
 
 class Standing(NamedTuple):
@@ -65,6 +74,10 @@ class Case:
     years: tuple[int, ...]
     role: Role
     """The role of the catch to set."""
+    observed_years: frozenset[int]
+    adjustments: tuple[Literal["phase-in", "payback", "carry-over"], ...]
+    is_regulation: bool
+    """Whether its figures are those of a regulation, which are given to the pound."""
     limits: Mapping[Limit, ByYear]
     changes: Mapping[str, ByYear]
     """The catch to set against today's, by sector. The whole fishery's is under the empty name."""
@@ -81,6 +94,8 @@ class Case:
     standings: tuple[Standing, ...]
     run_catches: ByYear
     """The catch in every year of its run, from before management to after its own years."""
+    expected: ByYear
+    """The catches that are taken as known, though they are yet to come."""
     rate_years: frozenset[int]
     """The years of its run that hold a fishing rate, where the others fix a catch."""
     management_from: int
@@ -100,7 +115,13 @@ class Case:
     @property
     def worst_overfishing(self) -> float | None:
         """A year that has no chance of its own may be the riskiest, so then there is none."""
-        return max(self.overfishing.values()) if len(self.overfishing) == len(self.years) else None
+        return (
+            max(self.overfishing.values()) if 0 < len(self.overfishing) == len(self.years_at_risk) else None
+        )
+
+    @property
+    def years_at_risk(self) -> list[int]:
+        return [year for year in self.years if year not in self.observed_years]
 
     def overfishing_goals(self, year: int) -> list[Goal]:
         return [
@@ -204,16 +225,19 @@ class Answer:
     species: str
     weight_unit: WeightUnit
     weight_basis: str
+    whole_per_gutted: float | None
+    """Where its weights were converted from the assessment's."""
     counts: Literal["landings", "total_yield"]
     is_median: bool
     status: Status
     today: Today | None
     past_catches: ByYear
+    """The assessment's, and then any that were observed since."""
     options: tuple[Option, ...]
     no_action: Option | None
     """It is None where one of the options is no action, or where there is no such thing."""
     year: int | None
-    """The first year that every option has. It is None where they share none."""
+    """The first year to come that every option has. It is None where they share none."""
     goals: tuple[Goal, ...]
     rebuilt_by: tuple[int, ...]
     """The years for which the table gives the chance of being rebuilt."""

@@ -1,6 +1,7 @@
 """What a plan says of the tables that a council decides from."""
 
-from typing import Annotated, Literal
+from collections.abc import Callable
+from typing import Annotated, Literal, Self
 
 from pydantic import Field
 
@@ -135,6 +136,25 @@ class Advice(Frozen):
 
     def is_typed(self, role: str) -> bool:
         return any(limit.role == role for limit in self.typed)
+
+    def with_weights(self, converted: Callable[[float], float]) -> Self:
+        """The same advice in another unit of weight."""
+
+        def each(own: TypedLimit | Season) -> TypedLimit | Season:
+            return own.model_copy(update={"amounts": tuple(map(converted, own.amounts))})
+
+        in_fish = (
+            own.model_copy(update={"mean_weight": own.mean_weight and converted(own.mean_weight)})
+            for own in self.in_fish
+        )
+        seasons = (own if own.in_fish else each(own) for own in self.seasons)
+        return self.model_copy(
+            update={
+                "typed": tuple(map(each, self.typed)),
+                "in_fish": tuple(in_fish),
+                "seasons": tuple(seasons),
+            }
+        )
 
     def shares_in(self, year: int) -> tuple[Sector, ...]:
         begun = [own.sectors for own in self.later_shares if own.first_year <= year]

@@ -139,11 +139,6 @@ def benchmark(stock: p.Stock) -> str:
     )
 
 
-def limit_in_force(limit: p.LimitInForce, weight_unit: str) -> str:
-    value, unit = (limit.amount, "fish") if limit.in_fish else weight(limit.amount, weight_unit)
-    return f"current limit {exact(value)} {unit}" + (f" for {limit.sector.name}" if limit.sector else "")
-
-
 def uncertainty(rule: p.Uncertainty | None, has_ensemble: bool) -> str:
     """What follows the word `uncertainty`."""
     if rule is None:
@@ -157,23 +152,6 @@ def threshold(rule: p.Threshold | float | str) -> str:
     if isinstance(rule, p.Threshold):
         return f"{percent(rule.share)} of {rule.of}"
     return rule if isinstance(rule, str) else percent(rule)
-
-
-def advice(table: p.Advice) -> str:
-    lines = [
-        f"{role} {name}"
-        for role, name in (("OFL", table.ofl), ("ABC", table.abc), ("ACL", table.acl))
-        if name
-    ]
-    if table.acl_share is not None:
-        lines.append("ACL = ABC" if table.acl_share == 1 else f"ACL = {percent(table.acl_share)} * ABC")
-    if table.shares:
-        lines.append(f"shares {_shares(table.shares)}")
-    for target in table.targets:
-        lines.append(
-            f"ACT = {percent(target.share)} * ACL" + (f" for {target.sector}" if target.sector else "")
-        )
-    return f'advice "{table.title}" in {years(table.years)} {{ {"; ".join(lines)} }}'
 
 
 def author_table(table: p.AuthorTable) -> str:

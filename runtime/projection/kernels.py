@@ -57,7 +57,7 @@ class Kernels:
     def _foreseen(self, plan: p.Plan) -> Iterator[Entry]:
         rules = {id(rule): rule for scenario in plan.scenarios for rule in scenario.years}.values()
         has_quota = bool(plan.advice) or any(
-            rule.split or any(map(p.catch_of, rule.settings)) for rule in rules
+            rule.split or rule.known or any(map(p.catch_of, rule.settings)) for rule in rules
         )
         has_ramp = any(rule.ramp for rule in rules)
         differ = has_quota or has_ramp or plan.stock.uncertainty or any(rule.has_overage for rule in rules)

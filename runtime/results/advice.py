@@ -33,6 +33,11 @@ class AdviceTable:
         return self.adoption.advice
 
     @property
+    def label(self) -> str:
+        """What a finding calls it."""
+        return f"“{self.advice.title.replace('`', '``')}”"
+
+    @property
     def stock(self) -> p.Stock:
         return self.adoption.plan.stock
 
@@ -107,11 +112,11 @@ class AdviceTable:
         return list(dict.fromkeys(group for year in self.years for group in self.quotas(year)))
 
     def years_above(self, role: Role, other: Role, quantity: str) -> list[int]:
-        """A typed limit has no parts, so it is compared in what the limits count."""
+        """A limit that is typed or adjusted is no run's own catch, so it is compared in what the limits count."""
         found = []
         for year in self.years:
             ours, theirs = (self.catch(own, year, quantity) for own in (role, other))
-            if ours is None or theirs is None:
+            if ours is None or theirs is None or not self._is_as_run(role, year):
                 ours, theirs = (self.limit(own, year) for own in (role, other))
             if ours is not None and theirs is not None and ours > MARGIN * theirs:
                 found.append(year)
@@ -147,18 +152,18 @@ class AdviceTable:
         summary = self.outcome(role).in_year(year)
         if role == "OFL" and self.advice.ofl is None:
             return self._read(summary, f"ofl_{quantity.replace('total_yield', 'total')}", fleets)
-        is_as_run = not self.is_typed(role) and limits[role, WHOLE] == self._as_run(role, year)
-        if is_as_run and not (role == "ACL" and self.advice.shares):
+        if self._is_as_run(role, year) and not (role == "ACL" and self.advice.shares):
             is_unramped = role == "ABC" and self.advice.abc is None
             return self._read(summary, f"{'unramped' if is_unramped else 'intended'}_{quantity}", fleets)
         if limits[role, WHOLE] != limits[self.adopted_role, WHOLE]:
             return None  # No run has taken this limit, so nothing gives its parts.
         return self._part_of_adopted(year, quantity, fleets)
 
-    def _as_run(self, role: Role, year: int) -> float | None:
-        """The catch of the scenario that a limit comes from."""
-        catches = self.lines[year].given.catches
-        return catches.get(role, catches.get("ABC"))
+    def _is_as_run(self, role: Role, year: int) -> bool:
+        """Whether a limit is just the catch of the scenario that it comes from."""
+        line = self.lines[year]
+        as_run = line.given.catches.get(role, line.given.catches.get("ABC"))
+        return not self.is_typed(role) and line.limits[role, WHOLE] == as_run
 
     def _part_of_adopted(self, year: int, quantity: str, fleets: p.Fleets) -> float | None:
         """The limit fixes only what it counts. The rest is what comes with that, in the run that adopts it."""

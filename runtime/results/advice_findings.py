@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from bsbc.runtime import plan as p
 from bsbc.runtime.projection.outcome import Outcome
-from bsbc.runtime.results.advice import AdviceTable
+from bsbc.runtime.results.advice import AdviceTable, Role
 from bsbc.runtime.results.finding import Concern, Finding
 from bsbc.runtime.results.goals import goals_of
 from bsbc.runtime.results.risk_basis import rests_on_nothing
@@ -16,25 +16,35 @@ NOISY_LIMIT = 0.02
 _NEAR_BENCHMARK = 0.05
 
 
-def limits_out_of_order(advice: Sequence[AdviceTable]) -> Iterator[Finding]:
-    """The law needs ACT ≤ ACL ≤ ABC ≤ OFL. A share cannot break that, so only scenarios can."""
+def limits_out_of_order(tables: Sequence[AdviceTable]) -> Iterator[Finding]:
+    """The law needs ACT ≤ ACL ≤ ABC ≤ OFL. A share cannot break that, but a scenario or a typed limit can."""
     above_ofl, above_abc, in_landings = {}, {}, {}
-    for table in advice:
-        abc, limit = table.advice.abc_source, f"`{table.advice.ofl}`" if table.advice.ofl else "its own OFL"
+    for table in tables:
+        advice, stock, abc = table.advice, table.stock, table.advice.abc_source or table.advice.source
+        named = f"`{abc}`" if advice.abc_source else f"the ABC of {table.label}"
+        limit = f"`{advice.ofl}`" if advice.ofl else "its OFL" if table.is_typed("OFL") else "its own OFL"
         if years := table.years_above("ABC", "OFL", "total_yield_weight"):
-            above_ofl[f"`{abc}` passes {limit} in {year_runs(years, '–')}"] = abc
+            above_ofl[f"{named} passes {limit} in {year_runs(years, '–')}"] = abc
         if only := [year for year in table.years_above("ABC", "OFL", "landings_weight") if year not in years]:
             totals = [
-                rounded(table.catch(role, only[0], "total_yield_weight") or 0) for role in table.roles[:2]
+                rounded(stock.limit_factor * (table.catch(role, only[0], "total_yield_weight") or 0))
+                for role in table.roles[:2]
             ]
-            figures = f"in {only[0]} the totals are {totals[1]} and {totals[0]} {table.stock.weight_unit}"
-            in_landings[f"`{abc}` lands more than {limit} in {year_runs(only, '–')} ({figures})"] = abc
-        if table.advice.acl and (years := table.years_above("ACL", "ABC", table.stock.limit_quantity)):
-            above_abc[f"`{table.advice.acl}` passes `{abc}` in {year_runs(years, '–')}"] = table.advice.acl
+            figures = f"in {only[0]} the totals are {totals[1]} and {totals[0]} {stock.limit_unit}"
+            in_landings[f"{named} lands more than {limit} in {year_runs(only, '–')} ({figures})"] = abc
+        upper: Role = "ABC" if advice.has_abc else "OFL"
+        if advice.has_acl and (years := table.years_above("ACL", upper, stock.limit_quantity)):
+            acl = f"`{advice.acl}`" if advice.acl else f"the ACL of {table.label}"
+            above_abc[f"{acl} passes {named if advice.has_abc else limit} in {year_runs(years, '–')}"] = (
+                advice.source
+            )
     if above_ofl:
-        text = (
-            f"The ABC may not exceed the OFL, but in landings plus dead discards {join(above_ofl, most=6)}."
+        counted = (
+            ""
+            if any(own.advice.typed or own.advice.is_adjusted for own in tables)
+            else "in landings plus dead discards "
         )
+        text = f"The ABC may not exceed the OFL, but {counted}{join(above_ofl, most=6)}."
         yield Finding(Concern.ABC_ABOVE_OFL, text, tuple(above_ofl.values()))
     if above_abc:
         text = f"The ACL may not exceed the ABC, but {join(above_abc, most=6)}."
@@ -54,7 +64,7 @@ def goals_lost(plan: p.Plan, advice: Sequence[AdviceTable]) -> Iterator[Finding]
     for table in advice:
         if rests_on_nothing(plan.stock, table.adoption.assessment):
             return
-        for goal in goals_of(table.source):
+        for goal in [] if table.advice.under else goals_of(table.source):
             by_rule, once_fixed = goal.chance_in(table.source), goal.chance_in(table.adopted)
             if by_rule is None or once_fixed is None:
                 continue
@@ -90,8 +100,9 @@ def not_the_ofl(advice: Sequence[AdviceTable]) -> Iterator[Finding]:
         outcome, stock = table.outcome("OFL"), table.stock
         if years := years_off_the_benchmark(table):
             own = outcome.in_year(years[0]).value(stock.limits_from, stock.ofl_quantity)
-            figures = f"{rounded(table.limit('OFL', years[0]) or 0, 3)} {stock.weight_unit} in {years[0]}"
-            figures += f", where the stock's own OFL is {rounded(own, 3)}"
+            printed = stock.limit_factor * (table.limit("OFL", years[0]) or 0)
+            figures = f"{rounded(printed, 3)} {stock.limit_unit} in {years[0]}"
+            figures += f", where the stock's own OFL is {rounded(stock.limit_factor * own, 3)}"
             found[f"`{outcome.scenario.name}` in {year_runs(years, '–')} ({figures})"] = table.advice.source
     if found:
         yield Finding(
@@ -111,10 +122,13 @@ def years_off_the_benchmark(table: AdviceTable) -> list[int]:
 def _is_at_benchmark(table: AdviceTable, outcome: Outcome, year: int) -> bool:
     """Whether a scenario is fished at the benchmark that year, or takes the catch of one that is."""
     summary, statistic = outcome.in_year(year), table.stock.limits_from
-    if abs(summary.value(statistic, "F_ratio") - 1) <= _NEAR_BENCHMARK:
+    if (
+        abs(summary.value(statistic, "F_ratio") - 1) <= _NEAR_BENCHMARK
+        and not outcome.scenario.in_year(year).known
+    ):
         return True
     ofl, intended = (summary.value(statistic, q) for q in ("ofl_total_weight", "intended_total_yield_weight"))
-    if abs(intended - ofl) <= _NEAR_BENCHMARK * ofl and (outcome.scenario.has_overage or ofl == 0):
+    if abs(intended - ofl) <= _NEAR_BENCHMARK * ofl and (outcome.scenario.takes_other_than_set or ofl == 0):
         return True
 
     def takes_from_one(rule: p.LandingsRule) -> bool:

@@ -65,15 +65,16 @@ def overfishing(
     found: dict[str, str] = {}
     said = {name for name, achieved, _ in passed if has_risks and (achieved or 0) > 0.5}
     for outcome in outcomes:
-        if (years := list(filter(overfishes, outcome.managed))) and (
+        if (years := list(filter(overfishes, outcome.at_risk))) and (
             name := outcome.scenario.name
         ) not in said:
             found[f"in `{name}` ({_worst(years, has_risks)})"] = name
     for table in advice:
-        if years := list(filter(overfishes, map(table.adopted.in_year, table.years))):
-            found[
-                f"if the {table.adopted_role} from `{table.advice.source}` is adopted ({_worst(years, has_risks)})"
-            ] = table.advice.source
+        whose = f"of {table.label}" if table.advice.under else f"from `{table.advice.source}`"
+        if years := list(filter(overfishes, map(table.adopted.in_year, table.years_at_risk))):
+            found[f"if the {table.adopted_role} {whose} is adopted ({_worst(years, has_risks)})"] = (
+                table.advice.source
+            )
     if found:
         yield Finding(
             Concern.OVERFISHING,
@@ -90,7 +91,7 @@ def _past_pstar(plan: p.Plan, table: AdviceTable) -> tuple[float, float] | None:
         for star, years in table.source.scenario.pstars().items()
         if star.benchmark in (None, plan.stock.benchmark)
         for year in years
-        if year in table.years
+        if year in table.years and not (table.advice.under or table.source.scenario.in_year(year).known)
     ]
     return max((pair for pair in pairs if pair[0] > pair[1] + PSTAR_ROOM), default=None)
 
@@ -104,7 +105,7 @@ def rates_past_the_benchmark(plan: p.Plan, outcomes: Sequence[Outcome]) -> Itera
             year
             for year, rule in zip(outcome.managed, outcome.scenario.managed, strict=True)
             if year.of("F_landed")[0] > limit * _CLEARLY > 0
-            and not any(p.catch_of(entry.rule) for entry in rule.landings_rules)
+            and not any(p.catch_of(entry.rule) for entry in rule.as_caught().landings_rules)
         ]
         if years and not any(map(overfishes, outcome.managed)):
             most = max(year.of("F_landed")[0] for year in years) / limit
@@ -132,7 +133,7 @@ def quotas_missed(
         (
             f"the adopted {t.adopted_role} of `{t.advice.source}`",
             t.advice.source,
-            [t.adopted.in_year(year) for year in t.years],
+            [t.adopted.in_year(year) for year in t.adoption.fixed_years],
         )
         for t in advice
     ]

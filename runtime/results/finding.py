@@ -37,6 +37,8 @@ class Concern(StrEnum):
     ABOVE_PSTAR = "Risk above P*"
     NEAR_ZERO = "Uncertain solve"
     GOAL_MISSED_WHEN_FIXED = "Goal missed once the catch is fixed"
+    CARRY_OVER_OVERFISHED = "Carry-over while overfished"
+    FASTER_LANDINGS = "Seasons may close sooner"
     NO_REBUILDING_TIME = "No rebuilding time"
     STOCK_FALLS_SHORT = "Capped replicates"
     DISCARDS_PASS_QUOTA = "Discards exceed a quota"

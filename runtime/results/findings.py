@@ -9,7 +9,14 @@ from bsbc.runtime.fishery import parts
 from bsbc.runtime.fishery.benchmarks import Benchmarks
 from bsbc.runtime.fishery.selectivity import member_mortality
 from bsbc.runtime.projection.outcome import Outcome, RebuildingTime, StateRun
-from bsbc.runtime.results import advice_findings, catch_findings, risk_basis, solve_findings, status_findings
+from bsbc.runtime.results import (
+    advice_findings,
+    catch_findings,
+    regulation_findings,
+    risk_basis,
+    solve_findings,
+    status_findings,
+)
 from bsbc.runtime.results.advice import AdviceTable
 from bsbc.runtime.results.finding import Concern, Finding, Slip, names
 from bsbc.runtime.stock.assessment import Assessment
@@ -37,6 +44,7 @@ def findings(
     yield from advice_findings.not_the_ofl(advice)
     yield from solve_findings.goals_missed(outcomes)
     yield from advice_findings.goals_lost(plan, advice)
+    yield from regulation_findings.findings(advice)
     yield from status_findings.goals_past_tmax(plan, rebuilding)
     yield from catch_findings.overfishing(plan, outcomes, advice)
     yield from catch_findings.rates_past_the_benchmark(plan, outcomes)

@@ -70,6 +70,11 @@ class Run:
         return self.plan.stock.weights or self.assessment.layout.weight_basis
 
     @property
+    def limit_basis(self) -> str:
+        """The same for the advice and the Summary, which `limits_in` converts."""
+        return self.plan.stock.limits_in.basis if self.plan.stock.limits_in else self.weight_basis
+
+    @property
     def has_risks(self) -> bool:
         """Whether its probabilities rest on any uncertainty in the stock."""
         return not rests_on_nothing(self.plan.stock, self.assessment)

@@ -80,7 +80,12 @@ class _Builder:
                     "FBE5D6" if stressed and not self.table.is_plain else colour
                 )
                 cells += self.cell(
-                    place, runs, 1, look, keep + ('<w:ind w:left="200"/>' if first and row.inset else "")
+                    place,
+                    runs,
+                    1,
+                    look,
+                    keep
+                    + (f'<w:ind w:left="{400 if row.is_aside else 200}"/>' if first and row.inset else ""),
                 )
         return f"<w:tr><w:trPr><w:cantSplit/></w:trPr>{cells}</w:tr>"
 
