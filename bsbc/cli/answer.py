@@ -79,5 +79,6 @@ def _left_out(run: Run, summary: Summary, further_shown: int, with_notices: bool
         "{} for the analyst": (sum(finding.kind is Kind.ANALYST for finding in run.findings), "note"),
     }
     said = [form.format(count(*counted)) for form, counted in counts.items() if counted[0]]
+    said += ["each case of a sweep"] if run.plan.families else []
     said += [] if run.has_risks else ["how to get chances"]
     return [f"--verbose prints {join(said)}."] if said else []

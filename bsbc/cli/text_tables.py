@@ -42,7 +42,8 @@ def lines_of(table: Table, width: int | None = None) -> list[str]:
     def lines(cells: list[str], ending: str = "") -> list[str]:
         if len(cells) < len(widths):
             return cells[:1]
-        first, *rest = textwrap.wrap(cells[0], widths[0], subsequent_indent="   ") or [""]
+        indent = " " * (7 if cells[0].startswith("     ") else 3)
+        first, *rest = textwrap.wrap(cells[0], widths[0], subsequent_indent=indent) or [""]
         sides = (str.ljust if place < table.text_columns else str.rjust for place in range(len(cells)))
         placed = (side(cell, own) for side, cell, own in zip(sides, [first, *cells[1:]], widths, strict=True))
         return [_GAP.join([*placed, ending]), *rest]

@@ -149,6 +149,8 @@ def _later_rule(case: Case, last: int, amounts: Amounts) -> str:
     if not fixed:
         return "at the option’s own rate"
     if len(fixed) == len(later):
+        if all(math.isclose(catch, case.run_catches[last]) for catch in later.values()):
+            return "at the same catch"
         return f"at {amounts.about(min(later.values()), max(later.values()))} a year"
     if fixed == list(later)[: len(fixed)]:
         return f"at set catches through {fixed[-1]} and then at a rate"
@@ -164,7 +166,8 @@ def _rebuilding_time(answer: Answer) -> str:
     most = [own for time in times for own in time.maxima().values() if own is not None]
 
     def years(found: Sequence[float]) -> str:
-        return f"{words.between(lambda own: f'{math.floor(own)}', (min(found), max(found)))} years"
+        span = words.between(lambda own: f"{math.floor(own)}", (min(found), max(found)))
+        return "1 year" if span == "1" else f"{span} years"
 
     return (
         f"With no fishing the stock would take {years(least)} to rebuild (Tmin). "

@@ -95,4 +95,5 @@ def _overfishing_sentence(answer: Answer, options: Sequence[Option]) -> str:
     if None in spans:
         return ""
     figure = words.between(lambda value: words.chance(value, [OVERFISHING_TEST]), (min(known), max(known)))
-    return f"The chance of overfishing is {figure}."
+    when = " in the riskiest year" if any(option.years[1:] for option in options) else ""
+    return f"The chance of overfishing{when} is {figure}."

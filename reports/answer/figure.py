@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 
-from bsbc.reports.answer import words
+from bsbc.reports.answer import box, words
 from bsbc.reports.answer.options_table import FEW, badge
 from bsbc.reports.answer.words import Amounts
 from bsbc.reports.figures.charts import HUES, Chart, Curve
@@ -19,7 +19,7 @@ def figure(answer: Answer, height: float) -> Figure:
     catches, stock = _catches(answer), _chances(answer) if answer.rebuilt_by else _levels(answer)
     alt = (
         f"Two charts. {catches.title}: the years to {answer.status.year}, any that are assumed, and the options. "
-        f"{stock.title}, by year and option. The table gives their figures."
+        f"{stock.title}, by year and option. {box.catch_sentence(answer, answer.options)}"
     )
     return Figure("", "", alt, [catches, stock], [], 2, height)
 

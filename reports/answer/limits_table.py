@@ -11,6 +11,7 @@ from bsbc.reports.answer.options_table import (
     level_cell,
     overfishing_cell,
     rebuilt_cell,
+    sector_limits_in_words,
 )
 from bsbc.reports.answer.words import ROLE_NAMES, Amounts
 from bsbc.reports.tables.cells import ColumnGroup, Row, Table
@@ -65,7 +66,7 @@ class LimitsTable:
                 "Dead discards", lambda case, year: figure(self.amounts.nearest, case.discards.get(year))
             ),
             "change": Measure(
-                f"Against {words.today_name(answer).removeprefix('the ')}",
+                words.against(answer, any(any(case.changes) for case in self.option.cases)).capitalize(),
                 lambda case, year, sector: figure(words.change, case.changes.get(sector, {}).get(year)),
             ),
             "overfishing": whole(
@@ -115,10 +116,12 @@ class LimitsTable:
             yield worded(self.answer, Note(Remark.NOMINAL_OFL, (self.option,))).text
         if case.buffers:
             yield "The buffer is the share of the OFL that the council’s chosen risk leaves."
+        if any(own.inset for own in rows) and any(case.changes):
+            yield from sector_limits_in_words(self.answer)
         if any(BLANK in own.cells[1:] for own in rows):
             yield NO_CHANCE_OF_A_RATE
         if years_shown < len(case.years):
-            yield f"It runs on to {case.years[-1]}."
+            yield f"The option runs on to {case.years[-1]}."
 
 
 def row(measures: Sequence[Measure], case: Case, year: int, sector: str) -> Row:

@@ -110,6 +110,10 @@ class OptionsTable:
     def _has_overfishing(self) -> bool:
         return any(option.span(lambda case: case.worst_overfishing) for option in self.answer.rows)
 
+    @cached_property
+    def _has_sectors(self) -> bool:
+        return any(limit and limit.sector for own in self.answer.options for _, limit in self.keys(own))
+
     def keys(self, option: Option) -> Iterator[Key]:
         yield option, None
         case = option.cases[0]
@@ -210,7 +214,7 @@ class OptionsTable:
             groups = [ColumnGroup(what, [str(year) for year in self.years], unit)]
         else:
             groups = [ColumnGroup("", [f"{what}{f', {answer.year}' if answer.year else ''} ({unit})"])]
-        against = f"against {words.today_name(answer).removeprefix('the ')}"
+        against = words.against(answer, self._has_sectors)
         when = answer.year or "First year"
         rest = [f"{when} {against}" if self.years[1:] else against.capitalize()] if answer.today else []
         rest += ["Chance of overfishing"] if self._has_overfishing else []
@@ -242,6 +246,8 @@ class OptionsTable:
             limit, acceptable = (letters(answer, own) for own in by_role.values())
             yield f"The catch is the annual catch limit for {limit}, and the acceptable catch for {acceptable}."
         yield from today_in_words(answer)
+        if self._has_sectors:
+            yield from sector_limits_in_words(answer)
         if self._has_overfishing and any(option.years[1:] for option in answer.options):
             yield "The chance of overfishing is that of the option’s riskiest year."
         if 1 < len(answer.goals) <= 3:
@@ -280,6 +286,18 @@ def weights(answer: Answer) -> str:
     if answer.weight_basis:
         return f"Catches count {what}, in {answer.weight_basis} weight."
     return f"Catches count {what}; the assessment does not say if weights are whole or gutted."
+
+
+def sector_limits_in_words(answer: Answer) -> Iterator[str]:
+    amounts = Amounts.to_compare(answer)
+    limits = [
+        f"{1000 * own.amount:,.0f} fish for {sector}"
+        if own.in_fish
+        else f"{own.amount * amounts.per_plan_unit:,.0f}\xa0{amounts.unit} for {sector}"
+        for sector, own in answer.sector_limits.items()
+    ]
+    if limits:
+        yield f"A sector’s change is against its own limit in force: {join(limits)}."
 
 
 def today_in_words(answer: Answer) -> Iterator[str]:

@@ -22,6 +22,11 @@ _UNITS = {
 }
 """The unit that a sentence uses, and how many of it make one of the plan's."""
 _MOST_DECIMALS = 3
+_NO_ACTION = {
+    "limit": "the limit in force",
+    "some limits": "limits in force, others as now",
+    "fishing": "fishing as now",
+}
 _NUMBER_WORDS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten")
 
 
@@ -39,11 +44,13 @@ class Amounts:
         """The largest catch gets three digits, and the smallest two. The only advice gets its digits to adopt."""
         unit, size = _UNITS[answer.weight_unit]
         shown = [size * answer.catch_of(case) for option in answer.rows for case in option.cases]
+        chosen = [answer.catch_of(case) for option in answer.options for case in option.cases]
         in_thousands = max(shown) >= (1e6 if unit == "metric tons" else 1e4) or (
             not max(shown) and answer.weight_unit == "klb"
         )
         amounts = cls(unit, size, in_thousands, 0)
         amounts = amounts._with_digits(3, [max(shown) / size])._with_digits(2, [own / size for own in shown])
+        amounts = amounts._with_digits(2, chosen)  # No action may dwarf every option.
         return amounts.to_adopt(answer.only_advice) if answer.only_advice else amounts
 
     def to_adopt(self, option: Option) -> "Amounts":
@@ -183,9 +190,16 @@ def today_name(answer: Answer) -> str:
     return "recent landings" if answer.counts == "landings" else "the recent catch"
 
 
+def against(answer: Answer, by_sector: bool) -> str:
+    """The heading of the changes. A sector's is against its own limit, even where the whole fishery has none."""
+    if by_sector and answer.sector_limits and answer.today and answer.today.years:
+        return "against recent catch or limit"
+    return f"against {today_name(answer).removeprefix('the ')}"
+
+
 def title_of_option(option: Option) -> str:
-    if not option.letter:
-        return "No action: " + ("the limit in force" if option.no_action == "limit" else "fishing as now")
+    if option.no_action and not option.letter:
+        return f"No action: {_NO_ACTION[option.no_action]}"
     title = option.title or "As requested"
     if option.kind == "sweep":
         return f"{title} ({len(option.cases):,} cases)"

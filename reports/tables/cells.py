@@ -121,14 +121,8 @@ class Table:
 
     def as_printed(self) -> Iterator[str]:
         """Its headings and its rows, in the order of the page."""
-        columns = iter(
-            f"{name} {self.marks.get(place, '')}".strip() for place, name in enumerate(self.columns)
-        )
-        above, below = list[str](), list[str]()
-        for group in self.groups:
-            own = [next(columns) for _ in group.columns]
-            above += [f"{group.heading} {group.unit}"] if group.heading else own * self.is_plain
-            below += own if group.heading or not self.is_plain else []
+        above = (f"{group.heading} {group.unit}" for group in self.groups if group.heading)
+        below = (f"{name} {self.marks.get(place, '')}".strip() for place, name in enumerate(self.columns))
         yield from filter(None, (" ".join(above), " ".join(below)))
         yield from (row.as_printed() for row in self.rows)
 

@@ -8,10 +8,10 @@ from weakref import WeakKeyDictionary
 
 from bsbc.runtime import plan as p
 from bsbc.runtime.answer.cases import CaseReader
-from bsbc.runtime.answer.model import Answer, Basis, Note, Option, Remark
+from bsbc.runtime.answer.model import Answer, Basis, Note, Option, Remark, Unchanged
 from bsbc.runtime.answer.status import status_of
 from bsbc.runtime.answer.today import past_catches, today
-from bsbc.runtime.projection.no_action import NO_ACTION, unread
+from bsbc.runtime.projection.no_action import NO_ACTION, limits_by_sector, unread
 from bsbc.runtime.projection.outcome import Outcome
 from bsbc.runtime.results.finding import Concern
 from bsbc.runtime.results.goals import Goal, goals_of
@@ -55,8 +55,7 @@ def _built(run: Run) -> Answer:
         cases = tuple(reader.case(todays, shared_goal) for reader in draft.readers)
         if draft.kind != "scenario" or draft.readers[0].source is not run.no_action:
             return Option(letter, draft.title, draft.kind, draft.scenarios, cases)
-        keeps: Literal["limit", "fishing"] = "limit" if stock.limits_in_force else "fishing"
-        return Option(letter, draft.title, draft.kind, draft.scenarios, cases, keeps)
+        return Option(letter, draft.title, draft.kind, draft.scenarios, cases, _kept(run))
 
     options = tuple(option(_letter(place), draft) for place, draft in enumerate(drafts))
     unchanged = None if any(own.no_action for own in options) else _no_action(run, options)
@@ -71,6 +70,12 @@ def _built(run: Run) -> Answer:
         is_median=stock.limits_from == "median",
         status=status_of(run),
         today=todays.get(()),
+        sector_limits={
+            name: todays[fleets]
+            for draft in drafts
+            for fleets, name in draft.readers[0].sector_names.items()
+            if fleets in todays
+        },
         past_catches=past_catches(run),
         options=options,
         no_action=no_action,
@@ -92,6 +97,14 @@ def _built(run: Run) -> Answer:
         notices=stock.notices,
         default_stock=p.inputs_of(plan).default_stock,
     )
+
+
+def _kept(run: Run) -> Unchanged:
+    stock = run.plan.stock
+    if not stock.limits_in_force:
+        return "fishing"
+    is_whole = any(not limit.sector for limit in stock.limits_in_force)
+    return "limit" if is_whole or limits_by_sector(stock, run.assessment) else "some limits"
 
 
 def _letter(place: int) -> str:
@@ -141,7 +154,9 @@ def _sweep(run: Run, family: p.Family) -> _Draft:
         managed = _managed_years(outcomes[name])
         years = tuple(year for year in managed if year in chosen) or managed
         readers.append(CaseReader(run, outcomes[name], years, label=", ".join(labels)))
-    return _Draft(family.title or family.name, "sweep", tuple(family.cases), tuple(readers))
+    is_unnamed = family.name == "main" and len(family.cases) == len(run.plan.scenarios)
+    title = family.title or ("" if is_unnamed else family.name)
+    return _Draft(title, "sweep", tuple(family.cases), tuple(readers))
 
 
 def _no_action(run: Run, options: Sequence[Option]) -> _Draft | None:

@@ -52,7 +52,7 @@ class CaseReader:
             y: star.probability for y, star in stars.items() if star.benchmark in (None, stock.benchmark)
         }
         rules = [entry.rule for year in self.years for entry in scenario.in_year(year).discard_rules]
-        names = {(): "", **{group.fleets: self._name_of(group.name) for group in self._sectors}}
+        names = {(): "", **self.sector_names}
         return Case(
             scenario=self.source.scenario.name,
             label=self.label,
@@ -87,6 +87,10 @@ class CaseReader:
             return self.advice.limited_sectors(self.advice.adopted_role)
         rules = map(self.source.scenario.in_year, self.years)
         return list(self.source.sectors) if any(map(self.run.plan.sets_landings_apart, rules)) else []
+
+    @property
+    def sector_names(self) -> dict[p.Fleets, str]:
+        return {group.fleets: self._name_of(group.name) for group in self._sectors}
 
     def _name_of(self, sector: str) -> str:
         return dict(self.run.plan.stock.fleet_names).get(sector, sector)

@@ -21,6 +21,8 @@ ByYear = Mapping[int, float]
 Source = Literal["own", "same rule", "goal", "OFL"]
 """Whose run an outlook is: a case's own, a longer one of the same rule, or else that of its goal or its OFL."""
 Discarding = Literal["with landings", "as now", "by its own rule"]
+Unchanged = Literal["limit", "some limits", "fishing"]
+"""What no action keeps: the limit in force, the limits of those sectors that have one, or fishing as it is now."""
 LIKELY = 0.5
 
 
@@ -124,8 +126,8 @@ class Option:
     """The scenarios that it is made from."""
     cases: tuple[Case, ...]
     """Only a sweep has more than one."""
-    no_action: Literal["limit", "fishing"] | None = None
-    """Where it changes nothing: whether it keeps the limit in force, or goes on fishing as now."""
+    no_action: Unchanged | None = None
+    """It is None for an option that changes something."""
 
     @property
     def years(self) -> list[int]:
@@ -208,6 +210,8 @@ class Answer:
     is_median: bool
     status: Status
     today: Today | None
+    sector_limits: Mapping[str, Today]
+    """The limit in force of each sector whose change is given."""
     past_catches: ByYear
     options: tuple[Option, ...]
     no_action: Option | None

@@ -205,7 +205,7 @@ def test_a_pdf_is_one_side_of_a_diff(folder, here):
     assert cli("diff", folder / "memo.pdf", "new.bsb").exit_code == 0
     (here / "new.bsb").write_text((here / "new.bsb").read_text().replace("0.5", "0.3"))
     done = cli("diff", "new.bsb", folder / "memo.pdf", "--results")
-    assert done.exit_code == 1 and done.stdout.startswith("1 change") and "F multiplier" in done.stdout
+    assert done.exit_code == 1 and "\n1 change from" in done.stdout and done.stdout.startswith("Under A")
 
 
 def test_other_files_are_refused(folder, here):

@@ -8,11 +8,17 @@ from pathlib import Path
 import pytest
 import ss3_report
 import synthetic
+from reading import spaced, squeezed
 from support import EXAMPLES, ROOT, posix_only
 from watched import MEMO, words
 
 import bsbc
-from bsbc.reports.document.summary import summary_of
+from bsbc.reports.answer.summary import Summary
+from bsbc.reports.answer.words import chance
+from bsbc.reports.document.choices import cautions
+from bsbc.reports.text.wording import unmarked
+from bsbc.runtime.answer.building import answer_of
+from bsbc.runtime.results.finding import Kind
 from bsbc.runtime.projection.projector import Projector
 from bsbc.runtime.results.frames import run_of
 from bsbc.runtime.session import Session
@@ -41,7 +47,11 @@ class Desk:
         return words(self.board.state.edition.html) if self.board.state.status == "current" else None
 
     def changes(self, text):
-        return self.save(text).partition("What changed")[2].partition(" Summary ")[0]
+        return self.save(text).partition("What changed")[2].partition("What this assumes")[0]
+
+    def answer(self):
+        """What the room sees with no scrolling."""
+        return words(self.board.state.edition.html.partition("<figure")[0])
 
     def is_as_compiled_afresh(self):
         fresh = bsbc.run(bsbc.compile_file("memo.bsb"))
@@ -65,7 +75,10 @@ def desk(here, monkeypatch):
 def test_the_page_has_the_whole_summary_and_every_finding(here, text):
     desk = Desk(replicates=200)
     shown, run = desk.save(text), run_of(desk.board.state.edition.results)
-    assert [line for line in summary_of(run).lines() if " ".join(line.split()) not in shown] == []
+    summary, findings = Summary(answer_of(run)), [*cautions(run, Kind.VOTE), *cautions(run, Kind.ANALYST)]
+    lines = [line for line in summary.lines() if line not in summary.table.as_printed()]
+    lines += [*(row.as_printed() for row in summary.table.rows), *(unmarked(own.text) for own in findings)]
+    assert findings and [line for line in lines if squeezed(line) not in squeezed(shown)] == []
     assert run.plan.stock.notices and all(notice in shown for notice in run.plan.stock.notices)
 
 
@@ -74,26 +87,27 @@ def test_an_edit_shows_its_line_and_what_moved_and_runs_only_that(desk):
     before = desk.board.state.edition.results
     changes = desk.changes(MEMO.replace("43 klb", "60 klb"))
     assert "landings 43 klb → landings 60 klb memo.bsb:6, reaching low" in changes
-    assert " 2026 43.0 → 60.0" in changes and "Low catch" in changes and "High catch" not in changes
+    assert " 2026 60.0 was 43.0" in changes and "Low catch" in changes and "High catch" not in changes
+    assert "Low catch 60 was 43 " in desk.answer() and "High catch 87 87 87 " in desk.answer()
     old, new = (
         results.projections.filter(scenario="low", year=2026, quantity="pr_overfishing")["value"].item()
         for results in (before, desk.board.state.edition.results)
     )
-    assert f"{old:.3f} → {new:.3f}" in changes and "chance" not in changes
+    assert spaced(f"{chance(new)} was {chance(old)}") in changes and "is chance" not in changes
     assert desk.told[-1].endswith("Updated: 1 projection run.") and desk.is_as_compiled_afresh()
 
 
 def test_a_change_outlasts_a_mistake_and_a_save_that_changes_nothing(desk):
     desk.save(MEMO)
     assert desk.save(MEMO.replace("43 klb", "60 kilb")) is None and desk.board.state.edition.number == 1
-    assert "43.0 → 60.0" in desk.changes(MEMO.replace("43 klb", "60 klb"))
+    assert "60.0 was 43.0" in desk.changes(MEMO.replace("43 klb", "60 klb"))
     again = desk.changes("# a note\n" + MEMO.replace("43 klb", "60000 lb"))
-    assert "changed nothing in meaning" in again and "43.0 → 60.0" in again and "memo.bsb:7" in again
+    assert "changed nothing in meaning" in again and "60.0 was 43.0" in again and "memo.bsb:7" in again
 
 
 def test_scenarios_advice_and_sectors_that_come_go_and_move(desk):
     desk.save(MEMO)
-    assert "no catch to set" in desk.changes(MEMO.replace("scenario low", "scenario least"))
+    assert "No catch or limit moves" in desk.changes(MEMO.replace("scenario low", "scenario least"))
     assert "some of each difference is chance" in desk.changes(MEMO + "seed 1")
     apart = "{ landings 10 klb for commercial from 2026; landings 20 klb for recreational from 2026 }"
     memo = (
@@ -101,21 +115,25 @@ def test_scenarios_advice_and_sectors_that_come_go_and_move(desk):
         + f'scenario apart {apart}\nadvice "A" in 2026..2027 {{ ABC apart }}'
     )
     changes = desk.changes(memo)
-    assert "Advice: A (new) 2026 – → 30.0" in changes and "High catch (removed) 2026 87.0 → –" in changes
+    assert "B is new, at 30,000 lb in 2026. “High catch” is no longer among the options." in changes
+    assert "High catch gone was 87" in desk.answer()
     changes = desk.changes(
         memo.replace("10 klb", "20.1 klb").replace("20 klb", "9.9 klb").replace('"A"', '"B"')
     )
-    assert "Advice: B 2026 30.0 " in changes and "commercial 10.0 → 20.1" in changes
+    assert "No catch to set moves, but other limits of B do." in changes and "commercial 20.1 was 10.0" in changes
 
 
-def test_a_figure_that_misses_its_goal_is_headed_by_that_caution(desk):
+def test_a_figure_that_misses_its_goal_is_marked_and_has_its_note(desk):
     desk.save(MEMO)
     hopeless = MEMO.replace("landings 43 klb", "F_landed solve pr_rebuild(2027) = 0.99")
-    assert "Low catch. See the cautions: Goal not reached" in desk.changes(hopeless)
+    assert "A misses the goal even with no landings." in desk.save(hopeless)
+    assert "A and B fall short of the goal" in desk.answer()
+    assert 'class="misses moved"' in desk.board.state.edition.html
 
 
 def test_a_warning_is_shown_with_its_line(desk):
     assert "Check the memo memo.bsb:8:" in desk.save(MEMO + "scenario same extends low {}")
+    assert desk.answer().startswith("Check the memo: line 8:")
 
 
 def test_every_file_that_is_read_counts_and_none_is_served_from_memory(desk, here, stock):

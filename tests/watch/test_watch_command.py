@@ -76,21 +76,21 @@ def test_each_way_that_editors_save(watch, memo):
 
     (fresh := memo.with_name("memo.bsb.tmp")).write_text(saying(44))
     fresh.replace(memo)
-    watch.until("current", "43.0 → 44.0")
+    watch.until("current", "44.0 was 43.0")
     memo.rename(memo.with_name("memo.bsb~"))
     watch.until("mistake", "this file does not exist")
     memo.write_text(saying(45))
-    watch.until("current", "44.0 → 45.0")
+    watch.until("current", "45.0 was 44.0")
     with memo.open("w") as emptied:
         watch.until("mistake", "this memo has no statements")
         emptied.write(saying(46))
-    watch.until("current", "45.0 → 46.0")
+    watch.until("current", "46.0 was 45.0")
 
 
 def test_the_report_is_a_fresh_compiles_and_only_ever_of_the_pages_results(watch, memo, monkeypatch):
     earlier = watch.news["edition"]
     memo.write_text(MEMO.replace("87 klb", "91 klb"))
-    watch.until("current", "87.0 → 91.0")
+    watch.until("current", "91.0 was 87.0")
     monkeypatch.chdir(memo.parent)
     report = f"{watch.root}report/{watch.news['edition']}"
     assert watch.get(f"{report}/body")[2] == report_html(bsbc.run(bsbc.compile_file("memo.bsb")), "screen")

@@ -103,11 +103,10 @@ def test_it_notices(diff, old, new, shown):
 def test_results_use_the_same_random_numbers_and_the_page_escapes_text(diff, here):
     text = 'title "%s"; seed %d\nscenario a { F %s from 2025 }\nscenario untouched { F 0.3 }'
     done = diff(text % ("A", 1, 0.2), text % ("<b>B</b>", 2, 0.4), "--results", "--html", "--replicates", 300)
-    effects = done.stdout.partition("same random numbers")[2]
-    assert re.search(r"a +pr_rebuild 2035 +0\.\d+ +0\.\d+ +-0\.\d+", effects)
-    assert "untouched" not in effects
+    effects, same, _ = done.stdout.partition("Both memos were run on the same 300 simulated futures.")
+    assert same and effects.startswith("Under A (a), the catch rises by") and "untouched" not in effects
     page = (here / "new-diff.html").read_text(encoding="utf-8")
-    assert "<del>0.2</del>" in page and "<ins>0.4</ins>" in page and "median landings 2025" in page
+    assert "<del>0.2</del>" in page and "<ins>0.4</ins>" in page and "the catch rises by" in page
     assert "<b>B" not in page
 
 

@@ -10,7 +10,7 @@ import polars as pl
 import pytest
 from absent_programs import needs
 from pypdf import PdfReader
-from reading import number, pages_of, render, squeezed, word_rows
+from reading import number, pages_of, render, rounded_down, squeezed, summary_of, word_rows
 from support import EXAMPLES, needs_pango, needs_pdf, values
 
 import bsbc
@@ -40,12 +40,12 @@ def pages_with(pages, words):
 
 
 @needs_pango
-def test_it_has_at_most_48_pages_and_its_summary_has_one(addendum, pages):
+def test_it_has_at_most_40_pages_and_its_summary_has_one(addendum, pages):
     reader = PdfReader(addendum)
     starts = [
-        reader.get_destination_page_number(reader.named_destinations[n]) for n in ("summary", "details")
+        reader.get_destination_page_number(reader.named_destinations[n]) for n in ("summary", "contents")
     ]
-    assert len(pages) <= 48 and starts == [1, 2]
+    assert len(pages) <= 40 and starts == [1, 2]
 
 
 @needs_pango

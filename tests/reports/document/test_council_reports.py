@@ -7,12 +7,12 @@ import docx
 import fastexcel
 import pytest
 from pypdf import PdfReader
-from reading import number, pages_of, prose, render, spaced, squeezed, word_rows
+from reading import column, number, pages_of, prose, render, rounded_down, spaced, squeezed, summary_of, table_to_adopt, word_rows
 from support import SHARED, SS3, cli, limits, needs_pdf, needs_shared, run
 
 import bsbc
 from bsbc.reports.document.contents import contents_of
-from bsbc.reports.document.summary import first_page
+from bsbc.runtime.answer.building import answer_of
 from bsbc.runtime.results.frames import run_of
 
 SECTORS = """\
@@ -31,10 +31,6 @@ def with_shares(share):
     return SECTORS.replace("SHARE", f"{share}").replace("REST", f"{100 - share:.2f}")
 
 
-def columns(table):
-    """Each column's cells, by its heading and its name."""
-    names = [(group.heading, name) for group in table.groups for name in group.columns]
-    return {name: [row.cells[place] for row in table.rows] for place, name in enumerate(names)}
 
 
 def tables_of(results):
@@ -48,7 +44,10 @@ def assert_word_and_the_workbook_have_each_table(results, word, workbook):
         sheet = book.load_sheet(item.label, header_row=None, dtypes="string").to_polars()
         head = 1 + table.is_grouped
         for row, cells in zip(table.rows, word_rows(in_word)[head:], strict=True):
-            assert squeezed("".join(cells)).replace("▸", "") == squeezed("".join(row.with_flags()))
+            printed = row.as_printed().replace(row.badge.letter, "", 1) if row.badge else row.as_printed()
+            in_full = squeezed("".join(cells)).replace("▸", "")
+            letter = f"{row.badge.letter}." if row.badge and row.badge.anchor else ""
+            assert in_full == letter + squeezed(printed)
         printed = [cell for row in table.rows for cell in row.cells[table.text_columns :]]
         figures = {number(cell) for cell in printed if re.fullmatch(r"[\d,.]+\*?", cell)}
         stored = {float(cell) for row in sheet.rows() for cell in row if re.fullmatch(r"[\d.]+", cell or "")}
@@ -59,17 +58,11 @@ def assert_word_and_the_workbook_have_each_table(results, word, workbook):
 @pytest.mark.parametrize("unit", ["klb", "mt"])
 def test_printed_limits_are_rounded_down_and_the_sectors_never_pass_the_acl(share, unit):
     results = run(with_shares(share) + f"units {unit}", 50)
-    [table] = first_page(run_of(results)).limits
-    printed = columns(table)
-    exact = {("Limits on landings", role): limits(results, role) for role in ("OFL", "ABC", "ACL")}
-    for role, sector in (("ACL", "commercial"), ("ACL", "recreational"), ("ACT", "recreational")):
-        exact[f"{role} by sector", sector] = limits(results, role, sector=sector)
-    for name, by_year in exact.items():
-        for cell, value in zip(printed[name], by_year.values(), strict=True):
-            assert 0 <= value - number(cell) < 10 ** -len(cell.partition(".")[2])
-    sectors = (printed["ACL by sector", sector] for sector in ("commercial", "recreational"))
-    for whole, *parts in zip(printed["Limits on landings", "ACL"], *sectors, strict=True):
-        assert sum(map(number, parts)) <= number(whole) + 1e-9
+    table, parts = table_to_adopt(results), [("ACL", "commercial"), ("ACL", "recreational")]
+    for role, sector in (("OFL", None), ("ABC", None), ("ACL", None), *parts, ("ACT", "recreational")):
+        assert rounded_down(column(table, role, sector), limits(results, role, sector=sector).values())
+    for whole, *shares in zip(column(table, "ACL"), *(column(table, *part) for part in parts), strict=True):
+        assert sum(map(number, shares)) <= number(whole) + 1e-9
 
 
 def test_word_and_the_workbook_have_the_limits_and_the_authors_table(tmp_path):
@@ -77,9 +70,9 @@ def test_word_and_the_workbook_have_the_limits_and_the_authors_table(tmp_path):
     word, workbook = render(results, tmp_path, "docx", "xlsx")
     assert_word_and_the_workbook_have_each_table(results, word, workbook)
     titles = [item.body.title for item in tables_of(results)]
-    assert titles[:3] == ["The options.", "Advice: Catch limits, 2022–2026.", "Mine."]
+    assert titles[:3] == ["The options.", "Limits of option A, 2022–2026.", "Mine."]
     text = spaced(" ".join(paragraph.text for paragraph in docx.Document(word).paragraphs))
-    assert "the recreational ACT is 85% of its ACL" in text and "the current limit, 300 klb" in text
+    assert "the recreational ACT is 85% of its ACL" in text and "The limit in force is 300,000 lb" in text
 
 
 def test_a_long_decision_table_keeps_each_scenario_whole_and_reaches_word_and_the_workbook(lone, tmp_path):
@@ -117,36 +110,25 @@ def test_each_recipe_has_its_limits_on_page_2_verifies_and_reaches_word_and_the_
     results = bsbc.run(bsbc.compile_file("memo.bsb", replicates=200))
     pdf, word, workbook = render(results, here, "pdf", "docx", "xlsx")
     reader, page = PdfReader(pdf), squeezed(pages_of(pdf)[1])
-    assert reader.get_destination_page_number(reader.named_destinations["details"]) == 2
-    first = first_page(run_of(results))
-    [table] = first.limits
-    assert all(squeezed("".join(row.with_flags())) in page for row in (*first.vote.rows, *table.rows))
-    assert {"from today", "highest risk"} < set(first.vote.columns)
-    assert set(results.advice["role"]) - {"adopted"} <= {
-        *table.columns,
-        *(group.heading.removesuffix(" by sector") for group in table.groups),
-    }
+    assert reader.get_destination_page_number(reader.named_destinations["contents"]) == 2
+    summary = summary_of(results)
+    assert all(squeezed(row.as_printed()) in page for table in summary.tables for row in table.rows)
+    assert "Chance of overfishing" in summary.table.columns and "against" in page.lower()
+    roles = set(results.advice["role"]) - {"adopted"}
+    assert all(role in (page if summary.answer.only_advice else pages_of(pdf)[3] + pages_of(pdf)[2]) for role in roles)
     verified = cli("verify", pdf, *given)
     assert verified.exit_code == 0 and "is confirmed" in verified.output
     assert_word_and_the_workbook_have_each_table(results, word, workbook)
 
 
 def test_the_status_is_judged_by_a_limit_that_falls_with_the_stock():
-    plain, ramped = (
-        first_page(
-            run_of(
-                run(
-                    f"use sedar73; through 2024; msst 17.5% of unfished; rebuilt 40% of unfished; {rule}; F = 0",
-                    20,
-                )
-            )
-        ).status
-        for rule in ("benchmark F30", "benchmark F30 ramped 0% to 80% of unfished")
-    )
-    depletion, cut = (int(re.search(rf"{words} (\d+)%", ramped)[1]) for words in ("was at", "cut to"))
-    times = [float(re.search(r"was ([\d.]+) times", said)[1]) for said in (plain, ramped)]
-    assert cut == pytest.approx(depletion / 0.8, abs=1.2) and "(MSST) of 17.5%" in ramped
-    assert times[0] / times[1] == pytest.approx(cut / 100, abs=0.006)
+    memo = "use sedar73; through 2024; msst 17.5% of unfished; rebuilt 40% of unfished; F = 0; benchmark F30"
+    results = [run(memo + ramp, 20) for ramp in ("", " ramped 0% to 80% of unfished")]
+    plain, ramped = (answer_of(run_of(own)).status for own in results)
+    assert ramped.left_by_ramp == pytest.approx(ramped.of_unfished / 0.8)
+    assert ramped.rate_over_limit == pytest.approx(plain.rate_over_limit / ramped.left_by_ramp)
+    said = f"at {ramped.rate_over_limit:.1f} times the limit for a stock this small."
+    assert "".join(summary_of(results[1]).status).endswith(said) and ramped.threshold == pytest.approx(0.175)
 
 
 def test_limits_for_years_before_management_are_warned_of():

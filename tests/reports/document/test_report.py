@@ -79,11 +79,11 @@ def test_users_text_stays_text_in_every_format(tmp_path):
             squeezed(f"{i}{HOSTILE}").replace("`", "`" * (i not in (7, 8))) in report for i in range(10)
         )
         assert squeezed(f"Projection for history: {HOSTILE[18:]}.") in report
-        assert "Emphasisworks" in report and squeezed(f"The advice “{HOSTILE}” sets") in report
+        assert "Emphasisworks" in report and squeezed(f"A. {HOSTILE}") in report
     assert all(address.startswith("#") for address in page.addresses)
     book = fastexcel.read_excel(xlsx)
     assert book.load_sheet("history (2)", header_row=None).to_polars()[0, 0] == HOSTILE[18:]
-    assert HOSTILE in book.load_sheet("Table 1", header_row=None).to_polars()[:, 0]
+    assert f"A. {HOSTILE}" in book.load_sheet("Summary table 1", header_row=None).to_polars()[:, 0]
     assert json.loads(stored.read_text())["plan"]["document"]["title"] == f"0{HOSTILE}"
 
 

@@ -48,7 +48,9 @@ def test_every_output_says_that_there_is_no_ensemble(here):
             parts = (part for part in archive.namelist() if part.endswith(".xml"))
             outputs[name] = " ".join(archive.read(part).decode() for part in parts)
     for name, text in outputs.items():
-        assert "replicates vary only in recruitment" in words_of(text).lower(), name
+        # A diff has the answer's plain words, and no findings.
+        said = "no chances are given" if name == "diff" else "replicates vary only in recruitment"
+        assert said in words_of(text).lower(), name
         assert not re.search(r"\bBAM\b|Beaufort|previous year|the fish that survive", words_of(text)), name
     for said in (
         "a Stock Synthesis 3.30.22.1 fit",
@@ -61,7 +63,7 @@ def test_every_output_says_that_there_is_no_ensemble(here):
         "× its fixed F",
     ):
         assert said in words_of(outputs["memo.html"]), said
-    assert "there was no overfishing" not in words_of(outputs["memo.html"])
+    assert "there was no overfishing" not in words_of(outputs["memo.html"]).lower()
 
 
 def test_the_methods_of_an_ensemble_with_harvest_rates(here):

@@ -6,6 +6,7 @@ import re
 import pymupdf
 import pytest
 from pypdf import PdfReader
+from reading import without_page_numbers
 from support import needs_pango, run
 
 from bsbc.reports.document.assembly import report_html
@@ -24,7 +25,7 @@ def html():
     scenario = re.search(r'(?s)<section class="scenario">.*?</section>', page)[0]
     rows = re.search(r"(?s)<tbody>(.*?)</tbody>", scenario)[1]
     scenario = re.sub(r"(?s)<figure.*?</figure>", "", scenario.replace(rows, rows * 11))
-    return page.partition('<section class="details">')[0] + scenario
+    return without_page_numbers(page.partition('<section class="details">')[0] + scenario)
 
 
 @pytest.fixture(scope="module")

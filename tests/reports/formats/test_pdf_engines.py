@@ -125,11 +125,11 @@ def test_bookmarks_running_heads_and_page_numbers(printed, engine):
         list(bookmarks(reader)),
         [squeezed(page.get_text()) for page in pymupdf.open(printed(engine))],
     )
-    assert {(1, "Summary"), (1, "Results"), (2, "long: Over two pages")} <= {mark[:2] for mark in marks}
+    assert {(1, "Summary"), (1, "Results"), (2, "Over two pages")} <= {mark[:2] for mark in marks}
     assert all(squeezed(title) in pages[page] for _, title, page in marks)
     assert (reader.metadata.title, reader.metadata.author) == (TITLE, "A council")
     assert round(reader.pages[0].mediabox.width) == 595 and pages[0].count(squeezed(TITLE)) == 1
-    [start] = [page for _, title, page in marks if title == "long: Over two pages"]
+    [start] = [page for _, title, page in marks if title == "Over two pages"]
     for number, text in enumerate(pages[1:], 1):
         margins = text.rpartition(squeezed(TITLE))[2]
         assert str(number + 1) in margins and len(margins) < 80

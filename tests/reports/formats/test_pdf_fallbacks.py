@@ -7,6 +7,7 @@ from types import ModuleType
 
 import pytest
 from pypdf import PdfReader
+from reading import without_page_numbers
 from support import cli, needs_browser, needs_pango, run
 
 from bsbc.reports.document.assembly import report_html
@@ -51,12 +52,12 @@ def break_weasyprint(monkeypatch):
 def test_without_a_private_name_the_summary_is_printed_and_a_warning_says_what_was_lost(
     results, monkeypatch, name, loss, has_scopes
 ):
-    html = report_html(results, "print").partition('<section class="details">')[0]
+    html = without_page_numbers(report_html(results, "print").partition('<section class="details">')[0])
     remove(monkeypatch, name)
     data, [warning] = weasy.print_pdf(html, {"a.txt": b"a"})
     assert name.rpartition(".")[2] in warning and loss in warning
     reader = PdfReader(io.BytesIO(data))
-    assert "This memo sets landings of" in reader.pages[1].extract_text() and list(reader.attachments) == [
+    assert "This option allows landings of" in reader.pages[1].extract_text() and list(reader.attachments) == [
         "a.txt"
     ]
     objects = (reader.get_object(number) for number in reader.xref_objStm)

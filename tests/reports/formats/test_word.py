@@ -42,12 +42,12 @@ def test_headings_and_captions_are_words_own(document):
     headings = {p.text: bool(p._p.xpath(".//w:numPr")) for p in styled(document, "Heading 1")}
     assert headings == {
         "Summary": False,
-        "Behind the Summary": False,
+        "The options": False,
         "Appendix: the record of this run": False,
     } | dict.fromkeys(("Introduction", "Methods", "Results", "Discussion"), True)
-    assert "half: Half" in [paragraph.text for paragraph in styled(document, "Heading 2")]
+    assert {"A. To adopt", "Half"} <= {paragraph.text for paragraph in styled(document, "Heading 2")}
     captions = styled(document, "Caption")
-    assert len(captions) == len(document.tables) + 1
+    assert len(captions) == len(document.tables)  # The Summary's table has none, and one figure has one.
     for caption in captions:
         assert caption._p.xpath("string(.//w:instrText)").split()[:2] == ["SEQ", caption.text.split()[0]]
     assert (document.core_properties.title, round(document.sections[0].page_width.pt)) == ("A memo", 595)
@@ -71,12 +71,13 @@ def test_header_rows_repeat_and_every_row_fills_the_grid(document):
         assert {sum(cell.grid_span for cell in row.tc_lst) for row in table._tbl.tr_lst} == {
             len(table.columns)
         }
-    assert word_rows(document.tables[0])[2][0] == "To adopt"
+    assert word_rows(document.tables[0])[2][0] == "A. To adopt"
 
 
 def test_figures_have_alt_text_that_states_a_finding(document):
-    logo, *figures = (shape._inline.docPr.get("descr") for shape in document.inline_shapes)
+    logo, answer, *figures = (shape._inline.docPr.get("descr") for shape in document.inline_shapes)
     assert logo == "Logo of Staff" and len(figures) == 1
+    assert answer.startswith("Two charts") and "This option sets an acceptable catch of" in answer
     assert all(alt.startswith("In scenario half") and "2026" in alt for alt in figures)
 
 
@@ -109,4 +110,4 @@ def test_it_needs_no_pdf_engine(here):
         "bsbc.render(bsbc.run(bsbc.compile_text('through 2023', replicates=10)), 'docx')"
     )
     subprocess.run([sys.executable, "-c", script], check=True)
-    assert len(docx.Document("report.docx").inline_shapes) == 1
+    assert len(docx.Document("report.docx").inline_shapes) == 2

@@ -100,8 +100,8 @@ def test_the_workbook_has_the_table_the_curves_and_one_sheet_for_all_cases(tmp_p
 def test_the_terminal_has_the_table_and_the_curves_and_no_row_for_each_case(here):
     (here / "memo.bsb").write_text(GRID)
     [table] = decision(run(GRID, 50)).tables()
-    screen = [spaced(line) for line in cli("compile", "memo.bsb", "--replicates", 50).stdout.splitlines()]
-    assert all(" ".join(row.cells) in screen for row in table.rows)
+    screen = spaced(cli("compile", "memo.bsb", "--replicates", 50).stdout)
+    assert "(6 cases) 100 to 500" in screen and "each case of a sweep" in screen
     said = cli("compile", "memo.bsb", "--replicates", 50, "--verbose").stdout.partition("warning:")[0]
     lines = [spaced(line) for line in said.splitlines()]
     assert all(" ".join(row.cells) in lines for row in table.rows) and "grid[" not in said

@@ -45,7 +45,6 @@ def test_the_addendums_words(addendum):
         "at a fixed F takes nothing off landings",
         "See abc, phase_in, pstar40_recent and pstar30_recent.",
         "L is the mean of 2014–2019 in the assessment, which is 24,642,272 fish",
-        "its median of current F can differ",
         "F30 3.0000 (the top of the file’s grid of F",
         "rGN (general recreational)",
         "does not say if weights are whole or gutted",
@@ -55,6 +54,11 @@ def test_the_addendums_words(addendum):
         assert wanted in text
     assert not re.search(r"F_landed|F_discard|max_F|30% of F40", text)
     assert "bsbc's" not in text and "ρ\xa0=\xa00" in report_html(addendum, "print")
+
+
+def test_random_sampling_says_that_its_medians_differ_from_the_ensembles():
+    said = [prose(run(f"through 2023; sampling {kind}", 20)) for kind in ("random", "balanced")]
+    assert ["its median of current F can differ" in text for text in said] == [True, False]
 
 
 def test_sections_are_numbered_in_turn(addendum):

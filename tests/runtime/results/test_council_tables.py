@@ -7,13 +7,12 @@ import polars as pl
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from reading import pages_of, prose, render, squeezed, word_rows
+from reading import column, number, pages_of, prose, render, spaced, squeezed, summary_of, table_to_adopt, word_rows
 from ss3_report import report
 from ss3_twin import LAST, Model
 from support import PUBLISHED, SS3, cli, limits, needs_pdf, needs_shared, report_of, run, values, warned
 
 import bsbc
-from bsbc.reports.document.summary import first_page
 from bsbc.runtime.results.frames import run_of
 from bsbc.runtime.stock.layout import KG_PER_UNIT
 
@@ -137,13 +136,9 @@ def test_limits_are_in_order_add_up_and_are_the_same_in_any_unit(acl, share, act
     factor = pl.when(pl.col("unit") == unit).then(KG_PER_UNIT[unit] / KG_PER_UNIT["klb"]).otherwise(1.0)
     back = converted.advice.select(pl.col("value") * factor)["value"].to_list()
     assert back == pytest.approx(results.advice["value"].to_list(), rel=1e-7, abs=1e-9)
-    [table] = first_page(run_of(results)).limits
-    for row in table.rows:
-        printed = [
-            float(row.cells[table.columns.index(name)].replace(",", ""))
-            for name in ("ACL", "commercial", "recreational")
-        ]
-        assert printed[1] + printed[2] <= printed[0] + 1e-9
+    printed = (column(table_to_adopt(results), "ACL", own) for own in (None, "commercial", "recreational"))
+    for whole, *parts in zip(*printed, strict=True):
+        assert sum(map(number, parts)) <= number(whole) + 1e-9
 
 
 def test_multiples_a_series_and_a_growing_sigma():
@@ -192,12 +187,12 @@ def test_a_table_has_the_statistic_of_the_limits_in_every_format(here):
 
 def test_the_change_from_the_limit_in_force():
     rules = 'landings 300 klb; advice "x" { ABC main; ACL = ABC; shares commercial 25%, recreational 75% }'
-    page = first_page(
-        run_of(run(f"{TOP}current limit 400 klb; current limit 50,000 lb for commercial; {rules}", 50))
-    )
-    assert "25% below the current limit, 400" in page.catch and {"−25%", "+50%"} <= set(
-        page.limits[0].rows[0].cells
-    )
+    results = run(f"{TOP}current limit 400 klb; current limit 50,000 lb for commercial; {rules}", 50)
+    summary, table = summary_of(results), table_to_adopt(results)
+    assert "25% less than the limit in force" in summary.catch
+    assert "The limit in force is 400,000 lb." in spaced(summary.table.notes[0])
+    changes = [column(table, "Against limit in force", sector)[0] for sector in (None, "commercial")]
+    assert changes == ["−25%", "+50%"]
 
 
 @pytest.mark.parametrize(
@@ -266,7 +261,7 @@ def test_each_councils_starter_is_formatted_answers_on_page_2_and_verifies(here,
     )
     assert cli("compile", "memo.bsb", "--pdf", "--docx", "--replicates", 300).exit_code == 0
     pages = pages_of("memo.pdf")
-    assert "OFL" in pages[1] and "Behind the Summary" in pages[2] and "What could make it wrong" in pages[1]
+    assert "OFL" in pages[1] and "How sure it is" in pages[1] and "Contents" in pages[2]
     assert (
         cli("verify", "memo.pdf", *(["--assessment", stock] if stock_kind == "report" else [])).exit_code == 0
     )
@@ -274,15 +269,15 @@ def test_each_councils_starter_is_formatted_answers_on_page_2_and_verifies(here,
 
 def test_the_south_atlantic_table_has_all_that_the_motion_needs():
     results = run(SOUTH_ATLANTIC, 500)
-    [table] = first_page(run_of(results)).limits
-    assert table.columns[:7] == ["Year", "OFL", "ABC", "ACL", "commercial", "recreational", "recreational"]
+    table = table_to_adopt(results)
+    assert table.columns[:5] == ["Year", "OFL", "ABC", "ACL", "ACT"] and len(table.columns) <= 9
+    assert [row.cells[0] for row in table.rows[:3]] == ["2022", "commercial", "recreational"]
     target = 0.85 * 0.7193 * 0.95 * limits(results, "ABC")[2022]
     assert limits(results, "ACT", sector="recreational")[2022] == pytest.approx(target) and not limits(
         results, "ACT"
     )
-    assert (
-        table.rows[0].cells[6] == str(int(target)) and bsbc.load_plan(results.plan.to_json()) == results.plan
-    )
+    assert column(table, "ACT", "recreational")[0] == str(int(target)) and column(table, "ACT")[0] == ""
+    assert bsbc.load_plan(results.plan.to_json()) == results.plan
 
 
 @needs_shared

@@ -48,19 +48,20 @@ def test_the_reported_rates_have_no_risk():
 
 
 @pytest.mark.parametrize(
-    ("rule", "is_no_action"),
+    ("limit", "rule", "is_no_action"),
     [
-        ("landings mean(1975..1979)", False),
-        ("landings mean(2017..2019)", True),
-        ("total_yield 400 klb", False),
-        ("landings 400 kfish", False),
-        ("landings 400 klb for commercial; F = current for recreational", False),
-        ("landings 400 klb; overage 30%", False),
-        ("landings 400 klb", True),
+        ("", "landings mean(1975..1979)", False),
+        ("", "landings mean(2017..2019)", True),
+        ("current limit 400 klb", "landings mean(2017..2019)", False),
+        ("current limit 400 klb", "total_yield 400 klb", False),
+        ("current limit 400 klb", "landings 400 kfish", False),
+        ("current limit 400 klb", "landings 400 klb for commercial; F = current for recreational", False),
+        ("current limit 400 klb", "landings 400 klb; overage 30%", False),
+        ("current limit 400 klb", "landings 400 klb", True),
     ],
 )
-def test_only_todays_F_catch_or_limit_is_no_action(rule, is_no_action):
-    memo = f"use sedar73; management from 2022; current limit 400 klb; discards proportional\nscenario own {{ {rule} }}"
+def test_only_todays_F_catch_or_limit_is_no_action(limit, rule, is_no_action):
+    memo = f"use sedar73; management from 2022; {limit}; discards proportional\nscenario own {{ {rule} }}"
     assert (run_of(run(memo, 20)).no_action.scenario.name == "own") == is_no_action
 
 

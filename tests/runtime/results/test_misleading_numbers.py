@@ -201,7 +201,7 @@ def test_every_warning_reaches_every_output(here, rule):
     options = "compile", "m.bsb", "--replicates", 2000
     brief, verbose = (" ".join(cli(*options, "--csv", *more).stdout.split()) for more in ((), ("--verbose",)))
     results = bsbc.run(bsbc.compile_file("m.bsb", replicates=2000))
-    assert "if the catch from `main` is fixed" in warned(results, "passes P*") and "P*" in brief
+    assert "if the catch from `main` is fixed" in warned(results, "passes P*") and "that was chosen" in brief
     assert tuple(pl.read_csv("m-cautions.csv")["caution"]) == results.warnings
     assert all(warning in verbose for warning in results.warnings)
 

@@ -215,8 +215,8 @@ def test_the_summary_leads_with_the_catch_to_set_and_the_risk_of_fixing_it(here)
     results, shown = run(text, 2000), summary(here, text)[0]
     fixed = results.advice.filter(year=2024, quantity="pr_overfishing")["value"].item()
     assert fixed > 0.15 and values(results, "a")[2024, "pr_overfishing", "probability"] < 0.02
-    answer = shown.partition("The advice “x” sets an ABC of")[2]
-    assert f"With this catch fixed, the risk of overfishing in 2022–2024 is at most {fixed:.3f}" in answer
+    answer = shown.partition("This option sets an acceptable catch of")[2]
+    assert f"The chance of overfishing in the riskiest year is {fixed:.0%}." in answer
 
 
 def test_risks_that_cannot_be_known_are_absent_and_the_report_says_why(stock, here):
