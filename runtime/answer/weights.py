@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from bsbc.runtime.answer.model import Answer, ByYear, Option
+from bsbc.runtime.answer.model import Answer, ByYear, Option, Today
 
 
 def with_weights_times(answer: Answer, factor: float) -> Answer:
@@ -22,12 +22,16 @@ def with_weights_times(answer: Answer, factor: float) -> Answer:
         )
         return replace(option, cases=tuple(cases))
 
+    def in_force(today: Today) -> Today:
+        return today if today.in_fish else today._replace(amount=factor * today.amount)
+
     if factor == 1:
         return answer
-    today, rows = answer.today, {option: converted(option) for option in answer.rows}
+    rows = {option: converted(option) for option in answer.rows}
     return replace(
         answer,
-        today=today._replace(amount=factor * today.amount) if today and not today.in_fish else today,
+        today=answer.today and in_force(answer.today),
+        sector_limits={name: in_force(own) for name, own in answer.sector_limits.items()},
         past_catches=scaled(answer.past_catches),
         options=tuple(rows[option] for option in answer.options),
         no_action=rows[answer.no_action] if answer.no_action else None,
