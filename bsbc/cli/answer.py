@@ -2,7 +2,6 @@
 
 import textwrap
 from collections.abc import Sequence
-from dataclasses import replace
 
 from bsbc.cli.text_tables import COLUMNS, lines_of
 from bsbc.reports.answer.summary import Summary
@@ -27,18 +26,17 @@ def screen(run: Run, written: Sequence[str], is_verbose: bool) -> list[str]:
     ending = [line for text in written for line in _wrapped(text)]
     if is_verbose:
         return [*_answer(summary, summary.further_notes, [""]), "", *ending]
-    for shown, notes, with_notices, gap in (
-        (summary, summary.further_notes, True, [""]),
-        (summary, summary.further_notes, False, [""]),
-        (summary, [], False, []),
-        (replace(summary, by_sector=False), [], False, []),
+    for notes, with_notices, gap in (
+        (summary.further_notes, True, [""]),
+        (summary.further_notes, False, [""]),
+        ([], False, []),
     ):
         notices = [line for notice in summary.answer.notices for line in _wrapped(notice)] * with_notices
-        counted = _left_out(run, shown, len(notes), with_notices)
+        counted = _left_out(run, summary, len(notes), with_notices)
         lines = [
             *opening,
             *gap * bool(opening),
-            *_answer(shown, notes, gap),
+            *_answer(summary, notes, gap),
             *notices,
             *gap,
             *counted,

@@ -7,13 +7,21 @@ from bsbc.reports.tables.cells import Row, Table
 
 COLUMNS = 100
 _GAP = "  "
-_SHORTEST_LABEL = 22
+_SHORTEST_LABEL, _LONG_LABEL = 22, 32
 
 
 def lines_of(table: Table, width: int | None = None) -> list[str]:
     """With a `width`, a long label runs on to further lines. The table may still be wider."""
     if width and any(row.was for row in table.rows) and max(map(len, lines_of(table))) > width:
         table = replace(table, rows=[own for row in table.rows for own in _old_figures_below(row)])
+    if (
+        width
+        and table.kind == "answer"
+        and table.is_grouped
+        and table.groups[2:]
+        and _is_too_wide(table, width)
+    ):
+        return [line for own in _in_two(table) for line in lines_of(own, width)]
     rows = [_cells(row) for row in table.rows]
     words = [", ".join(row.flags.values()) for row in table.rows]
     upper, lower = zip(*_headings(table), strict=True)
@@ -51,6 +59,31 @@ def lines_of(table: Table, width: int | None = None) -> list[str]:
     top = _GAP.join(text.rjust(_span(widths[start:end])) for text, start, end in spans)
     body = [line for row, own in zip(rows, words, strict=True) for line in lines(row, own)]
     return [text.rstrip() for text in (top, *lines(list(lower)), *body) if text.strip()]
+
+
+def _is_too_wide(table: Table, width: int) -> bool:
+    """Whether it would not fit even if its long titles ran on."""
+    labels = [len(_cells(row)[0]) for row in table.rows]
+    return max(map(len, lines_of(table))) - max(max(labels) - _LONG_LABEL, 0) > width
+
+
+def _in_two(table: Table) -> list[Table]:
+    """The catches, and under them each option's change and chances."""
+    years, later, option = 1 + len(table.groups[1].columns), [], table.rows[0]
+
+    def part(row: Row, start: int, end: int | None) -> Row:
+        kept = [0, *range(len(row.cells))[start:end]]
+        was = {kept.index(place): text for place, text in row.was.items() if place in kept}
+        return replace(row, cells=[row.cells[place] for place in kept], was=was)
+
+    for row in table.rows:
+        option = row if row.badge else option
+        if any((rest := part(row, years, None)).cells[1:]):
+            later.append(
+                replace(option, cells=[option.cells[0], *rest.cells[1:]], was=rest.was) if row.bold else rest
+            )
+    catches = replace(table, groups=table.groups[:2], rows=[part(row, 1, years) for row in table.rows])
+    return [catches, replace(table, groups=[table.groups[0], *table.groups[2:]], rows=later)]
 
 
 def _old_figures_below(row: Row) -> list[Row]:

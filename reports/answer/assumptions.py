@@ -178,7 +178,7 @@ def _later_rule(case: Case, last: int, amounts: Amounts) -> str:
     if len(fixed) == len(later):
         if all(math.isclose(catch, case.run_catches[last]) for catch in later.values()):
             return "at the same catch"
-        return f"at {amounts.about(min(later.values()), max(later.values()))} a year"
+        return f"at {amounts.whole(min(later.values()), max(later.values()))} a year"
     if fixed == list(later)[: len(fixed)]:
         return f"at set catches through {fixed[-1]} and then at a rate"
     return "by the memo’s later rules"

@@ -1,6 +1,7 @@
 """The Summary's figure: past, assumed and proposed catches, and then where each option leaves the stock."""
 
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 
 from bsbc.reports.answer import box, words
 from bsbc.reports.answer.options_table import FEW, badge
@@ -36,8 +37,10 @@ def _curve(answer: Answer, option: Option, series: Callable[[Case], ByYear], is_
 
 def _catches(answer: Answer) -> Chart:
     amounts, lead = Amounts.to_compare(answer), answer.options[0].cases[0]
+    if amounts.scaled(max(answer.past_catches.values(), default=0)) >= 1e5:
+        amounts = replace(amounts, in_thousands=True)
 
-    def scaled(values: ByYear, years: Sequence[int]) -> ByYear:
+    def scaled(values: ByYear, years: Sequence[int]) -> dict[int, float]:
         return {year: amounts.scaled(values[year]) for year in years if year in values}
 
     cases = [case for option in answer.options for case in option.cases]

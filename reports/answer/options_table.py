@@ -121,9 +121,17 @@ class OptionsTable:
         case = option.cases[0]
         for limit in words.in_order(case) if self.years and option.letter else ():
             is_part = limit.role == case.role and limit != Limit(case.role)
-            is_detail = limit.sector and limit.measure not in ("days", "last day")
-            if (option is self.in_full or is_part) and (self.by_sector or not is_detail):
+            if (option is self.in_full or is_part) and self._is_shown(case, limit):
                 yield option, limit
+
+    def _is_shown(self, case: Case, limit: Limit) -> bool:
+        """What its sectors' rows say is not said again for the whole fishery. The option's own table has it all."""
+        if not self.by_sector:
+            return not limit.sector or limit.measure in ("days", "last day")
+        if limit.measure == "limit":
+            return True
+        is_said_by_sector = any(own.sector and own._replace(sector="") == limit for own in case.limits)
+        return limit.role != "ACT" and not is_said_by_sector
 
     def cells(self, option: Option, limit: Limit | None, is_heading: bool = False) -> list[tuple[str, bool]]:
         """Each figure of a row, and whether it misses a goal."""
@@ -162,12 +170,14 @@ class OptionsTable:
         if not (self.years or self.answer.year):
             title += f", in {option.years[0]}"
         is_main = limit == (Limit(role) if option is self.in_full else None)
-        places: dict[Beside, int] = self._places if is_main else {"OFL": 0} if limit == Limit("OFL") else {}
+        places = {kind: at for kind, at in self._places.items() if (is_main if at else limit is None)}
+        if limit == Limit("OFL"):
+            places["OFL"] = 0
         return Row(
             [self._label(option, limit) if limit else title, *(text for text, _ in cells)],
             stressed=frozenset(place for place, (_, misses) in enumerate(cells, 1) if misses),
             inset=limit is not None,
-            is_aside=limit is not None and limit.measure != "limit",
+            is_aside=limit is not None and (limit.measure != "limit" or "/" in limit.sector),
             badge=None if limit else replace(badge(self.answer, option), bar=self._bar(option)),
             marks=self._marks(places, lambda note: option in note.options),
             bold=is_main and limit is not None,
@@ -178,6 +188,8 @@ class OptionsTable:
             return beside if self.by_sector else f"{words.sector_name(limit)} {beside}".strip()
         if not limit.sector:
             return f"{ROLE_NAMES[limit.role]} ({limit.role})"
+        if "/" in limit.sector:
+            return limit.sector.partition("/")[2]
         if limit.role == "ACT":
             return f"{words.sector_name(limit)} target (ACT)"
         return words.sector_name(limit) + (

@@ -248,9 +248,9 @@ def beside_a_limit(answer: Answer, case: Case, limit: Limit) -> str:
     """What a figure that goes with a limit is called."""
     return {
         "limit": "",
-        "unadjusted": f"before the {join(case.adjustments, 'or')}",
+        "unadjusted": f"before {case.adjustments[0]}" if len(case.adjustments) == 1 else "before adjusting",
         "observed": "really landed" if answer.counts == "landings" else "really caught",
-        "expected": "assumed to be " + ("landed" if answer.counts == "landings" else "caught"),
+        "expected": "assumed catch",
         "fish": "in fish",
         "days": "days open",
         "last day": "last day open",

@@ -42,7 +42,7 @@ class LimitTables:
         columns = [*self._labels(), adopted, *self._parts(), *self._risks()]
         counted = "landings" if stock.limits_count == "landings" else "landings plus dead discards"
         basis = f"{self.run.limit_basis} weight".strip()
-        detail = f"Limits count {counted} in {basis}, and are {scales.statistic}, rounded down."
+        detail = f"Limits count {counted} in {basis}, rounded down. Those from a run are {scales.statistic}."
         if self.run.has_risks:
             detail += (
                 f" The risks are those of fixing the {self.adopted} in these years, whatever the stock does."
