@@ -7,7 +7,10 @@ from support import cli, needs_pdf
 
 from bsbc.printed_text import PrintedText
 
-WORDS = ["Alternative", "2:", "ABC", "at", "a", "5%", "buffer,", "2023", "=A1", "`x`", "<b>", "&amp;", "señal", "½", "Ω", "漁業", "שלום 12", "🐟", "fifty-five", "W" * 40, "it's", "1.5*F", "and…"]  # fmt: skip
+WORDS = [
+    *("Alternative", "2:", "ABC", "at", "a", "5%", "buffer,", "2023", "=A1", "`x`", "<b>", "&amp;"),
+    *("señal", "½", "Ω", "漁業", "שלום 12", "🐟", "fifty-five", "W" * 40, "it's", "1.5*F", "and…"),
+]
 TITLES = st.lists(st.sampled_from(WORDS), min_size=1, max_size=40).map(" ".join)
 SEVEN = [f"Alternative {number}: ABC at a share of F30, with a 5% buffer" for number in range(1, 8)]
 

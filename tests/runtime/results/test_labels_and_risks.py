@@ -86,6 +86,7 @@ def test_a_file_with_release_mortalities_and_no_discards_says_so():
 
 
 def test_a_plain_closure_warns_under_an_amount_as_under_a_rate():
-    memo = "use sedar76; management from 2025; through 2026; landings 100 klb; discards current; closure {} {{ rGN 50% }}"
+    memo = "use sedar76; management from 2025; through 2026; landings 100 klb; discards current\n"
+    memo += "closure {} {{ rGN 50% }}"
     assert warned(run(memo.format("")), "the closure cuts no landings")
     assert not any("closure" in text for text in run(memo.format("by_age")).warnings)
