@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from itertools import groupby
 
+from bsbc.compiler.checks.die_offs import check_die_offs
 from bsbc.compiler.checks.inheritance import check_inheritance
 from bsbc.compiler.checks.links import link
 from bsbc.compiler.checks.lint import lint
@@ -137,6 +138,7 @@ def _lower(compilation: Compilation, sources: Sources, overrides: dict[str, int]
         check_inheritance(lowered, scope, problems)
     check_stand_ins(every, settings, stock, scope.assessment, problems)
     check_standards(every, settings, stock, scope.assessment, problems)
+    check_die_offs(advice, compilation.scenarios, problems)
     timed = "rebuilding_time" in settings
     if "generation_time" in settings and not timed:
         problems.warn(
@@ -194,6 +196,13 @@ def _scenarios(sources: Sources) -> dict[str, s.Scenario]:
     return nearest_of_each(written, lambda scenario: scenario.name.key, sources.problems) or {"main": main}
 
 
+def _die_offs_until(scenario: p.Scenario, horizon: int) -> tuple[p.DieOffYears, ...]:
+    if not (scenario.die_offs or scenario.later_die_offs):
+        return ()
+    years = range(scenario.years[0].year, horizon + 1)
+    return p.die_off_years((year, scenario.carried_to(year).die_off) for year in years)
+
+
 def _rebuilding_cases(scenarios: list[Lowered], horizon: int) -> tuple[p.RebuildingCase, ...]:
     groups: dict[tuple[object, tuple[tuple[int, p.Recruitment], ...]], list[str]] = {}
     for lowered in scenarios:
@@ -216,7 +225,8 @@ def _rebuilding_cases(scenarios: list[Lowered], horizon: int) -> tuple[p.Rebuild
             for rate in rates
         ) or (scenario.recompute_benchmarks and any(rule.ramp for rule in scenario.interim))
         if scenario.managed:
-            groups.setdefault((scenario.name if own else scenario.interim, steps), []).append(scenario.name)
+            start = scenario.name if own else (scenario.interim, _die_offs_until(scenario, horizon))
+            groups.setdefault((start, steps), []).append(scenario.name)
     return tuple(
         p.RebuildingCase(scenarios=tuple(names), recruitment=steps) for (_, steps), names in groups.items()
     )

@@ -355,8 +355,12 @@ class Builder:
     def overage(self, span: Span, words: list[str], excess: s.Number, cv: s.Number | None = None) -> s.Timed:
         return s.Overage(span, words[0], excess, cv)
 
-    def recruitment(self, span: Span, words: list[str], level: s.RecruitmentLevel) -> s.Timed:
-        return s.Recruitment(span, words[0], level)
+    def recruitment(self, span: Span, words: list[str], *parts: Any) -> s.Timed:
+        *multiple, level = parts
+        return s.Recruitment(span, words[0], level, *multiple)
+
+    def die_off(self, span: Span, words: list[str], share: s.Number) -> s.Timed:
+        return s.DieOff(span, words[0], share)
 
 
 def _decimal(token: Token, grouped: bool = True) -> Decimal:

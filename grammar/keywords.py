@@ -216,7 +216,13 @@ STATEMENTS = {
         ),
         (
             "recruitment recent",
-            "Its level: `longterm`, `recent`, `mean`, `geomean`, `deviations`, `resample` or `forecast`.",
+            "Its level: `longterm`, `recent`, `mean`, `geomean`, `deviations`, `resample` or `forecast`; "
+            "or a multiple of one, like `50% * longterm`.",
+        ),
+        (
+            "die_off 21% in 2026",
+            "A red tide or a heat wave: this share fewer fish live through each of its years. It is not fishing.",
+            "die-off",
         ),
         (
             "compare 2030, 2034",

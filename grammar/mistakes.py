@@ -49,6 +49,11 @@ _MULTIPLES = {
     "TOTAL_YIELD": "total_yield = 90% * ofl",
 }
 """How to multiply, after each first word that takes no rate."""
+_HALF_AS_MANY = "recruitment 50% * longterm"
+_ABOVE_NOTHING = {
+    "die_off": "give the share that dies, like `die_off 21% in 2026`",
+    "recruitment": "give the share that is left: a cut of 30% is `recruitment 70% * longterm`",
+}
 _OTHER_NAMES = {
     "catch": "landings",
     "quota": "landings",
@@ -76,7 +81,12 @@ _LET_GO = (
     "work out what share of each fleet's landings it saves, and write that like `closure by_age { FLEET 20% }`, "
     "which lets those fish go and counts the ones that die"
 )
+_DIE_OFF = "a red tide or a heat wave is `die_off 21% in 2026`, which adds to M in that year"
+_OTHER_M = f"M is the assessment's own, and another M needs another fit, as a `state`; {_DIE_OFF}"
 _STAFF_WORDS = {
+    "natural_mortality": _OTHER_M,
+    "red_tide": _DIE_OFF,
+    "heat_wave": _DIE_OFF,
     "ofl": 'an OFL is a line of an advice, like `advice "Limits" { OFL limit; ABC rebuild }`',
     "abc": 'an ABC is a line of an advice, like `advice "Limits" { ABC rebuild }`',
     "acl": 'an ACL is a line of an advice, like `advice "Limits" { ABC rebuild; ACL = 95% * ABC }`',
@@ -137,6 +147,8 @@ def explain(tokens: list[Token], index: int, context: str) -> Diagnostic:
         t.role == "SOLVE" for t in tokens
     ):
         example = f"{keyword} solve pr_rebuild(2034) = 0.7"
+    if keyword == "recruitment" and any(token.kind == "number" for token in tokens[1:2]):
+        example = _HALF_AS_MANY
     said = [
         token.value.casefold()
         for token in tokens
@@ -214,6 +226,12 @@ def _common_slip(tokens: list[Token], index: int, expected: set[str], keyword: s
             "put the rule in a scenario, like `scenario buffered { total_yield = 90% * ofl }`, "
             f"and write `{role} buffered` here",
         )
+    if keyword in _ABOVE_NOTHING and found.is_symbol("-") and "NUMBER" in expected:
+        return "this number cannot be negative", _ABOVE_NOTHING[keyword]
+    if keyword == "recruitment" and found.is_symbol("*"):
+        return "recruitment takes one multiplier, which comes first", f"write it like `{_HALF_AS_MANY}`"
+    if keyword == "recruitment" and "STAR" in expected and word and word not in ("from", "in", "or", "to"):
+        return "a `*` is missing between the share and the level", f"write it like `{_HALF_AS_MANY}`"
     if found.is_symbol("-") and "NUMBER" in expected:
         return (
             "this number cannot be negative",

@@ -439,6 +439,12 @@ class Overage(Timed):
 @dataclass(frozen=True)
 class Recruitment(Timed):
     level: RecruitmentLevel
+    multiple: Number | None = None
+
+
+@dataclass(frozen=True)
+class DieOff(Timed):
+    share: Number
 
 
 @dataclass(frozen=True)

@@ -67,6 +67,13 @@ SLOTS = [
         ("recruitment geomean(2010..2019)",),
         ("recruitment deviations(2010..2015)",),
         ("recruitment resample(2010..2019)", "recruitment Resample(2010-2019)"),
+        ("recruitment 50% * longterm", "RECRUITMENT .5 × LongTerm"),
+        ("recruitment 1.2 * recent", "recruitment 120%*Recent"),
+    ],
+    [
+        ("die_off 21% in 2024", "DIE_OFF = 0.21 IN 2024..2024"),
+        ("die_off 5% from 2029", "Die_Off .05 from 2029"),
+        ("die_off 0%", "die_off 0"),
     ],
 ]
 PERIODS = ["", "from 2026", "from 2028", "in 2027", "in 2025..2026"]
@@ -153,6 +160,9 @@ OPENING = [
 
 
 def dated(spellings, period):
+    """A die-off that kills any fish must have a period, so it comes with its own."""
+    if spellings[0].startswith("die_off") and spellings[0][-4:].isdigit():
+        return spellings
     return tuple(text.replace("@", period) if "@" in text else f"{text} {period}" for text in spellings)
 
 

@@ -121,7 +121,7 @@ class LinkedModel(Model):
             for x in F
             if self.area_of(x) == area
         }
-        M = self.M(year, m, a, season) * self.seasons[season]
+        M = (self.M(year, m, a, season) - math.log(1 - self.die_off)) * self.seasons[season]
         f = sum(rate * self.fate(x, a, release_mortality)[1] for x, rate in taking.items())
         if self.pope:
             return math.exp(-M) * (1 - min(f, 1)), math.exp(-M / 2) / max(f, 1), min(f, 1), taking

@@ -49,6 +49,8 @@ class Model:
     """Whether a fleet fishes in the first forecast year alone."""
     autocorrelation: float = 0.0
     target: float = 0.373
+    die_off: float = 0.0
+    """The share more that dies, in any year that this model is asked to step."""
     highest_rate = 1
     """What multiplies the tops of the searches for its benchmarks."""
 
@@ -121,7 +123,7 @@ class Model:
 
     def deaths(self, year, F, m, a, release_mortality=None):
         """The share that survives, the share that a unit of F meets, and F at this age."""
-        M = self.M(year, m, a)
+        M = self.M(year, m, a) - math.log(1 - self.die_off)
         f = sum(F[x] * self.selectivity(year, x, m, a) * self.fate(x, a, release_mortality)[1] for x in F)
         if self.pope:
             return math.exp(-M) * (1 - min(f, 1)), math.exp(-M / 2) / max(f, 1), min(f, 1)

@@ -1,6 +1,7 @@
 """Follow a made-up Stock Synthesis model in plain Python, on the product's random numbers."""
 
 import math
+from dataclasses import replace
 from functools import cache
 from statistics import NormalDist
 
@@ -34,9 +35,10 @@ def unfished_on_new_year(model):
 class Now:
     """One replicate in one year, for a rule to look at."""
 
-    def __init__(self, model, year, N, recruits_from, mortality):
+    def __init__(self, model, year, N, recruits_from, mortality, die_off=0.0):
         self.model, self.year, self.N, self.mortality = model, year, N, mortality
-        self.fish = lambda F: model.step(year, N, F, recruits_from, mortality)
+        self.struck = replace(model, die_off=die_off) if die_off else model
+        self.fish = lambda F: self.struck.step(year, N, F, recruits_from, mortality)
 
     def taking(self, tonnes, place=2):
         return root(lambda rate: total(self.fish(self.model.at_rate(rate)), place) - tonnes, 0, 10)
@@ -106,8 +108,8 @@ def level_of(statement, model, year, ssb):
     return model.curve(ssb)
 
 
-def follow(model, statement, rule, scores, years=YEARS):
-    """A replicate's figures by year, or the base run's if there are no scores."""
+def follow(model, statement, rule, scores, years=YEARS, die_offs=None, times=1):
+    """A replicate's figures by year, or the base run's if there are no scores. `times` multiplies the recruits."""
     N, deviation, found = model.years[LAST]["next"], None, {}
     mortality = {"rec": 0.05} if "release_mortality" in statement else None
     for place, year in enumerate(years):
@@ -118,12 +120,17 @@ def follow(model, statement, rule, scores, years=YEARS):
             is_median = getattr(model, "function", 3) == 4 and "mean(" not in statement
             factor = math.exp(deviation - (0 if is_median else model.sigma**2 / 2))
         now = Now(
-            model, year, N, lambda ssb, y=year, x=factor: level_of(statement, model, y, ssb) * x, mortality
+            model,
+            year,
+            N,
+            lambda ssb, y=year, x=factor: level_of(statement, model, y, ssb) * x * times,
+            mortality,
+            (die_offs or {}).get(year, 0.0),
         )
         own = now.fish(F := rule(now))
         spr, limit = now.spr(F), model.at_rate(target(model))
         equivalent = root(lambda rate, y=year, spr=spr: spr - model.spr(y, model.at_rate(rate)), 0, 10)
-        at_limit = {"catch": model.fished(year, own["N"], limit)[0]}
+        at_limit = {"catch": now.struck.fished(year, own["N"], limit)[0]}
         found[year] = {
             **{
                 f"ssb in area {area}": ssb

@@ -2,7 +2,8 @@
 
 A year's rule is a dict. Its landings are one of F, weight, number, total, ofl and ofl_total, and its discards
 F_discard, killed, or neither for proportional. It may have level, borrow, limits, closure, by_age, mortality,
-reallocate, overage, ramp and split. `landings_for`, `discards_for` and `overage_for` give some fleets their own.
+reallocate, overage, ramp, split, die_off, and `times` for a multiple of its recruits. `landings_for`, `discards_for`
+and `overage_for` give some fleets their own.
 """
 
 import math
@@ -218,12 +219,12 @@ class Fit:
             found[2:] = found[2] + max(dead[0], 0), found[3] + max(dead[1], 0)
         return found
 
-    def year(self, N, gear, rates, fleets=EVERY):
+    def year(self, N, gear, rates, fleets=EVERY, die_off=0):
         """Everything that a year gives, with the catches of some fleets."""
         totals = dict.fromkeys(("F", "ssb", "output", "index", "new_year", *CATCHES), 0.0) | {"survivors": []}
         for a in self.ages:
             every = self.at_age(gear, rates, EVERY, a)
-            Z = self.by_age["M"][a] + every[0] + every[2]
+            Z = self.by_age["M"][a] - math.log(1 - die_off) + every[0] + every[2]
             dead, spawning = N[a] * (1 - math.exp(-Z)) / Z, N[a] * math.exp(-Z * self.parms["spawn.time"])
             totals["F"] = max(totals["F"], every[0] + every[2])
             totals["ssb"] += spawning * self.measure[a]
@@ -347,7 +348,7 @@ class Fit:
                 recruits = past[int(draws("resample", year) * len(past))] if draws else fmean(past)
             else:
                 recruits = self.level(rule, output / size[1], corrected) * noise[year]
-            recruits *= size[1]
+            recruits *= size[1] * rule.get("times", 1)
             errors = {}
             for fleets, own in assigned(rule, "overage_for", ["overage"]).items():
                 excess, cv = own.get("overage", (0, 0))
@@ -367,19 +368,20 @@ class Season:
         self.productivity = productivity
         self.fit, self.N, self.rule, self.max_F, self.basis = fit, N, rule, max_F, basis
         self.gear, self.effort = fit.gear(rule), rule.get("reallocate", 1)
+        self.die_off = rule.get("die_off", 0)
         self.F, self.D = dict.fromkeys(EVERY, 0), dict.fromkeys(EVERY)
 
     def rates(self):
         return {f: (F * self.effort, F if self.D[f] is None else self.D[f]) for f, F in self.F.items()}
 
     def catch(self, kind, fleets):
-        totals = self.fit.year(self.N, self.gear, self.rates(), fleets)
+        totals = self.fit.year(self.N, self.gear, self.rates(), fleets, self.die_off)
         return sum(totals[name] for name in AMOUNTS[kind])
 
     def ofl(self, fleets):
         F = self.fit.benchmark(40, self.basis)[0]
         rates = dict.fromkeys(EVERY, (F * self.basis.get("reallocate", 1), F))
-        return self.fit.year(self.N, self.fit.gear(self.basis), rates, fleets)
+        return self.fit.year(self.N, self.fit.gear(self.basis), rates, fleets, self.die_off)
 
     def bound(self, kind, fleets):
         follows = any(self.D[fleet] is None for fleet in fleets)
@@ -476,7 +478,8 @@ class Season:
         as_set = {fleet: (F, F if self.D[fleet] is None else self.D[fleet]) for fleet, F in self.F.items()}
         groups = {None: EVERY, **SECTORS, **{fleet: (fleet,) for fleet in EVERY}} if risks else {None: EVERY}
         intended = {
-            name: self.fit.year(self.N, self.gear, self.rates(), fleets) for name, fleets in groups.items()
+            name: self.fit.year(self.N, self.gear, self.rates(), fleets, self.die_off)
+            for name, fleets in groups.items()
         }
         if has_overage := any(error != 1 for error in errors.values()):
             overshot = []
@@ -497,7 +500,9 @@ class Season:
         found = {}
         for name, fleets in groups.items():
             row = found[name] = (
-                self.fit.year(self.N, self.gear, self.rates(), fleets) if has_overage else intended[name]
+                self.fit.year(self.N, self.gear, self.rates(), fleets, self.die_off)
+                if has_overage
+                else intended[name]
             )
             row |= {f"intended_{catch}": intended[name][catch] for catch in CATCHES}
             for side, (quantity, suffix) in enumerate((("F_landed", ""), ("F_discard", ".D"))):

@@ -96,7 +96,7 @@ def _scenario(reading: ScenarioView, narrator: Narrator) -> None:
     say("", _settings(scenario_aspects(reading, False)), "")
     sources: dict[str, int] = {}
 
-    def cell(aspects: list[Aspect]) -> str:
+    def cell(aspects: list[Aspect], unsaid: str) -> str:
         parts = []
         for aspect in (aspect for aspect in aspects if aspect.words):
             rests_on = (
@@ -108,18 +108,22 @@ def _scenario(reading: ScenarioView, narrator: Narrator) -> None:
                 f" [{sources.setdefault(aspect.place + rests_on, len(sources) + 1)}]" if aspect.place else ""
             )
             parts.append(aspect.words + mark)
-        return "; ".join(parts) or "as assessed"
+        return "; ".join(parts) or unsaid
 
-    rows = [["Years", *_COLUMNS]]
+    columns = _COLUMNS | ({"Die-off": ["die-off"]} if scenario.die_offs else {})
+    rows = [["Years", *columns]]
     for aspects, span in notation.runs(scenario.years, lambda rule: year_aspects(reading, rule)):
         rows.append(
             [
                 notation.years(span),
                 *(
-                    cell([a for subject, a in aspects.items() if subject.partition(" for ")[0] in keys])
-                    for keys in _COLUMNS.values()
+                    cell(
+                        [a for subject, a in aspects.items() if subject.partition(" for ")[0] in keys],
+                        "none" if keys == ["die-off"] else "as assessed",
+                    )
+                    for keys in columns.values()
                 ),
             ]
         )
-    say(table(rows, 5, "  "), *(f"  [{number}] {place}" for place, number in sources.items()))
+    say(table(rows, len(rows[0]), "  "), *(f"  [{number}] {place}" for place, number in sources.items()))
     say("  A rule with no number is the default.")

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from bsbc.compiler.inputs.sources import Problems, nearest_of_each
+from bsbc.compiler.schedule.die_offs import later_die_offs
 from bsbc.compiler.schedule.timeline import Calendar, Timeline, by_fleet, is_management, settle
 from bsbc.compiler.schedule.year_rules import check_discards, year_rules
 from bsbc.compiler.statements.claims import Claim, Lowering
@@ -146,6 +147,7 @@ def lower_scenario(
             _check_solves_fit(claims, calendar, settings, scope)
             timeline, claims = _reading(timeline, claims, case)
             years = year_rules(timeline, calendar, scope)
+            values["later_die_offs"] = later_die_offs(claims, calendar, scope.last_year)
             scenario = p.Scenario(**values, management_from=calendar.management, years=years)
             dated_at = min((level for level, st in undated if st.keyword == "management"), default=None)
             return Lowered(scenario, syntax, timeline, settings, claims, tuple(case.chosen), dated_at)

@@ -40,7 +40,7 @@ class Calendar:
 
 
 def is_management(statement: s.Statement) -> bool:
-    return isinstance(statement, s.Timed) and statement.keyword not in ("recruitment", "interim")
+    return isinstance(statement, s.Timed) and statement.keyword not in ("recruitment", "die_off", "interim")
 
 
 def slot_for(kind: str, fleet: str) -> str:

@@ -79,6 +79,7 @@ def year_rules(timeline: Timeline, calendar: Calendar, scope: Scope) -> tuple[p.
             "reallocation": values.get("reallocate", 1.0),
             "split": values.get("split"),
             "ramp": values.get("ramp"),
+            "die_off": values.get("die_off"),
         }
         by_fleet = {fleet: _held(holders, fleet) for fleet in fleets}
         for kind in _UNSAID:

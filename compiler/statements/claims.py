@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from bsbc.compiler.statements.bycatch import is_for_bycatch
-from bsbc.compiler.statements.definitions import Definitions, find, lower_recruitment
+from bsbc.compiler.statements.definitions import Definitions, find, lower_recruitment, recruitment_multiple
+from bsbc.compiler.statements.die_off import lower_die_off
 from bsbc.compiler.statements.fishing import FishingRules
 from bsbc.compiler.statements.ramps import lower_ramp
 from bsbc.compiler.statements.scope import bounded, share
@@ -18,7 +19,7 @@ from bsbc.runtime.support.formatting import join, year_runs
 
 Value = (
     p.Rate | p.Pstar | p.Copied | p.Solve | p.Quota | p.Proportional | p.Recruitment | p.Overage
-    | p.BorrowedLimit | p.ModelledLimit | p.Closure | p.ReleaseMortality | p.Split | p.Ramp | float | None
+    | p.BorrowedLimit | p.ModelledLimit | p.Closure | p.ReleaseMortality | p.Split | p.Ramp | p.DieOff | float | None
 )  # fmt: skip
 SIZE_LIMIT = "size_limit/"
 """Each landings fleet has a slot of its own for a size limit, named with this prefix."""
@@ -119,6 +120,8 @@ class Lowering:
                 return [Claim("overage", _overage(statement), statement)]
             case s.Recruitment():
                 return [self._recruitment(statement)]
+            case s.DieOff():
+                return [Claim("die_off", lower_die_off(statement, self.scope.first_year), statement)]
         raise AssertionError(statement)
 
     def _fishing(self, statement: s.Fishing, group: p.Group | None) -> list[Claim]:
@@ -130,15 +133,17 @@ class Lowering:
 
     def _recruitment(self, statement: s.Recruitment) -> Claim:
         level, defined = statement.level, self.definitions.recent
+        multiple = recruitment_multiple(statement)
         if level.kind != "recent":
-            claim = Claim("recruitment", lower_recruitment(level, self.scope), statement)
+            claim = Claim("recruitment", lower_recruitment(level, self.scope).times(multiple), statement)
         elif defined is None and not self.sources.is_broken("recent"):
             hint = "add a line like `recent = mean(2014..2019)`, or write `recruitment mean(YEARS)`"
             raise fault("the stock does not say what `recent` means", level.span, hint)
         elif defined is None or defined[1] is None:
             raise BsbcError
         else:
-            level, claim = defined[0].level, Claim("recruitment", defined[1], statement, (defined[0].span,))
+            level = defined[0].level
+            claim = Claim("recruitment", defined[1].times(multiple), statement, (defined[0].span,))
         if level.years and (filled := self.scope.filled_in(level.years)):
             message = (
                 f"the assessment filled in the recruitment of {year_runs(filled)}, and did not estimate it"

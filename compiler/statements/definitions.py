@@ -15,9 +15,10 @@ from bsbc.grammar.diagnostics import BsbcError, Diagnostic, did_you_mean, fault
 from bsbc.runtime import plan as p
 from bsbc.runtime.fishery.parts import fishing_fleets
 from bsbc.runtime.support.arrays import geomean, is_whole
-from bsbc.runtime.support.formatting import join
+from bsbc.runtime.support.formatting import exact, join
 
 T = TypeVar("T")
+_MOST_TIMES_THE_RECRUITS = 10
 
 
 def lower_recruitment(level: s.RecruitmentLevel, scope: Scope) -> p.Recruitment:
@@ -29,6 +30,24 @@ def lower_recruitment(level: s.RecruitmentLevel, scope: Scope) -> p.Recruitment:
     elif level.years:
         years = scope.past(level.years, history.recruits, "recruitment")
     return p.Recruitment.model_validate({"kind": level.kind, "years": years})
+
+
+def recruitment_multiple(statement: s.Recruitment) -> float:
+    if (number := statement.multiple) is None:
+        return 1.0
+    level = statement.level.span.text
+    if number.value == 0:
+        hint = f"for a year class that all but fails, write `recruitment 1% * {level}`"
+        raise fault("a multiple of recruitment must be above 0", number.span, hint)
+    if number.value > _MOST_TIMES_THE_RECRUITS:
+        raise fault(
+            f"this is {exact(number.value)} times the recruits, and the most is {_MOST_TIMES_THE_RECRUITS} times",
+            number.span,
+            "choose a smaller multiple"
+            if number.percent
+            else f"for a percentage, write `{number.span.text}% * {level}`",
+        )
+    return number.value
 
 
 def find(name: s.Name, defined: Mapping[str, T], kind: str, sources: Sources, how: str) -> T:

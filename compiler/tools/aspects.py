@@ -16,6 +16,7 @@ from bsbc.runtime import plan as p
 from bsbc.runtime.plan import notation
 from bsbc.runtime.stock.layout import KG_PER_UNIT
 from bsbc.runtime.support.formatting import exact
+from bsbc.runtime.support.limits import MAX_YEARS
 
 S = TypeVar("S", bound=s.Statement)
 
@@ -245,6 +246,15 @@ def scenario_aspects(view: ScenarioView, with_rebuilding: bool) -> dict[str, Asp
     return found
 
 
+def later_die_offs(scenario: p.Scenario) -> dict[str, Aspect]:
+    """A rebuilding time meets them, and so does no action where it outlasts the scenario."""
+    horizon, said = scenario.years[0].year + MAX_YEARS - 1, []
+    for own in scenario.later_die_offs:
+        when = f"from {own.first}" if own.last == horizon else f"in {notation.years((own.first, own.last))}"
+        said.append(f"{notation.die_off(own.die_off)} {when}")
+    return {"die-offs after the last year": Aspect(scenario.later_die_offs, "\n".join(said))}
+
+
 def _choices(view: ScenarioView) -> dict[str, Aspect]:
     family, found = view.side.plan.family_of(view.scenario.name), dict[str, Aspect]()
     for place, own in enumerate(family.choices if family else ()):
@@ -309,12 +319,14 @@ def year_aspects(view: ScenarioView, rule: p.YearRule) -> dict[str, Aspect]:
     for overage in rule.overages:
         add("overage", overage.rule, notation.overage(overage), entry=overage)
     level, recent = notation.recruitment(rule.recruitment), any(c.definitions for c in holders("recruitment"))
+    named = notation.recruitment(rule.recruitment.times(1)).removeprefix("recruitment ") if recent else ""
     add(
         "recruitment",
         rule.recruitment,
-        "recruitment recent" if recent else level,
-        (level.replace("recruitment", "recent =") if recent else ""),
+        level.replace(named, "recent") if recent else level,
+        f"recent = {named}" if recent else "",
     )
+    add("die_off", rule.die_off, notation.die_off(rule.die_off))
     return found
 
 

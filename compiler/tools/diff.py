@@ -8,6 +8,7 @@ from bsbc.compiler.tools.aspects import (
     Aspect,
     ScenarioView,
     Side,
+    later_die_offs,
     memo_aspects,
     scenario_aspects,
     year_aspects,
@@ -103,6 +104,8 @@ def compare(old: Side, new: Side) -> Difference:
         before, after = ScenarioView(old, was, renamed), ScenarioView(new, now, {})
         both_timed = bool(old.plan.rebuilding and new.plan.rebuilding) and was.last_year == now.last_year
         note(scenario_aspects(before, both_timed), scenario_aspects(after, both_timed), now.name)
+        if was.last_year == now.last_year:
+            note(later_die_offs(was), later_die_offs(now), now.name)
         for old_rule, new_rule in zip(*_shared_years(was, now), strict=True):
             if same_names and old_rule == new_rule:
                 continue

@@ -4,11 +4,12 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 
 from bsbc.reports.answer import words
+from bsbc.reports.answer.die_offs import die_offs
 from bsbc.reports.answer.words import Amounts, agreeing, letters
 from bsbc.reports.text import narration
 from bsbc.runtime import plan as p
 from bsbc.runtime.answer.model import Answer, Case, Option
-from bsbc.runtime.support.formatting import count, join
+from bsbc.runtime.support.formatting import count, join, percent
 
 _ALIKE = 0.05
 _MOST_WAYS = 3
@@ -24,6 +25,18 @@ def young_fish(answer: Answer, levels: Sequence[p.Recruitment]) -> str:
 
     def phrase(level: p.Recruitment) -> str:
         span = narration.years(level.years)
+        if level.multiple != 1:
+            whole = {
+                "longterm": "their usual numbers for the size of the stock"
+                if answer.recruits_follow_stock
+                else "their long-term average",
+                "forecast": "their numbers in the assessment’s own forecast",
+                "mean": f"their average of {span}",
+                "geomean": f"their typical level of {span}",
+                "deviations": f"the numbers that years like {span} would give",
+                "resample": f"their numbers in {span}",
+            }
+            return f"at {percent(level.multiple)} of {whole[level.kind]}"
         if level.kind == "longterm" and answer.recruits_follow_stock:
             return "in their usual numbers for the size of the stock"
         return {
@@ -43,6 +56,7 @@ def assumptions(answer: Answer, last_shown: int) -> list[str]:
     said = [
         _before_management(answer),
         f"Young fish arrive {_ways(answer, lambda case: [young_fish(answer, case.own.recruitment)])}.",
+        die_offs(answer),
         _discards(answer),
         "Landings pass the catch that is set, by the overage that the memo states."
         if any(case.has_overage for case in _cases(answer))

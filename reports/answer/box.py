@@ -66,6 +66,8 @@ def goal_sentence(answer: Answer, options: Sequence[Option]) -> str:
     if meeting:
         clauses.append(f"{name(meeting)} {agreeing(meeting, 'meets', 'meet')} {goal(meeting)}")
         clauses[0] += _condition(answer, meeting)
+        if not all(case.outlook_has_its_die_offs for option in meeting for case in option.cases):
+            clauses[0] += ", though not under the same die-off"
     if mixed:
         whose = "some of them" if len(answer.options) == 1 else f"some cases of {name(mixed)}"
         clauses.append(f"{whose} do too" if meeting else f"{whose} meet {goal(mixed)}")

@@ -155,6 +155,8 @@ def _borrowed(answer: Answer, options: Sequence[Option]) -> str:
         said = (
             f"The run of {_who(answer, options)} ends in {end}, so the chance of rebuilding is that of {rule}"
         )
+    if not all(case.outlook_has_its_die_offs for case in cases):
+        said += ", which does not have the same die-off"
     if not (others := [case for case in cases if case.outlook.recruitment != case.own.recruitment]):
         return f"{said}."
     hoped, seen = (

@@ -22,7 +22,12 @@ def _mean_recruits(run: Run, kind: str, years: p.Years) -> float:
 
 
 def _using(plan: p.Plan, level: p.Recruitment) -> list[str]:
-    return [s.name for s in plan.scenarios if any(rule.recruitment == level for rule in s.years)]
+    """The scenarios that take this level, or a multiple of it."""
+    return [
+        s.name
+        for s in plan.scenarios
+        if level in (own.times(1) for own in {rule.recruitment for rule in s.years})
+    ]
 
 
 class Usage:
@@ -68,7 +73,10 @@ class Usage:
         self.by_sector = any(rule.named for rule in rules)
         self.copies = any(isinstance(s, p.Copied) for s in settings)
         self.constant_catch = any(p.catch_of(solve) for solve in self.solves)
-        self.recruitment = _distinct(rule.recruitment for rule in rules)
+        levels = _distinct(rule.recruitment for rule in rules)
+        self.recruitment = _distinct(level.times(1) for level in levels)
+        self.recruitment_multiples = _distinct(level.multiple for level in levels if level.multiple != 1)
+        self.die_offs = _distinct(rule.die_off for rule in rules)
         self.mean_levels = [
             (level, _mean_recruits(run, level.kind, level.years), _using(plan, level))
             for level in self.recruitment

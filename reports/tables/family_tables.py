@@ -29,7 +29,12 @@ from bsbc.runtime.results.run import Run
 from bsbc.runtime.support.formatting import count, join, sentence, year_runs
 
 Labels = tuple[str, ...]
-_CHOICE_NAMES = {"F_landed": "landings F", "F_discard": "discard F", "reallocate": "reallocation"}
+_CHOICE_NAMES = {
+    "F_landed": "landings F",
+    "F_discard": "discard F",
+    "reallocate": "reallocation",
+    "die_off": "die-off",
+}
 _MOST_ACROSS, _MOST_COLUMNS, _MOST_CURVES = 10, 12, 10
 
 

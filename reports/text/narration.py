@@ -81,6 +81,13 @@ def ramp(rule: p.Ramp) -> str:
 recruitment = notation.recruitment_in_words
 
 
+def die_off(rule: p.DieOff) -> str:
+    return (
+        f"a die-off kills {percent(rule.share)} of the fish that would have lived through the year, "
+        f"by adding {rounded(rule.added_M, 3)} to M"
+    )
+
+
 def size_limits(regulations: p.Regulations) -> str:
     if regulations.borrowed_limit:
         return f"a minimum size of {length(regulations.borrowed_limit.minimum)}"
@@ -195,6 +202,7 @@ class Narrator:
             reallocation,
             overage,
             lambda rule: f"recruitment is {recruitment(rule.recruitment)}",
+            lambda rule: die_off(rule.die_off) if rule.die_off else "",
         ]
         return [
             [(years(span), sentence(text)) for text, span in notation.runs(scenario.years, aspect) if text]
@@ -233,13 +241,13 @@ class Narrator:
             lambda rule: ", ".join(
                 f"{percent(e.rule.excess)} overage{notation.whose(e)}" for e in rule.overages if e.rule
             ),
-            lambda rule: (
-                f"recruits {'resampled ' if rule.recruitment.kind == 'resample' else ''}{years(rule.recruitment.years)}"
-                if rule.recruitment.years
-                else ("recruits as forecast" if rule.recruitment.kind == "forecast" else "")
-            ),
+            lambda rule: _brief_recruits(rule.recruitment),
         ]
         parts = [_in_turn([text for text, _ in notation.runs(rules, aspect) if text]) for aspect in aspects]
+        struck = [
+            f"{percent(own.die_off.share)} in {years((own.first, own.last))}" for own in scenario.die_offs
+        ]
+        parts.append(f"die-off of {_in_turn(struck)}" if struck else "")
         return "; ".join(
             filter(None, [*parts, ("benchmarks recomputed" if scenario.recompute_benchmarks else "")])
         )
@@ -294,6 +302,15 @@ def _times(multiple: float) -> str:
 
 def _whose(entry: p.For) -> str:
     return f"{whose.strip()}, " if (whose := notation.whose(entry)) else ""
+
+
+def _brief_recruits(level: p.Recruitment) -> str:
+    source = ("resampled " if level.kind == "resample" else "") + years(level.years)
+    if level.multiple != 1:
+        return (
+            f"recruits {percent(level.multiple)} of {source or level.kind.replace('longterm', 'long-term')}"
+        )
+    return f"recruits {source}" if source else "recruits as forecast" if level.kind == "forecast" else ""
 
 
 def _brief_limits(rule: p.YearRule) -> str:

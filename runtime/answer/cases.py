@@ -174,6 +174,7 @@ class CaseReader:
             {year.year: year.value(statistic, "depletion") for year in outcome.years},
             recruitment_levels(outcome),
             source,
+            outcome.scenario.die_offs,
         )
 
     def _standings(self, shared_goal: Goal | None) -> Iterator[Standing]:

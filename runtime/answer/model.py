@@ -53,6 +53,7 @@ class Outlook:
     """The spawning stock, as a share of the unfished."""
     recruitment: tuple[p.Recruitment, ...]
     source: Source
+    die_offs: tuple[p.DieOffYears, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,6 +97,16 @@ class Case:
     @property
     def catches(self) -> ByYear:
         return self.limits[Limit(self.role)]
+
+    @property
+    def outlook_has_its_die_offs(self) -> bool:
+        """Whether the run that gives its outlook meets the same die-offs, in the years that its own run has."""
+        end = max(self.own.level)
+        own, theirs = (
+            [(one.first, min(one.last, end), one.die_off) for one in run.die_offs if one.first <= end]
+            for run in (self.own, self.outlook)
+        )
+        return own == theirs
 
     @property
     def worst_overfishing(self) -> float | None:

@@ -10,6 +10,7 @@ from bsbc.runtime.fishery.selectivity import Fishery
 from bsbc.runtime.fishery.spr_table import SprTable, spr_table
 from bsbc.runtime.plan import Fleets, Stock, Threshold
 from bsbc.runtime.stock.assessment import Assessment
+from bsbc.runtime.stock.biology import Biology
 from bsbc.runtime.stock.equilibrium import Equilibrium, Yield
 from bsbc.runtime.stock.fleets import Gear
 from bsbc.runtime.stock.history import PAST_YEARS
@@ -98,12 +99,12 @@ class Period:
         gear = fishery.steady(benchmarks.reallocation)
         self.model = Equilibrium(fishery.assessment, benchmarks.stock.spawning_stock, gear, fishery.fixed())
 
-    def ofl_per_fish(self, catch: str, fleets: Fleets) -> Floats:
+    def ofl_per_fish(self, catch: str, fleets: Fleets, biology: Biology) -> Floats:
         """(fit, cell): what a fish on 1 January adds to these fleets' catch, in weight, at the benchmark."""
         F, driven = self.benchmarks.target.F, self.fishery.steady(self.benchmarks.reallocation, fleets)
         gear = Gear.summed([driven.times(F), self.fishery.fixed(fleets)], driven.landed)
         weight = gear.landed_weight * (catch != "discards") + gear.discarded_weight * (catch != "landings")
-        return self.model.catch_per_fish(F, weight)
+        return self.model.catch_per_fish(F, weight, biology)
 
     def status_per_fish(self, of: str) -> Floats:
         """(fit, cell): what a fish on 1 January adds to spawning output over its `benchmark` or `unfished` level."""

@@ -2,6 +2,7 @@
 
 from bsbc.runtime.plan.base import Rule, SteadyRule
 from bsbc.runtime.plan.decisions import MAIN_STATE, QUANTITIES, Advice, AuthorTable, LimitInForce, Target
+from bsbc.runtime.plan.die_off import DieOff, DieOffYears, die_off_years
 from bsbc.runtime.plan.model import (
     PLAN_VERSION,
     AssessmentName,
@@ -82,6 +83,8 @@ __all__ = [
     "Choice",
     "Closure",
     "Copied",
+    "DieOff",
+    "DieOffYears",
     "DiscardRule",
     "DiscardsFor",
     "Document",
@@ -130,6 +133,7 @@ __all__ = [
     "Years",
     "case_name",
     "catch_of",
+    "die_off_years",
     "inputs_of",
     "is_nothing",
     "uses_benchmark",

@@ -13,6 +13,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, PrivateAttr, model_validator
 
 from bsbc.runtime.plan.decisions import QUANTITIES, Advice, AuthorTable, LimitInForce
+from bsbc.runtime.plan.die_off import DieOffYears, die_off_years
 from bsbc.runtime.plan.rules import (
     Amount,
     Benchmark,
@@ -57,6 +58,8 @@ class Scenario(Frozen):
     recompute_benchmarks: bool = False
     allocation: tuple[Sector, ...] = ()
     compare: tuple[int, ...] = ()
+    later_die_offs: tuple[DieOffYears, ...] = ()
+    """Those that strike after its last year, which a rebuilding time or a longer run of no action still meets."""
 
     @property
     def last_year(self) -> int:
@@ -74,12 +77,22 @@ class Scenario(Frozen):
     def has_overage(self) -> bool:
         return any(rule.has_overage for rule in self.years)
 
+    @property
+    def die_offs(self) -> tuple[DieOffYears, ...]:
+        return die_off_years((rule.year, rule.die_off) for rule in self.years)
+
     def in_year(self, year: int) -> YearRule:
         return self.years[year - self.years[0].year]
 
     def carried_to(self, year: int) -> YearRule:
-        """A year's rule, for a run that may outlast this scenario. After its last year, that year's rule goes on."""
-        return self.in_year(year) if year <= self.last_year else self.years[-1].derive(year=year)
+        """A year's rule, for a run that may outlast this scenario. After its last year, that year's rule goes on.
+
+        A die-off does not go on with it, but keeps to its own years.
+        """
+        if year <= self.last_year:
+            return self.in_year(year)
+        struck = (own.die_off for own in self.later_die_offs if own.first <= year <= own.last)
+        return self.years[-1].derive(year=year, die_off=next(struck, None))
 
     def pstars(self) -> dict[Pstar, list[int]]:
         """Each P* with its years."""

@@ -202,11 +202,20 @@ def scenarios(names: Iterable[str], plan: p.Plan) -> list[str]:
 
 
 def recruitment(level: p.Recruitment) -> str:
-    return f"recruitment {level.kind}" + (f"({years(level.years)})" if level.years else "")
+    times = "" if level.multiple == 1 else f"{percent(level.multiple)} * "
+    return f"recruitment {times}{level.kind}" + (f"({years(level.years)})" if level.years else "")
 
 
 def recruitment_in_words(level: p.Recruitment) -> str:
     span = years(level.years, "–")
+    if level.multiple != 1:
+        whole = {
+            "longterm": "its long-term level",
+            "forecast": "that in the assessment’s own forecast",
+            "deviations": f"its long-term level, scaled by the mean deviation of {span}",
+            "resample": f"a draw from the recruitments of {span}",
+        }
+        return f"{percent(level.multiple)} of {whole.get(level.kind) or recruitment_in_words(level.times(1))}"
     return {
         "longterm": "long-term",
         "forecast": "as in the assessment’s own forecast",
@@ -215,6 +224,10 @@ def recruitment_in_words(level: p.Recruitment) -> str:
         "deviations": f"long-term, scaled by the mean deviation of {span}",
         "resample": f"drawn from the recruitments of {span}",
     }[level.kind]
+
+
+def die_off(rule: p.DieOff | None) -> str:
+    return f"die_off {percent(rule.share)}" if rule else ""
 
 
 def modelled_limit(limit: p.ModelledLimit) -> str:

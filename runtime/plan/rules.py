@@ -9,6 +9,7 @@ import numpy as np
 from pydantic import Field
 
 from bsbc.runtime.plan.base import Rename, Rule, SteadyRule
+from bsbc.runtime.plan.die_off import DieOff
 from bsbc.runtime.stock.layout import Frozen
 from bsbc.runtime.support.arrays import Floats, ratio
 
@@ -222,6 +223,11 @@ class Overage(Rule):
 class Recruitment(Rule):
     kind: Literal["longterm", "mean", "geomean", "deviations", "resample", "forecast"] = "longterm"
     years: Years | None = None
+    multiple: Annotated[float, Field(gt=0)] = 1.0
+
+    def times(self, multiple: float) -> Self:
+        """This multiple of the same level, in place of its own."""
+        return self.model_copy(update={"multiple": multiple})
 
     @property
     def scenarios_read(self) -> tuple[str, ...]:
@@ -325,6 +331,7 @@ class YearRule(Frozen):
     overage_for: tuple[OverageFor, ...] = ()
     split: Split | None = None
     ramp: Ramp | None = None
+    die_off: DieOff | None = None
 
     def derive(self, **changes: object) -> Self:
         """A rule that keeps all that it is not told to change. Only the compiler makes one in any other way."""

@@ -29,6 +29,7 @@ from bsbc.runtime.projection.steps import (
     padded,
 )
 from bsbc.runtime.stock.assessment import Assessment
+from bsbc.runtime.stock.biology import Biology
 from bsbc.runtime.stock.equilibrium import Equilibrium
 from bsbc.runtime.support.arrays import Floats, Ints
 from bsbc.runtime.support.progress import Progress
@@ -48,8 +49,9 @@ class Engine:
         self.assessment = assessment
         self.draws = Draws(plan, assessment)
         self.columns = self.draws.fit.size
-        self._stocks = lru_cache(None)(partial(_kernel_stock, plan, assessment))
-        self.stock = self._stocks(assessment.in_year(self.draws.first_year))
+        kept, first = 12 * (len(assessment.later) + 1), assessment.in_year(self.draws.first_year)
+        self._stocks = lru_cache(kept)(partial(_kernel_stock, plan, assessment))
+        self.stock = self._stocks(first, first.biology)
         self.kernels = Kernels(plan, assessment, progress)
         self.checkpoint: Callable[[], None] = lambda: None
         """Called before each use of the kernel. It may raise, to cancel the run."""
@@ -59,7 +61,6 @@ class Engine:
         self.shares = np.split(blocks, cuts)
         self._pool = ThreadPoolExecutor(self.threads)
         self._buffer = np.empty(0)
-        kept = 12 * (len(assessment.later) + 1)
         self._flows, self._tallies = lru_cache(kept)(pack_flows), lru_cache(kept)(pack_tallies)
         self._scratch = lru_cache(12)(self._new_scratch)
         self._ranking = [
@@ -108,7 +109,7 @@ class Engine:
         rows += self.stock.areas if self.stock.areas > 1 else 0
         out = self._output_array(len(steps), rows) if watch else self._output_array(1, 1)
         end = np.empty_like(state) if keep_state else NO_STATE
-        stock, schedule = self._stocks(shape.period), self.schedule(steps)
+        stock, schedule = self._stocks(shape.period, shape.biology), self.schedule(steps)
         fleets = self.fleets(shape, counted, all(step.is_shared for step in steps))
         scratch = self._scratch(*fleets.drives.shape, out.shape[1])
 
@@ -188,7 +189,7 @@ class Engine:
         return at.Fleets(
             *self._flows(shape.fishery, shape.groups, flows),
             np.array([drives for _, drives in shape.quotas]).reshape(-1, 2 * len(shape.groups)),
-            self._tallies(watch.tallies, shape.period),
+            self._tallies(watch.tallies, shape.period, shape.biology),
             np.array([ramp.low, ramp.high, ramp.straight == "catch"] if ramp else []),
             np.array(shape.ramped, dtype=np.int64),
             # The error after a step of Newton's is about its square, unless a floor bends the slopes.
@@ -245,10 +246,10 @@ def _blocks(fit: Ints) -> Ints:
     return np.array(blocks, dtype=np.int64)
 
 
-def _kernel_stock(plan: Plan, assessment: Assessment, period: Assessment) -> at.Stock:
-    """The curve is the assessment's own, whatever the biology of the period."""
+def _kernel_stock(plan: Plan, assessment: Assessment, period: Assessment, biology: Biology) -> at.Stock:
+    """The curve is the assessment's own, whatever the biology of the period or of the year."""
     model, survey, layout = Equilibrium(period, plan.stock.spawning_stock), plan.stock.survey, period.layout
-    biology, recruitment = period.biology, assessment.recruitment
+    recruitment = assessment.recruitment
     rows = {
         at.NATURAL_MORTALITY: biology.natural_mortality,
         at.MEASURE: model.output,

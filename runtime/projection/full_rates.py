@@ -47,7 +47,7 @@ def _pooled_rate(year: Year, full_F: float, rate: Floats, stock: Assessment, tri
     bends = len(layout.seasons) > 1 or fixed or layout.harvest_rates or stock.biology.spawn_time.any()
     for _ in range(_MOST_TRIALS if bends else 1):
         groups = tuple(FleetGroup(fleets, ByReplicate(rate), None) for fleets in driven)
-        reached = trial(Year(year.year, year.recruits, year.fishery, groups + fixed)).rows[FULL_F]
+        reached = trial(year.fished_by(groups + fixed)).rows[FULL_F]
         correction = ratio(np.array(full_F), reached, 1.0)
         rate = np.minimum(rate * correction, MAX_RATE)
         if np.allclose(correction, 1, rtol=0, atol=1e-9):

@@ -120,7 +120,7 @@ class Manager:
         return self.trial(year, Watch(flows))
 
     def _on_new_year(self, year: Year, *tallies: Tally) -> Outputs:
-        idle = Year(year.year, year.recruits, year.fishery, (FleetGroup((), np.zeros(1), None),))
+        idle = year.fished_by((FleetGroup((), np.zeros(1), None),))
         return self.trial(idle, Watch((), tallies))
 
     def _ramp_factor(self, ramp: RampInForce, unramped: Year) -> Floats:

@@ -128,7 +128,7 @@ def _landings_rules(stock: p.Stock, assessment: Assessment) -> list[p.LandingsFo
 
 
 def _unchanged(name: str, lead: p.Scenario, last_year: int, entries: list[p.LandingsFor]) -> p.Scenario:
-    """That scenario's interim years and recruitment, and then these rules."""
+    """That scenario's interim years, recruitment and die-offs, and then these rules."""
     holds_discards = p.catch_of(entries[0].rule) and lead.managed[0].discards == _CURRENT_F
     discards, regulations = _CURRENT_F if holds_discards else p.Proportional(), _regulations_before(lead)
     managed = (

@@ -19,13 +19,14 @@ class RecruitmentLevels:
         self._resampled = lru_cache(max(len(scenario.years) for scenario in plan.scenarios))(draws.resampled)
 
     def in_year(self, rule: p.YearRule) -> Recruits:
-        level = rule.recruitment
+        whole = self._whole_level(rule.recruitment, rule.year)
+        return whole._replace(level=whole.level * rule.recruitment.multiple)
+
+    def _whole_level(self, level: p.Recruitment, year: int) -> Recruits:
         if level.kind == "resample" and level.years:
-            return Recruits(
-                np.ones(self.assessment.fit_count), False, self._resampled(rule.year, level.years)
-            )
+            return Recruits(np.ones(self.assessment.fit_count), False, self._resampled(year, level.years))
         if level.kind == "forecast":
-            return self._forecast_recruits(rule.year)
+            return self._forecast_recruits(year)
         recruitment, from_R0 = self.assessment.recruitment, level.kind in ("longterm", "deviations")
         on_curve, is_median = (
             from_R0 and not recruitment.curve.is_flat,

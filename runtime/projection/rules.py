@@ -16,6 +16,7 @@ from bsbc.runtime.projection.recruitment_levels import RecruitmentLevels
 from bsbc.runtime.projection.steps import ByReplicate, Flow, RampInForce, Tally, Value, least
 from bsbc.runtime.projection.years import FleetGroup, Year, YearQuota
 from bsbc.runtime.stock.assessment import Assessment
+from bsbc.runtime.stock.biology import Biology
 from bsbc.runtime.stock.layout import CATCHES
 from bsbc.runtime.support.arrays import Floats, geomean, ratio
 from bsbc.runtime.support.errors import DataError
@@ -44,6 +45,7 @@ class Rulebook:
         self._fleets, self._layout = fishing_fleets(assessment), assessment.layout
         self._recomputed = lru_cache(16)(self._recompute)
         self._recruitment = RecruitmentLevels(plan, assessment, draws)
+        self._struck = lru_cache(16)(_struck_by)
         self._draws = draws
         self._overage = lru_cache(None)(draws.overage)
 
@@ -63,6 +65,10 @@ class Rulebook:
 
     def _fishery_in(self, rule: p.YearRule) -> Fishery:
         return self.fishery(rule.regulations).during(self.assessment.in_year(rule.year))
+
+    def _biology_in(self, rule: p.YearRule) -> Biology:
+        period = self.assessment.in_year(rule.year)
+        return self._struck(period, rule.die_off) if rule.die_off else period.biology
 
     def _recompute(self, regulations: p.Regulations, reallocation: float) -> Benchmarks:
         return Benchmarks(self.assessment, self.plan.stock, self.fishery(regulations), reallocation)
@@ -139,6 +145,7 @@ class Rulebook:
             rule.year,
             self._recruitment.in_year(rule),
             self._fishery_in(rule).with_forecast_seasons(at_forecast),
+            self._biology_in(rule),
             groups,
             tuple(quotas),
             choices.solved[factor] if isinstance(factor, p.Solve) else factor,
@@ -367,6 +374,10 @@ class Rulebook:
         if rate.kind == "current":
             return rate.multiple * history.current_F
         return self.assessed.fishery.during(period).rate_for(rate.multiple)
+
+
+def _struck_by(period: Assessment, die_off: p.DieOff) -> Biology:
+    return period.biology.with_added_M(die_off.added_M, period.layout)
 
 
 def _entries(rule: p.YearRule, fleet: str) -> tuple[p.LandingsFor, p.DiscardsFor, p.OverageFor]:

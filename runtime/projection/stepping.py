@@ -10,6 +10,7 @@ import numpy as np
 from bsbc.runtime import plan as p
 from bsbc.runtime.fishery.benchmarks import Benchmarks
 from bsbc.runtime.kernel.offsets import SSB
+from bsbc.runtime.projection.die_off import with_usual_spr
 from bsbc.runtime.projection.engine import Engine
 from bsbc.runtime.projection.management import (
     Asked,
@@ -112,8 +113,11 @@ def step_years(
         else:
             settled = [Managed(year, year.step(engine.by_column)) for year in run]
         goes_on = keep_state or run[-1] is not years[-1]
-        state, outputs = engine.step(state, [managed.step for managed in settled], watch, goes_on)
-        ssb = outputs[-1].rows[SSB]
+        steps = [managed.step for managed in settled]
+        end, outputs = engine.step(state, steps, watch, goes_on)
+        if counting and not steps[0].shape.has_usual_biology:
+            outputs = with_usual_spr(engine, state, steps, outputs)
+        state, ssb = end, outputs[-1].rows[SSB]
         if counting:
             for managed, own in zip(settled, outputs, strict=True):
                 groups = managed.as_set or rates_found(managed.year, own, engine.by_column)

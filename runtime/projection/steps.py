@@ -11,6 +11,7 @@ from bsbc.runtime.fishery.benchmarks import Benchmarks
 from bsbc.runtime.fishery.selectivity import Fishery
 from bsbc.runtime.kernel import offsets as at
 from bsbc.runtime.stock.assessment import Assessment
+from bsbc.runtime.stock.biology import Biology
 from bsbc.runtime.stock.fleets import Gear
 from bsbc.runtime.support.arrays import Floats, Ints
 from bsbc.runtime.support.errors import DataError
@@ -67,13 +68,13 @@ class Tally(NamedTuple):
             return None
         return Flow(self.of, "weight", self.fleets)
 
-    def per_fish(self, period: Assessment) -> Floats:
+    def per_fish(self, period: Assessment, biology: Biology) -> Floats:
         if self.of == "biomass":
-            assert period.biology.biomass_weight is not None
-            return period.biology.biomass_weight[:, : period.layout.cells]
+            assert biology.biomass_weight is not None
+            return biology.biomass_weight[:, : period.layout.cells]
         if self.of in ("benchmark", "unfished"):
             return self.benchmarks.during(period).status_per_fish(self.of)
-        return self.benchmarks.during(period).ofl_per_fish(self.of, self.fleets)
+        return self.benchmarks.during(period).ofl_per_fish(self.of, self.fleets, biology)
 
 
 class RampInForce(NamedTuple):
@@ -109,6 +110,7 @@ class StepShape(NamedTuple):
     """What the years of one call to the kernel share."""
 
     fishery: Fishery
+    biology: Biology
     groups: tuple[p.Fleets, ...]
     quotas: tuple[tuple[Flow, tuple[float, ...]], ...] = ()
     """Each quota's catch, and what a unit of its F adds to each group's effort and discard F."""
@@ -120,6 +122,10 @@ class StepShape(NamedTuple):
     def period(self) -> Assessment:
         """The assessment as it stands in these years."""
         return self.fishery.assessment
+
+    @property
+    def has_usual_biology(self) -> bool:
+        return self.biology is self.period.biology
 
     def counting(self, watch: Watch) -> Watch:
         """What the kernel must count: the watch, and then the ramp's status as the last tally."""
@@ -175,8 +181,8 @@ def padded(values: Floats) -> Floats:
     return out
 
 
-def pack_tallies(tallies: tuple[Tally, ...], period: Assessment) -> Floats:
-    rows = np.array([tally.per_fish(period) for tally in tallies]).reshape(
+def pack_tallies(tallies: tuple[Tally, ...], period: Assessment, biology: Biology) -> Floats:
+    rows = np.array([tally.per_fish(period, biology) for tally in tallies]).reshape(
         -1, period.fit_count, period.layout.cells
     )
     return padded(rows.transpose(1, 0, 2))

@@ -22,6 +22,7 @@ from bsbc.runtime.projection.steps import (
     Value,
     least,
 )
+from bsbc.runtime.stock.biology import Biology
 from bsbc.runtime.support.arrays import Floats
 
 
@@ -82,6 +83,8 @@ class Year:
     year: int
     recruits: Recruits
     fishery: Fishery
+    biology: Biology
+    """How the fish die and spawn in this year. It is the assessment's, unless there is a die-off."""
     groups: tuple[FleetGroup, ...]
     quotas: tuple[YearQuota, ...] = ()
     reallocation: float = 1.0
@@ -110,6 +113,10 @@ class Year:
         groups = tuple(replace(group, error=None, full_F=(None, None)) for group in self.groups)
         return replace(self, groups=groups, split=(), limit=None)
 
+    def fished_by(self, groups: tuple[FleetGroup, ...]) -> "Year":
+        """The same fish in the same year, at these rates and under no other rule."""
+        return replace(self, groups=groups, quotas=(), reallocation=1.0, ramp=None, split=(), limit=None)
+
     def again(self, year: int) -> "Year":
         """The same rules in another year."""
         later = copy(self)
@@ -120,7 +127,9 @@ class Year:
     def shape(self) -> StepShape:
         quotas = tuple((quota.flow, self._drives(quota)) for quota in self.quotas)
         groups = tuple(group.fleets for group in self.groups)
-        return StepShape(self.fishery, groups, quotas, self.ramp, self._ramped() if self.ramp else ())
+        return StepShape(
+            self.fishery, self.biology, groups, quotas, self.ramp, self._ramped() if self.ramp else ()
+        )
 
     def ramps(self, quota: YearQuota) -> bool:
         """Whether a ramp cuts this amount."""

@@ -115,7 +115,8 @@ def _forecast_recruitment(plan: p.Plan, assessment: Assessment) -> Iterator[Find
     if not (forecast := assessment.forecast):
         return
     level, R0, on_curve = forecast.recruitment[0], assessment.recruitment.R0[0], forecast.on_curve
-    named = [s.name for s in plan.scenarios if any(rule.recruitment.kind == "longterm" for rule in s.years)]
+    default = p.Recruitment()
+    named = [s.name for s in plan.scenarios if any(rule.recruitment == default for rule in s.years)]
     if named and (not on_curve or (level != R0).any()):
         theirs = (
             f"{level.mean() / R0:.3g} times the curve" if on_curve else f"{_fish(level[0])} recruits a year"

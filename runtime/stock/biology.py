@@ -1,9 +1,15 @@
 """How the fish grow, die and spawn in a year."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+import numpy as np
+
+from bsbc.runtime.stock.layout import Layout
 from bsbc.runtime.stock.links import Links
 from bsbc.runtime.support.arrays import Floats
+
+NO_DEATHS = 1e-30
+"""The M of recruits that have yet to settle. It stands for 0, which would leave 0 over 0 in a catch."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,3 +45,8 @@ class Biology:
             return self.spawning_output
         assert self.weight_klb is not None and self.maturity is not None
         return self.weight_klb * self.maturity
+
+    def with_added_M(self, added: float, layout: Layout) -> "Biology":
+        """The same fish under a higher yearly M. Each season has its part, and recruits have none until they settle."""
+        M, by_slot = self.natural_mortality, added * np.repeat(layout.seasons, layout.cells)
+        return replace(self, natural_mortality=np.where(M > NO_DEATHS, M + by_slot, M))

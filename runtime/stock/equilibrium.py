@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bsbc.runtime.stock.assessment import Assessment
+from bsbc.runtime.stock.biology import Biology
 from bsbc.runtime.stock.fleets import Gear
 from bsbc.runtime.support.arrays import Floats, ratio
 
@@ -93,11 +94,14 @@ class Equilibrium:
     def spr(self, F: Floats) -> Floats:
         return ratio((self.survivors(self.F_at_age(F))[1] * self.output).sum(axis=1), self.unfished_measure)
 
-    def catch_per_fish(self, F: Floats, taking: Floats) -> Floats:
-        """(fit, cell): what a fish on 1 January gives in a year at this F, to a catch with these rates at age."""
-        M, harvest_rates = self.biology.natural_mortality, self.assessment.layout.harvest_rates
-        Z, exposed = mortality(M, self.F_at_age(F), harvest_rates)
-        links = self.biology.links
+    def catch_per_fish(self, F: Floats, taking: Floats, biology: Biology | None = None) -> Floats:
+        """(fit, cell): what a fish on 1 January gives in a year at this F, to a catch with these rates at age.
+
+        `biology` is that year's own, where it is not the usual one.
+        """
+        biology, harvest_rates = biology or self.biology, self.assessment.layout.harvest_rates
+        Z, exposed = mortality(biology.natural_mortality, self.F_at_age(F), harvest_rates)
+        links = biology.links
         return links.from_new_year(exposed * taking, np.exp(-Z)) if links else exposed * taking
 
     def full_F(self, F: Floats) -> Floats:

@@ -10,6 +10,7 @@ import numpy as np
 from bsbc.runtime.assessment.ss3.morphs import MALE, Morph
 from bsbc.runtime.assessment.ss3.structure import Fleet, Structure
 from bsbc.runtime.assessment.ss3.tables import THOUSAND, Row, Table
+from bsbc.runtime.stock.biology import NO_DEATHS
 from bsbc.runtime.stock.stored import Fit
 from bsbc.runtime.support.arrays import Floats, ratio
 
@@ -21,8 +22,6 @@ _RETENTION = ("sel_nums", "sel*ret_nums", "dead_nums", "sel*wt", "sel*ret*wt", "
 _FACTORS = re.compile(rf" *({'|'.join(map(re.escape, ('Asel2', 'bodywt', *_RETENTION)))})\s")
 _FECUNDITY = re.compile(r" *Fecund\s")
 _BIOLOGY = "Biology_at_age_in_endyr", "Biology_at_age_in_endyr_with_CV=f(LAA)"
-_NO_DEATHS = 1e-30
-"""Stands for an M of 0, which would leave 0 over 0 in a catch."""
 
 
 @dataclass(frozen=True)
@@ -168,7 +167,7 @@ class AtAge:
     def M_in_seasons(self, year: int) -> Floats:
         """By slot, for the length of each season."""
         M = self.M(year).reshape(self.shape[0], -1) * np.array(self.structure.seasons)[:, None]
-        return np.where(self.is_settled, M.ravel(), _NO_DEATHS)
+        return np.where(self.is_settled, M.ravel(), NO_DEATHS)
 
     def _held(self, by_year: Yearly, year: int) -> Rows | None:
         """That year's rows, or the last before it. Only the benchmarks take the benchmarks'."""
