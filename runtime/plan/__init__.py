@@ -17,6 +17,7 @@ from bsbc.runtime.plan.decisions import (
     Target,
     TypedLimit,
 )
+from bsbc.runtime.plan.die_off import DieOff, DieOffYears, die_off_years
 from bsbc.runtime.plan.model import (
     PLAN_VERSION,
     AssessmentName,
@@ -100,6 +101,8 @@ __all__ = [
     "Choice",
     "Closure",
     "Copied",
+    "DieOff",
+    "DieOffYears",
     "DiscardRule",
     "DiscardsFor",
     "Document",
@@ -157,6 +160,7 @@ __all__ = [
     "Years",
     "case_name",
     "catch_of",
+    "die_off_years",
     "inputs_of",
     "is_nothing",
     "uses_benchmark",
