@@ -247,6 +247,8 @@ def _common_slip(tokens: list[Token], index: int, expected: set[str], keyword: s
         return "recruitment takes one multiplier, which comes first", f"write it like `{_HALF_AS_MANY}`"
     if keyword == "recruitment" and "STAR" in expected and word and word not in ("from", "in", "or", "to"):
         return "a `*` is missing between the share and the level", f"write it like `{_HALF_AS_MANY}`"
+    if index == 2 and tokens[0].role == "ACL" and found.is_symbol("%", "*"):
+        return "a share of the ABC needs an `=`", "write it like `ACL = 95% * ABC`"
     if found.is_symbol("-") and "NUMBER" in expected:
         return (
             "this number cannot be negative",

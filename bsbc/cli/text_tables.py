@@ -21,7 +21,7 @@ def lines_of(table: Table, width: int | None = None) -> list[str]:
         and table.groups[2:]
         and _is_too_wide(table, width)
     ):
-        return [line for own in _in_two(table) for line in lines_of(own, width)]
+        return [line for own in _in_two(table) if own.rows for line in lines_of(own, width)]
     rows = [_cells(row) for row in table.rows]
     words = [", ".join(row.flags.values()) for row in table.rows]
     upper, lower = zip(*_headings(table), strict=True)
