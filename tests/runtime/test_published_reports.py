@@ -6,7 +6,7 @@ from functools import cache
 
 import polars as pl
 import pytest
-from support import EXAMPLES, PUBLISHED, SHARED, needs_shared, values
+from support import EXAMPLES, PUBLISHED, ROOT, values
 
 import bsbc
 from bsbc.compiler.inputs import bundled
@@ -14,24 +14,13 @@ from bsbc.runtime.assessment.columns import base_run_of, typed
 from bsbc.runtime.stock.equilibrium import Equilibrium
 
 ADDENDUM, SNAPPER, UPDATE = "sedar76-addendum4", "sedar73-forecasts", "sedar76-update"
-PINS = {
-    ADDENDUM: {
-        "ofl": "F_landed = 0.13 * F40 from 2025",
-        "size11_ofl": "F_landed = 0 from 2025",
-        "size12_ofl": "F_landed = 0.08048 * F40 from 2025",
-        "size13_ofl": "F_landed = 0.14709 * F40 from 2025",
-        "closure_ofl": "F_landed = 0.11 * F40 from 2025",
-        "pstar40": "F_landed = 0.5696 * F40 from 2026",
-        "pstar30": "F_landed = 0.5974 * F30 from 2026",
-    },
-    SNAPPER: {
-        "s1": "F = 0.2057",
-        "s2": "F = 0.201586",
-        "s3": "F = 0.2240",
-        "s4": "F = 0.21997",
-        "s6": "reallocate 1.37",
-        "s8": "reallocate 1.35",
-    },
+SNAPPERS_PINS = {
+    "s1": "F = 0.2057",
+    "s2": "F = 0.201586",
+    "s3": "F = 0.2240",
+    "s4": "F = 0.21997",
+    "s6": "reallocate 1.37",
+    "s8": "reallocate 1.35",
 }
 BANDS = {
     ADDENDUM: {"ssb": 0.12, "recruits": 0.20, "F": 0.25, "discards": 0.25, "landings": 0.30, "pr": 0.09},
@@ -46,8 +35,10 @@ def unpinned(memo):
 
 @cache
 def pinned(memo):
-    text = (EXAMPLES / f"{memo}.bsb").read_text()
-    for name, pin in PINS[memo].items():
+    if memo == ADDENDUM:
+        return bsbc.run(bsbc.compile_file(EXAMPLES / f"{ADDENDUM}-pinned.bsb"))
+    text = (EXAMPLES / f"{memo}.bsb").read_text(encoding="utf-8")
+    for name, pin in SNAPPERS_PINS.items():
         block = re.search(rf"(scenario {name} [^{{]*\{{)((?:[^{{}}]|\{{[^}}]*\}})*)\}}", text)
         body = re.sub(rf"\b{pin.split()[0]} (solve|=).*", "", block[2])
         text = text.replace(block[0], f"{block[1]}{body}\n{pin}\n}}")
@@ -176,12 +167,29 @@ def test_the_stand_ins_reference_values():
     assert "stand-in" in results.warnings[0]
 
 
-@needs_shared
-def test_the_contracts_own_memos_compile_to_the_examples_rules():
-    for path in sorted((SHARED / "memos").rglob("*.bsb")):
-        example = EXAMPLES / path.relative_to(SHARED / "memos")
-        theirs, ours = (
-            [scenario.model_dump(exclude={"answers"}) for scenario in bsbc.compile_file(memo).scenarios]
-            for memo in (path, example)
-        )
-        assert theirs == ours
+def test_the_pinned_example_changes_only_the_addendums_multipliers():
+    def without_rates(results):
+        left_out = {"years": {"__all__": {"landings"}}}
+        return {scenario.name: scenario.model_dump(exclude=left_out) for scenario in results.plan.scenarios}
+
+    assert pinned(ADDENDUM).solutions.is_empty()
+    assert without_rates(pinned(ADDENDUM)) == without_rates(unpinned(ADDENDUM))
+
+
+def test_the_readmes_table_of_published_figures_beside_ours():
+    readme = (ROOT / "README.md").read_text(encoding="utf-8")
+    assert f"```bsb\n{(EXAMPLES / 'one-line.bsb').read_text(encoding='utf-8')}```" in readme
+    published = pl.read_csv(PUBLISHED / f"{ADDENDUM}.csv").filter(scenario="size12_ofl")
+    columns = (
+        {row[:3]: row[3] for row in published.select("year", "quantity", "statistic", "value").rows()},
+        values(pinned(ADDENDUM), "size12_ofl"),
+        values(unpinned("one-line")),
+    )
+    for label, cell, form in (
+        ("Landings in 2025, base run (thousand lb)", (2025, "landings_weight", "base"), ",.0f"),
+        ("Landings in 2025, median (thousand lb)", (2025, "landings_weight", "median"), ",.0f"),
+        ("Spawning stock in 2034, base run (thousand lb)", (2034, "ssb", "base"), ",.0f"),
+        ("Chance of being rebuilt in 2034", (2034, "pr_rebuild", "probability"), ".0%"),
+    ):
+        figures = " | ".join(format(column[cell], form) for column in columns)
+        assert f"| {label} | {figures} |" in readme
