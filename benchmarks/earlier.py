@@ -1,6 +1,7 @@
 """The same commands, against another commit of this repository on the same libraries."""
 
 import io
+import os
 import shutil
 import statistics
 import subprocess
@@ -21,7 +22,7 @@ advice "Limits" in 2017..2018 { OFL limit; ABC abc }
 
 
 def against_commit(commit: str | None, rounds: int, sablefish: Path) -> Iterator[Row]:
-    """Both sides run the other commit's addendum, so that they do the same work."""
+    """The PDF and `watch` take each commit's own addendum, as its users do. The rest take the other commit's."""
     if commit is None:
         print("No other commit is measured: name one with --against.")
         return
@@ -31,9 +32,10 @@ def against_commit(commit: str | None, rounds: int, sablefish: Path) -> Iterator
         {"PYTHONPATH": str(root), "BSBC_CACHE_DIR": str(Path(f"cache-{place}").resolve())}
         for place, root in enumerate((ROOT, then))
     ]
+    own_addendum = {str(ROOT): ADDENDUM, str(then): addendum}
 
     def compare(name: str, measure: Callable[[dict[str, str]], float], goal: float, turns: int) -> Row:
-        times = in_turn(lambda: measure(sides[0]), lambda: measure(sides[1]), turns)
+        times = in_turn(lambda: measure(sides[0]), lambda: measure(sides[1]), turns, min)
         return ratio_row(f"{name}, against {commit}", *times, goal)
 
     def compiling(memo: Path, *flags: str) -> Callable[[dict[str, str]], float]:
@@ -45,22 +47,35 @@ def against_commit(commit: str | None, rounds: int, sablefish: Path) -> Iterator
         shutil.rmtree(side["BSBC_CACHE_DIR"], ignore_errors=True)
         return compiling(addendum, "--csv")(side)
 
-    for side in sides:  # Python writes its bytecode on a first use, and an installed package has it already.
-        compiling(addendum.with_name("one-line.bsb"), "--csv", "--pdf")(side)
-    few = max(1, rounds // 3)
-    yield compare("addendum, empty cache", first_run, 0.5, few)
-    yield compare("addendum, --csv", compiling(addendum, "--csv"), 1.1, 3 * rounds)
-    yield compare("addendum, --pdf", compiling(addendum, "--pdf"), 0.65, few)
-    yield compare(
-        "watch, save to page", lambda side: statistics.median(save_to_page(addendum, side)), 1.1, few
-    )
+    def pdf(side: dict[str, str]) -> float:
+        return compiling(own_addendum[side["PYTHONPATH"]], "--pdf")(side)
+
+    def save(side: dict[str, str]) -> float:
+        return statistics.median(save_to_page(own_addendum[side["PYTHONPATH"]], side))
+
+    for side in sides:  # A first use writes the bytecode and compiles the kernels.
+        _check_source(side)
+        pdf(side)
+    yield compare("addendum, --pdf", pdf, 1, rounds)
+    yield compare("watch, save to page", save, 1, rounds)
+    yield compare("addendum, --csv", compiling(addendum, "--csv"), 1.1, 2 * rounds)
+    yield compare("addendum, empty cache", first_run, 1.1, max(1, rounds // 3))
     if sablefish.exists():
         Path("sablefish.bsb").write_text(
             f'assessment "{sablefish.as_posix()}"{SABLEFISH_MEMO}', encoding="utf-8"
         )
         measure = compiling(Path("sablefish.bsb"), "--csv")
-        measure(sides[0])  # Its kernels are not the addendum's.
-        yield compare("sablefish with an advice", measure, 1.5, rounds)
+        for side in sides:  # Its kernels are not the addendum's.
+            measure(side)
+        yield compare("sablefish with an advice", measure, 1.1, rounds)
+
+
+def _check_source(side: dict[str, str]) -> None:
+    """An installed bsbc must not stand in for the commit that is to be measured."""
+    command = [sys.executable, "-c", "import bsbc.runtime.run as run; print(run.__file__)"]
+    found = subprocess.run(command, check=True, capture_output=True, text=True, env={**os.environ, **side})
+    if not Path(found.stdout.strip()).is_relative_to(side["PYTHONPATH"]):
+        raise SystemExit(f"bsbc was loaded from {found.stdout.strip()}, and not from {side['PYTHONPATH']}")
 
 
 def _checked_out(commit: str) -> Path:

@@ -5,7 +5,7 @@ import statistics
 import subprocess
 import sys
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -40,10 +40,15 @@ def gigabytes(command: Command) -> float:
     return int(peak) * (1 if sys.platform == "darwin" else 1024) / 1e9
 
 
-def in_turn(work: Callable[[], float], yardstick: Callable[[], float], rounds: int) -> tuple[float, float]:
-    """Median times. Taking turns lets a busy spell on the computer slow both alike."""
+def in_turn(
+    work: Callable[[], float],
+    yardstick: Callable[[], float],
+    rounds: int,
+    pick: Callable[[Iterable[float]], float] = statistics.median,
+) -> tuple[float, float]:
+    """One time for each side. Taking turns lets a busy spell on the computer slow both alike."""
     times = [(work(), yardstick()) for _ in range(rounds)]
-    return statistics.median(t for t, _ in times), statistics.median(t for _, t in times)
+    return pick(t for t, _ in times), pick(t for _, t in times)
 
 
 def ratio_row(name: str, ours: float, theirs: float, goal: float) -> Row:
