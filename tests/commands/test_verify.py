@@ -138,7 +138,7 @@ def test_each_digit_changed_on_the_summarys_pages_is_found(here, monkeypatch):
             "and the new run",
         ),
         (lambda own: own | {"lines": own["lines"][:1]}, "its Summary has 1 line"),
-        (lambda own: own | {"edition": 0}, "a Summary that this release does not write"),
+        (lambda own: own | {"edition": 0}, "a Summary that its release did not write"),
         (lambda own: None, "does not list its Summary"),
     ],
 )

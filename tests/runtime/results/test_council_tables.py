@@ -258,7 +258,8 @@ def test_states_are_ordered_marked_diffed_and_verified(here):
 @pytest.mark.parametrize("council", ["pacific", "north-pacific", "gulf", "south-atlantic"])
 @pytest.mark.parametrize("stock_kind", ["bundled", "report"])
 def test_each_councils_starter_is_formatted_answers_on_page_2_and_verifies(here, council, stock_kind):
-    (here / "Report.sso").write_text(report())
+    # The starter would leave a fleet named `2_hook` for the user to place.
+    (here / "Report.sso").write_text(report().replace("2_hook", "longline"))
     stock = "sedar73" if stock_kind == "bundled" else "Report.sso"
     assert cli("new", ".", "--council", council, "--stock", stock).exit_code == 0
     assert (
