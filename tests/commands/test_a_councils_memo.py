@@ -200,7 +200,7 @@ def test_watch_takes_up_a_new_uncertainty_and_new_limits(memo):
         runner.answer()
         shown, fresh = board.state.edition.results, bsbc.run(bsbc.compile_file("memo.bsb", replicates=20))
         assert shown.projections.equals(fresh.projections) and shown.advice.equals(fresh.advice)
-        assert "What it did to catch and risk" in words(board.state.edition.html)
+        assert 'moved"' in board.state.edition.html and "What changed" in words(board.state.edition.html)
 
 
 def test_a_stored_plan_runs_with_the_files_of_its_states(memo):

@@ -110,9 +110,10 @@ def test_pages_that_do_not_show_the_numbers_fail(folder, here):
 @pytest.mark.slow
 def test_each_digit_changed_on_the_summarys_pages_is_found(here, monkeypatch):
     changes = {
-        "sets an ABC of": r"(sets an ABC of [\d,]*)\d",
-        "is at most": r"(is at most 0\.\d\d)\d",
-        "2020": r"(?s)(</b> Advice: Rebuilding.*?>2020</th><td>[\d,]*)\d",
+        "sets an acceptable catch of": r"(sets an acceptable catch of \d)\d",
+        "riskiest year is": r"(riskiest year is \d*)\d",
+        "Overfishing limit (OFL)": r"(Overfishing limit \(OFL\)</th><td>[\d,]*)\d",
+        "2020": r"(?s)(</b> Limits of option A.*?>2020</th><td>[\d,]*)\d",
     }
 
     def forged(results, medium):
@@ -122,7 +123,7 @@ def test_each_digit_changed_on_the_summarys_pages_is_found(here, monkeypatch):
         return page
 
     monkeypatch.setattr(pdf, "report_html", forged)
-    text = 'use sedar73; F = 0.5 * F30; through 2021; advice "Rebuilding" { ABC main }'
+    text = 'use sedar73; F = 0.9 * F30; through 2021; advice "Rebuilding" { ABC main }'
     bsbc.render(bsbc.run(bsbc.compile_text(text, replicates=50)), "pdf")
     done = cli("verify", "report.pdf")
     assert done.exit_code == 1
@@ -134,11 +135,11 @@ def test_each_digit_changed_on_the_summarys_pages_is_found(here, monkeypatch):
     ("change", "said"),
     [
         (
-            lambda own: own | {"lines": [line.replace("0.59", "0.58") for line in own["lines"]]},
+            lambda own: own | {"lines": [line.replace("2.2 times", "1.2 times") for line in own["lines"]]},
             "and the new run",
         ),
         (lambda own: own | {"lines": own["lines"][:1]}, "its Summary has 1 line"),
-        (lambda own: own | {"edition": 0}, "a Summary that this release does not write"),
+        (lambda own: own | {"edition": 0}, "a Summary that its release did not write"),
         (lambda own: None, "does not list its Summary"),
     ],
 )

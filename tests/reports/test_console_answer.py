@@ -1,11 +1,12 @@
 """The console ends with the answer on one screen, and loses no warning."""
 
 import re
+import subprocess
 
 import polars as pl
 import pytest
 from reading import prose, render, spaced, squeezed, summary_of
-from support import EXAMPLES, cli, run
+from support import COMMAND, EXAMPLES, cli, run
 
 import bsbc
 from bsbc.cli.answer import screen
@@ -66,8 +67,10 @@ def test_a_doubt_about_the_memo_comes_first_with_its_line(here):
     (here / "memo.bsb").write_text(
         'use sedar73; management from 2022; through 2024; F = F30\nadvice "x" in 2020..2024 { ABC main }'
     )
-    said = cli("compile", "memo.bsb", "--replicates", 20).output
-    assert said.startswith("memo.bsb:2:") and "only the interim's catch" in said.partition("This option")[0]
+    command = [*COMMAND, "compile", "memo.bsb", "--replicates", "20"]
+    said = subprocess.check_output(command, stderr=subprocess.STDOUT, encoding="utf-8")
+    doubt, answer, _ = said.partition("This option sets")
+    assert answer and doubt.startswith("memo.bsb:2:") and "only the interim's catch" in doubt
 
 
 def test_many_options_fit_a_screen_and_the_rest_are_counted():
@@ -79,7 +82,9 @@ def test_many_options_fit_a_screen_and_the_rest_are_counted():
 
 def test_a_long_title_runs_on_and_is_never_cut():
     title = " ".join(f"word{n}" for n in range(40))
-    lines = screen(run_of(run(f'use sedar76; through 2026; scenario a "{title}" {{ F = 0.1 }}', 10)), [], False)
+    lines = screen(
+        run_of(run(f'use sedar76; through 2026; scenario a "{title}" {{ F = 0.1 }}', 10)), [], False
+    )
     assert fits_a_screen(lines) and re.findall(r"word\d+", " ".join(lines)) == title.split()
 
 

@@ -73,8 +73,9 @@ class PagedDocument:
 
     @property
     def link_words(self) -> dict[str, str]:
-        """By anchor, the text of the first link to it."""
-        return {link.attrib["href"][1:]: words(link) for link in reversed(self._links)}
+        """By anchor, the text of the first link to it. One that is a part of a sentence gives way to any other."""
+        ranked = sorted(self._links, key=lambda link: link.get("class") == "paged")
+        return {link.attrib["href"][1:]: words(link) for link in reversed(ranked)}
 
     @property
     def metadata(self) -> dict[str, str]:

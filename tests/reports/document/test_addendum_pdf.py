@@ -10,11 +10,10 @@ import polars as pl
 import pytest
 from absent_programs import needs
 from pypdf import PdfReader
-from reading import number, pages_of, render, rounded_down, squeezed, summary_of, word_rows
+from reading import number, pages_of, render, rounded_down, spaced, squeezed, word_rows
 from support import EXAMPLES, needs_pango, needs_pdf, values
 
 import bsbc
-from bsbc.reports.document.contents import contents_of
 
 COLUMNS = ["recruits", "F", "ssb", "landings_number", "landings_weight", "discards_number", "discards_weight"]
 pytestmark = pytest.mark.slow
@@ -94,14 +93,14 @@ def test_benchmarks_and_multipliers_are_printed(results, pages):
 def test_tables_and_figures_are_numbered_in_order_and_each_scenario_has_its_figure(results, addendum, pages):
     reader = PdfReader(addendum)
     first, after = (
-        reader.get_destination_page_number(reader.named_destinations[n]) for n in ("contents", "introduction")
+        reader.get_destination_page_number(reader.named_destinations[n]) for n in ("contents", "options")
     )
     body, listed = pages[:first] + pages[after:], squeezed("".join(pages[first:after]))
-    for kind, least in (("Table", 50), ("Figure", 24)):
+    for kind, least in (("Table", 50), ("Figure", 23)):
         found = [int(number) for page in body for number in re.findall(rf"(?m)^{kind} (\d+)\. ", page)]
         assert found == list(range(1, len(found) + 1)) and len(found) >= least
     for scenario in results.plan.scenarios:
-        assert squeezed(f"{scenario.name}: {scenario.title}") in listed
+        assert squeezed(scenario.title) in listed
         assert len(pages_with(body, f"The stock and its fishery under {scenario.name}.")) == 1
     assert squeezed("The stock and its fishery under") not in listed
 
@@ -115,34 +114,29 @@ def test_poppler_finds_it_tagged_with_its_own_fonts_and_true_page_numbers(result
     assert re.search(r"Tagged: +yes", poppler("pdfinfo", addendum))
     assert all("Report-" in line for line in poppler("pdffonts", addendum).splitlines()[2:])
     laid_out = poppler("pdftotext", "-layout", addendum, "-").split("\f")
-    entries = re.findall(
-        r"(?m)^ *((?:Table|Figure) \d+\.) .*  (\d+)$",
-        "\n".join(page for page in laid_out if "Contents" in page[:200]),
-    )
-    assert len(entries) == len(contents_of(results).listed) > 10
-    assert all(label in laid_out[int(page) - 1] for label, page in entries)
+    entries = re.findall(r"(?m)^ *(?:\d[\d.]* +)?(\S.*?)  +(\d+)$", laid_out[2].rpartition("Contents")[2])
+    assert len(entries) > len(results.plan.scenarios) + len(results.plan.advice)
+    assert all(squeezed(heading) in squeezed(laid_out[int(page) - 1]) for heading, page in entries)
 
 
 @needs_pango
 def test_a_council_can_vote_from_page_2(results, pages):
-    page = squeezed(pages[1])
-    assert "was0.45timesitsoverfishedthreshold" in page and "0.79timesitslimit" in page and "544.2klb" in page
+    page = spaced(pages[1])
+    assert "was overfished: its spawning stock was 28% of the rebuilt level" in page and "544,000 lb" in page
     for advice in results.plan.advice:
         own = results.advice.filter(advice=advice.title).filter(pl.col("sector").is_null())
-        catches = own.filter(role="ABC", quantity="landings_weight")["value"]
+        catch = own.filter(role="ABC", quantity="landings_weight", year=2026)["value"].item()
         risk = own.filter(role="adopted", quantity="pr_overfishing")["value"].max()
-        row = page.partition(squeezed(advice.title))[2]
-        figures = re.findall(r"\d\.\d{3}|\d+\.\d|[−+]\d+%", row)
-        *limits, change, overfishing = figures[: len(catches) + 2]
-        assert all(0 <= exact - float(cell) < 0.1 for exact, cell in zip(catches, limits, strict=True))
-        assert number(change[:-1]) == pytest.approx(100 * (catches[0] / 544.2 - 1), abs=0.51)
-        assert float(overfishing) == pytest.approx(risk, abs=5.1e-4)
-    for part in ("No action", "Dead discards add", "may be 0", "Rebuilding depends on recruitment"):
-        assert squeezed(part) in page
-    assert all(squeezed(notice) in page for notice in results.plan.stock.notices)
-    assert "biascorrection" not in page and "_ofl" not in page
+        row = re.search(rf"{re.escape(advice.title)}(?: ?[1-4,]+)? ([\d.]+) ([−+][\d.]+)% ([\d.]+)%", page)
+        assert rounded_down([row[1]], [catch])
+        assert number(row[2]) == pytest.approx(100 * (catch / 544.2 - 1), abs=0.51)
+        assert float(row[3]) == pytest.approx(100 * risk, abs=0.51)
+    for part in ("No action", "Dead discards add", "cannot be told from zero", "if young fish arrive"):
+        assert part in page
+    assert all(squeezed(notice) in squeezed(page) for notice in results.plan.stock.notices)
+    assert "bias correction" not in page and "_ofl" not in page
     for request in results.plan.document.requests:
-        assert squeezed(f"Request of {request.date} {request.text}") in squeezed(pages[2])
+        assert pages_with(pages, f"Request of {request.date} {request.text}")
 
 
 @needs_pango
@@ -150,7 +144,10 @@ def test_every_page_of_a_scenario_names_it_in_its_running_head(results, pages):
     for scenario in results.plan.scenarios:
         for caption in ("Projection for {}:", "The stock and its fishery under {}."):
             [page] = pages_with(pages, caption.format(scenario.name))
-            assert f"{scenario.name}:" in squeezed(page).rpartition(squeezed(results.plan.document.title))[2]
+            assert (
+                squeezed(scenario.title)
+                in squeezed(page).rpartition(squeezed(results.plan.document.title))[2]
+            )
 
 
 @needs_pango
@@ -160,9 +157,11 @@ def test_word_has_every_table_and_figure_and_its_cells_are_the_pdfs(results, add
     captions = [p.text for p in document.paragraphs if p.style.name == "Caption"]
     labels = [caption.partition(".")[0] for caption in captions]
     assert sorted(labels) == sorted(set(re.findall(r"(?m)^((?:Table|Figure) \d+)\. ", printed)))
-    assert len(document.inline_shapes) == sum(label.startswith("Figure") for label in labels) == 24
-    text, place = " ".join(printed.split()), 0
-    for caption, table in zip((c for c in captions if c.startswith("Table")), document.tables, strict=True):
+    assert len(document.inline_shapes) == 1 + sum(label.startswith("Figure") for label in labels) == 24
+    text, place, (summary, *tables) = " ".join(printed.split()), 0, document.tables
+    for cells in word_rows(summary)[1:]:  # It has no caption, and its letters have no full stop in the PDF.
+        assert squeezed(re.sub(r"^([A-Z])\.", r"\1", "".join(cells))) in squeezed(pages[1])
+    for caption, table in zip((c for c in captions if c.startswith("Table")), tables, strict=True):
         place = re.compile(r"\s*".join(map(re.escape, squeezed(caption)))).search(text, place).end()
         for cells in word_rows(table):
             row = r"\s*".join(map(re.escape, " ".join(cells).split()))

@@ -133,7 +133,7 @@ def test_bookmarks_running_heads_and_page_numbers(printed, engine):
     for number, text in enumerate(pages[1:], 1):
         margins = text.rpartition(squeezed(TITLE))[2]
         assert str(number + 1) in margins and len(margins) < 80
-        assert ("Caselong:Overtwopages" in margins) == (number >= start)
+        assert ("CaseOvertwopages" in margins) == (number >= start)
     assert "Results" in pages[start + 1]
 
 

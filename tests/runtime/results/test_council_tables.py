@@ -7,13 +7,23 @@ import polars as pl
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from reading import column, number, pages_of, prose, render, spaced, squeezed, summary_of, table_to_adopt, word_rows
+from reading import (
+    column,
+    number,
+    pages_of,
+    prose,
+    render,
+    spaced,
+    squeezed,
+    summary_of,
+    table_to_adopt,
+    word_rows,
+)
 from ss3_report import report
 from ss3_twin import LAST, Model
 from support import PUBLISHED, SS3, cli, limits, needs_pdf, needs_shared, report_of, run, values, warned
 
 import bsbc
-from bsbc.runtime.results.frames import run_of
 from bsbc.runtime.stock.layout import KG_PER_UNIT
 
 TOP = "use sedar73; management from 2022; through 2025; discards proportional\n"
@@ -177,9 +187,7 @@ def test_a_table_has_the_statistic_of_the_limits_in_every_format(here):
         cell["value"].item() == values(results, "a")[2024, "ofl_landings_weight", "base"]
         and results.tables.height == 12
     )
-    assert prose(results).index("Mine. The base run, 2023–2024") > prose(results).index(
-        "What could make it wrong"
-    )
+    assert prose(results).index("Mine. The base run, 2023–2024") > prose(results).index("How sure it is")
     assert here / "report-tables.csv" in render(results, here, "csv", "xlsx", "docx")
     unfished = values(run("use sedar73; F = 0; through 2219", 1))
     assert unfished[2219, "depletion", "base"] == pytest.approx(1, abs=1e-4)
