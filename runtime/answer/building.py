@@ -51,7 +51,8 @@ def _built(run: Run) -> Answer:
     goals = tuple(dict.fromkeys(goal for outcome in run.outcomes for goal in goals_of(outcome)))
     shared_goal = _shared_goal(goals)
     groups = [(), *(limit.sector.fleets for limit in stock.limits_in_force if limit.sector)]
-    todays = {fleets: now for fleets in groups if (now := today(run, fleets))}
+    caught = past_catches(run) | drafts[0].readers[0].known_catches(is_observed=True)
+    todays = {fleets: now for fleets in groups if (now := today(run, caught, fleets))}
 
     def option(letter: str, draft: _Draft) -> Option:
         cases = tuple(reader.case(todays, shared_goal) for reader in draft.readers)
@@ -82,7 +83,7 @@ def _built(run: Run) -> Answer:
             for fleets, name in draft.readers[0].sector_names.items()
             if fleets in todays
         },
-        past_catches=past_catches(run) | drafts[0].readers[0].known_catches(is_observed=True),
+        past_catches=caught,
         options=options,
         no_action=no_action,
         year=min(shared - cases[0].observed_years or shared, default=None),

@@ -1,5 +1,8 @@
 """Today's catch, which a new limit is compared with."""
 
+from collections.abc import Mapping
+from itertools import takewhile
+
 from bsbc.runtime import plan as p
 from bsbc.runtime.answer.model import Today
 from bsbc.runtime.limits.in_force import whole_limit
@@ -24,13 +27,19 @@ def past_catches(run: Run) -> dict[int, float]:
     return {year: float(sum(parts)) for year, *parts in zip(history.years, *series, strict=True)}
 
 
-def today(run: Run, fleets: p.Fleets = ()) -> Today | None:
-    """The limit in force or, for the whole fishery, else the mean catch of the assessment's last three years."""
+def today(run: Run, caught: Mapping[int, float], fleets: p.Fleets) -> Today | None:
+    """The limit in force or, for the whole fishery, else the mean of the last three years that were `caught`.
+
+    Those years follow each other, so the assessment's are left out where the observed ones start after a gap.
+    """
     stock = run.plan.stock
     own = (limit for limit in stock.limits_in_force if limit.sector and limit.sector.fleets == fleets)
     if limit := next(own, None) if fleets else whole_limit(stock, run.assessment):
         return Today(limit.amount / 1000 if limit.in_fish else limit.amount, limit.in_fish, None)
-    recent = dict(list(past_catches(run).items())[-_LAST_YEARS:])
+    last = max(caught, default=0)
+    recent = {
+        year: caught[year] for year in takewhile(caught.__contains__, range(last, last - _LAST_YEARS, -1))
+    }
     if fleets or not sum(recent.values()) > 0:
         return None
     return Today(sum(recent.values()) / len(recent), False, (min(recent), max(recent)))

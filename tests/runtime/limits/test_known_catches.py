@@ -87,6 +87,18 @@ def test_the_risk_and_the_box_are_for_the_years_to_come():
     assert not any("more likely than not" in warning for warning in results.warnings)
 
 
+@pytest.mark.parametrize(
+    ("known", "years", "mean"),
+    [
+        ("observed landings 100 then 300 then 350 then 250 klb from 2020", (2021, 2023), 300),
+        ("observed landings 280 klb in 2022; expected landings 900 klb in 2023", (2022, 2022), 280),
+    ],
+)
+def test_recent_landings_are_the_latest_that_were_observed(known, years, mean):
+    today = answer_of(run_of(run(f"{SNAPPER}{known}; scenario rule {{ F = F30 }}\n{ADVICE}"))).today
+    assert (today.years, today.amount) == (years, pytest.approx(mean))
+
+
 def test_a_catch_in_fish_is_held_against_its_limit_by_its_weight_in_the_run():
     results = run(
         f'{SNAPPER}observed landings 30 kfish in 2022; advice "Limits" in 2022..2023 {{ ACL 200 klb; payback }}'
