@@ -127,8 +127,13 @@ class Scenario(Frozen):
 
     def sources(self) -> set[str]:
         """The scenarios that must run before this one."""
-        parts = {id(part): part for rule in self.years for part in rule.parts}  # Years share them.
-        return {name for part in parts.values() for name in part.scenarios_read}
+        found, before = set[str](), None
+        for rule in self.years:
+            undated = vars(rule) | {"year": None}
+            if undated != before:  # Most years repeat the one before.
+                found |= rule.scenarios_read
+            before = undated
+        return found
 
     def benchmarks(self) -> set[str]:
         """The benchmarks that its rates name."""

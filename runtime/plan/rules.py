@@ -357,14 +357,14 @@ class YearRule(Frozen):
     def parts(self) -> list[Rule]:
         """The rules in all of its fields, so that a new field is among them without being listed."""
         found: list[Rule] = []
-        for value in vars(self).values():
+        for value in filter(None, vars(self).values()):
             if isinstance(value, tuple):
                 held = (
                     own.rule if isinstance(own, LandingsFor | DiscardsFor | OverageFor) else own
                     for own in value
                 )
                 found += filter(None, held)
-            elif value is not None and not isinstance(value, (int, float)):
+            elif not isinstance(value, (int, float)):
                 found.append(value)
         return found
 

@@ -84,6 +84,7 @@ def test_page_2_says_who_meets_which_die_off(text, said):
     assert die_offs(answer_of(run_of(run(HEAD + text, 5)))) == said
 
 
+@pytest.mark.slow
 def test_a_chance_that_is_borrowed_from_a_run_with_no_die_off_says_so():
     memo = """use sedar73; management from 2022
     scenario goal { F solve pr_rebuild(2035) = 0.5 }

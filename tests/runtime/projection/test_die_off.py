@@ -169,7 +169,8 @@ def test_a_ramped_ofl_meets_it_too():
 
 
 def test_the_adopted_run_no_action_and_each_state_have_it():
-    memo = """use sedar73; management from 2022; through 2025; limits_from base; die_off 30% in 2021; die_off 21% in 2023
+    memo = """use sedar73; management from 2022; through 2025; limits_from base
+    die_off 30% in 2021; die_off 21% in 2023
     state same "sedar73.parquet"
     scenario abc { F = 0.75 * F30 }
     advice "Limits" in 2022..2025 { ABC abc }
@@ -197,6 +198,7 @@ def test_no_action_keeps_its_years_after_the_scenario_that_it_follows_has_ended(
     assert [rule.year for rule in run_of(run(memo, 2)).no_action.scenario.years if rule.die_off] == years
 
 
+@pytest.mark.slow
 def test_the_rebuilding_time_meets_it_in_its_own_years_however_soon_the_scenario_ends(stock):
     memo = """use "stock.bsb"; management from 2023; through 2023; F = 0.2; rebuilding_time
     scenario calm {}
@@ -241,6 +243,7 @@ def test_it_may_come_before_management_with_no_warning():
     assert not slips("use sedar73; management from 2023; F = F30; die_off 21% in 2021")
 
 
+@pytest.mark.slow
 def test_a_session_runs_again_only_what_an_edited_die_off_reaches():
     memo = """use sedar73; management from 2022; through 2023; replicates 20; rebuilding_time
     scenario calm { F = F30 }
