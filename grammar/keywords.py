@@ -240,7 +240,7 @@ STATEMENTS = {
         ),
         (
             "compare 2030, 2034",
-            "Years whose probability of rebuilding goes in the summary table.",
+            "Years in which the report compares the scenarios' probabilities of rebuilding.",
             "compared years",
             PROSE,
         ),

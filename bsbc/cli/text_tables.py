@@ -35,7 +35,9 @@ def lines_of(table: Table, width: int | None = None) -> list[str]:
         if group.heading:
             unit = group.unit.removeprefix("probability")
             heading = _plain(f"{group.heading} ({unit})" if unit else group.heading)
-            if start == 1 and not spans[0][0]:  # It may reach back over the labels.
+            if (
+                table.kind == "answer" and start == 1 and not spans[0][0]
+            ):  # It may reach back over the labels.
                 start, spans = 0, []
             widths[max(start, 1)] += max(len(heading) - _span(widths[start:end]), 0)
             spans.append((heading, start, end))

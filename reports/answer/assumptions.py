@@ -59,9 +59,7 @@ def assumptions(answer: Answer, last_shown: int) -> list[str]:
         f"Young fish arrive {_ways(answer, lambda case: [young_fish(answer, case.own.recruitment)])}.",
         die_offs(answer),
         _discards(answer),
-        "Landings pass the catch that is set, by the overage that the memo states."
-        if any(case.has_overage for case in _cases(answer))
-        else "",
+        _overage(answer),
         _afterwards(answer, last_shown),
         _rebuilding_time(answer),
     ]
@@ -153,6 +151,13 @@ def _discards(answer: Answer) -> str:
     return f"{said} Dead discards add {amount} in {when}{', more than is landed' if is_most else ''}."
 
 
+def _overage(answer: Answer) -> str:
+    if not (over := [option for option in answer.options if any(case.has_overage for case in option.cases)]):
+        return ""
+    under = f" under {_options(answer, over)}" if len(over) < len(answer.options) else ""
+    return f"Landings pass the catch that is set{under}, by the overage that the memo states."
+
+
 def _afterwards(answer: Answer, last_shown: int) -> str:
     amounts, ways, lasts = Amounts.to_compare(answer), dict[str, list[Option]](), set[int]()
     for option in answer.options:
@@ -225,10 +230,11 @@ def how_sure(answer: Answer) -> str:
         )
     said = f"The chances come from {count(basis.futures, 'simulated future')}"
     if basis.uncertainty:
+        sigma = basis.uncertainty.start
         whose = "the memo’s own" if basis.uncertainty.source == "sigma" else "the assessment’s"
         said += (
             f". They allow for chance in young fish, and for {whose} error in the size of the stock, "
-            f"about {basis.uncertainty.start:.0%} either way."
+            f"which may well be {1 - math.exp(-sigma):.0%} less or {math.exp(sigma) - 1:.0%} more."
         )
     else:
         said += f", drawn from {count(basis.fits, 'fit')} of the assessment."
@@ -237,7 +243,14 @@ def how_sure(answer: Answer) -> str:
 
 def _held_rates(answer: Answer) -> Iterator[str]:
     """An advice's chances are those of a catch fixed in advance, and a bare rate's are not."""
-    held = [o for o in answer.options if any(answer.year_of(o) in case.rate_years for case in o.cases)]
+    held = [
+        option
+        for option in answer.options
+        if any(
+            answer.year_of(option) in case.rate_years and any(case.run_catches[year] for year in case.years)
+            for case in option.cases
+        )
+    ]
     if held:
         who = "This option" if len(answer.options) == 1 else f"O{_options(answer, held)[1:]}"
         yield (

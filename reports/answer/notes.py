@@ -67,7 +67,7 @@ _NOTES: dict[Concern | Remark, tuple[Beside, str]] = {
     ),
     Concern.RATE_ABOVE_BENCHMARK: (
         "overfishing",
-        "The chance of overfishing under {who} is this low only if discards stay as low as is assumed.",
+        "The chance of overfishing under {who} holds only if discards stay as low as is assumed.",
     ),
     Concern.LANDINGS_ABOVE_OFL: (
         "catch",

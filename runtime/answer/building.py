@@ -49,7 +49,7 @@ def answer_of(run: Run) -> Answer:
 def _built(run: Run) -> Answer:
     plan, stock, drafts = run.plan, run.plan.stock, _drafts(run)
     goals = tuple(dict.fromkeys(goal for outcome in run.outcomes for goal in goals_of(outcome)))
-    shared_goal = _shared_goal(goals)
+    shared_goal = _shared_goal(run)
     groups = [(), *(limit.sector.fleets for limit in stock.limits_in_force if limit.sector)]
     caught = past_catches(run) | drafts[0].readers[0].known_catches(is_observed=True)
     todays = {fleets: now for fleets in groups if (now := today(run, caught, fleets))}
@@ -177,8 +177,16 @@ def _no_action(run: Run, options: Sequence[Option]) -> _Draft | None:
     return _Draft("", "scenario", names, (CaseReader(run, outcome, years),)) if years else None
 
 
-def _shared_goal(goals: Sequence[Goal]) -> Goal | None:
-    """The easiest goal of rebuilding, or else the memo's only goal."""
+def _shared_goal(run: Run) -> Goal | None:
+    """The easiest goal of rebuilding, or else the memo's only goal. One that matches another's odds is no standard."""
+    goals = list(
+        dict.fromkeys(
+            Goal(solved.rule.goal, solved.rule.goal_years, solved.target)
+            for outcome in run.outcomes
+            for solved in outcome.solutions
+            if isinstance(solved.rule, p.Solve) and not solved.rule.scenarios_read
+        )
+    )
     if rebuilding := [goal for goal in goals if goal.kind == "pr_rebuild"]:
         return min(rebuilding, key=lambda goal: (-goal.years[-1], goal.probability))
     return goals[0] if len(goals) == 1 else None

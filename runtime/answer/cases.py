@@ -170,7 +170,8 @@ class CaseReader:
             for role in advice.roles:
                 for group in (p.Group(name="", fleets=()), *advice.limited_sectors(role)):
                     amounts = {year: advice.limit(role, year, group.fleets) for year in self.years}
-                    if known := {year: amount for year, amount in amounts.items() if amount is not None}:
+                    known = {year: amount for year, amount in amounts.items() if amount is not None}
+                    if any(known.values()) or (known and group.name != p.OTHER):
                         found[Limit(role, self._name_of(group.name))] = known
         else:
             for group in (p.Group(name="", fleets=()), *self._sectors):

@@ -8,6 +8,7 @@ from reading import spaced
 from support import run
 
 from bsbc.reports.answer import notes, words
+from bsbc.reports.answer.assumptions import assumptions, how_sure
 from bsbc.reports.answer.box import OVERFISHING_TEST
 from bsbc.reports.answer.words import Amounts
 from bsbc.runtime.answer.building import answer_of
@@ -124,3 +125,35 @@ def test_every_concern_has_plain_words(answer):
     for topic in {*Concern, Remark.NOMINAL_OFL} - elsewhere - with_figures:
         said = notes.worded(answer, Note(topic, answer.options[2:3])).text
         assert said[0].isupper() and said.endswith(".") and plainness.faults(said) == [], topic
+
+
+SNAPPER = "use sedar73; management from 2022; discards proportional\n"
+
+
+def answer_to(memo):
+    return answer_of(run_of(run(memo)))
+
+
+def test_a_goal_that_matches_anothers_odds_is_no_standard_for_the_rest():
+    answer = answer_to(
+        f"{SNAPPER}through 2044; scenario plain {{ F = 0.99 * F30 }}; scenario hard {{ F = 1.1 * F30 }}\n"
+        "scenario matching { F solve pr_rebuild(2044) as hard }; scenario stated { F solve pr_rebuild(2044) = 0.6 }"
+    )
+    [standing] = answer.options[0].cases[0].standings
+    assert standing.goal.probability == 0.6 and not standing.is_met
+
+
+def test_the_overage_and_the_held_rate_name_only_their_own_options():
+    answer = answer_to(
+        f"{SNAPPER}through 2024; scenario closed {{ F = 0 }}; scenario over {{ F = F30; overage 10% }}"
+    )
+    assert any(
+        "that is set under option B, by the overage" in spaced(own) for own in assumptions(answer, 2024)
+    )
+    assert "Option B holds a fishing rate" in spaced(how_sure(answer))
+
+
+def test_a_lognormal_error_reaches_further_up_than_down(lone):
+    assert "may well be 39% less or 65% more" in how_sure(
+        answer_to(f"{lone}uncertainty sigma 0.5; F = current")
+    )
