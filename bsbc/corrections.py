@@ -69,7 +69,7 @@ def corrections(
 
 def _since_version_1(plan: p.Plan, assessment: Assessment) -> Iterator[Correction]:
     everything = frozenset(("", *(scenario.name for scenario in plan.scenarios)))
-    if assessment.history.current_years != USUAL_CURRENT_YEARS:
+    if assessment.history and assessment.history.current_years != USUAL_CURRENT_YEARS:
         text = f"`current` and the fleets' shares now follow the file's own years, {assessment.history.current_period}"
         yield Correction(text, everything)
     if assessment.sha256 != plan.stock.assessment.sha256:

@@ -295,6 +295,12 @@ class Builder(AdviceBuilder):
     def units(self, span: Span, words: list[str], unit: Token) -> s.Statement:
         return s.ChoiceSetting(span, words[0], s.Name(unit.span, CATCH_UNITS[unit.value.casefold()]))
 
+    def weighed_in(self, span: Span, words: list[str], *parts: Token) -> s.Statement:
+        unit = CATCH_UNITS[parts[-1].value.casefold()]
+        if len(parts) == 2 and (multiple := _decimal(parts[0])) != 1:
+            unit = {"1000 lb": "klb", "1000 kg": "mt"}.get(f"{multiple} {unit}", f"{multiple} {unit}")
+        return s.ChoiceSetting(span, words[0], s.Name(Span(span.source, parts[0].span.start, span.end), unit))
+
     def limit_in_force(
         self, span: Span, words: list[str], amount: s.Quantity, sector: s.Name | None = None
     ) -> s.Statement:

@@ -39,7 +39,12 @@ STATEMENTS = {
         ),
         (
             'assessment "base.rdat" ensemble "sim/"',
-            "The fitted model: BAM output, a Stock Synthesis file, or a bundle from `bsbc import`.",
+            "The fitted model: BAM output, a Stock Synthesis file, an spm.dat, or a bundle from `bsbc import`.",
+        ),
+        ("weighed_in 1000 mt", "The unit of numbers times weight, for files that do not state it."),
+        (
+            "recruits_count both_sexes",
+            "Whether a two-sex file's recruits are `females` or `both_sexes`, where it does not say.",
         ),
         ('species "black sea bass"', "The name of the stock in the report.", PROSE),
         (
@@ -246,6 +251,8 @@ OTHER_WORDS = {
     "ensemble": "A folder, or a zip or tar archive, of the ensemble's fits.",
     "assessed": "As in the assessment.",
     "mature_weight": "Weight times maturity, in klb, with no sex ratio.",
+    "both_sexes": "The file's recruits are females and males together.",
+    "females": "The females alone.",
     "whole": "The weight of the fish as it is caught.",
     "gutted": "The weight of the fish after gutting.",
     "on": "The base run takes mean recruitment.",

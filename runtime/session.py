@@ -6,7 +6,7 @@ from functools import partial
 from graphlib import TopologicalSorter
 
 from bsbc.runtime import plan as p
-from bsbc.runtime.assessment.columns import in_weight_unit
+from bsbc.runtime.assessment.columns import as_stated, in_weight_unit
 from bsbc.runtime.projection import no_action
 from bsbc.runtime.projection.adoption import Adoption
 from bsbc.runtime.projection.engine import Engine
@@ -67,7 +67,8 @@ class Session:
 
     def run(self, plan: p.Plan, assessment: Assessment, progress: Progress = silent) -> Results:
         """The fits of any states of nature come from the plan's inputs."""
-        self.ran, assessment = (), in_weight_unit(assessment, plan.stock.weight_unit)
+        self.ran = ()
+        assessment = in_weight_unit(as_stated(assessment, plan.stock.stated), plan.stock.weight_unit)
         engine, rulebook = self._tools_for(plan, assessment, progress)
         scenarios = {scenario.name: scenario for scenario in plan.scenarios}
         adoptions = [Adoption(advice, plan, assessment) for advice in plan.advice]

@@ -8,12 +8,13 @@ from bsbc.runtime.assessment.columns import base_run_of
 from bsbc.runtime.assessment.load import load_assessment
 from bsbc.runtime.assessment.readers import description_of
 from bsbc.runtime.assessment.window import last_years
-from bsbc.runtime.fishery.benchmarks import Benchmarks, past_ssb
+from bsbc.runtime.fishery.benchmarks import Benchmarks, terminal_ssb
 from bsbc.runtime.plan.model import AssessmentName, Stock
 from bsbc.runtime.results.risk_basis import understated
 from bsbc.runtime.stock.assessment import Assessment
 from bsbc.runtime.stock.forecast import Forecast
 from bsbc.runtime.stock.layout import CATCHES, Catch
+from bsbc.runtime.stock.provenance import IntendedRun
 from bsbc.runtime.stock.standard_errors import USUAL_CORRELATION
 from bsbc.runtime.support.errors import DataError
 from bsbc.runtime.support.formatting import count, exact, join, rounded, year_runs
@@ -41,13 +42,15 @@ def import_assessment(base: Path, ensemble: Path | None, output: Path, notice: s
 def describe(assessment: Assessment, stock: Stock | None = None) -> None:
     """`stock` has the conventions of a stock file, where the assessment came by one."""
     _identity(assessment)
-    if assessment.fishing.discards_have_own_F:
-        _fleets_by_catch(assessment)
-    else:
+    if assessment.fishing.pooled_from_fleets:
         _fleets(assessment)
+    else:
+        _fleets_by_catch(assessment)
     if assessment.forecast:
         _forecast(assessment, assessment.forecast)
-    if assessment.history.at_age:
+    if run := assessment.provenance.intended_run:
+        _intended_run(run)
+    if assessment.history and assessment.history.at_age:
         _surveys(assessment)
     _benchmarks(base_run_of(assessment), stock)
     _self_check(assessment)
@@ -97,6 +100,21 @@ def _forecast(assessment: Assessment, forecast: Forecast) -> None:
     )
 
 
+def _intended_run(run: IntendedRun) -> None:
+    catches = [f"{exact(amount)} in {year}" for year, amount in enumerate(run.catches, run.first_year)]
+    fixed = f"the fixed catches {join(catches, most=6)}" if catches else "no fixed catch"
+    prey = " They flag the stock as prey of Steller sea lions." if run.is_prey else ""
+    say(
+        wrapped(
+            f"The files ask for {count(run.years, 'year')}, with {fixed}. They set the OFL at {run.ofl_rate}, the "
+            f"ABC at {run.abc_rate} and the alternative at {run.alternative_rate}, with an author's multiplier of "
+            f"{exact(run.author_multiplier)} and an ABC multiplier of {exact(run.abc_multiplier)}.{prey} "
+            "Only a memo's own statements set its catches and rules."
+        ),
+        "",
+    )
+
+
 def _fleets_by_catch(assessment: Assessment) -> None:
     layout = assessment.layout
     rows = [["Fleet", "Kind", "Selectivity blocks", "Share of F", "Release mortality"]]
@@ -142,20 +160,27 @@ def _benchmarks(base: Assessment, stock: Stock | None) -> None:
     )
     benchmarks, measure = Benchmarks(base, stock), stock.spawning_stock
     rows = [["Benchmark", "F", f"SSB ({base.ssb_unit(measure)})", f"Landings ({layout.weight_unit})"]]
-    for name in dict.fromkeys(("Fmsy", "F30", "F40", stock.benchmark)):
+    if "weight_unit" in layout.unstated:
+        rows = [["Benchmark", "F", "SSB", "Landings"]]
+    run = base.provenance.intended_run
+    usual = (run.abc_rate, run.alternative_rate) if run else ("Fmsy", "F30", "F40")
+    for name in dict.fromkeys((*usual, stock.benchmark)):
         state = benchmarks.model.at(F := benchmarks[name].F)
         rows.append([name, *(rounded(x[0]) for x in (F, state.ssb, state.landings_weight))])
-    now = [base.history.current_F[0], past_ssb(base, measure)[0, -1]]
-    landings = base.history.landings_weight
-    landed = "" if landings is None else rounded(base.history.current(landings)[0].mean())
+    now, current = ["current", rounded(base.current_F[0]), "", ""], base.current_in_words
+    if history := base.history:
+        now[2] = rounded(terminal_ssb(base, measure)[0])
+        current = f"the assessment's {last_years(history.current_years)}"
+        if history.landings_weight is not None:
+            now[3] = rounded(history.current(history.landings_weight)[0].mean())
     conventions = (
         f"`spawning_stock {measure}`, `msy {stock.msy}`, `max_F {exact(stock.max_F)}` "
         f"and `benchmark {stock.benchmark}`"
     )
     say(
-        table([*rows, ["current", *map(rounded, now), landed]]),
-        "Any F<percent> or B<percent> may be named. "
-        f"`current` is the assessment's {last_years(base.history.current_years)}.",
+        table([*rows, now]),
+        f"Any F<percent> or B<percent> may be named. `current` is {current}.",
+        *_by_recruits(benchmarks),
         *(
             ["Each F here is the sum of the fleets', less any that is fixed."]
             if base.fishing.rate_is_summed
@@ -164,6 +189,18 @@ def _benchmarks(base: Assessment, stock: Stock | None) -> None:
         wrapped(f"These follow {whose} conventions: {conventions}."),
         "",
     )
+
+
+def _by_recruits(benchmarks: Benchmarks) -> list[str]:
+    if "recruits" not in benchmarks.assessment.layout.unstated:
+        return []
+    unfished = benchmarks.model.unfished_ssb[0]
+    return [
+        wrapped(
+            f"These take `recruits_count both_sexes`, which gives an unfished SSB of {rounded(unfished, 6)}. "
+            f"`recruits_count females` doubles each SSB and catch, and gives {rounded(2 * unfished, 6)}."
+        )
+    ]
 
 
 def _identity(assessment: Assessment) -> None:
@@ -177,12 +214,20 @@ def _identity(assessment: Assessment) -> None:
         else "the file names none"
     )
     origin = f'{provenance.base_file}, from {provenance.model}, which calls itself "{provenance.title}"'
+    origin += "".join(f", with {file.name}" for file in provenance.side_files)
+    years = f"Years {layout.first_year}..{layout.terminal_year}" if assessment.history else "No past years"
+    ages = (
+        layout.ages_in_words
+        if "first_age" in layout.unstated
+        else f"ages {layout.ages[0]}..{layout.ages[-1]}"
+    )
+    catches = f"{layout.weight_unit} {layout.weight_basis}".strip()
     say(
         f"{provenance.species or 'Unnamed species'}: {origin}",
-        f"Years {layout.first_year}..{layout.terminal_year}, ages {layout.ages[0]}..{layout.ages[-1]}, {model} "
-        f"recruitment. Projections start in {layout.terminal_year + 1}.",
-        f"Catches are in {f'{layout.weight_unit} {layout.weight_basis}'.strip()}, and SSB in {layout.ssb_unit} "
-        f"({stated}).",
+        f"{years}, {ages}, {model} recruitment. Projections start in {layout.terminal_year + 1}.",
+        "Catches and SSB are in the files' own unit, which a memo must give with `weighed_in`."
+        if "weight_unit" in layout.unstated
+        else f"Catches are in {catches}, and SSB in {layout.ssb_unit} ({stated}).",
         *filter(None, [assessment.ssb_in_words]),
         *([wrapped(provenance.notice, "note: ")] if provenance.notice else []),
         "",
@@ -190,6 +235,9 @@ def _identity(assessment: Assessment) -> None:
 
 
 def _self_check(assessment: Assessment) -> None:
+    if not assessment.provenance.checks:
+        say("There is no self-check, as these files hold no results to check against.", "")
+        return
     rows = [
         [c.name, f"{c.stated:.7g}", f"{c.recomputed:.7g}", f"{c.tolerance:.2g}"]
         for c in assessment.provenance.checks

@@ -217,7 +217,9 @@ def _verify(
 
 @app.command("import")
 def _import(
-    base: Annotated[Path, _file("BASE", "The base run: BAM's .rdat, .RData or .rds, or a Report.sso.")],
+    base: Annotated[
+        Path, _file("BASE", "The base run: BAM's .rdat, .RData or .rds, a Report.sso, or an spm.dat.")
+    ],
     output: Annotated[
         Path, typer.Option("-o", "--output", metavar="FILE", help="The bundle to write, a .parquet file.")
     ],

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from bsbc.compiler.inputs import bundled
 from bsbc.compiler.inputs.files import AssessmentMemory, Disk, Opened, locate
-from bsbc.runtime.assessment.readers import is_fit_file, side_files
+from bsbc.runtime.assessment.readers import files_read_with, is_fit_file, names_other_files, side_files
 from bsbc.runtime.stock.assessment import Assessment
 from bsbc.runtime.support.errors import DataError
 from bsbc.runtime.support.limits import MAX_ARCHIVE_ENTRIES
@@ -41,8 +41,7 @@ def _facts(found: os.stat_result) -> tuple[int, ...]:
 
 def _file_facts(path: Path) -> list[tuple[int, ...]]:
     """The file's own, and those of any file that a reader would take from beside it."""
-    beside = [other for other in map(path.with_name, side_files()) if other.is_file()]
-    return [_facts(own.stat()) for own in (path, *beside)]
+    return [_facts(own.stat()) for own in (path, *files_read_with(path))]
 
 
 def _folder_facts(root: Path) -> dict[str, object]:
@@ -57,7 +56,9 @@ def _folder_facts(root: Path) -> dict[str, object]:
                 if entry.name.startswith("."):
                     continue
                 with suppress(OSError):  # A broken link is only one member left out.
-                    if not entry.is_dir():
+                    if names_other_files(entry.name):
+                        found[entry.path] = _file_facts(Path(entry.path))
+                    elif not entry.is_dir():
                         is_read = is_fit_file(entry.name) or entry.name in side_files()
                         found[entry.path] = is_read and _facts(entry.stat())
                     elif (real := Path(entry.path).resolve()) not in seen:

@@ -121,6 +121,8 @@ def _check_fishing(statement: s.Fishing, sources: Sources, scope: Scope) -> None
 
 def _check_amounts(scenarios: list[Lowered], sources: Sources, scope: Scope) -> None:
     stock = scope.assessment
+    if (history := stock.history) is None:
+        return
     for claim in {claim for lowered in scenarios for _, claim in lowered.claims}:
         if (
             not isinstance(amount := claim.value, p.Quota)
@@ -128,7 +130,6 @@ def _check_amounts(scenarios: list[Lowered], sources: Sources, scope: Scope) -> 
             or not amount.amount
         ):
             continue
-        history = stock.history
         series_of, scale = (history.weight_of, 1) if amount.kind == "weight" else (history.number_of, 1000)
         catches = [catch for catch in CATCHES if amount.catch in (catch, "total_yield")]
         known = [series for series in map(series_of, catches) if series is not None]

@@ -9,6 +9,7 @@ from bsbc.grammar.diagnostics import Span
 from bsbc.runtime import plan as p
 from bsbc.runtime.fishery.benchmarks import benchmark_of_msst
 from bsbc.runtime.stock.assessment import Assessment
+from bsbc.runtime.stock.history import History
 from bsbc.runtime.support.formatting import exact, join, rounded, year_runs
 
 
@@ -19,7 +20,8 @@ def check_stand_ins(
     assessment: Assessment,
     problems: Problems,
 ) -> None:
-    _closed_years(scenarios, settings, assessment, problems)
+    if assessment.history:
+        _closed_years(scenarios, settings, assessment.history, problems)
     _unsolved_benchmarks(scenarios, settings, stock, assessment, problems)
 
 
@@ -33,9 +35,8 @@ def _stated_rates(scenarios: Sequence[Lowered]) -> Iterator[tuple[p.Rate | p.Pst
 
 
 def _closed_years(
-    scenarios: Sequence[Lowered], settings: Settings, assessment: Assessment, problems: Problems
+    scenarios: Sequence[Lowered], settings: Settings, history: History, problems: Problems
 ) -> None:
-    history = assessment.history
     current = history.years[-history.current_years], history.years[-1]
 
     def cause(years: p.Years) -> str:

@@ -164,6 +164,7 @@ def _by_sector(found: Iterable[T]) -> tuple[T, ...]:
 
 def _in_fish(line: lines.InFish, sector: str | None, lowering: Lowering) -> p.InFish:
     if line.mean_weight is None:
+        lowering.scope.need_fish(line.span, "give the mean weight of a fish, like `at 6.2 lb`")
         return p.InFish(sector=sector)
     weight = lowering.scope.amount(line.mean_weight, "landings", must_say_basis=True)
     if weight.kind != "weight" or not weight.amount:

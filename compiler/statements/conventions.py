@@ -11,12 +11,15 @@ from bsbc.compiler.inputs.sources import Sources
 from bsbc.compiler.statements.ramps import lower_ramp
 from bsbc.compiler.statements.scope import Scope, bounded, share
 from bsbc.compiler.statements.uncertainty import lower_uncertainty
+from bsbc.compiler.statements.unstated import completed
 from bsbc.compiler.statements.weights import lower_limits_in
 from bsbc.grammar import syntax as s
 from bsbc.grammar.diagnostics import did_you_mean, fault
 from bsbc.runtime import plan as p
 from bsbc.runtime.assessment.columns import in_weight_unit
+from bsbc.runtime.assessment.readers import description_of
 from bsbc.runtime.stock.layout import KG_PER_UNIT, WeightUnit
+from bsbc.runtime.stock.scatter import Lognormal
 from bsbc.runtime.support.arrays import is_whole
 from bsbc.runtime.support.formatting import join
 from bsbc.runtime.support.limits import MAX_RATE
@@ -40,7 +43,7 @@ def open_assessment(sources: Sources, settings: Settings) -> Scope | None:
             sources.problems.warn(
                 warning, statement.path.span, "`use` the bundled stock, or put the file here"
             )
-        units = settings.get("units")
+        assessment, units = completed(assessment, sources, settings), settings.get("units")
         if isinstance(units, s.ChoiceSetting) and units.choice.text in KG_PER_UNIT:
             assessment = in_weight_unit(assessment, cast(WeightUnit, units.choice.text))
         return Scope(assessment)
@@ -61,6 +64,8 @@ def lower_stock(sources: Sources, settings: Settings, scope: Scope) -> p.Stock:
             ensemble=PureWindowsPath(named.ensemble.value).name if named.ensemble else "",
         ),
         "weight_unit": assessment.weight_unit,
+        "weighed_in": assessment.stated.weight_unit,
+        "recruits_count": assessment.stated.recruits,
         "species": assessment.provenance.species,
         "benchmark": assessment.default_benchmark,
         "msy": assessment.layout.msy,
@@ -104,13 +109,18 @@ def _stock_setting(statement: s.Statement, scope: Scope) -> dict[str, Any]:
         case s.RampedBenchmark(choice=choice, slope=slope):
             return {"benchmark": choice.text, "benchmark_ramp": lower_ramp("F", slope)}
         case s.ChoiceSetting(keyword="bias_correction", choice=choice):
+            if choice.text == "off" and not isinstance(scope.assessment.recruitment.scatter, Lognormal):
+                message = (
+                    "this stock's recruits are not lognormal, so they have no bias correction to turn off"
+                )
+                raise fault(message, span, "remove this: the base run takes their mean")
             return {"bias_correction": choice.text == "on"}
         case s.ChoiceSetting(keyword="spawning_stock" | "benchmark" | "msy" as keyword, choice=choice):
             if choice.text == "mature_weight":
                 purpose, biology = "mature weight needs weight and maturity at age", scope.assessment.biology
-                hint = (
-                    "write `spawning_stock assessed`; a BAM file gives the two as `wgt.klb` and `mat.female`"
-                )
+                hint = "write `spawning_stock assessed`"
+                if where := description_of(scope.assessment.provenance).weight_and_maturity:
+                    hint += f"; {where}"
                 scope.need(span, purpose, hint, weight=biology.weight_klb, maturity=biology.maturity)
             return {keyword: choice.text}
         case s.Msst(share=s.Number() as number, of=of):
@@ -138,6 +148,9 @@ def _stock_setting(statement: s.Statement, scope: Scope) -> dict[str, Any]:
         case s.NumberSetting(keyword="max_F", number=number):
             return {"max_F": bounded(number, "`max_F`", 0.001, MAX_RATE)}
         case s.NumberSetting(keyword="random_recruitment", number=number):
+            if scope.assessment.history is None:
+                hint = "remove this; `uncertainty sigma 0.5` adds noise to the starting numbers"
+                raise fault("this stock has no past years, and so no past year classes", span, hint)
             oldest = max(scope.first_year - scope.layout.age_count + 2, scope.layout.first_year)
             if not oldest <= number.value <= scope.first_year:
                 message = f"the {number.value} year class is not one that can be randomised"

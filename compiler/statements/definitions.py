@@ -22,12 +22,17 @@ T = TypeVar("T")
 
 def lower_recruitment(level: s.RecruitmentLevel, scope: Scope) -> p.Recruitment:
     if level.kind == "forecast":
-        scope.need_forecast(level.span, "write `recruitment longterm`, or a mean of past years")
-    history, years = scope.assessment.history, None
-    if level.years and level.kind == "deviations":
-        years = scope.past(level.years, history.recruit_deviation, "recruitment deviation", signed=True)
-    elif level.years:
-        years = scope.past(level.years, history.recruits, "recruitment")
+        other = ", or a mean of past years" if scope.assessment.history else ""
+        scope.need_forecast(level.span, f"write `recruitment longterm`{other}")
+    years = None
+    if level.years:
+        history = scope.history(
+            level.years.span, "remove this, as recruitment is the files' own mean without it"
+        )
+        if level.kind == "deviations":
+            years = scope.past(level.years, history.recruit_deviation, "recruitment deviation", signed=True)
+        else:
+            years = scope.past(level.years, history.recruits, "recruitment")
     return p.Recruitment.model_validate({"kind": level.kind, "years": years})
 
 
@@ -165,7 +170,7 @@ class Definitions:
                 years = [scope.past(part.years, F, f"F for `{fleet}`") for fleet, F in rates.items()]
                 scope.need_curves(part.catch, fleets, part.span, "a size limit borrows each fleet's curve")
                 weights = np.array(
-                    [geomean(stock.history.between(F, *years[0])) for F in rates.values() if F is not None]
+                    [geomean(stock.past.between(F, *years[0])) for F in rates.values() if F is not None]
                 )
                 if not weights.any(axis=0).all():
                     message = "these fleets did not fish in every one of these years, so their curves have no weight"

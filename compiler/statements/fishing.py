@@ -105,10 +105,11 @@ class FishingRules:
         if written.benchmark:
             return p.Rate(kind="benchmark", multiple=multiple, benchmark=written.benchmark.text)
         if written.years:
+            history = self.scope.history(written.years.span, "write `current`, or the rate as a number")
             return p.Rate(
                 kind="geomean",
                 multiple=multiple,
-                years=self.scope.past(written.years, self.scope.assessment.history.F, "fishing mortality"),
+                years=self.scope.past(written.years, history.F, "fishing mortality"),
             )
         return p.Rate(kind="current", multiple=multiple)
 

@@ -12,6 +12,7 @@ from bsbc.runtime import plan as p
 from bsbc.runtime.fishery import parts
 from bsbc.runtime.fishery.selectivity import fleet_sum, landings_scale
 from bsbc.runtime.stock.assessment import Assessment
+from bsbc.runtime.stock.history import History
 from bsbc.runtime.stock.layout import KG_PER_UNIT, Catch
 from bsbc.runtime.support.arrays import Floats, is_whole
 from bsbc.runtime.support.formatting import exact, join, year_runs
@@ -92,6 +93,19 @@ class Scope:
         once_each(names)
         return found
 
+    def history(self, span: Span, hint: str) -> History:
+        if self.assessment.history is None:
+            message = f"this stock has no past years: its files start in {self.first_year}, and date nothing before it"
+            raise fault(message, span, hint)
+        return self.assessment.history
+
+    def need_fish(self, span: Span, hint: str) -> None:
+        if "number_unit" in self.layout.unstated:
+            message = (
+                "this needs numbers of fish, and the assessment's files do not say what unit theirs are in"
+            )
+            raise fault(message, span, hint)
+
     def past(self, years: s.Years, series: Floats | None, what: str, signed: bool = False) -> p.Years:
         """Years of the assessment, in each of which every fit gives this series. `what` names it in a message."""
         first, last = self.layout.first_year, self.layout.terminal_year
@@ -113,11 +127,13 @@ class Scope:
 
     def past_catch(self, years: s.Years, catch: Catch) -> p.Years:
         what = "total landings" if catch == "landings" else "total dead discards"
-        return self.past(years, self.assessment.history.weight_of(catch), what)
+        return self.past(years, self.history(years.span, "write the amount").weight_of(catch), what)
 
     def amount(self, written: s.Quantity, catch: p.Catch, must_say_basis: bool = False) -> p.Quota:
         """An amount in fish, or in the assessment's own weight and the plan's unit."""
         in_fish = {"fish": 1, "kfish": 1000}.get(written.unit)
+        if in_fish:
+            self.need_fish(written.span, "write the amount as a weight")
         scale = in_fish or KG_PER_UNIT[written.unit] / KG_PER_UNIT[self.assessment.weight_unit]
         # Rounding makes one amount the same number in whichever unit it was written.
         amount = float(f"{written.value * scale:.12g}")
@@ -153,7 +169,7 @@ class Scope:
     def need_forecast(self, span: Span, hint: str) -> None:
         if self.assessment.forecast is None:
             model = self.assessment.provenance.model
-            raise fault(f"`forecast` is the assessment's own, and a {model} file holds none", span, hint)
+            raise fault(f"`forecast` is the assessment's own, and this {model} file holds none", span, hint)
 
     def need_size_selectivity(self, span: Span, purpose: str) -> None:
         """A size limit works from growth, or from the curves that the fleets had in the past."""
@@ -180,7 +196,7 @@ class Scope:
 
     def need_landings_curves(self, span: Span, purpose: str) -> None:
         stock = self.assessment
-        if stock.fishing.rate_is_summed:  # The pooled curve is then the sum of the fleets' by its making.
+        if stock.fishing.pooled_from_fleets:
             return
         self.need_curves("landings", stock.fishing.active("landings"), span, purpose)
         rebuilt = fleet_sum(stock, "landings") * landings_scale(stock)
@@ -197,14 +213,17 @@ class Scope:
             )
 
     def _hint(self, usual: str) -> str:
-        older = "this bundle is from an earlier bsbc, which found fewer curves; import its BAM file again"
+        model = self.assessment.provenance.model
+        older = (
+            f"this bundle is from an earlier bsbc, which found fewer curves; import its {model} file again"
+        )
         return older if self.assessment.provenance.read_by_name_only else usual
 
     @cached_property
     def estimated_years(self) -> list[int]:
         """The years whose recruitment was fitted. A model writes a deviation of 0, or none, for the rest."""
         years = range(self.layout.first_year, self.first_year)
-        deviations = self.assessment.history.recruit_deviation
+        deviations = self.assessment.history.recruit_deviation if self.assessment.history else None
         if deviations is None:
             return list(years)
         return [

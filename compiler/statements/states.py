@@ -6,6 +6,7 @@ from bsbc.compiler.inputs.sources import Sources, nearest_of_each
 from bsbc.grammar import syntax as s
 from bsbc.grammar.diagnostics import fault
 from bsbc.runtime import plan as p
+from bsbc.runtime.assessment.columns import as_stated
 from bsbc.runtime.fishery.parts import fishing_fleets
 from bsbc.runtime.stock.assessment import Assessment
 from bsbc.runtime.support.formatting import join
@@ -24,7 +25,9 @@ def lower_states(sources: Sources, stock: p.Stock, main: Assessment) -> list[tup
                     "keep the low and the high",
                 )
             beside = sources.opened(statement.span.source)
-            fit = sources.files.state(statement.name.key, statement.path.value, beside)
+            fit = as_stated(
+                sources.files.state(statement.name.key, statement.path.value, beside), stock.stated
+            )
             _check_same_stock(statement, fit, main, stock)
             named = p.AssessmentName(sha256=fit.sha256, file=_file_name(statement.path.value))
             title = " ".join(statement.title.value.split()) if statement.title else ""
@@ -33,9 +36,9 @@ def lower_states(sources: Sources, stock: p.Stock, main: Assessment) -> list[tup
 
 
 def _file_name(written: str) -> str:
-    """Every run of Stock Synthesis writes a Report.sso, so that name goes with its folder's."""
+    """Some models give every run's file one name, which then goes with its folder's."""
     path = PureWindowsPath(written)
-    is_usual = path.name.casefold().startswith("report.") and path.parent.name not in ("", "..")
+    is_usual = path.name.casefold().startswith(("report.", "spm.")) and path.parent.name not in ("", "..")
     return f"{path.parent.name}/{path.name}" if is_usual else path.name
 
 
@@ -47,6 +50,9 @@ def _check_same_stock(statement: s.State, fit: Assessment, main: Assessment, sto
             f"has the fleets {join(fishing_fleets(own))}",
             f"holds {join(own.layout.fixed_fleets) or 'no fleet'} at a fixed F",
             f"measures SSB in {own.ssb_unit(stock.spawning_stock)}",
+            "leaves its recruits' sex unstated"
+            if "recruits" in own.layout.unstated
+            else "counts all recruits",
             "has a forecast" if own.forecast else "has no forecast",
         )
 

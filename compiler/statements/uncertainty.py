@@ -40,7 +40,8 @@ def lower_uncertainty(
         return None
     if errors is None:
         why = assessment.why_no_standard_errors
-        hint = f"{why.fix}; or state the uncertainty, like `uncertainty sigma 0.5`"
+        other_way = f"{why.fix}; or " if why.fix else ""
+        hint = f"{other_way}state the uncertainty, like `uncertainty sigma 0.5`"
         raise fault(f"this assessment has no ensemble, and {why.cause}", statement.span, hint)
     return _assessed(errors)
 

@@ -116,6 +116,8 @@ def memo_aspects(side: Side, renamed: Mapping[str, str] | None = None) -> dict[s
     found = dict(
         [
             setting("assessment", name.sha256, f'"{name.file}" (content hash {name.sha256[:12]})'),
+            setting("weighed_in", stock.weighed_in),
+            setting("recruits_count", stock.recruits_count),
             setting("replicates", plan.replicates),
             setting("seed", plan.seed),
             setting("sampling", plan.sampling),

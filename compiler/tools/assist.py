@@ -163,6 +163,8 @@ def help_for(line: Line, token: Token, compilation: Compilation) -> str | None:
         return f"A fleet of the assessment, with {' and '.join(kinds)}." if kinds else None
     if token.role == "CURRENT" and token is not line.tokens[0]:
         known = compilation.definitions
-        years = last_years(known.scope.assessment.history.current_years) if known else "last years"
+        if known and known.scope.assessment.history is None:
+            return f"Today's F: {known.scope.assessment.current_in_words}."
+        years = last_years(known.scope.assessment.past.current_years) if known else "last years"
         return f"The geometric mean F of the assessment's {years}."
     return describe(token.value) if token.kind == "word" and token.role in spellings() else None

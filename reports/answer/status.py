@@ -30,15 +30,18 @@ def _size(answer: Answer) -> Iterator[str]:
     else:
         tests = [lambda shown, own=own: shown >= own for own in (status.target, status.threshold) if own]
         level = f"{share(status.of_unfished, tests)} of its unfished size, against a target of {status.target:.0%}"
+    year, was = (status.year, "was") if status.recent_years else (status.year + 1, "is")
     if status.is_overfished is None:
-        yield f"In {status.year} the spawning stock{f' of {who}' if answer.species else ''} was {level}. "
+        yield f"In {year} the spawning stock{f' of {who}' if answer.species else ''} {was} {level}. "
         return
-    yield f"In {status.year} {who} was "
+    yield f"In {year} {who} {was} "
     yield Stressed("overfished") if status.is_overfished else "not overfished"
-    yield f"{_DISSENT if status.fits_differ_on_size else ''}: its spawning stock was {level}. "
+    yield f"{_DISSENT if status.fits_differ_on_size else ''}: its spawning stock {was} {level}. "
 
 
 def _fishing(status: Status) -> Iterator[str]:
+    if status.recent_years is None:
+        return
     period, rate = narration.years(status.recent_years), status.rate_over_limit
     if status.closed_years:
         yield f"The fishery was closed in {join(status.closed_years)}, so recent fishing is not held against the limit."

@@ -17,7 +17,7 @@ def _distinct(items: Iterable[T | None]) -> list[T]:
 
 
 def _mean_recruits(run: Run, kind: str, years: p.Years) -> float:
-    recruits = run.assessment.history.between(run.assessment.history.recruits, *years)
+    recruits = run.assessment.past.between(run.assessment.past.recruits, *years)
     return float(recruits[0].mean() if kind == "mean" else geomean(recruits)[0])
 
 

@@ -134,7 +134,7 @@ class Figures:
     def _series(self, outcome: Outcome, quantity: str) -> Panel:
         terminal, past = self.run.assessment.layout.terminal_year, self.past.get(quantity, np.empty((0, 4)))
         values, top = np.r_[past, self.run.series(outcome, quantity)], self._top(outcome, quantity)
-        first, last = terminal + 1 - len(self.past["F"]), outcome.scenario.last_year
+        first, last = terminal + 1 - len(self.past.get("F", ())), outcome.scenario.last_year
         if quantity in _CATCHES:  # Years whose catch lies above the axis would only be blank.
             before = values[max(len(past) - 1, 0) : len(values) - len(outcome.managed), 1]
             first = max(terminal, last - len(outcome.managed)) if top and (before > top).any() else terminal

@@ -138,7 +138,7 @@ def sectors(run: Run, outcome: Outcome) -> Table | None:
         for year, sector in keys
     ]
     scale = ": a sector at current F fishes as it does today"
-    if run.assessment.fishing.rate_is_summed:
+    if run.assessment.fishing.pooled_from_fleets:
         apart = run.assessment.layout.apart_fleets
         scale = ", of which a sector takes its share" + (
             f". That of {join(apart)} alone is its own" if apart else ""
@@ -167,7 +167,7 @@ def allocation(run: Run, outcome: Outcome) -> list[Table]:
     shares = join(f"{sector.name} {percent(sector.share)}" for sector in outcome.scenario.allocation)
     headings = ("Total landings", "Total yield", "Sector’s share", "Its dead discards", "Its catch level")
     for unit in dict.fromkeys(level.unit for level in levels):
-        in_numbers = unit == "1000 fish"
+        in_numbers = unit == f"1000 {run.assessment.layout.number_unit}"
         number = scales["landings_number" if in_numbers else "landings_weight"]
         own = {(x.year, x.sector, x.statistic): x for x in levels if x.unit == unit}
         landed: dict[tuple[int, str], float] = {}

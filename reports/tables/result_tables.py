@@ -280,8 +280,9 @@ class Tables:
         spread = f"{spread} SSB is at spawning time. {self.scales.weights}".strip()
         if name == "current":
             detail = (
-                f"SSB is for {terminal}; F is the geometric mean, and catches "
-                f"the mean, of {self.run.assessment.history.current_period}."
+                f"SSB is for {terminal}; F is the geometric mean, and catches the mean, of {history.current_period}."
+                if (history := self.run.assessment.history)
+                else f"F is {self.run.assessment.current_in_words}."
             )
             notes = (
                 [

@@ -39,7 +39,7 @@ PROBABILITY = Format()
 
 
 def unit_label(unit: str, scale: float = 1.0) -> str:
-    if unit in ("1000 fish", "1000 mt"):
+    if unit in ("1000 fish", "1000 file units", "1000 mt"):
         unit, scale = unit.removeprefix("1000 "), scale * 1000
     if power := re.fullmatch(r"1e(\d+) (.*)", unit):
         exponent = str(int(power[1]) + round(math.log10(scale)))

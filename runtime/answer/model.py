@@ -186,7 +186,8 @@ class Status:
     """The rebuilt level and the overfished one are each a share of the unfished."""
     is_overfished: bool | None
     fits_differ_on_size: bool
-    recent_years: p.Years
+    recent_years: p.Years | None
+    """None for a stock with no history. Its size is then that of the next year, and its past fishing is not judged."""
     closed_years: tuple[int, ...]
     rate_over_limit: float | None
     is_overfishing: bool | None

@@ -17,7 +17,8 @@ def counted(run: Run) -> tuple[Catch, ...]:
 
 def past_catches(run: Run) -> dict[int, float]:
     """What the limits count, in each year of the base run. It is empty where the file does not give it."""
-    history = run.assessment.history
+    if (history := run.assessment.history) is None:
+        return {}
     series = [own[0] for catch in counted(run) if (own := history.weight_of(catch)) is not None]
     if len(series) < len(counted(run)):
         return {}

@@ -37,6 +37,17 @@ def read_file(path: Path) -> bytes:
         raise unreadable(error, str(path)) from error
 
 
+def file_beside(path: Path, name: str) -> Path | None:
+    """The file of this name in the same folder. As on Windows, its letter case may differ."""
+    with suppress(OSError, ValueError):
+        if path.with_name(name).is_file():
+            return path.with_name(name)
+        alike = [other for other in path.parent.iterdir() if other.name.casefold() == name.casefold()]
+        if len(alike) == 1 and alike[0].is_file():
+            return alike[0]
+    return None
+
+
 def _limited(stream: IO[bytes]) -> bytes:
     if len(data := stream.read(MAX_FILE_BYTES + 1)) > MAX_FILE_BYTES:
         raise too_large()

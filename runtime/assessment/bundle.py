@@ -59,9 +59,9 @@ def bundle_bytes(assessment: Assessment) -> bytes:
     header = _Header(
         version=BUNDLE_VERSION,
         sha256=assessment.sha256,
-        layout=assessment.layout,
+        layout=assessment.stored.layout,
         provenance=assessment.provenance,
-        current_years=assessment.history.current_years,
+        current_years=assessment.stored.current_years,
         matched=assessment.stored.matched,
         standard_errors=assessment.stored.standard_errors,
         ofl_benchmark=assessment.stored.ofl_benchmark,
@@ -152,7 +152,7 @@ def _from_format_1(assessment: Assessment) -> Assessment:
     stated = [gives_F(float(noted[1]), 6e-4)] if noted else []  # It has four digits.
     window, settled = find_window(assessment, *stated, *map(gives_selectivity, CATCHES))
     assessment = typed(replace(assessment.stored, current_years=window))
-    ours = f"`current` is the geometric mean of its {last_years(window)}, {rounded(assessment.history.current_F[0])}."
+    ours = f"`current` is the geometric mean of its {last_years(window)}, {rounded(assessment.current_F[0])}."
     if noted:
         cautions.remove(noted[0])
         if not stated[0](assessment):

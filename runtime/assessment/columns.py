@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from bsbc.runtime.stock.assessment import Assessment, Conditions
+from bsbc.runtime.stock.assessment import Assessment, Conditions, Stated
 from bsbc.runtime.stock.biology import Biology
 from bsbc.runtime.stock.fleets import Fishing, Fleet, FleetCatch, Gear, PooledCurves
 from bsbc.runtime.stock.forecast import Forecast
@@ -28,6 +28,7 @@ from bsbc.runtime.stock.recruitment import (
     RickerPower,
     Survival,
 )
+from bsbc.runtime.stock.scatter import InverseGaussian, Lognormal, Scatter, SteadyLognormal
 from bsbc.runtime.stock.stored import FROM, StoredFits
 from bsbc.runtime.support.arrays import Floats, geomean, is_whole, ratio
 
@@ -42,20 +43,32 @@ _CATCH_WEIGHTS = re.compile(
 """The names of the columns that are in the layout's unit of weight."""
 
 
-def typed(stored: StoredFits, weight_unit: WeightUnit | None = None) -> Assessment:
+_NOTHING_STATED = Stated()
+
+
+def typed(
+    stored: StoredFits, weight_unit: WeightUnit | None = None, stated: Stated = _NOTHING_STATED
+) -> Assessment:
     """Catches are weighed in `weight_unit`, or else in the file's own."""
     columns, layout = stored.columns, stored.layout
+    if stated.weight_unit and "weight_unit" in layout.unstated:
+        units = dict.fromkeys(("weight_unit", "ssb_unit", "biomass_unit"), stated.weight_unit)
+        layout = layout.model_copy(update=units)
+    if stated.recruits == "females" and "recruits" in layout.unstated:  # As many males come with them.
+        columns = {**columns, "R0": 2 * columns["R0"]}
     if weight_unit not in (None, layout.weight_unit):
         factor = KG_PER_UNIT[layout.weight_unit] / KG_PER_UNIT[str(weight_unit)]
         columns = {
             name: own * factor if _CATCH_WEIGHTS.fullmatch(name) else own for name, own in columns.items()
         }
-    history = _history(replace(stored, columns=columns))
+    history = _history(replace(stored, columns=columns)) if "F" in columns else None
+    at_age = history.at_age if history else None
 
     def conditions(held: Columns) -> Conditions:
         by_fleet = any(name.startswith(f"{GEAR_COLUMNS[0]}/") for name in held)
-        fishing = _summed_fleets(held, layout) if by_fleet else _fleets_within_pool(held, layout, history)
-        return Conditions(_biology(held, layout), fishing)
+        if by_fleet or history is None:
+            return Conditions(_biology(held, layout), _summed_fleets(held, layout))
+        return Conditions(_biology(held, layout), _fleets_within_pool(held, layout, history))
 
     with np.errstate(all="ignore"):  # A gap in a file is NaN, and a statement that needs it says so.
         biology, fishing = conditions(columns)
@@ -66,22 +79,32 @@ def typed(stored: StoredFits, weight_unit: WeightUnit | None = None) -> Assessme
             recruitment=_recruitment(columns, layout),
             history=history,
             forecast=_forecast(columns, layout),
-            first_numbers=_survivors(history.at_age) if history.at_age else columns["first_numbers"],
+            current_F=history.current_F if history else columns["current_F"],
+            first_numbers=_survivors(at_age) if at_age else columns["first_numbers"],
             surveys=_surveys(columns, layout),
             stated_msst=columns.get("msst"),
             weight_unit=weight_unit or layout.weight_unit,
+            layout=layout,
+            stated=stated,
             stored=stored,
         )
 
 
 def in_weight_unit(assessment: Assessment, unit: WeightUnit) -> Assessment:
-    return assessment if assessment.weight_unit == unit else typed(assessment.stored, unit)
+    return assessment if assessment.weight_unit == unit else typed(assessment.stored, unit, assessment.stated)
+
+
+def as_stated(assessment: Assessment, stated: Stated) -> Assessment:
+    """The stock with what a memo says of the things that its files leave out."""
+    return assessment if assessment.stated == stated else typed(assessment.stored, None, stated)
 
 
 def base_run_of(assessment: Assessment) -> Assessment:
     """The same stock without its ensemble."""
     columns = {name: values[:1] for name, values in assessment.stored.columns.items()}
-    return typed(replace(assessment.stored, members=(), columns=columns), assessment.weight_unit)
+    return typed(
+        replace(assessment.stored, members=(), columns=columns), assessment.weight_unit, assessment.stated
+    )
 
 
 def periods(columns: Columns) -> dict[int, Columns]:
@@ -137,6 +160,13 @@ def _curve(columns: Columns, layout: Layout) -> Curve:
             return RickerPower(columns["steepness"], columns["curve_power"])
 
 
+def _scatter(columns: Columns, layout: Layout) -> Scatter:
+    if "recruitment_cv" in columns:
+        return InverseGaussian(columns["recruitment_cv"])
+    kind = SteadyLognormal if layout.curve_gives_mean else Lognormal
+    return kind(columns["recruitment_sd"], columns["autocorrelation"], columns["bias_correction"])
+
+
 def _recruitment(columns: Columns, layout: Layout) -> Recruitment:
     of_benchmarks = {name: columns.get(f"benchmark_{name}", values) for name, values in columns.items()}
     return Recruitment(
@@ -146,9 +176,8 @@ def _recruitment(columns: Columns, layout: Layout) -> Recruitment:
         benchmarks=BenchmarkCurve(
             _curve(of_benchmarks, layout), of_benchmarks["R0"], columns.get("benchmark_per_recruit")
         ),
-        sigma=columns["recruitment_sd"],
-        autocorrelation=columns["autocorrelation"],
-        bias_correction=columns["bias_correction"],
+        scatter=_scatter(columns, layout),
+        first_year=columns.get("first_recruits"),
         gives_mean=layout.curve_gives_mean,
         corrects_bias=layout.recruitment_model != "none",
         from_same_year=layout.same_year_recruits,
@@ -250,7 +279,14 @@ def _summed_fleets(columns: Columns, layout: Layout) -> Fishing:
             release_mortality=columns.get(f"release_mortality/{name}"),
             forecast_gear=_forecast_gear(columns, name, share),
         )
-    return Fishing(_pooled(columns), fleets, listed, rate_is_summed=True, discards_have_own_F=False)
+    return Fishing(
+        _pooled(columns),
+        fleets,
+        listed,
+        pooled_from_fleets=True,
+        rate_is_summed=True,
+        discards_have_own_F=False,
+    )
 
 
 def _fleets_within_pool(columns: Columns, layout: Layout, history: History) -> Fishing:
@@ -273,7 +309,9 @@ def _fleets_within_pool(columns: Columns, layout: Layout, history: History) -> F
             share=ratio(np.sum([part.weight for part in own.values()], axis=0), all_F),
             release_mortality=columns.get(f"release_mortality/{name}"),
         )
-    return Fishing(pooled, fleets, listed, rate_is_summed=False, discards_have_own_F=True)
+    return Fishing(
+        pooled, fleets, listed, pooled_from_fleets=False, rate_is_summed=False, discards_have_own_F=True
+    )
 
 
 def _fleet_catch(columns: Columns, catch: Catch, fleet: str, history: History) -> FleetCatch:

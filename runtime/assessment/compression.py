@@ -56,15 +56,19 @@ def unpacked(data: bytes) -> bytes:
     return data
 
 
+START_BYTES = 2**13
+"""Enough to pass the comments at the head of a file."""
+
+
 def unpacked_start(data: bytes) -> bytes:
-    """The first few hundred bytes of the content, or none if they are damaged."""
+    """The first few thousand bytes of the content, or none if they are damaged."""
     for magic, decoder in _DECODERS.items():
         if data.startswith(magic.partition(b"?")[0]):
             try:
-                return decoder().decompress(data[: 2**20], 512)
+                return decoder().decompress(data[: 2**20], START_BYTES)
             except DAMAGED_STREAM:
                 return b""
-    return data[:512]
+    return data[:START_BYTES]
 
 
 def _every_stream(packed: io.BytesIO, new_decoder: Callable[[], _Decoder]) -> bytes:

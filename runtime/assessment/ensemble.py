@@ -4,7 +4,7 @@ import hashlib
 import os
 import re
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
@@ -31,14 +31,19 @@ class BaseRun:
 
     assessment: Assessment
     fit: Fit
-    read_member: Callable[[str, bytes], Fit]
-    """From a file's name and content. Raises `DataError` for a fit that is to be left out."""
+    read_member: Callable[[str, bytes], Fit] | None
+    """From a file's name and content. Raises `DataError` for a fit that is to be left out.
+
+    It is None for a model whose members are never in files of their own.
+    """
     stack: Callable[[list[Fit]], Fit]
     cautions: Callable[[Assessment], tuple[str, ...]]
     """The cautions about the base run, once it has its members."""
     members_hint: str
     earlier: "BaseRun | None" = None
     """The same file as earlier releases misread it, where that gave it another content hash."""
+    members: Mapping[int, Fit] = field(default_factory=dict)
+    """The members that the base run's own file holds, by their numbers."""
 
 
 @dataclass(frozen=True)
@@ -73,6 +78,9 @@ def in_parallel(work: Callable[[Entry], T], entries: Iterable[Entry]) -> Iterato
 
 def read_ensemble(listing: Listing, base: BaseRun, name: str, sha256: str, progress: Progress) -> Ensemble:
     """`name` and `sha256` are those of the base run's file, which an ensemble's folder often holds too."""
+    if base.members or base.read_member is None:
+        message = "holds its own members, and takes no other" if base.members else "takes no"
+        raise DataError(f"this assessment {message} ensemble", base.members_hint)
     members = []
     for member in in_parallel(lambda entry: _read_member(entry, base, name, listing.path), listing):
         members.append(member)
@@ -153,6 +161,7 @@ def _same(one: Fit, other: Fit | None) -> bool:
 
 def _read_member(entry: Entry, base: BaseRun, base_name: str, within: Path) -> _Member:
     digest = ""
+    assert base.read_member
     try:
         data = entry.read()
         name = PurePosixPath(entry.name).name

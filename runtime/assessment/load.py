@@ -9,11 +9,12 @@ from pathlib import Path, PurePosixPath
 
 import numpy as np
 
-from bsbc.runtime.assessment.archive import ARCHIVE_SUFFIX, Entry, Listing, read_file
+from bsbc.runtime.assessment.archive import ARCHIVE_SUFFIX, Entry, Listing, file_beside, read_file
 from bsbc.runtime.assessment.bundle import BUNDLE_VERSION, bundle_bytes, read_bundle
 from bsbc.runtime.assessment.columns import typed
+from bsbc.runtime.assessment.compression import START_BYTES
 from bsbc.runtime.assessment.ensemble import BaseRun, Ensemble, in_parallel, read_ensemble
-from bsbc.runtime.assessment.reader import Beside, FoundBase
+from bsbc.runtime.assessment.reader import IN_SIDE_FILE, Beside, FoundBase
 from bsbc.runtime.assessment.readers import is_fit_file, reader_for, readers
 from bsbc.runtime.stock.assessment import Assessment
 from bsbc.runtime.stock.corrections import ReadingCorrection
@@ -82,6 +83,9 @@ def _load(
         with np.errstate(all="ignore"):  # Odd numbers are caught by the checks, which say what is wrong.
             assessment = _import(name, data, beside, listing, progress)
     except DataError as error:
+        if error.code == IN_SIDE_FILE:
+            place = path.with_name(error.file) if path.name == name else f"{path} ({error.file})"
+            raise DataError(error.message, error.hint, file=str(place), line=error.line) from error
         raise error.in_file(str(path)) from error
     if stored:
         with suppress(DataError, OSError):  # A read-only cache only costs time.
@@ -103,12 +107,13 @@ def is_assessment(path: Path) -> bool:
 
 
 def _beside(path: Path, name: str) -> bytes | None:
-    return read_file(path.with_name(name)) if path.with_name(name).is_file() else None
+    found = file_beside(path, name)
+    return read_file(found) if found else None
 
 
 def _in_same_folder(path: Path, folder: PurePosixPath, name: str) -> bytes | None:
     """`path` is a folder or an archive, and `folder` the base run's within it."""
-    for entry in Listing(path, re.compile(re.escape(name))):
+    for entry in Listing(path, re.compile(re.escape(name), re.IGNORECASE)):
         if PurePosixPath(entry.name).parent == folder:
             return entry.read()
     return None
@@ -131,7 +136,7 @@ def _import(
 def _with_ensemble(
     base: BaseRun, name: str, sha256: str, listing: Listing | None, progress: Progress
 ) -> Assessment:
-    found = read_ensemble(listing, base, name, sha256, progress) if listing else Ensemble()
+    found = read_ensemble(listing, base, name, sha256, progress) if listing else Ensemble(dict(base.members))
 
     def with_members(members: tuple[int, ...]) -> StoredFits:
         columns = base.stack([base.fit, *map(found.fits.__getitem__, members)])
@@ -164,7 +169,7 @@ def _start(path: Path) -> bytes:
     with suppress(OSError):
         if path.is_file():
             with path.open("rb") as stream:
-                return stream.read(64)
+                return stream.read(START_BYTES)
     return b""
 
 
@@ -173,7 +178,7 @@ def _base_within(path: Path) -> FoundBase:
     if len(found) != 1:
         raise DataError(
             f"this holds {'several files' if found else 'no file'} named as the base run, "
-            "like base.rdat or Report.sso",
+            "like base.rdat, Report.sso or spm.dat",
             "name the base run's own file, and give this as its ensemble",
             file=str(path),
         )
@@ -188,7 +193,7 @@ def _cache_file(name: str, data: bytes, beside: Beside, listing: Listing, progre
     key = hashlib.sha256(
         repr((BUNDLE_VERSION, name, ensemble.resolve().name, wanted, len(data))).encode() + data
     )
-    for side_file in reader_for(name, data).side_files:
+    for side_file in reader_for(name, data).files_beside(data):
         key.update(hashlib.sha256(beside(side_file) or b"").digest())
     rooms = Path(__file__).parent, Path(__file__).parent.with_name("stock")
     for source in sorted(source for room in rooms for source in room.rglob("*.py")):

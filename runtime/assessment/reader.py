@@ -12,6 +12,8 @@ from bsbc.runtime.stock.provenance import Provenance
 
 Beside = Callable[[str], bytes | None]
 """The content of one of a model's `side_files`, if it is in the base run's folder."""
+IN_SIDE_FILE = "in a side file"
+"""The code of a `DataError` whose `file` is the bare name of a file beside the base run's."""
 
 
 class FoundBase(NamedTuple):
@@ -36,6 +38,10 @@ class Description(NamedTuple):
     """What the file says of itself."""
     checked: str = ""
     """What the self-check covered besides the figures that it shows."""
+    weight_and_maturity: str = ""
+    """A hint on where its files give those two, if they can."""
+    source: str = ""
+    """What the projection starts from, where that is not a fit of the model named."""
 
 
 @dataclass(frozen=True)
@@ -52,3 +58,8 @@ class Reader:
     describe: Callable[[Provenance], Description]
     side_files: tuple[str, ...] = ()
     """The names of the model's other files that a fit may need."""
+    named_files: Callable[[bytes], tuple[str, ...]] | None = None
+    """The same, for a model whose file gives their names. It takes that file's content."""
+
+    def files_beside(self, data: bytes) -> tuple[str, ...]:
+        return *self.side_files, *(self.named_files(data) if self.named_files else ())

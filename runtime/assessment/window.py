@@ -22,20 +22,20 @@ _TOLERANCE = 2e-5  # The figures have six or seven digits.
 
 def find_window(assessment: Assessment, *evidence: Evidence) -> tuple[int, bool]:
     """The window, and whether the evidence settles it. Evidence that contradicts the earlier is passed over."""
-    base, years = base_run_of(assessment).stored, len(assessment.history.years)
+    base, years = base_run_of(assessment).stored, len(assessment.past.years)
     trials = [typed(replace(base, current_years=n)) for n in range(1, min(years, _LONGEST) + 1)]
     with np.errstate(all="ignore"):
-        trials = [trial for trial in trials if np.isfinite(trial.history.current_F[0])]
+        trials = [trial for trial in trials if np.isfinite(trial.current_F[0])]
         for holds in evidence:
             trials = [trial for trial in trials if holds(trial)] or trials
     if not trials:
         return USUAL_CURRENT_YEARS, False
-    chosen = min(trials, key=lambda trial: abs(trial.history.current_years - USUAL_CURRENT_YEARS))
-    return chosen.history.current_years, all(map(gives_F(float(chosen.history.current_F[0])), trials))
+    chosen = min(trials, key=lambda trial: abs(trial.past.current_years - USUAL_CURRENT_YEARS))
+    return chosen.past.current_years, all(map(gives_F(float(chosen.current_F[0])), trials))
 
 
 def gives_F(stated: float, tolerance: float = _TOLERANCE) -> Evidence:
-    return lambda trial: bool(abs(trial.history.current_F[0] - stated) <= tolerance * stated)
+    return lambda trial: bool(abs(trial.current_F[0] - stated) <= tolerance * stated)
 
 
 def gives_shares(stated: Shares) -> Evidence:

@@ -175,7 +175,9 @@ def pstar(benchmark_F: Floats, probability: float) -> PstarMultiplier:
 
 
 def past_ssb(assessment: Assessment, measure: str) -> Floats:
-    """Spawning stock in the assessment's last years, shaped (fit, year)."""
+    """Spawning stock in the assessment's last years, shaped (fit, year). With no history, there are no years."""
+    if assessment.history is None:
+        return np.empty((assessment.fit_count, 0))
     past, biology = assessment.history.at_age, assessment.biology
     if (
         measure == "assessed" or past is None
@@ -183,6 +185,13 @@ def past_ssb(assessment: Assessment, measure: str) -> Floats:
         return assessment.history.ssb[:, -PAST_YEARS:]
     spawners = past.numbers * np.exp(-past.total_mortality * biology.spawn_time[:, None, None])
     return np.asarray((spawners * biology.output_as(measure)[:, None]).sum(axis=2))
+
+
+def terminal_ssb(assessment: Assessment, measure: str) -> Floats:
+    """(fit): spawning stock in the year before the projection. It is NaN for a stock with no history."""
+    if assessment.history is None:
+        return np.full(assessment.fit_count, np.nan)
+    return past_ssb(assessment, measure)[:, -1]
 
 
 def quantities(benchmarks: Benchmarks, name: str) -> list[tuple[str, str, Floats]]:
@@ -194,8 +203,8 @@ def quantities(benchmarks: Benchmarks, name: str) -> list[tuple[str, str, Floats
         assessment.ssb_unit(measure),
     )
     full, lighter = benchmark.equilibrium, benchmarks.model.at(0.75 * benchmark.F)
-    msst, terminal = benchmarks.msst(name), past_ssb(assessment, measure)[:, -1]
-    stock, rate = benchmarks.stock, assessment.layout.rate_unit
+    msst, terminal = benchmarks.msst(name), terminal_ssb(assessment, measure)
+    stock, rate, fish = benchmarks.stock, assessment.layout.rate_unit, assessment.layout.number_unit
     refers_to_unfished = name.startswith("B") or any(
         isinstance(rule, Threshold) and rule.of == "unfished" for rule in (stock.msst, stock.rebuilt)
     )
@@ -204,18 +213,18 @@ def quantities(benchmarks: Benchmarks, name: str) -> list[tuple[str, str, Floats
         ("biomass", assessment.layout.biomass_unit, full.biomass),
         ("ssb", ssb_unit, full.ssb),
         ("msst", ssb_unit, msst),
-        ("recruits", "fish", full.recruits),
+        ("recruits", fish, full.recruits),
         *(
             row
             for suffix, at in (("", full), ("_75", lighter))
             for row in (
                 (f"landings_weight{suffix}", weight, at.landings_weight),
-                (f"landings_number{suffix}", "1000 fish", at.landings_number / 1000),
+                (f"landings_number{suffix}", f"1000 {fish}", at.landings_number / 1000),
                 (f"discards_weight{suffix}", weight, at.discards_weight),
-                (f"discards_number{suffix}", "1000 fish", at.discards_number / 1000),
+                (f"discards_number{suffix}", f"1000 {fish}", at.discards_number / 1000),
             )
         ),
-        ("F_current_ratio", "", ratio(assessment.history.current_F, benchmark.F, np.nan)),
+        ("F_current_ratio", "", ratio(assessment.current_F, benchmark.F, np.nan)),
         ("ssb_ratio", "", ratio(terminal, full.ssb, np.nan)),
         ("msst_ratio", "", ratio(terminal, msst, np.nan)),
         ("F_full", rate, benchmark.F_full),
@@ -230,6 +239,8 @@ def quantities(benchmarks: Benchmarks, name: str) -> list[tuple[str, str, Floats
 
 def current_quantities(assessment: Assessment, measure: str) -> list[tuple[str, str, Floats]]:
     weight, history = assessment.weight_unit, assessment.history
+    if history is None:
+        return [("F", assessment.layout.rate_unit, assessment.current_F)]
     catches = (
         ("landings_weight", weight, history.landings_weight),
         ("landings_number", "1000 fish", history.landings_number),
@@ -237,7 +248,7 @@ def current_quantities(assessment: Assessment, measure: str) -> list[tuple[str, 
         ("discards_number", "1000 fish", history.discards_number),
     )
     return [
-        ("F", assessment.layout.rate_unit, assessment.history.current_F),
+        ("F", assessment.layout.rate_unit, assessment.current_F),
         ("ssb", assessment.ssb_unit(measure), past_ssb(assessment, measure)[:, -1]),
         *(
             (quantity, unit, history.current(series).mean(axis=1))

@@ -30,9 +30,9 @@ def managed_fleets(assessment: Assessment) -> p.Fleets:
 
 def fleets_add_up(assessment: Assessment) -> bool:
     """Whether the fleets that were found account for all of the fishing in the last years."""
-    history, fleets = assessment.history, assessment.fishing.fleets.values()
-    if assessment.fishing.rate_is_summed:
+    if assessment.fishing.pooled_from_fleets:
         return True
+    history, fleets = assessment.past, assessment.fishing.fleets.values()
     rates = [
         history.current(own.past_F)
         for fleet in fleets

@@ -154,7 +154,7 @@ class Fishery:
         for block in blocks:
             past_F = stock.fishing.fleets[block.fleet].catches[catch].past_F
             assert past_F is not None
-            F = geomean(stock.history.between(past_F, *block.years))
+            F = geomean(stock.past.between(past_F, *block.years))
             curve += F[:, None] * stock.fishing.fleets[block.fleet].selectivity(catch, block.years[1])
         return ratio(curve, curve.max(axis=1, keepdims=True))
 
@@ -176,7 +176,7 @@ class Fishery:
     def _by_fleet(self) -> dict[str, Gear]:
         """Each fleet's gear under all of the regulations."""
         fishing = self.assessment.fishing
-        if not fishing.discards_have_own_F:
+        if fishing.pooled_from_fleets:
             return {fleet: self._released(fleet, self._with_mortality(fleet)) for fleet in self._fleets}
         none, landed, discarded = (
             np.zeros_like(fishing.pooled.landings_weight),

@@ -28,7 +28,7 @@ from bsbc.runtime.plan.rules import (
     Solve,
     YearRule,
 )
-from bsbc.runtime.stock.assessment import Assessment
+from bsbc.runtime.stock.assessment import Assessment, RecruitsCount, Stated
 from bsbc.runtime.stock.layout import Frozen, WeightUnit
 from bsbc.runtime.support.limits import MAX_RATE, MAX_REPLICATES, MAX_SCENARIOS, MAX_SEED, MAX_YEARS
 
@@ -172,6 +172,9 @@ class Stock(Frozen):
     assessment: AssessmentName
     weight_unit: WeightUnit
     """The unit of every catch in the plan and its results. It is the assessment's, unless `units` names another."""
+    weighed_in: WeightUnit | None = None
+    """It and `recruits_count` are None unless the assessment's files leave them out."""
+    recruits_count: RecruitsCount | None = None
     species: str = ""
     weights: Literal["whole", "gutted"] | None = None
     """What the memo says that they are, where the assessment's file does not."""
@@ -201,6 +204,10 @@ class Stock(Frozen):
     """How the overfishing limit falls with the stock."""
     states: tuple[State, ...] = ()
     limits_in: LimitsIn | None = None
+
+    @property
+    def stated(self) -> Stated:
+        return Stated(self.weighed_in, self.recruits_count)
 
     @property
     def limit_factor(self) -> float:

@@ -1,7 +1,7 @@
 """Common random numbers: a replicate keeps its member and its yearly draws in every scenario."""
 
 import hashlib
-from functools import cached_property
+from functools import partial
 from statistics import NormalDist
 
 import numpy as np
@@ -9,9 +9,10 @@ import numpy as np
 from bsbc.runtime.plan import Fleets, Overage, Plan
 from bsbc.runtime.projection.steps import ByReplicate, Value
 from bsbc.runtime.stock.assessment import Assessment
+from bsbc.runtime.stock.scatter import Chance
 from bsbc.runtime.support.arrays import Bools, Floats, Ints
 
-_MEMBERS, _RECRUITMENT, _OVERAGE, _RESAMPLING, _STOCK_SIZE = range(5)
+_MEMBERS, _RECRUITMENT, _OVERAGE, _RESAMPLING, _STOCK_SIZE, _RECRUITMENT_SIDE = range(6)
 
 
 def uniform(seed: int, stream: int, year: int, count: int) -> Floats:
@@ -127,7 +128,7 @@ class Draws:
         last_year = max(scenario.last_year for scenario in plan.scenarios)
         self._noise = np.empty((last_year - self.first_random_year + 1, self.fit.size))
         self._years_drawn = 0
-        self._deviation = np.zeros(self.fit.size)
+        self._deviation: Floats | None = None
         self.start = self.productivity = np.ones(self.fit.size)
         """Each column's factors on its starting numbers, and on every level of recruitment and SSB."""
         if spread := plan.stock.uncertainty:
@@ -146,22 +147,18 @@ class Draws:
     def _normal(self, stream: int, year: int) -> Floats:
         return np.append(0.0, self.sample.normal(stream, year))
 
-    @cached_property
-    def _spread(self) -> tuple[Floats, Floats]:
-        return self.assessment.recruitment.autocorrelation[self.fit], self.assessment.recruitment.sigma[
-            self.fit
-        ]
+    def _uniform(self, stream: int, year: int) -> Floats:
+        return np.append(0.5, self.sample.uniform(stream, year))
 
     def recruitment_factors(self, first: int, last: int) -> Floats:
         """(year, column): exp(ε) for a replicate, and the bias correction, if it is on, for the base run."""
-        rho, sigma = self._spread
         while (year := self.first_random_year + self._years_drawn) <= last:
             if self._years_drawn == len(self._noise):  # Only the search for a rebuilding time goes so far.
                 self._noise = np.concatenate([self._noise, np.empty((10, self.fit.size))])
-            # Where the curve gives the mean, σ is the spread of each year's deviation, and not of what it adds.
-            steady = self.assessment.recruitment.gives_mean and self._years_drawn
-            fresh = sigma * np.sqrt(1 - rho**2) if steady else sigma
-            self._deviation = rho * self._deviation + fresh * self._normal(_RECRUITMENT, year)
+            chance = Chance(
+                self.fit, self._normal(_RECRUITMENT, year), partial(self._uniform, _RECRUITMENT_SIDE, year)
+            )
+            self._deviation = self.assessment.recruitment.scatter.draw(chance, self._deviation)
             factors = np.exp(self._deviation, out=self._noise[self._years_drawn])
             if self.plan.stock.bias_correction and year >= self.first_year:
                 factors[0] = self.assessment.recruitment.bias_correction[0]
@@ -170,7 +167,7 @@ class Draws:
 
     def resampled(self, year: int, past: tuple[int, int]) -> Floats:
         """One of its own member's past recruitments for each replicate, and their mean for the base run."""
-        recruits = self.assessment.history.between(self.assessment.history.recruits, *past)
+        recruits = self.assessment.past.between(self.assessment.past.recruits, *past)
         chosen = (self.sample.uniform(_RESAMPLING, year) * recruits.shape[1]).astype(np.int64)
         return np.append(recruits[0].mean(), recruits[self.sample.fit, chosen])
 

@@ -83,7 +83,8 @@ class Engine:
     def first_state(self) -> Floats:
         """The terminal year's survivors, with noise on the year classes that the assessment did not estimate."""
         stock, draws = self.assessment, self.draws
-        state = np.vstack([stock.first_numbers.T, stock.history.ssb[:, -1]]).take(draws.fit, axis=1)
+        spawners = stock.history.ssb[:, -1] if stock.history else np.zeros(stock.fit_count)
+        state = np.vstack([stock.first_numbers.T, spawners]).take(draws.fit, axis=1)
         state *= draws.start
         for year in range(draws.first_random_year, draws.first_year):
             factors = (

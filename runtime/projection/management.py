@@ -10,6 +10,7 @@ from bsbc.runtime import plan as p
 from bsbc.runtime.kernel import offsets as at
 from bsbc.runtime.projection.engine import Engine
 from bsbc.runtime.projection.full_rates import at_full_F
+from bsbc.runtime.projection.spawning_status import factor_at_spawning
 from bsbc.runtime.projection.splitting import find_total
 from bsbc.runtime.projection.steps import (
     ByColumn,
@@ -126,8 +127,7 @@ class Manager:
     def _ramp_factor(self, ramp: RampInForce, unramped: Year) -> Floats:
         if not ramp.rule.at_spawning:
             return ramp.rule.factor(self._on_new_year(unramped, ramp.status).stock_status(ramp.status))
-        level = self.engine.draws.ssb_level(ramp.spawning_level)
-        return ramp.rule.factor(self._try(unramped).rows[at.SSB] / np.maximum(level, 1e-100))
+        return factor_at_spawning(ramp, unramped, self.engine, self._try)
 
     def _ramped_limit(self, year: Year, wanted: tuple[Tally, ...] | None) -> RampedLimit | None:
         shared_out = [quota.per for quota in year.quotas if quota.per]

@@ -113,8 +113,8 @@ def _landings_rules(stock: p.Stock, assessment: Assessment) -> list[p.LandingsFo
             rest = tuple(fleet for fleet in rest if fleet not in fleets)
     if not rest:
         return entries if len(entries) > 1 else [p.LandingsFor(rule=entries[0].rule)]
-    if assessment.history.closed_current_years:  # Then `current` F is no picture of fishing as it is.
-        return []
+    if assessment.history and assessment.history.closed_current_years:
+        return []  # Then `current` F is no picture of fishing as it is.
     if not entries:
         return [p.LandingsFor(rule=_CURRENT_F)]
     return [*entries, p.LandingsFor(name=p.OTHER, fleets=rest, rule=_CURRENT_F)]

@@ -3,7 +3,7 @@
 import numpy as np
 
 from bsbc.runtime import plan as p
-from bsbc.runtime.fishery.benchmarks import past_ssb
+from bsbc.runtime.fishery.benchmarks import terminal_ssb
 from bsbc.runtime.fishery.parts import managed_fleets
 from bsbc.runtime.projection.engine import Engine
 from bsbc.runtime.projection.outcome import Outcome, RebuildingTime
@@ -56,6 +56,8 @@ def _rebuilt_before(outcome: Outcome, engine: Engine) -> bool:
     """Whether the stock was more likely than not at its rebuilt level, in the year before management."""
     if outcome.scenario.interim:
         return outcome.in_year(outcome.scenario.management_from - 1).rebuilt >= 0.5
+    if engine.assessment.history is None:  # Its first year is the earliest that is known.
+        return outcome.years[0].rebuilt >= 0.5
     draws, stock = engine.draws, outcome.benchmarks.stock
-    ssb = past_ssb(engine.assessment, stock.spawning_stock)[draws.fit, -1] * draws.start
+    ssb = terminal_ssb(engine.assessment, stock.spawning_stock)[draws.fit] * draws.start
     return bool(np.mean((ssb >= draws.ssb_level(outcome.benchmarks.rebuilt))[1:]) >= 0.5)

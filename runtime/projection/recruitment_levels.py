@@ -15,11 +15,16 @@ class RecruitmentLevels:
     def __init__(self, plan: p.Plan, assessment: Assessment, draws: Draws) -> None:
         self.assessment = assessment
         self.bias_correction = plan.stock.bias_correction
+        self._draws = draws
         self._level = lru_cache(64)(self._recruitment_level)
         self._resampled = lru_cache(max(len(scenario.years) for scenario in plan.scenarios))(draws.resampled)
 
     def in_year(self, rule: p.YearRule) -> Recruits:
-        level = rule.recruitment
+        level, counted = rule.recruitment, self.assessment.recruitment.first_year
+        if (
+            counted is not None and rule.year == self._draws.first_year
+        ):  # They are among the starting numbers.
+            return Recruits(counted, False, self._draws.start / self._draws.productivity)
         if level.kind == "resample" and level.years:
             return Recruits(
                 np.ones(self.assessment.fit_count), False, self._resampled(rule.year, level.years)
@@ -46,10 +51,11 @@ class RecruitmentLevels:
 
     def _recruitment_level(self, rule: p.Recruitment) -> Floats:
         """The median of recruitment. Where there is a stock-recruit curve, the kernel multiplies it by that."""
-        recruitment, history = self.assessment.recruitment, self.assessment.history
+        recruitment = self.assessment.recruitment
         R0 = recruitment.R0 * recruitment.median_share
         if rule.years is None:
             return R0
+        history = self.assessment.past
         if rule.kind == "deviations":
             assert history.recruit_deviation is not None
             return np.asarray(

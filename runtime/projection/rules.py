@@ -83,12 +83,16 @@ class Rulebook:
         found, before = list[Year](), None
         for rule in rules:
             same = vars(rule) | {"year": self.assessment.in_year(rule.year)}
-            if same == before:
+            # The file may have counted the first year's recruits, and then the second year is unlike it.
+            if same == before and not self._has_counted_recruits(rule.year - 1):
                 found.append(found[-1].again(rule.year))
                 continue
             found.append(self.year(rule, choices))
             before = same if rule.is_steady else None
         return found
+
+    def _has_counted_recruits(self, year: int) -> bool:
+        return year == self._draws.first_year and self.assessment.recruitment.first_year is not None
 
     def year(self, rule: p.YearRule, choices: Choices) -> Year:
         if rule.known and (caught := rule.as_caught()) != rule:
@@ -203,6 +207,8 @@ class Rulebook:
             F_discard is not None and self._rests_on_a_catch(discards, F_discard, fleet, rule.year)
         )
         group = FleetGroup(fleets, F_landed, F_discard, error, cap, from_benchmark, from_catch, spared=spared)
+        if isinstance(landings.rule, p.Rate) and landings.rule.benchmark and landings.rule.multiple:
+            group = replace(group, of_benchmark=landings.rule.multiple)
         if not self._layout.is_linked:
             return group
         copied = isinstance(landings.rule, p.Copied) and self._copied(landings.rule, rule.year, fleet)
@@ -293,7 +299,7 @@ class Rulebook:
                 ]
                 return self._constant(quota.multiple * float(np.mean(catches))), False
             case p.Quota(years=(first, last), multiple=multiple):
-                history = self.assessment.history
+                history = self.assessment.past
                 past = (history.weight_of(catch) for catch in CATCHES if flow.catch in (catch, "total_yield"))
                 series = [history.between(weights, first, last) for weights in past if weights is not None]
                 return multiple * np.sum(series, axis=0).mean(axis=1), False
@@ -346,11 +352,8 @@ class Rulebook:
         return F
 
     def _plain_rate(self, rate: p.Rate, year: int, choices: Choices, fleet: str = "") -> Floats:
-        period, history, forecast = (
-            self.assessment.in_year(year),
-            self.assessment.history,
-            self.assessment.forecast,
-        )
+        stock = self.assessment
+        period, forecast = stock.in_year(year), stock.forecast
         own = period.fishing.fleets.get(fleet)
         if rate.kind == "forecast":
             assert forecast and own
@@ -360,14 +363,14 @@ class Rulebook:
             return self._constant(0.0)
         if own and own.fixed_F is not None:
             if rate.years and own.past_F is not None:
-                return rate.multiple * geomean(history.between(own.past_F, *rate.years))
+                return rate.multiple * geomean(stock.past.between(own.past_F, *rate.years))
             return rate.multiple * own.fixed_F
         if rate.benchmark:
             return rate.multiple * choices.benchmarks[rate.benchmark].F
         if rate.years:
-            return rate.multiple * geomean(history.between(history.F, *rate.years))
+            return rate.multiple * geomean(stock.past.between(stock.past.F, *rate.years))
         if rate.kind == "current":
-            return rate.multiple * history.current_F
+            return rate.multiple * stock.current_F
         return self.assessed.fishery.during(period).rate_for(rate.multiple)
 
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from contextlib import closing
 
 from bsbc.runtime import plan as p
-from bsbc.runtime.assessment.columns import base_run_of, in_weight_unit
+from bsbc.runtime.assessment.columns import as_stated, base_run_of, in_weight_unit
 from bsbc.runtime.fishery.parts import fleets_apart
 from bsbc.runtime.plan import notation
 from bsbc.runtime.projection.engine import Engine
@@ -28,7 +28,7 @@ def run_states(
     scenarios = tuple(_with_catches_fixed(outcome, main) for outcome in shown.values())
     runs = [StateRun(p.MAIN_STATE, "", main, shown)]
     for state, fit in zip(plan.stock.states, fits, strict=True):
-        base = base_run_of(in_weight_unit(fit, plan.stock.weight_unit))
+        base = base_run_of(in_weight_unit(as_stated(fit, plan.stock.stated), plan.stock.weight_unit))
         try:
             runs.append(StateRun(state.name, state.title, base, _project(plan, scenarios, base)))
         except DataError as error:

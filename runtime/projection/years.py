@@ -47,6 +47,8 @@ class FleetGroup:
     """Whether the year's ramp leaves it alone, as its rule has been ramped already."""
     at_forecast: bool = False
     """Whether its F is the file's forecast's, and so falls in the seasons as that does."""
+    of_benchmark: float = 1.0
+    """The multiple of a benchmark that its landings rate is, if it is one."""
     full_F: tuple[float | None, float | None] = (None, None)
     """The F at the most fished age that its two rates stand for, until they are found for the areas' numbers."""
 

@@ -17,7 +17,8 @@ def summarise(values: Floats, assessment: Assessment) -> Floats:
 
 def history(assessment: Assessment, stock: Stock, years: int) -> dict[str, Floats]:
     """Each quantity that the file gives, ending with the terminal year."""
-    past = assessment.history
+    if (past := assessment.history) is None:
+        return {}
     given = {
         "F": past.full_F,
         "recruits": past.recruits,

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from bsbc.runtime.fishery.benchmarks import past_ssb
+from bsbc.runtime.fishery.benchmarks import terminal_ssb
 from bsbc.runtime.results.advice import AdviceTable
 from bsbc.runtime.results.finding import Concern, Finding
 from bsbc.runtime.support.formatting import join, year_runs
@@ -13,7 +13,9 @@ _MUCH_LARGER = 1.25
 def carries_over_while_overfished(table: AdviceTable) -> bool:
     """The stock's status is that of the assessment's last year, by the base run."""
     stock, benchmarks = table.stock, table.adopted.benchmarks
-    ssb = past_ssb(benchmarks.assessment, stock.spawning_stock)[0, -1]
+    ssb = terminal_ssb(benchmarks.assessment, stock.spawning_stock)[0]
+    if benchmarks.assessment.history is None:  # Its first year is the earliest that is known.
+        ssb = table.adopted.years[0].value("base", "ssb")
     return bool(table.advice.carry_overs and ssb < benchmarks.msst(stock.benchmark)[0])
 
 

@@ -36,7 +36,8 @@ def _why_none(assessment: Assessment) -> str:
     if assessment.standard_errors:
         return "the memo has `uncertainty none`: remove that to get them"
     why = assessment.why_no_standard_errors
-    return f"{why.cause}: to get them, {why.fix}, or write `uncertainty sigma 0.5`"
+    other_way = f"{why.fix}, or " if why.fix else ""
+    return f"{why.cause}: to get them, {other_way}write `uncertainty sigma 0.5`"
 
 
 def understated(assessment: Assessment) -> str:

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from bsbc.runtime import plan as p
-from bsbc.runtime.fishery.benchmarks import Benchmarks, past_ssb
+from bsbc.runtime.fishery.benchmarks import Benchmarks, terminal_ssb
 from bsbc.runtime.plan.model import Plan
 from bsbc.runtime.projection.outcome import Outcome, RebuildingTime, StateRun
 from bsbc.runtime.results.advice import AdviceTable
@@ -47,14 +47,14 @@ class Run:
     @cached_property
     def units(self) -> dict[str, str]:
         """The unit of each quantity that this run reports."""
-        weight = self.assessment.weight_unit
+        weight, fish = self.assessment.weight_unit, self.assessment.layout.number_unit
         return {
-            "recruits": "fish",
+            "recruits": fish,
             **dict.fromkeys(("F", "F_landed", "F_discard"), self.assessment.layout.rate_unit),
             "ssb": self.assessment.ssb_unit(self.plan.stock.spawning_stock),
-            "landings_number": "1000 fish",
+            "landings_number": f"1000 {fish}",
             "landings_weight": weight,
-            "discards_number": "1000 fish",
+            "discards_number": f"1000 {fish}",
             "discards_weight": weight,
             **({"index": ""} if self.plan.stock.survey else {}),
             **dict.fromkeys(("spr", "F_ratio"), ""),
@@ -83,7 +83,7 @@ class Run:
     def needs_rebuilding(self) -> bool:
         """Whether the stock starts under its target, or the memo has a goal or a table of being rebuilt."""
         plan, first = self.plan, self.outcomes[0].years[0]
-        terminal = past_ssb(self.assessment, plan.stock.spawning_stock)[0, -1]
+        terminal = terminal_ssb(self.assessment, plan.stock.spawning_stock)[0]
         return (
             bool(terminal < self.assessed.rebuilt[0] or not first.base_rebuilt)
             or any(solve.goal == "pr_rebuild" for scenario in plan.scenarios for solve in scenario.solves())

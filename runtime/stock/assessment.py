@@ -28,6 +28,16 @@ _SPAWNERS_IN_WORDS: dict[Spawners | None, str] = {
 }
 
 
+RecruitsCount = Literal["females", "both_sexes"]
+
+
+class Stated(NamedTuple):
+    """What a memo says of the things that a layout lists as `unstated`. The content hash leaves it out."""
+
+    weight_unit: WeightUnit | None = None
+    recruits: RecruitsCount | None = None
+
+
 class Conditions(NamedTuple):
     """What can change from one projection year to the next."""
 
@@ -43,8 +53,11 @@ class Assessment:
     later: Mapping[int, Conditions]
     """The conditions from each projection year in which they change."""
     recruitment: Recruitment
-    history: History
+    history: History | None
+    """None where the files start at the projection, and date nothing before it."""
     forecast: Forecast | None
+    current_F: Floats
+    """(fit): today's F, on the scale of a named rate."""
     first_numbers: Floats
     """(fit, cell) on 1 January of the first projection year, before its recruits."""
     surveys: Mapping[str, Floats]
@@ -53,12 +66,25 @@ class Assessment:
     """(fit): the file's own overfished threshold."""
     weight_unit: WeightUnit
     """The unit of every weight of catch here. The layout has the file's own."""
+    layout: Layout
+    """The stored layout, with any unit that the memo states."""
+    stated: Stated
     stored: StoredFits
     """The same numbers as a bundle holds them, for the readers, the bundle and the content hash."""
 
     @property
-    def layout(self) -> Layout:
-        return self.stored.layout
+    def past(self) -> History:
+        """The history, for code that cannot do without one."""
+        if self.history is None:
+            raise DataError("this stock has no past years", "write the value as a number")
+        return self.history
+
+    @property
+    def current_in_words(self) -> str:
+        """What `current` F is."""
+        if self.history is None:
+            return self.provenance.current_F_is
+        return f"the geometric mean of the assessment's F in {self.history.current_period}"
 
     @property
     def members(self) -> tuple[int, ...]:
@@ -79,6 +105,8 @@ class Assessment:
         found = self.stored.standard_errors
         if isinstance(found, NoStandardErrors):
             return found
+        if self.history is None:  # There is no fit to make an ensemble of.
+            return NoStandardErrors(cause="its files give no standard errors", fix="")
         cause = f"a {self.provenance.model} file gives no standard errors"
         return NoStandardErrors(cause=cause, fix="give the assessment its `ensemble`")
 
@@ -155,7 +183,7 @@ class Assessment:
 
     @property
     def has_discards(self) -> bool:
-        if self.fishing.discards_have_own_F:  # A file can give the pooled curve, and no fleet behind it.
+        if not self.fishing.pooled_from_fleets:  # A file can give the pooled curve, and no fleet behind it.
             return bool(self.fishing.pooled.discard_selectivity[0].any())
         return bool(self.fishing.active("discards"))
 
@@ -183,10 +211,11 @@ class Assessment:
             return ""
         if survey in self.layout.surveys:
             return "some of the ensemble's files lack its q, its curve or its weights"
-        if self.history.at_age is None:
+        if self.history is None or self.history.at_age is None:
             return f"bsbc reads no index from a {self.provenance.model} fit"
         if self.provenance.read_by_name_only:
-            return "this bundle is from an earlier bsbc, which found fewer indices; import its BAM file again"
+            again = f"import its {self.provenance.model} file again"
+            return f"this bundle is from an earlier bsbc, which found fewer indices; {again}"
         return "mid-year numbers do not give back its fitted values"
 
     @property

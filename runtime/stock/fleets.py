@@ -10,7 +10,7 @@ from bsbc.runtime.stock.layout import CATCHES, Catch
 from bsbc.runtime.support.arrays import Floats, ratio
 from bsbc.runtime.support.errors import DataError
 
-IMPORT_AGAIN = "give the BAM file itself, or make its bundle again with `bsbc import`"
+IMPORT_AGAIN = "give the model's own file, or make its bundle again with `bsbc import`"
 
 
 @dataclass(frozen=True, eq=False)
@@ -134,6 +134,11 @@ class Fishing:
     fleets: Mapping[str, Fleet]
     listed: Mapping[Catch, tuple[str, ...]]
     """The fleets with each kind of catch, in the file's order."""
+    pooled_from_fleets: bool
+    """Whether the file gives each fleet's curves and share, which add up to the pooled curves by their making.
+
+    Otherwise it gives the pooled curves, and each fleet has a part of them by its F in the last years.
+    """
     rate_is_summed: bool
     """Whether a named rate is the sum of the fleets' F. Otherwise it is the F at the most selected age."""
     discards_have_own_F: bool

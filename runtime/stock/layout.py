@@ -10,11 +10,21 @@ WeightUnit = Literal["lb", "klb", "kg", "mt", "1000 mt"]
 CurveName = Literal[
     "mean", "beverton_holt", "none", "flat_topped", "alpha_beta", "ricker", "survival", "ricker_power"
 ]
+Unstated = Literal["weight_unit", "number_unit", "first_age", "recruits"]
+"""What a file can leave out. `recruits` is whether those of a model with two sexes are the females or both."""
 KG_PER_UNIT = {"lb": 0.45359237, "klb": 453.59237, "kg": 1.0, "mt": 1000.0, "1000 mt": 1e6}
 
 
 class Frozen(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True, allow_inf_nan=False)
+
+
+class RampPasses(Frozen):
+    """A ramp that reads SSB at spawning several times, each under the F of the pass before."""
+
+    count: int
+    first_rate: str
+    """The benchmark that the first pass fishes at, whichever rate is ramped."""
 
 
 class Layout(Frozen):
@@ -25,6 +35,7 @@ class Layout(Frozen):
     """
 
     first_year: int
+    """With no history, this is the first year of the projection, and so comes after `terminal_year`."""
     terminal_year: int
     first_age: int
     age_count: int
@@ -60,6 +71,10 @@ class Layout(Frozen):
     """The fleets that fish early in the file's forecast, and have no share of a rate."""
     benchmark: str = "Fmsy"
     msy: Literal["landings", "total_yield"] = "landings"
+    unstated: tuple[Unstated, ...] = ()
+    """What the file does not say. A field above then holds a stand-in, which no report may show."""
+    ramp_passes: RampPasses | None = None
+    """None is one pass, under the rule before its ramp."""
 
     @property
     def cells(self) -> int:
@@ -92,6 +107,17 @@ class Layout(Frozen):
     @property
     def ages(self) -> range:
         return range(self.first_age, self.first_age + self.age_count)
+
+    @property
+    def ages_in_words(self) -> str:
+        if "first_age" in self.unstated:
+            return f"{self.age_count} age classes"
+        return f"ages {self.ages[0]} to {self.ages[-1]}+"
+
+    @property
+    def number_unit(self) -> str:
+        """A file may count in thousands or in millions of fish, and not say which."""
+        return "file units" if "number_unit" in self.unstated else "fish"
 
     def fleets_of(self, catch: Catch) -> tuple[str, ...]:
         return self.landings_fleets if catch == "landings" else self.discard_fleets

@@ -30,6 +30,31 @@ class Check(Frozen):
         return self.name.startswith("F") and self.stated == self.recomputed > 0
 
 
+class SideFile(Frozen):
+    """A file that the base run's own file names."""
+
+    name: str
+    title: str
+    sha256: str
+
+
+class IntendedRun(Frozen):
+    """The projection that the files ask for. A starter memo is written from it, and no run reads it."""
+
+    first_year: int
+    years: int
+    catches: tuple[float, ...]
+    """The fixed catch of each year from the first, in the files' own unit of weight."""
+    abc_rate: str
+    """The rate of the maximum ABC, like `F40`. The next two are named likewise."""
+    ofl_rate: str
+    alternative_rate: str
+    author_multiplier: float
+    abc_multiplier: float
+    is_prey: bool
+    """Whether the stock is prey of Steller sea lions, so that its fishery closes at 20% of unfished SSB."""
+
+
 class Provenance(Frozen):
     """Where the numbers came from. None of it moves a number, so the content hash leaves it out."""
 
@@ -55,6 +80,10 @@ class Provenance(Frozen):
     """Why these numbers are not those that bsbc read from the same files before version 4 of the bundle."""
     read_by_name_only: bool = False
     """True of a bundle of format 1, which has no index or curve that only a match finds."""
+    side_files: tuple[SideFile, ...] = ()
+    current_F_is: str = ""
+    """What `current` F is, in words, for a stock with no past years to take it from."""
+    intended_run: IntendedRun | None = None
 
 
 def why_unconverged(gradient: float | None) -> str:

@@ -7,6 +7,7 @@ from typing import ClassVar
 import numpy as np
 
 from bsbc.runtime.kernel import offsets
+from bsbc.runtime.stock.scatter import Scatter
 from bsbc.runtime.support.arrays import Floats, ratio
 
 
@@ -188,11 +189,9 @@ class Recruitment:
     S0: Floats | None
     """The spawning output at which the curve gives R0. None is that of R0 unfished, at the benchmarks' biology."""
     benchmarks: BenchmarkCurve
-    sigma: Floats
-    """The standard deviation of the logarithm of recruitment."""
-    autocorrelation: Floats
-    bias_correction: Floats
-    """The mean of recruitment over its median."""
+    scatter: Scatter
+    first_year: Floats | None
+    """The recruits of the projection's first year, where the file has counted them already."""
     gives_mean: bool
     """Whether R0 and the curve give the mean of recruitment, and not its median."""
     corrects_bias: bool
@@ -201,6 +200,11 @@ class Recruitment:
     """Whether recruits come from their own year's spawners, and not from those of the year before."""
     spawners_added: Floats
     """What the model adds to spawning output before its curve, so that it never divides by 0."""
+
+    @property
+    def bias_correction(self) -> Floats:
+        """The mean of recruitment over the level that its scatter multiplies. A lognormal's is its median."""
+        return self.scatter.mean
 
     @property
     def median_share(self) -> Floats:

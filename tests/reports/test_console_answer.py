@@ -79,7 +79,9 @@ def test_many_options_fit_a_screen_and_the_rest_are_counted():
 
 def test_a_long_title_runs_on_and_is_never_cut():
     title = " ".join(f"word{n}" for n in range(40))
-    lines = screen(run_of(run(f'use sedar76; through 2026; scenario a "{title}" {{ F = 0.1 }}', 10)), [], False)
+    lines = screen(
+        run_of(run(f'use sedar76; through 2026; scenario a "{title}" {{ F = 0.1 }}', 10)), [], False
+    )
     assert fits_a_screen(lines) and re.findall(r"word\d+", " ".join(lines)) == title.split()
 
 

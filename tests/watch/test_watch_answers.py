@@ -18,8 +18,8 @@ from bsbc.reports.answer.words import chance
 from bsbc.reports.document.choices import cautions
 from bsbc.reports.text.wording import unmarked
 from bsbc.runtime.answer.building import answer_of
-from bsbc.runtime.results.finding import Kind
 from bsbc.runtime.projection.projector import Projector
+from bsbc.runtime.results.finding import Kind
 from bsbc.runtime.results.frames import run_of
 from bsbc.runtime.session import Session
 from bsbc.watch import reading, runner, saves
@@ -120,7 +120,10 @@ def test_scenarios_advice_and_sectors_that_come_go_and_move(desk):
     changes = desk.changes(
         memo.replace("10 klb", "20.1 klb").replace("20 klb", "9.9 klb").replace('"A"', '"B"')
     )
-    assert "No catch to set moves, but other limits of B do." in changes and "commercial 20.1 was 10.0" in changes
+    assert (
+        "No catch to set moves, but other limits of B do." in changes
+        and "commercial 20.1 was 10.0" in changes
+    )
 
 
 def test_a_figure_that_misses_its_goal_is_marked_and_has_its_note(desk):

@@ -47,7 +47,7 @@ def _base_run(name: str, data: bytes, beside: Beside) -> BaseRun:
         if reason := unconverged(own):
             raise DataError(reason)
         member = read_fit(own, conventions)
-        check_numbers(member, layout.age_count, base.history.current_years, named)
+        check_numbers(member, layout.age_count, base.past.current_years, named)
         return member
 
     return BaseRun(
@@ -74,7 +74,8 @@ def _describe(provenance: Provenance) -> Description:
         f"written {provenance.fitted or 'on no stated date'}. A title or unit can be left over from another "
         "model, and nothing is computed from them."
     )
-    return Description("Beaufort Assessment Model (BAM)", "Its own labels", labels)
+    where = "a BAM file gives the two as `wgt.klb` and `mat.female`"
+    return Description("Beaufort Assessment Model (BAM)", "Its own labels", labels, weight_and_maturity=where)
 
 
 BAM = Reader("BAM", _R_FILE, _knows, _base_run, _base_runs_in, _describe)

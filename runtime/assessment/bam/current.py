@@ -26,7 +26,7 @@ def with_window(top: RList, base: Assessment, conventions: Conventions) -> tuple
         base, *map(gives_F, rates), gives_shares(shares), *map(gives_selectivity, CATCHES)
     )
     base, years = typed(replace(base.stored, current_years=window)), last_years(window)
-    ours = f"`current` is the geometric mean of its {years}, {rounded(base.history.current_F[0])}."
+    ours = f"`current` is the geometric mean of its {years}, {rounded(base.current_F[0])}."
     cautions = []
     if rates and not any(gives_F(rate, 1e-4)(base) for rate in rates):
         cautions.append(f"The file's own current F is {rounded(rates[0])}; {ours}")

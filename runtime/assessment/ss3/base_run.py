@@ -136,7 +136,7 @@ def _check_same_stock(member: ReportFit, base: ReportFit) -> None:
 
 
 def _about_members(assessment: Assessment) -> tuple[str, ...]:
-    last = assessment.history.ssb[1:, -1]
+    last = assessment.past.ssb[1:, -1]
     if last.size < 2 or np.median(np.abs(last - np.median(last))) > 1e-3 * np.median(last):
         return ()
     return (

@@ -84,9 +84,13 @@ def test_a_range_of_changes(low, high, written):
         ("kg", [0], "kg", ["0"], "0 kg"),
     ],
 )
-def test_a_catch_is_rounded_down_and_a_sentence_has_the_tables_digits(unit, catches, heading, cells, sentence):
+def test_a_catch_is_rounded_down_and_a_sentence_has_the_tables_digits(
+    unit, catches, heading, cells, sentence
+):
     options = [SimpleNamespace(cases=[catch]) for catch in catches]
-    answer = SimpleNamespace(weight_unit=unit, options=options, rows=options, only_advice=None, catch_of=float)
+    answer = SimpleNamespace(
+        weight_unit=unit, options=options, rows=options, only_advice=None, catch_of=float
+    )
     amounts = Amounts.to_compare(answer)
     assert (amounts.heading, [amounts.cell(catch) for catch in catches]) == (heading, cells)
     assert spaced(amounts.whole(min(catches), max(catches))) == sentence

@@ -10,7 +10,7 @@ import polars as pl
 import pytest
 from absent_programs import needs
 from pypdf import PdfReader
-from reading import number, pages_of, render, rounded_down, squeezed, summary_of, word_rows
+from reading import number, pages_of, render, squeezed, word_rows
 from support import EXAMPLES, needs_pango, needs_pdf, values
 
 import bsbc

@@ -7,7 +7,19 @@ import docx
 import fastexcel
 import pytest
 from pypdf import PdfReader
-from reading import column, number, pages_of, prose, render, rounded_down, spaced, squeezed, summary_of, table_to_adopt, word_rows
+from reading import (
+    column,
+    number,
+    pages_of,
+    prose,
+    render,
+    rounded_down,
+    spaced,
+    squeezed,
+    summary_of,
+    table_to_adopt,
+    word_rows,
+)
 from support import SHARED, SS3, cli, limits, needs_pdf, needs_shared, run
 
 import bsbc
@@ -29,8 +41,6 @@ table "Mine" { of limit, target; show total_yield, depletion }
 
 def with_shares(share):
     return SECTORS.replace("SHARE", f"{share}").replace("REST", f"{100 - share:.2f}")
-
-
 
 
 def tables_of(results):
@@ -115,7 +125,10 @@ def test_each_recipe_has_its_limits_on_page_2_verifies_and_reaches_word_and_the_
     assert all(squeezed(row.as_printed()) in page for table in summary.tables for row in table.rows)
     assert "Chance of overfishing" in summary.table.columns and "against" in page.lower()
     roles = set(results.advice["role"]) - {"adopted"}
-    assert all(role in (page if summary.answer.only_advice else pages_of(pdf)[3] + pages_of(pdf)[2]) for role in roles)
+    assert all(
+        role in (page if summary.answer.only_advice else pages_of(pdf)[3] + pages_of(pdf)[2])
+        for role in roles
+    )
     verified = cli("verify", pdf, *given)
     assert verified.exit_code == 0 and "is confirmed" in verified.output
     assert_word_and_the_workbook_have_each_table(results, word, workbook)

@@ -145,7 +145,11 @@ def test_a_note_is_numbered_at_its_figure_and_the_models_workings_come_later():
     results = run("management from 2025; through 2026; scenario a { F = 0.1 }; scenario b { F = 4 }", 100)
     summary, text = summary_of(results), prose(results)
     assert summary.notes == ["Overfishing is likely under B."]
-    assert [row.marks for row in summary.table.rows] == [{}, {summary.table.columns.index(OVERFISHING): "1"}, {}]
+    assert [row.marks for row in summary.table.rows] == [
+        {},
+        {summary.table.columns.index(OVERFISHING): "1"},
+        {},
+    ]
     assert text.index("likely under B") < text.rindex("Methods") < text.index("No bias correction.")
 
 
@@ -179,7 +183,9 @@ def test_uncertainty_none_prints_no_chance_but_a_solves_own(lone):
     drawn, none = (summary_of(run(text + statement, 50)) for statement in ("", "uncertainty none"))
     assert OVERFISHING in drawn.table.columns and "the assessment’s error" in drawn.how_sure
     assert none.how_sure.startswith("No chances are given") and none.goal == ""
-    assert not re.search("(?i)overfish|chance", " ".join(own for table in none.tables for own in table.columns))
+    assert not re.search(
+        "(?i)overfish|chance", " ".join(own for table in none.tables for own in table.columns)
+    )
     solved = run(lone + "uncertainty none; through 2040; F solve pr_rebuild(2040) = 0.5", 50)
     assert summary_of(solved).goal == (
         "It meets the goal of a 50% chance of rebuilding by 2040. That allows only for chance in young fish."
@@ -240,9 +246,9 @@ def test_a_stock_with_no_name_is_told_once_how_to_get_one(lone):
     text = lone + "F = F40; through 2024"
     assert prose(run(text, 20)).count('species "…"') == 1
     named = run(text + '; species "sole"', 20)
-    assert 'species "…"' not in prose(named) and "In 2020 sole was" in "".join(summary_of(named).status).replace(
-        "the spawning stock of ", ""
-    )
+    assert 'species "…"' not in prose(named) and "In 2020 sole was" in "".join(
+        summary_of(named).status
+    ).replace("the spawning stock of ", "")
 
 
 def test_scenarios_that_differ_in_one_number_share_their_rules():
@@ -264,7 +270,10 @@ def test_options_that_a_page_cannot_hold_are_counted_and_follow():
     text = "".join(f"scenario s{n} {{ landings {n + 100} klb }}\n" for n in range(45))
     front = front_of(run_of(run(QUOTAS + text, 10)))
     table = front.summary.table
-    assert 15 < len(table.rows) < 45 and f"These are the first {len(table.rows) - 1} of 45 options." in table.notes[0]
+    assert (
+        15 < len(table.rows) < 45
+        and f"These are the first {len(table.rows) - 1} of 45 options." in table.notes[0]
+    )
     assert [row.label for row in front.every_option.rows[25:27]] == ["Z. s25", "AA. s26"]
     assert len(front.every_option.rows) == 46 and "100,000 to 144,000 lb" in spaced(front.summary.catch)
     assert "After 2022, the stock is fished at the same catch." in front.summary.assumptions
@@ -298,7 +307,9 @@ def test_each_example_gives_advice_that_a_council_could_adopt(path):
             )
             assert table.adopted.in_year(year).probabilities["pr_overfishing"] < 0.4
     tables = [page.tables[0] for page in front_of(run_of(results)).options if page.option.kind == "advice"]
-    assert tables and all({"commercial", "recreational"} < {row.cells[0] for row in own.rows} for own in tables)
+    assert tables and all(
+        {"commercial", "recreational"} < {row.cells[0] for row in own.rows} for own in tables
+    )
 
 
 def test_csv_and_the_terminal_load_none_of_the_reports_libraries(here):

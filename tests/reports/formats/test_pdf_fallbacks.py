@@ -57,9 +57,9 @@ def test_without_a_private_name_the_summary_is_printed_and_a_warning_says_what_w
     data, [warning] = weasy.print_pdf(html, {"a.txt": b"a"})
     assert name.rpartition(".")[2] in warning and loss in warning
     reader = PdfReader(io.BytesIO(data))
-    assert "This option allows landings of" in reader.pages[1].extract_text() and list(reader.attachments) == [
-        "a.txt"
-    ]
+    assert "This option allows landings of" in reader.pages[1].extract_text() and list(
+        reader.attachments
+    ) == ["a.txt"]
     objects = (reader.get_object(number) for number in reader.xref_objStm)
     headers = [own for own in objects if isinstance(own, dict) and own.get("/S") == "/TH"]
     assert {"/Scope" in header["/A"] for header in headers} == {has_scopes}

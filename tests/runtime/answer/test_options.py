@@ -42,7 +42,9 @@ def test_a_sweep_with_no_name_is_not_called_main():
 
 
 def test_options_that_share_no_year_each_have_their_first():
-    text = 'landings 100 then 150 then 200 klb; advice "a" in 2022 { ABC main }; advice "b" in 2024 { ABC main }'
+    text = (
+        'landings 100 then 150 then 200 klb; advice "a" in 2022 { ABC main }; advice "b" in 2024 { ABC main }'
+    )
     summary = summary_of(run(SNAPPER + text, 10))
     assert summary.answer.year is None
     assert "of 100,000 to 200,000 lb in their first year" in spaced(summary.catch)
@@ -97,7 +99,9 @@ def test_the_sectors_limits_add_up_to_the_one_in_force_and_a_limit_in_fish_is_co
 
 
 def test_a_scenario_that_takes_the_limit_in_force_is_no_action_and_one_at_current_f_is_not():
-    found = answer(f"{SNAPPER}current limit 300 klb; scenario a {{ F = current }}; scenario b {{ landings 300 klb }}")
+    found = answer(
+        f"{SNAPPER}current limit 300 klb; scenario a {{ F = current }}; scenario b {{ landings 300 klb }}"
+    )
     assert [own.no_action for own in found.rows] == [None, "limit"]
 
 
@@ -135,4 +139,6 @@ def test_a_run_that_ends_early_borrows_the_chance_of_its_goal_or_else_of_its_ofl
 def test_no_action_is_judged_under_the_recruitment_of_the_options_goal(borrowing):
     wanted = values(run("use sedar76; management from 2025; through 2034; F = current", 200))
     rebuilt = wanted[2034, "pr_rebuild", "probability"]
-    assert rebuilt > 0.1 and column(summary_of(borrowing).table, "Chance rebuilt by 2034")[-1] == chance(rebuilt)
+    assert rebuilt > 0.1 and column(summary_of(borrowing).table, "Chance rebuilt by 2034")[-1] == chance(
+        rebuilt
+    )

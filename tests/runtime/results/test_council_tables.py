@@ -7,13 +7,23 @@ import polars as pl
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from reading import column, number, pages_of, prose, render, spaced, squeezed, summary_of, table_to_adopt, word_rows
+from reading import (
+    column,
+    number,
+    pages_of,
+    prose,
+    render,
+    spaced,
+    squeezed,
+    summary_of,
+    table_to_adopt,
+    word_rows,
+)
 from ss3_report import report
 from ss3_twin import LAST, Model
 from support import PUBLISHED, SS3, cli, limits, needs_pdf, needs_shared, report_of, run, values, warned
 
 import bsbc
-from bsbc.runtime.results.frames import run_of
 from bsbc.runtime.stock.layout import KG_PER_UNIT
 
 TOP = "use sedar73; management from 2022; through 2025; discards proportional\n"

@@ -1,0 +1,1 @@
+"""The run file and the species file of `spm`, the Alaska Fisheries Science Center's projection program."""
