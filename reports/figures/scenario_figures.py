@@ -144,7 +144,8 @@ class Figures:
         panel = _panel(title, number.unit, years, values[-len(years) :] / number.scale)
         panel.x_range, panel.top = (first, last), top / number.scale
         panel.levels = [(level / number.scale, pen) for level, pen in self._levels(outcome, quantity)]
-        panel.assessed_through, panel.management_from = terminal, outcome.scenario.management_from
+        panel.assessed_through = terminal if self.run.assessment.history else None
+        panel.management_from = outcome.scenario.management_from
         return panel
 
     def _trend(self, outcome: Outcome, quantity: str) -> str:
@@ -172,13 +173,14 @@ class Figures:
         )
         panels.insert(1, status)
         pens = {pen for panel in panels for _, pen in panel.levels}
+        times = _TIMES if self.run.assessment.history else _TIMES[1:]
         trends = join(self._trend(outcome, quantity) for quantity in ("ssb", "F", *catches))
         return Figure(
             f"The stock and its fishery under `{scenario.name}`.",
             "The benchmarks are recomputed for this scenario." if scenario.recompute_benchmarks else "",
             f"In scenario {scenario.name}, the median takes {trends}. {sentence(outlook(self.run, outcome))}",
             list(panels),
-            [*_SPREAD, *((label, pen) for pen, label in names.items() if pen in pens), *_TIMES],
+            [*_SPREAD, *((label, pen) for pen, label in names.items() if pen in pens), *times],
             *_grid(outcome.scenario, len(panels)),
         )
 

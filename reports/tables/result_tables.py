@@ -62,6 +62,8 @@ class Tables:
         self.scales = scales_of(run)
         self.outcomes = reported(run)
         self.quantities = [q for q in _HEADINGS if run.has_discards or not q.startswith("discards")]
+        if "number_unit" in run.assessment.layout.unstated:  # Catches in an unknown unit would tell nobody much.
+            self.quantities = [q for q in self.quantities if not q.endswith("_number")]
 
     def formats(self, outcome: Outcome) -> dict[str, Format]:
         found = {quantity: self.scales[quantity] for quantity in self.quantities}
@@ -252,6 +254,8 @@ class Tables:
         shown = 3 if self.run.assessment.members else 1
         rows = []
         for quantity, label in _BENCHMARK_ROWS.items():
+            if "_number" in quantity and "landings_number" not in self.quantities:
+                continue
             if all(quantity in found for found in values) and (
                 self.run.has_discards or "discards" not in quantity
             ):

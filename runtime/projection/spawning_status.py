@@ -25,7 +25,7 @@ def factor_at_spawning(
     if passes is None:
         return factor_under(unramped)
     first = FleetGroup((), ramp.status.benchmarks[passes.first_rate].F, None)
-    factor = factor_under(Year(unramped.year, unramped.recruits, unramped.fishery, (first,)))
+    factor = factor_under(unramped.fished_by((first,)))
     if engine.assessment.biology.spawn_time.any():  # On 1 January, every pass would read the same SSB.
         for _ in range(passes.count - 1):
             factor = factor_under(_as_passed(unramped, factor, engine.by_column))

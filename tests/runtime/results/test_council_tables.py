@@ -187,9 +187,7 @@ def test_a_table_has_the_statistic_of_the_limits_in_every_format(here):
         cell["value"].item() == values(results, "a")[2024, "ofl_landings_weight", "base"]
         and results.tables.height == 12
     )
-    assert prose(results).index("Mine. The base run, 2023–2024") > prose(results).index(
-        "What could make it wrong"
-    )
+    assert prose(results).index("Mine. The base run, 2023–2024") > prose(results).index("How sure it is")
     assert here / "report-tables.csv" in render(results, here, "csv", "xlsx", "docx")
     unfished = values(run("use sedar73; F = 0; through 2219", 1))
     assert unfished[2219, "depletion", "base"] == pytest.approx(1, abs=1e-4)
@@ -263,7 +261,8 @@ def test_states_are_ordered_marked_diffed_and_verified(here):
 @pytest.mark.parametrize("council", ["pacific", "north-pacific", "gulf", "south-atlantic"])
 @pytest.mark.parametrize("stock_kind", ["bundled", "report"])
 def test_each_councils_starter_is_formatted_answers_on_page_2_and_verifies(here, council, stock_kind):
-    (here / "Report.sso").write_text(report())
+    # The starter would leave a fleet named `2_hook` for the user to place.
+    (here / "Report.sso").write_text(report().replace("2_hook", "longline"))
     stock = "sedar73" if stock_kind == "bundled" else "Report.sso"
     assert cli("new", ".", "--council", council, "--stock", stock).exit_code == 0
     assert (
