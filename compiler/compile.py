@@ -23,6 +23,7 @@ from bsbc.compiler.statements.front_matter import lower_document
 from bsbc.compiler.statements.limits_in_force import limits_in_force
 from bsbc.compiler.statements.scope import bounded
 from bsbc.compiler.statements.states import lower_states
+from bsbc.compiler.statements.unstated import check_generation_time
 from bsbc.grammar import syntax as s
 from bsbc.grammar.diagnostics import BsbcError, Diagnostic, Span
 from bsbc.grammar.keywords import STATEMENTS
@@ -129,6 +130,7 @@ def _lower(compilation: Compilation, sources: Sources, overrides: dict[str, int]
         managed_fleets(scope.assessment),
         problems,
     )
+    check_generation_time(settings, scope.assessment, problems)
     advice = lower_advice(lowering, stock, compilation.scenarios, families)
     tables = lower_tables(lowering, stock, compilation.scenarios, families)
     if problems.failed:

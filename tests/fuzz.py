@@ -1,6 +1,6 @@
 """Mutation fuzzers. The only outcomes allowed are a result or a diagnostic.
 
-For a long run: python tests/fuzz.py requests 600, or rdat 600, or sso 600 (seconds).
+For a long run: python tests/fuzz.py requests 600, or rdat, sso or spm 600 (seconds).
 """
 
 import itertools
@@ -15,6 +15,7 @@ from pathlib import Path
 
 import linked_models
 import memos
+import spm_files
 import ss3_report
 import synthetic
 from ss3_twin import Model
@@ -121,6 +122,16 @@ SSO_RULES = [
     "landings mean(2015..2020); recruitment deviations(2015..2020)",
     "F = Fmsy; split total_yield trawl 40%, 2_hook 10%, rec 50%",
     "F solve pr_rebuild(2023) = 0.5; rebuilt 30% of unfished; closure by_age { rec 10% }",
+]
+SPM_WORDS = [*NUMBERS, *"#\n\x00\xff237", "-1", "1e15", "1e-15", "1e308", "1e-300", "NA", "12", "..", "spm.dat", "."]
+SPM_RULES = [
+    "F = current",
+    "F = 0.3; uncertainty sigma 0.5; sampling balanced; units klb",
+    "F = 0.9 * F40; ramp F 2% to 40% of unfished at spawning; msst 50%",
+    "benchmark F35 ramped 2% to 40% of unfished at spawning; total_yield 200 mt; msst 1 - M",
+    "landings 150 mt; ramp catch 10% to 40% of unfished at spawning",
+    "F = Fmsy; split landings gear1 40%, gear2 60%",
+    "F solve pr_rebuild(2028) = 0.5; rebuilding_time; generation_time 8",
 ]
 
 
@@ -249,9 +260,32 @@ def sso(seed, folder):
     return runs(plan)
 
 
+def spm(seed, folder):
+    draw = random.Random(seed)
+    stock = draw.choice([spm_files.Species(), spm_files.Species().one_sex()])
+    texts = {"spm.dat": spm_files.Run().text(), "stock.prj": stock.text()}
+    changed = draw.choice(["spm.dat", "stock.prj", "stock.prj"])
+    for _ in range(draw.choice([1, 2, 3])):
+        texts[changed] = mutated(texts[changed], SPM_WORDS, draw)
+    for name, text in texts.items():
+        (folder / name).write_bytes(text.replace("\n", draw.choice(["\n", "\r\n"])).encode("latin-1"))
+    try:
+        load_assessment(folder / "spm.dat")
+    except DataError as error:
+        assert error.file and error.hint
+        return False
+    # One time in four, the statement is any that the language has.
+    rule = draw.choice(SPM_RULES if draw.random() < 0.75 else [own.example for own in STATEMENTS.values()])
+    try:
+        plan = bsbc.compile_text(f"{spm_files.OPENING}through 2028\n{rule}", path=folder / "m.bsb", replicates=5)
+    except bsbc.BsbcError:
+        return False
+    return runs(plan)
+
+
 if __name__ == "__main__":
     warnings.simplefilter("error", RuntimeWarning)
-    target = {"requests": requests, "rdat": rdat, "sso": sso}[sys.argv[1]]
+    target = {"requests": requests, "rdat": rdat, "sso": sso, "spm": spm}[sys.argv[1]]
     deadline = time.time() + float(sys.argv[2])
     first, sound, faults = int(sys.argv[3]) if sys.argv[3:] else 0, 0, {}
     with tempfile.TemporaryDirectory() as scratch:

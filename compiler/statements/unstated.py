@@ -1,9 +1,9 @@
-"""`weighed_in` and `recruits_count`: what only the user can say of files that leave it out."""
+"""`weighed_in`, `recruits_count` and `generation_time`: what only the user can say of files that leave it out."""
 
 from collections.abc import Mapping
 from typing import cast
 
-from bsbc.compiler.inputs.sources import Sources
+from bsbc.compiler.inputs.sources import Problems, Sources
 from bsbc.grammar import syntax as s
 from bsbc.grammar.diagnostics import BsbcError, Diagnostic, Span
 from bsbc.runtime.assessment.columns import as_stated
@@ -31,6 +31,18 @@ def completed(assessment: Assessment, sources: Sources, settings: Mapping[str, s
         cast(RecruitsCount, count.text) if count and "recruits" in unstated else None,
     )
     return as_stated(assessment, stated)
+
+
+def check_generation_time(
+    settings: Mapping[str, s.Statement], assessment: Assessment, problems: Problems
+) -> None:
+    is_wanted = "rebuilding_time" in settings and "generation_time" not in settings
+    if is_wanted and "first_age" in assessment.layout.unstated:
+        problems.error(
+            "this needs the generation time, and the assessment's files do not say how old their youngest fish are",
+            settings["rebuilding_time"].span,
+            "add it in years, like `generation_time 12`",
+        )
 
 
 def _choice(settings: Mapping[str, s.Statement], keyword: str) -> s.Name | None:

@@ -24,6 +24,7 @@ from itertools import groupby
 from pathlib import Path
 
 import pytest
+import spm_files
 import ss3_report
 from support import EXAMPLES, ROOT, SS3, cli, needs_pdf, needs_shared, report_of
 
@@ -64,6 +65,8 @@ def supply_files(page, stock):
         for name, source in FROM_THE_CORPUS[page.name].items():
             Path(name).parent.mkdir(exist_ok=True)
             Path(name).write_bytes(gzip.decompress((SS3 / f"{source}.sso.gz").read_bytes()))
+    elif page.name == "spm.md":
+        spm_files.Run().save(Path())
     elif page.name not in SELF_CONTAINED:
         shutil.copytree(stock, ".", dirs_exist_ok=True)
         shutil.copy(ROOT / "docs" / "pages.png", "logo.png")
