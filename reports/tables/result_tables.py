@@ -62,6 +62,8 @@ class Tables:
         self.scales = scales_of(run)
         self.outcomes = reported(run)
         self.quantities = [q for q in _HEADINGS if run.has_discards or not q.startswith("discards")]
+        if "number_unit" in run.assessment.layout.unstated:  # Catches in an unknown unit would tell nobody much.
+            self.quantities = [q for q in self.quantities if not q.endswith("_number")]
 
     def formats(self, outcome: Outcome) -> dict[str, Format]:
         found = {quantity: self.scales[quantity] for quantity in self.quantities}
@@ -252,6 +254,8 @@ class Tables:
         shown = 3 if self.run.assessment.members else 1
         rows = []
         for quantity, label in _BENCHMARK_ROWS.items():
+            if "_number" in quantity and "landings_number" not in self.quantities:
+                continue
             if all(quantity in found for found in values) and (
                 self.run.has_discards or "discards" not in quantity
             ):
@@ -280,8 +284,9 @@ class Tables:
         spread = f"{spread} SSB is at spawning time. {self.scales.weights}".strip()
         if name == "current":
             detail = (
-                f"SSB is for {terminal}; F is the geometric mean, and catches "
-                f"the mean, of {self.run.assessment.history.current_period}."
+                f"SSB is for {terminal}; F is the geometric mean, and catches the mean, of {history.current_period}."
+                if (history := self.run.assessment.history)
+                else f"F is {self.run.assessment.current_in_words}."
             )
             notes = (
                 [
