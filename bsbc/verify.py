@@ -167,7 +167,7 @@ def _compare_table(
     verdict.differences += [f"{name or f'the {frame} table'}: {text}" for text in _first_few(wrong)]
     if frame == "projections" and not wrong:
         cases = {case for family in plan.families for case in family.cases}
-        verdict.differences += _first_few(list(_unprinted(pdf, attached, cases, verdict)))
+        verdict.differences += _first_few(list(_unprinted(pdf, attached, cases, plan.stock.average, verdict)))
 
 
 def _first_few(found: list[str]) -> list[str]:
@@ -227,7 +227,9 @@ def _by_label(rows: Rows) -> dict[tuple[object, ...], dict[str, str]]:
     return found
 
 
-def _unprinted(pdf: StoredPdf, rows: Rows, cases: Collection[str], verdict: Verdict) -> Iterator[str]:
+def _unprinted(
+    pdf: StoredPdf, rows: Rows, cases: Collection[str], average: str, verdict: Verdict
+) -> Iterator[str]:
     """Each row of a scenario's table that is not on that scenario's pages, digit for digit. A case has no pages."""
     values = {(r["scenario"], r["year"], r["quantity"], r["statistic"]): _number(r["value"]) for r in rows}
     years: dict[str, list[str]] = {}
@@ -245,7 +247,7 @@ def _unprinted(pdf: StoredPdf, rows: Rows, cases: Collection[str], verdict: Verd
                     values.get((scenario, year, column.quantity, statistic))
                 )
                 for column in columns
-                for statistic in ("base", "median")
+                for statistic in ("base", average)
             ]
             row = year + "".join(cells)
             if pdf.record.prints_rebuilt:

@@ -11,6 +11,7 @@ from bsbc.compiler.checks.national_standards import check_standards
 from bsbc.compiler.checks.stand_ins import check_stand_ins
 from bsbc.compiler.decisions.advice import lower_advice, needs_the_defaults
 from bsbc.compiler.decisions.author_tables import lower_tables
+from bsbc.compiler.decisions.status_tests import lower_status_tests
 from bsbc.compiler.inputs.files import Files, Opened
 from bsbc.compiler.inputs.sources import Problems, Sources, nearest_of_each
 from bsbc.compiler.schedule.families import Families
@@ -131,6 +132,7 @@ def _lower(compilation: Compilation, sources: Sources, overrides: dict[str, int]
     )
     advice = lower_advice(lowering, stock, compilation.scenarios, families)
     tables = lower_tables(lowering, stock, compilation.scenarios, families)
+    tests = lower_status_tests(settings.get("status_tests"), lowering, stock, compilation.scenarios, families)
     if problems.failed:
         return
     every = list(compilation.scenarios.values())
@@ -161,6 +163,7 @@ def _lower(compilation: Compilation, sources: Sources, overrides: dict[str, int]
         advice=advice,
         families=families,
         tables=tables,
+        status_tests=tests,
     )
     warnings = tuple(sentence(f"{d.message} (line {d.line})") for d in problems.in_order())
     inputs = p.Inputs(

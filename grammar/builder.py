@@ -233,6 +233,12 @@ class Builder(AdviceBuilder):
     def recent(self, span: Span, words: list[str], level: s.RecruitmentLevel) -> s.Statement:
         return s.Recent(span, words[0], level)
 
+    def unfished(self, span: Span, words: list[str], years: s.Years) -> s.Statement:
+        return s.Unfished(span, words[0], years)
+
+    def status_tests(self, span: Span, words: list[str], first: s.Name, second: s.Name) -> s.Statement:
+        return s.StatusTests(span, words[0], first, second)
+
     def msst(self, span: Span, words: list[str], share: s.Number, of: s.Name | None = None) -> s.Statement:
         return s.Msst(span, words[0], share, of)
 
@@ -332,8 +338,10 @@ class Builder(AdviceBuilder):
     def split(self, span: Span, words: list[str], catch: s.Name, *shares: s.Share) -> s.Timed:
         return s.Split(span, words[0], catch, shares)
 
-    def ramp(self, span: Span, words: list[str], straight: s.Name, slope: s.Slope) -> s.Timed:
-        return s.Ramp(span, words[0], straight, slope)
+    def ramp(
+        self, span: Span, words: list[str], straight: s.Name, slope: s.Slope, closed: s.Number | None = None
+    ) -> s.Timed:
+        return s.Ramp(span, words[0], straight, slope, closed)
 
     def no_ramp(self, span: Span, words: list[str]) -> s.Timed:
         return s.NoRamp(span, words[0])

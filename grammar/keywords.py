@@ -49,7 +49,7 @@ STATEMENTS = {
         ),
         (
             "spawning_stock mature_weight",
-            "Measure spawning stock as `assessed`, or as `mature_weight` in klb.",
+            "Measure spawning stock as `assessed`, as `mature_weight` in klb, or as that of the `females` alone.",
         ),
         (
             "weights whole",
@@ -64,7 +64,10 @@ STATEMENTS = {
             "limits_count total_yield",
             "What the OFL, ABC, ACL and ACT count: `landings`, or `total_yield` with dead discards.",
         ),
-        ("limits_from base", "Whether limits are the replicates' `median` or the `base` run's."),
+        (
+            "limits_from base",
+            "Whether limits are the replicates' `median`, their `mean`, or the `base` run's.",
+        ),
         (
             "limits_in gutted at 1.04",
             "The weight that limits are given in, `gutted` or `whole`, and the pounds whole in a pound gutted.",
@@ -87,6 +90,10 @@ STATEMENTS = {
         (
             "rebuilt 40% of unfished",
             "The SSB at which the stock counts as rebuilt, in place of the benchmark's.",
+        ),
+        (
+            "unfished from recruitment mean(1977..2021)",
+            "Spawning output at equilibrium with no fishing. As a statement, it rests that on these years' recruits.",
         ),
         (
             "bias_correction off",
@@ -151,6 +158,10 @@ STATEMENTS = {
             PROSE,
         ),
         ("rebuilding_time", "Give Tmin, generation time and Tmax, as 50 CFR 600.310(j)(3) defines them."),
+        (
+            "status_tests at_ofl, abc_then_ofl",
+            "The North Pacific tests of being overfished and of approaching that state, from these two scenarios.",
+        ),
         ("generation_time 6", "Use this generation time, in years, in place of the computed one."),
         (
             'scenario low "Half of F40%" { F = 0.5 * F40 }',
@@ -252,6 +263,8 @@ OTHER_WORDS = {
     "ensemble": "A folder, or a zip or tar archive, of the ensemble's fits.",
     "assessed": "As in the assessment.",
     "mature_weight": "Weight times maturity, in klb, with no sex ratio.",
+    "females": "The females alone. As `spawning_stock`, it halves the SSB of a one-sex model that counts both.",
+    "closed": "`closed under 20%` makes a ramp give no catch under that share of unfished SSB.",
     "whole": "The weight of the fish as it is caught.",
     "gutted": "The weight of the fish after gutting.",
     "on": "The base run takes mean recruitment.",
@@ -272,7 +285,7 @@ OTHER_WORDS = {
     "recomputed": "Recompute benchmarks under the scenario's final selectivity and release mortality.",
     "longterm": "The stock-recruit curve, or mean recruitment where there is none.",
     "forecast": "As in the assessment's own forecast: each fleet's F in that year, or its level of recruitment.",
-    "mean": "The arithmetic mean over these assessment years.",
+    "mean": "The arithmetic mean over these assessment years or, after `limits_from`, over the replicates.",
     "geomean": "The geometric mean over these assessment years.",
     "deviations": "Long-term recruitment times the mean log deviation of these years.",
     "pstar": "The multiple of a benchmark F, or of the OFL, that gives this probability of overfishing.",
@@ -291,7 +304,7 @@ OTHER_WORDS = {
     "ACL": "The annual catch limit: a scenario's catch, amounts, or a share of the ABC, like `ACL = 95% * ABC`.",
     "ACT": "The annual catch target, as a share of the ACL or of one sector's, like `ACT = 85% * ACL`.",
     "shares": "Divide the ACL among sectors, as quotas. With `of SECTOR`, divide one sector's again on paper.",
-    "under": "The scenario whose other rules a typed limit is run under.",
+    "under": "The scenario whose other rules a typed limit is run under. After `closed`, the status that closes.",
     "held": "The last year's limit stays in force to the end of the projection.",
     "phase_in": "Bring the ABC down from the limit in force in equal steps, like `phase_in 3 years`.",
     "years": "`phase_in 3 years` brings the ABC down in equal steps.",
@@ -316,7 +329,6 @@ OTHER_WORDS = {
     "none": "Every replicate starts from the same stock, and only recruitment varies.",
     "catch": "The catch falls in a straight line, as in the 40-10 rule.",
     "of": "What a status or a threshold is measured against: the `benchmark` or `unfished`. In a table, its scenarios.",
-    "unfished": "Spawning output at equilibrium with no fishing.",
     "random": "Each replicate draws its member and its recruitment independently. This is the agency's way.",
     "balanced": "Members get equal numbers of replicates, and each year's recruitment is stratified.",
 }

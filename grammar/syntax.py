@@ -243,6 +243,17 @@ class Recent(Statement):
 
 
 @dataclass(frozen=True)
+class Unfished(Statement):
+    years: Years
+
+
+@dataclass(frozen=True)
+class StatusTests(Statement):
+    at_ofl: Name
+    abc_then_ofl: Name
+
+
+@dataclass(frozen=True)
 class Survey(Statement):
     name: Name
     label: Text | None
@@ -398,6 +409,7 @@ class Split(Timed):
 class Ramp(Timed):
     straight: Name
     slope: Slope
+    closed_under: Number | None = None
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """The starter memo of each council, with a stock's own years, fleets and catches filled in."""
 
+from bsbc.cli.starter_alaska import SEVEN_SCENARIOS, seven_scenarios
 from bsbc.cli.starter_sectors import sectors_and_shares
 from bsbc.runtime import plan as p
 from bsbc.runtime.stock.assessment import Assessment
@@ -49,29 +50,6 @@ advice "Harvest specifications" {{
 table "Decision table" {{
   of low, default
   show total_yield, ssb, depletion
-}}
-"""
-_NORTH_PACIFIC = """\
-# The council adopts landings plus dead discards, from the base run.
-limits_count total_yield
-limits_from base
-
-# Tier 3: the OFL is at F35% and the largest ABC at F40%. Both fall once the stock is under B40%.
-benchmark F35 ramped 2% to 40% of unfished at spawning
-msst 17.5% of unfished
-rebuilt 35% of unfished
-through {twelfth}
-
-scenario max_abc "Maximum permissible ABC" {{
-  F = F40
-  ramp F 2% to 40% of unfished at spawning
-}}
-
-# For an ABC under the maximum, change this scenario's rate, like `F = 0.9 * F40`.
-# To show a TAC under the ABC as a target, add `ACL = ABC` and a line like `ACT = 90% * ACL`.
-# Change the years to those being set.
-advice "Tier 3" in {first}..{second} {{
-  ABC max_abc
 }}
 """
 _GULF = """\
@@ -142,7 +120,7 @@ advice "Catch limits" in {third}..{seventh} {{
 """
 COUNCILS = {
     "pacific": (" for the Pacific council", _PACIFIC),
-    "north-pacific": (" for the North Pacific council", _NORTH_PACIFIC),
+    "north-pacific": (" for the North Pacific council", SEVEN_SCENARIOS),
     "gulf": (" for the Gulf council", _GULF),
     "south-atlantic": (" for the South Atlantic council", _SOUTH_ATLANTIC),
 }
@@ -158,6 +136,8 @@ uncertainty sigma 0.5
 def recipe(council: str, opening: str, stock: p.Stock, assessment: Assessment) -> str:
     """`opening` has the title and the statement that names the stock."""
     whose, text = COUNCILS[council]
+    if text is SEVEN_SCENARIOS:
+        return f"{OPENING.format(whose=whose)}\n{opening}\n\n{seven_scenarios(assessment)}"
     first, forecast = assessment.layout.terminal_year + 1, assessment.forecast
     ordinals = {
         "first": 0,

@@ -50,8 +50,14 @@ def lint(
         scenario = lowered.scenario
         twin = seen.setdefault((scenario.years, scenario.recompute_benchmarks, scenario.allocation), lowered)
         is_written = bool(lowered.syntax.span.text)  # The memo's defaults may run as a scenario too.
+        # The North Pacific's seven scenarios list the author's ABC even where it is the maximum.
+        parent = lowered.syntax.parent
+        is_required = bool(
+            sources.statements(s.StatusTests) and parent and parent.key == twin.syntax.name.key
+        )
         if (
             is_written
+            and not is_required
             and twin is not lowered
             and (pair := (twin.syntax.name.key, lowered.syntax.name.key)) not in said
         ):

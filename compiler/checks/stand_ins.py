@@ -78,7 +78,7 @@ def _unsolved_benchmarks(
         name = check.name.split()[0]
         places = [span for rate, span in _stated_rates(scenarios) if rate.benchmark == name]
         is_default = name == stock.benchmark and "benchmark" not in settings
-        is_in_another_measure = name != "Fmsy" and stock.spawning_stock != "assessed"
+        is_in_another_measure = name != "Fmsy" and stock.spawning_stock == "mature_weight"
         if is_in_another_measure or not (places or is_default):
             continue
         cause = f"the file's {name} of {exact(check.stated)} is the end of its grid of F, and no solution"

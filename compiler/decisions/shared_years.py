@@ -8,19 +8,25 @@ from bsbc.grammar import syntax as s
 from bsbc.grammar.diagnostics import BsbcError, fault
 from bsbc.runtime import plan as p
 
+_TAKES = {
+    "advice": "an advice takes one scenario",
+    "table": "a table takes plain scenarios",
+    "status_tests": "a test of status takes one scenario",
+}
+
 
 def title_of(statement: s.Advice | s.Table) -> str:
     return " ".join(statement.title.value.split())
 
 
 def named_scenarios(
-    statement: s.Advice | s.Table,
+    statement: s.Advice | s.Table | s.StatusTests,
     names: Iterable[s.Name],
     lowering: Lowering,
     scenarios: Mapping[str, Lowered],
     families: Sequence[p.Family],
 ) -> list[Lowered]:
-    if not title_of(statement):
+    if not isinstance(statement, s.StatusTests) and not title_of(statement):
         raise fault(
             f"this {statement.keyword} has no title", statement.title.span, 'name it, like "12-inch minimum"'
         )
@@ -28,11 +34,7 @@ def named_scenarios(
     for name in names:
         if any(family.name.casefold() == name.key for family in families):
             hint = f"write a scenario that `extends {name.text}` and settles each of its choices"
-            takes = (
-                "an advice takes one scenario"
-                if isinstance(statement, s.Advice)
-                else "a table takes plain scenarios"
-            )
+            takes = _TAKES[statement.keyword]
             raise fault(f"`{name.text}` is a family, and {takes}", name.span, hint)
         if (spelt := lowering.scenario(name).name.text) not in scenarios:
             raise BsbcError  # The scenario has a mistake of its own.

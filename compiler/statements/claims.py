@@ -97,7 +97,8 @@ class Lowering:
             case s.Split():
                 return [Claim("split", split(statement, self.definitions), statement)]
             case s.Ramp():
-                return [Claim("ramp", lower_ramp(statement.straight.text, statement.slope), statement)]
+                ramp = lower_ramp(statement.straight.text, statement.slope, statement.closed_under)
+                return [Claim("ramp", ramp, statement)]
             case s.NoRamp():
                 return [Claim("ramp", None, statement)]
             case s.Discards(proportional=proportional):

@@ -8,9 +8,11 @@ import numpy as np
 
 from bsbc.compiler.inputs import bundled
 from bsbc.compiler.inputs.sources import Sources
+from bsbc.compiler.statements.definitions import lower_recruitment
+from bsbc.compiler.statements.females import measure_of_females
 from bsbc.compiler.statements.ramps import lower_ramp
 from bsbc.compiler.statements.scope import Scope, bounded, share
-from bsbc.compiler.statements.uncertainty import lower_uncertainty
+from bsbc.compiler.statements.uncertainty import lower_uncertainty, warn_of_lifted_means
 from bsbc.compiler.statements.weights import lower_limits_in
 from bsbc.grammar import syntax as s
 from bsbc.grammar.diagnostics import did_you_mean, fault
@@ -80,6 +82,8 @@ def lower_stock(sources: Sources, settings: Settings, scope: Scope) -> p.Stock:
         other = settings["rebuilt"].span, "this is the rebuilt level"
         message = "a stock could be rebuilt and overfished at once, as this is above the rebuilt level"
         sources.problems.warn(message, settings["msst"].span, "check that the two are not swapped", other)
+    if stock.limits_from == "mean" and stock.uncertainty:
+        warn_of_lifted_means(stock.uncertainty, settings["limits_from"], sources.problems)
     if stock.spawning_stock == "mature_weight" and stock.msst == "assessed" and not sources.is_broken("msst"):
         message = "the assessment's own MSST is not in mature weight, so the report will give none"
         sources.problems.warn(message, settings["spawning_stock"].span, "add `msst 75%` or `msst 1 - M`")
@@ -105,6 +109,8 @@ def _stock_setting(statement: s.Statement, scope: Scope) -> dict[str, Any]:
             return {"benchmark": choice.text, "benchmark_ramp": lower_ramp("F", slope)}
         case s.ChoiceSetting(keyword="bias_correction", choice=choice):
             return {"bias_correction": choice.text == "on"}
+        case s.ChoiceSetting(keyword="spawning_stock", choice=s.Name(text="females")):
+            return {"spawning_stock": measure_of_females(scope.assessment, span)}
         case s.ChoiceSetting(keyword="spawning_stock" | "benchmark" | "msy" as keyword, choice=choice):
             if choice.text == "mature_weight":
                 purpose, biology = "mature weight needs weight and maturity at age", scope.assessment.biology
@@ -118,6 +124,8 @@ def _stock_setting(statement: s.Statement, scope: Scope) -> dict[str, Any]:
             return {
                 "msst": p.Threshold(share=level, of="unfished") if of and of.text == "unfished" else level
             }
+        case s.Unfished(years=years):
+            return {"unfished_from": lower_recruitment(s.RecruitmentLevel(span, "mean", years), scope).years}
         case s.Rebuilt(share=number, of=of):
             rule = p.Threshold.model_validate({"share": share(number, "the rebuilt level"), "of": of.text})
             if not rule.share:

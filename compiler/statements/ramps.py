@@ -5,9 +5,14 @@ from bsbc.grammar.diagnostics import fault
 from bsbc.runtime import plan as p
 
 
-def lower_ramp(straight: str, slope: s.Slope) -> p.Ramp:
+def lower_ramp(straight: str, slope: s.Slope, closed: s.Number | None = None) -> p.Ramp:
     most = 1 if slope.of.text == "unfished" else 3
-    for number in (slope.low, slope.high):
+    if closed and slope.of.text != "unfished":
+        message = (
+            "a closure is at a share of the unfished stock, and this ramp's status is of the benchmark's"
+        )
+        raise fault(message, closed.span, "write the ramp's two statuses as shares `of unfished`")
+    for number in filter(None, (slope.low, slope.high, closed)):
         if number.value > most:
             hint = (
                 "choose a lower status"
@@ -26,5 +31,6 @@ def lower_ramp(straight: str, slope: s.Slope) -> p.Ramp:
             "high": high.value,
             "of": slope.of.text,
             "at_spawning": slope.at_spawning,
+            "closed_under": closed.value if closed else 0.0,
         }
     )

@@ -47,6 +47,7 @@ def _check_same_stock(statement: s.State, fit: Assessment, main: Assessment, sto
             f"has the fleets {join(fishing_fleets(own))}",
             f"holds {join(own.layout.fixed_fleets) or 'no fleet'} at a fixed F",
             f"measures SSB in {own.ssb_unit(stock.spawning_stock)}",
+            f"counts {own.ssb_counts} in its SSB" if stock.spawning_stock == "females" else "",
             "has a forecast" if own.forecast else "has no forecast",
         )
 

@@ -2,6 +2,8 @@
 
 import math
 
+import math
+
 from bsbc.compiler.inputs.sources import Problems
 from bsbc.compiler.statements.scope import bounded
 from bsbc.grammar import syntax as s
@@ -70,3 +72,15 @@ def _assessed(errors: StandardErrors) -> p.Uncertainty:
 
 def _log_error(cv: float) -> float:
     return round(math.sqrt(math.log1p(cv**2)), _DECIMALS)
+
+
+def warn_of_lifted_means(uncertainty: p.Uncertainty, limits_from: s.Statement, problems: Problems) -> None:
+    """The base run is the median of the drawn stocks, so their mean is above it."""
+    lift = math.exp(uncertainty.start**2 / 2) - 1
+    if lift >= 0.01:
+        problems.warn(
+            f"the replicates' starting stocks are lognormal about the assessment's, so their mean is {lift:.0%} "
+            "above it, and that raises the limits",
+            limits_from.span,
+            "write `uncertainty none` for the limits of the assessed stock, or `limits_from base`",
+        )

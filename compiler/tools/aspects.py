@@ -133,6 +133,13 @@ def memo_aspects(side: Side, renamed: Mapping[str, str] | None = None) -> dict[s
             setting("msy", stock.msy),
             setting("msst", stock.msst, notation.threshold(stock.msst)),
             setting("rebuilt", stock.rebuilt, notation.threshold(stock.rebuilt or "")),
+            setting(
+                "unfished",
+                stock.unfished_from,
+                f"from recruitment mean({notation.years(stock.unfished_from)})"
+                if stock.unfished_from
+                else "",
+            ),
             setting("bias_correction", "on" if stock.bias_correction else "off"),
             setting(
                 "random_recruitment", stock.random_recruitment_from, f"from {stock.random_recruitment_from}"
@@ -190,6 +197,9 @@ def memo_aspects(side: Side, renamed: Mapping[str, str] | None = None) -> dict[s
     def known_as(name: str | None) -> str | None:
         return name and (renamed or {}).get(name.casefold(), name.casefold())
 
+    if tests := plan.status_tests:
+        _, said_as = setting("status_tests", ", ".join(tests.spans))
+        add("status_tests", "", replace(said_as, value=tuple(map(known_as, tests.spans))))
     at = places(s.Advice, title_of)
     for advice in plan.advice:
         roles = {"ofl": known_as(advice.ofl), "abc": known_as(advice.abc), "acl": known_as(advice.acl)}

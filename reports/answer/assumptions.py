@@ -64,6 +64,7 @@ def assumptions(answer: Answer, last_shown: int) -> list[str]:
         else "",
         _afterwards(answer, last_shown),
         _rebuilding_time(answer),
+        _tests_of_status(answer),
     ]
     return [sentence for sentence in said if sentence]
 
@@ -214,6 +215,13 @@ def _rebuilding_time(answer: Answer) -> str:
         f"With no fishing the stock would take {years(least)} to rebuild (Tmin). "
         f"The most that the law allows (Tmax) is {years(most)}."
     )
+
+
+def _tests_of_status(answer: Answer) -> str:
+    tests, shown = answer.tested_status, {name for option in answer.options for name in option.scenarios}
+    if tests is None or shown & {tests.now.scenario, tests.ahead.scenario}:
+        return ""
+    return "Two more scenarios fish at the overfishing limit only to test the stock’s status. They are not options."
 
 
 def how_sure(answer: Answer) -> str:

@@ -7,6 +7,7 @@ from functools import cached_property
 from bsbc.reports.answer import box, words
 from bsbc.reports.answer.limits_table import WHOLE, Column, LimitsTable, parts_of, row
 from bsbc.reports.answer.options_table import OptionsTable, badge
+from bsbc.reports.answer.status import status_changes
 from bsbc.reports.answer.words import Amounts, agreeing, letters
 from bsbc.reports.tables.cells import Badge, Row, Table
 from bsbc.reports.text.numbers import BLANK
@@ -16,6 +17,11 @@ from bsbc.runtime.answer.model import ROLES, Limit, Option
 from bsbc.runtime.support.formatting import count, join
 
 _MOST_SENTENCES, _MOST_DECIMALS = 2, 12
+_STATISTICS = {
+    "median": "the middle of the simulated futures",
+    "mean": "the average of the simulated futures",
+    "base": "those of the base run",
+}
 _SET = {"ACL": "catch limit", "ABC": "acceptable catch", "catch": "catch"}
 
 
@@ -82,8 +88,11 @@ class Changes:
 
     @cached_property
     def remarks(self) -> list[str]:
-        """Why the two sides may not be like for like."""
-        old, new, said = self.comparison.old, self.comparison.new, []
+        """Any change of status, and why the two sides may not be like for like."""
+        old, new = self.comparison.old, self.comparison.new
+        said = list(status_changes(old.tested_status, new.tested_status))
+        if old.statistic != new.statistic and "mean" in (old.statistic, new.statistic):
+            said.append(f"The old figures are {_STATISTICS[old.statistic]}.")
         if (old.counts, old.weight_basis) != (new.counts, new.weight_basis):
             said.append(
                 f"The old figures count {words.counted(old)}, in {f'{old.weight_basis} weight'.strip()}."

@@ -101,7 +101,9 @@ def _chances(answer: Answer) -> Chart:
 
 
 def _levels(answer: Answer) -> Chart:
-    named = (answer.status.target, "target"), (answer.status.threshold, "overfished")
+    # By the council's tests, a stock can be overfished while it is above its threshold.
+    lower = "minimum size" if answer.tested_status else "overfished"
+    named = (answer.status.target, "target"), (answer.status.threshold, lower)
     curves = list(_outlooks(answer, answer.level_in or 0, lambda case: case.own.level))
     levels = [(level, name) for level, name in named if level is not None]
     return Chart("Spawning stock, as a share of unfished", curves, True, None, levels)

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from bsbc.reports.answer.words import share
 from bsbc.reports.text import narration
 from bsbc.runtime.answer.model import Answer, Status
+from bsbc.runtime.results.status_tests import TARGET, TestedStatus, Trial
 from bsbc.runtime.support.formatting import join
 
 _DISSENT = ", though most fits of the assessment say otherwise"
@@ -17,7 +18,47 @@ class Stressed(str):
 
 
 def status(answer: Answer) -> tuple[str, ...]:
-    return (*_size(answer), *_fishing(answer.status))
+    size = _tested(answer.tested_status, answer.species) if answer.tested_status else _size(answer)
+    return (*size, *_fishing(answer.status))
+
+
+def _tested(tests: TestedStatus, species: str) -> Iterator[str]:
+    now, ahead = tests.now, tests.ahead
+    yield f"By the council’s tests, {species or 'the stock'} is "
+    yield Stressed("overfished") if now.is_failed else "not overfished"
+    yield f": in {now.year} its spawning stock is {_level(now.level)} of its unfished size, "
+    yield f"{_against_target(now, f'the target of {TARGET:.0%}')}. It is "
+    yield Stressed("approaching") if ahead.is_failed else "not approaching"
+    yield f" an overfished state: in {ahead.year} it would be at {_level(ahead.level)}"
+    yield f", {_against_target(ahead, 'the target')}. " if ahead.is_under_target else ". "
+
+
+def status_changes(old: TestedStatus | None, new: TestedStatus | None) -> Iterator[str]:
+    """A sentence for each test whose finding an edit has turned."""
+    if old and new:
+        for was, now, state in (
+            (old.now, new.now, "overfished"),
+            (old.ahead, new.ahead, "approaching an overfished state"),
+        ):
+            if was.is_failed != now.is_failed:
+                yield f"By the council’s tests, the stock is {'now' if now.is_failed else 'no longer'} {state}."
+
+
+def _level(level: float) -> str:
+    return share(level, [lambda shown: shown >= TARGET, lambda shown: shown >= TARGET / 2])
+
+
+def _against_target(trial: Trial, target: str) -> str:
+    if trial.is_under_half:
+        return f"under half of {target}"
+    if not trial.is_under_target:
+        return f"against {target}"
+    later = f"{_level(trial.later_level)} by {trial.later_year} if fished at the overfishing limit"
+    return (
+        f"under {target}, and would be at only {later}"
+        if trial.is_failed
+        else f"under {target}, but would reach {later}"
+    )
 
 
 def _size(answer: Answer) -> Iterator[str]:

@@ -60,6 +60,7 @@ class Contents:
     every_option: list[Numbered]
     options: list[list[Numbered]]
     """The tables and figures of each of `front.options`."""
+    tier_tables: list[Numbered]
     own_tables: list[Numbered]
     advice: list[Numbered]
     benchmarks: list[Numbered]
@@ -126,6 +127,7 @@ def contents_of(results: Results) -> Contents:
             number(*page.tables, comparisons.risk_against_catch(page.decision) if page.decision else None)
             for page in front.options
         ],
+        tier_tables=number(*front.tier_tables),
         own_tables=[
             item
             for table, parts in zip(run.plan.tables, front.own_tables, strict=True)

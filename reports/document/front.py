@@ -9,6 +9,7 @@ from bsbc.reports.document.choices import Caution, OptionPage, Reply
 from bsbc.reports.tables.author_tables import AuthorTables
 from bsbc.reports.tables.cells import Table
 from bsbc.reports.tables.limit_tables import LimitTables, sharing_years
+from bsbc.reports.tables.tier_tables import tier_tables
 from bsbc.reports.text.wording import unmarked
 from bsbc.runtime.answer.building import answer_of
 from bsbc.runtime.results.finding import Kind
@@ -24,6 +25,7 @@ class Front:
     every_option: Table | None
     """The table of the options in full, where the Summary has room for only the first."""
     options: list[OptionPage]
+    tier_tables: list[Table]
     own_tables: list[list[Table]]
     """The parts of each of the author's tables."""
     replies: list[Reply]
@@ -35,6 +37,7 @@ class Front:
         found = [*self.summary.lines(), *_lines(self.every_option)]
         for page in self.options:
             found += [unmarked(page.text) if page.decision else "", *_lines(*page.tables)]
+        found += _lines(*self.tier_tables)
         found += _lines(*(table for parts in self.own_tables for table in parts))
         found += [*(reply.text for reply in self.replies), *_lines(*self.advice)]
         found += (unmarked(caution.text) for caution in self.cautions)
@@ -54,6 +57,7 @@ def front_of(run: Run) -> Front:
         summary,
         Summary(answer, by_sector=False).table if is_cut else None,
         list(choices.option_pages(run)),
+        tier_tables(run),
         [AuthorTables(run, table).printed() for table in run.plan.tables],
         list(choices.replies(run)),
         [table for own in advice for table in (own.risks(), own.parts())],

@@ -118,7 +118,7 @@ class Figures:
 
     def _top(self, outcome: Outcome, quantity: str) -> float:
         def need(own: Outcome) -> float:
-            series = self.run.series(own, quantity)
+            series = self.run.series(own, quantity)[:, :4]
             if quantity in _CATCHES:  # The catch to be decided must not be lost under those of the past.
                 managed = series[-len(own.managed) :]
                 return float(max(_HEADROOM * managed[:, :2].max(), managed[0].max()))
@@ -133,7 +133,7 @@ class Figures:
 
     def _series(self, outcome: Outcome, quantity: str) -> Panel:
         terminal, past = self.run.assessment.layout.terminal_year, self.past.get(quantity, np.empty((0, 4)))
-        values, top = np.r_[past, self.run.series(outcome, quantity)], self._top(outcome, quantity)
+        values, top = np.r_[past, self.run.series(outcome, quantity)[:, :4]], self._top(outcome, quantity)
         first, last = terminal + 1 - len(self.past["F"]), outcome.scenario.last_year
         if quantity in _CATCHES:  # Years whose catch lies above the axis would only be blank.
             before = values[max(len(past) - 1, 0) : len(values) - len(outcome.managed), 1]
@@ -217,10 +217,8 @@ def outlook(run: Run, outcome: Outcome) -> str:
     """Where the scenario leaves the stock: rebuilt or not or, if it had no need to be, its depletion."""
     last = outcome.years[-1]
     if not run.needs_rebuilding:
-        base, median = last.of("depletion")[:2].tolist()
-        return (
-            f"in {last.year} SSB is at {base:.0%} of unfished in the base run, with a median of {median:.0%}."
-        )
+        base, average = run.tabled(outcome, "depletion")[-1].tolist()
+        return f"in {last.year} SSB is at {base:.0%} of unfished in the base run, with a {run.plan.stock.average} of {average:.0%}."
     even = next((year.year for year in outcome.years if year.rebuilt >= 0.5), None)
     base = next((year.year for year in outcome.years if year.base_rebuilt), None)
     return (

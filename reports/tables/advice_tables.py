@@ -9,7 +9,7 @@ from bsbc.reports.text.risks import RISK_NAMES, cautions, holds_a_rate, risk, ri
 from bsbc.reports.text.scales import scales_of
 from bsbc.reports.text.wording import literal, scenario_title
 from bsbc.runtime import plan as p
-from bsbc.runtime.projection.outcome import STATISTICS, Outcome, YearSummary
+from bsbc.runtime.projection.outcome import Outcome, YearSummary
 from bsbc.runtime.results.advice import RISKS
 from bsbc.runtime.results.run import Run
 from bsbc.runtime.support.formatting import join, percent
@@ -32,7 +32,7 @@ def named(run: Run, name: str) -> str:
 def catch_range(run: Run, year: YearSummary) -> str:
     """The 5th to the 95th percentile of the catch to set."""
     number = scales_of(run).limit
-    low, high = map(number, year.of(f"intended_{run.plan.stock.limit_quantity}")[2:].tolist())
+    low, high = map(number, year.of(f"intended_{run.plan.stock.limit_quantity}")[2:4].tolist())
     return low if low == high else f"{low}–{high}"
 
 
@@ -112,6 +112,7 @@ def sectors(run: Run, outcome: Outcome) -> Table | None:
     if not outcome.sectors or not any(_is_by_sector(run.plan, rule) for rule in scenario.years):
         return None
     keys = [(year, sector) for year in _telling_years(outcome) for sector in outcome.sectors]
+    average = run.plan.stock.average
     rates = {"F_landed": "Landings", "F_discard": "Discards"}
     blocks = [("F", dict(list(rates.items())[: 1 + run.has_discards]))]
     if scenario.takes_other_than_set:
@@ -120,7 +121,9 @@ def sectors(run: Run, outcome: Outcome) -> Table | None:
         blocks.append((heading, {f"{catch}_{measure}": _CATCH_NAMES[catch] for catch in _catches(run)}))
 
     def cell(quantity: str, year: YearSummary, fleets: p.Fleets) -> str:
-        value = landings_F(outcome, year, fleets) if quantity == "F_landed" else year.median(quantity, fleets)
+        value = year.value(average, quantity, fleets)
+        if quantity == "F_landed":
+            value = landings_F(outcome, year, fleets, average)
         number = replace(scales[quantity], down=quantity.endswith("landings_weight"))
         return number(value / 1000 if quantity.endswith("number") else value)
 
@@ -143,9 +146,7 @@ def sectors(run: Run, outcome: Outcome) -> Table | None:
         scale = ", of which a sector takes its share" + (
             f". That of {join(apart)} alone is its own" if apart else ""
         )
-    detail = (
-        f"Medians, in {scales.basis}. Each F is on the whole fishery’s scale{scale}.{_reallocated(scenario)}"
-    )
+    detail = f"{average.capitalize()}s, in {scales.basis}. Each F is on the whole fishery’s scale{scale}.{_reallocated(scenario)}"
     title = f"Catches by sector for {named(run, scenario.name)}."
     notes = cautions(run, scenario.name)
     return Table(title, detail, [ColumnGroup("", ["Year", "Sector"]), *groups], rows, "sectors", 2, notes)
@@ -164,6 +165,7 @@ def _is_by_sector(plan: p.Plan, rule: p.YearRule) -> bool:
 def allocation(run: Run, outcome: Outcome) -> list[Table]:
     levels, scales = list(outcome.allocation(run.units["landings_weight"])), scales_of(run)
     tables: list[Table] = []
+    average = run.plan.stock.average
     shares = join(f"{sector.name} {percent(sector.share)}" for sector in outcome.scenario.allocation)
     headings = ("Total landings", "Total yield", "Sector’s share", "Its dead discards", "Its catch level")
     for unit in dict.fromkeys(level.unit for level in levels):
@@ -176,7 +178,7 @@ def allocation(run: Run, outcome: Outcome) -> list[Table]:
             landed[key] = landed.get(key, 0) + level.feasible_catch_level
         rows = []
         for year, sector in dict.fromkeys(key[:2] for key in own):
-            amounts = [(landed[year, s], *own[year, sector, s][-5:]) for s in STATISTICS[:2]]
+            amounts = [(landed[year, s], *own[year, sector, s][-5:]) for s in ("base", average)]
             formats = [number] * 5 + [replace(number, down=True)]
             cells = [shown(amount[i]) for i, shown in enumerate(formats) for amount in amounts]
             rows.append(Row([(str(year) if sector == levels[0].sector else ""), sector, *cells]))
@@ -186,10 +188,10 @@ def allocation(run: Run, outcome: Outcome) -> list[Table]:
             else ["Each figure is rounded by itself, so a row may miss its sum in the last digit."]
         )
         if short := [x for x in own.values() if x.catch_level < 0]:
-            worst = min([x for x in short if x.statistic == "median"] or short, key=lambda x: x.year)
+            worst = min([x for x in short if x.statistic == average] or short, key=lambda x: x.year)
             deficit = (
                 f"hold only if those discards fall: by {number.with_unit(-worst.catch_level)} for "
-                f"{worst.sector} in {worst.year} ({'median' if worst.statistic == 'median' else 'base run'})."
+                f"{worst.sector} in {worst.year} ({'base run' if worst.statistic == 'base' else worst.statistic})."
             )
             notes.append(
                 f"Where a catch level is negative, dead discards alone exceed the share, and the others {deficit}"
@@ -203,7 +205,9 @@ def allocation(run: Run, outcome: Outcome) -> list[Table]:
             if outcome.scenario.has_overage
             else []
         )
-        groups = [ColumnGroup(h, ("Base", "Median"), number.unit) for h in (*headings, "Feasible level")]
+        groups = [
+            ColumnGroup(h, ("Base", average.capitalize()), number.unit) for h in (*headings, "Feasible level")
+        ]
         tables.append(
             Table(
                 f"Sector allocation in {'numbers' if in_numbers else scales.basis} "

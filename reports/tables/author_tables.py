@@ -181,7 +181,8 @@ class AuthorTables:
                 f"Base runs, {span}. Each scenario’s catch is worked out in the assessment, and each fleet’s is then "
                 "taken from every state of nature. The states are in the order of their starting SSB."
             )
-        return f"{'Medians' if statistic_of(self.run) == 'median' else 'The base run'}, {span}."
+        names = {"median": "Medians", "mean": "Means", "base": "The base run"}
+        return f"{names[statistic_of(self.run)]}, {span}."
 
     def _notes(self) -> list[str]:
         quantities = self.table.quantities

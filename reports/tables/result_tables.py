@@ -53,6 +53,11 @@ _BENCHMARK_ROWS = {
     "msst_ratio": "SSB in {terminal} / MSST",
 }
 
+_TEST_ROWS = {
+    "overfished": "Overfished, by the council’s test",
+    "approaching_overfished": "Approaching an overfished state, by its test",
+}
+
 
 class Tables:
     def __init__(self, results: Results) -> None:
@@ -73,7 +78,7 @@ class Tables:
 
     def scenario(self, outcome: Outcome) -> Table:
         scenario, formats = outcome.scenario, self.formats(outcome)
-        series = {quantity: self.run.series(outcome, quantity)[:, :2].tolist() for quantity in formats}
+        series = {quantity: self.run.tabled(outcome, quantity).tolist() for quantity in formats}
         rows = [
             Row(
                 [
@@ -86,7 +91,9 @@ class Tables:
             for index, year in enumerate(outcome.years)
         ]
         groups = [
-            ColumnGroup(_HEADINGS.get(q, "Depletion"), ("Base", "Median"), number.unit)
+            ColumnGroup(
+                _HEADINGS.get(q, "Depletion"), ("Base", self.run.plan.stock.average.capitalize()), number.unit
+            )
             for q, number in formats.items()
         ]
         if self.run.needs_rebuilding:
@@ -267,6 +274,9 @@ class Tables:
                 if quantity == "rebuilt_ssb" and not self.run.needs_rebuilding:
                     label = "Target SSB"
                 rows.append(Row([label.format(terminal=terminal), number.unit, *map(number, numbers)]))
+        for quantity, label in _TEST_ROWS.items():
+            if quantity in values[0] and not scenarios:
+                rows.append(Row([label, "", "yes" if values[0][quantity][1] else "no", *[""] * (shown - 1)]))
         headings = ["As assessed", "Recomputed"] if scenarios else [""]
         groups = [
             ColumnGroup("", ["Quantity", "Unit"]),

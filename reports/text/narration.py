@@ -72,9 +72,12 @@ def split(rule: p.Split) -> str:
 def ramp(rule: p.Ramp) -> str:
     level = "its unfished level" if rule.of == "unfished" else "its level at the benchmark"
     spared = f", though not that of {join(rule.spared)}, which is ramped already" if rule.spared else ""
+    stop = percent(rule.low)
+    if rule.closed_under > rule.low:
+        stop += f", and the fishery is closed under {percent(rule.closed_under)}"
     return (
         f"where the stock{' at spawning' if rule.at_spawning else ''} is under {percent(rule.high)} of {level}, "
-        f"a ramp on {rule.straight} cuts the landings rule, to nothing at {percent(rule.low)}{spared}"
+        f"a ramp on {rule.straight} cuts the landings rule, to nothing at {stop}{spared}"
     )
 
 

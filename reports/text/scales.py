@@ -16,6 +16,7 @@ _ALIKE = (
     ("landings_weight", "discards_weight"),
 )
 """The quantities in a group are compared with each other, so they share a unit."""
+_STATISTICS = {"median": "medians", "mean": "means", "base": "the base run’s"}
 _RATES = ("F_full", "F_landed", "F_discard")
 
 
@@ -30,27 +31,23 @@ class Scales:
         ]
         for quantities in _ALIKE:
             unit = ssb_unit(run) if quantities == ("ssb",) else run.units[quantities[0]]
-            values = {
-                q: np.concatenate([run.series(o, q)[:, :2].ravel() for o in run.outcomes]) for q in quantities
-            }
+            values = {q: np.concatenate([run.tabled(o, q).ravel() for o in run.outcomes]) for q in quantities}
             scale = format_for([own.max() for own in values.values()], unit).scale
             for quantity, own in values.items():
                 if quantity == "landings_weight":  # A sector's quota needs its digits too.
-                    own = np.concatenate([own, *(run.series(o, quantity, s.fleets)[:, 1] for o, s in apart)])
+                    own = np.concatenate([own, *(run.tabled(o, quantity, s.fleets)[:, 1] for o, s in apart)])
                 ends = [own[own > 0].min(), own.max()] if own.any() else []
                 self._formats[quantity] = format_for(ends, unit, scale=scale)
         self.limit = replace(self["landings_weight"], down=True)
         """The format of a catch that may be set as a limit."""
         self._formats["depletion"] = Format()
         if "biomass" in run.units:
-            biomass = np.concatenate(
-                [run.series(outcome, "biomass")[:, :2].ravel() for outcome in run.outcomes]
-            )
+            biomass = np.concatenate([run.tabled(outcome, "biomass").ravel() for outcome in run.outcomes])
             self.biomass = format_for([biomass.min(), biomass.max()], run.units["biomass"])
         self.counted = "landings" if run.plan.stock.limits_count == "landings" else "total catch"
         """What the stock's limits count. Total catch is landings plus dead discards."""
         self.to_set = f"{self.counted.capitalize()} to set"
-        self.statistic = "medians" if run.plan.stock.limits_from == "median" else "the base run’s"
+        self.statistic = _STATISTICS[run.plan.stock.limits_from]
         self.basis = f"{run.weight_basis} weight".strip()
         self.unstated = (
             [] if run.weight_basis else ["The assessment does not say if weights are whole or gutted."]
@@ -75,6 +72,8 @@ class Scales:
 def ssb_unit(run: Run) -> str:
     """A report names no unit for SSB, but it is in tonnes where fecundity is weight times maturity."""
     unit = "mt" if run.assessment.provenance.ssb_is_tonnes else run.units["ssb"]
+    if run.plan.stock.spawning_stock == "females":
+        return f"{unit}, females"
     return f"{unit}, both sexes" if run.assessment.ssb_counts == "both sexes" else unit
 
 

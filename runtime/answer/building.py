@@ -73,8 +73,9 @@ def _built(run: Run) -> Answer:
         if stock.limits_in and stock.limit_factor != 1
         else None,
         counts=stock.limits_count,
-        is_median=stock.limits_from == "median",
+        statistic=stock.limits_from,
         status=status_of(run),
+        tested_status=run.tested_status,
         today=todays.get(()),
         sector_limits={
             name: todays[fleets]

@@ -12,6 +12,7 @@ from bsbc.runtime import plan as p
 from bsbc.runtime.projection.outcome import RebuildingTime
 from bsbc.runtime.results.finding import Concern
 from bsbc.runtime.results.goals import Goal
+from bsbc.runtime.results.status_tests import TestedStatus
 from bsbc.runtime.stock.layout import WeightUnit
 
 Role = Literal["OFL", "ABC", "ACL", "ACT", "catch"]
@@ -241,8 +242,10 @@ class Answer:
     whole_per_gutted: float | None
     """Where its weights were converted from the assessment's."""
     counts: Literal["landings", "total_yield"]
-    is_median: bool
+    statistic: Literal["median", "mean", "base"]
     status: Status
+    tested_status: TestedStatus | None
+    """The council's own tests, which take the place of what `status` says of the stock's size."""
     today: Today | None
     sector_limits: Mapping[str, Today]
     """The limit in force of each sector whose change is given."""

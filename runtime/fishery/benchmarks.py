@@ -11,6 +11,7 @@ from bsbc.runtime.fishery.spr_table import SprTable, spr_table
 from bsbc.runtime.plan import Fleets, Stock, Threshold
 from bsbc.runtime.stock.assessment import Assessment
 from bsbc.runtime.stock.biology import Biology
+from bsbc.runtime.stock.biology import FEMALE_SHARE
 from bsbc.runtime.stock.equilibrium import Equilibrium, Yield
 from bsbc.runtime.stock.fleets import Gear
 from bsbc.runtime.stock.history import PAST_YEARS
@@ -42,13 +43,20 @@ class Benchmarks:
 
     def __getitem__(self, name: str) -> Benchmark:
         if name not in self._known:
+            model = self.model_of(name)
             if name == "Fmsy":
-                F = self.model.F_at_msy(self.stock.msy, self.stock.max_F)
+                F = model.F_at_msy(self.stock.msy, self.stock.max_F)
             else:
-                search = self.model.F_at_depletion if name.startswith("B") else self.model.F_at_spr
+                search = model.F_at_depletion if name.startswith("B") else model.F_at_spr
                 F = search(float(name[1:]) / 100, self.stock.max_F)
-            self._known[name] = Benchmark(F, self.model.at(F), self.model.full_F(F))
+            self._known[name] = Benchmark(F, model.at(F), model.full_F(F))
         return self._known[name]
+
+    def model_of(self, name: str) -> Equilibrium:
+        """Fmsy rests on the stock-recruit curve, even where the unfished stock rests on mean recruitment."""
+        if name != "Fmsy" or self.model.recruits is None:
+            return self.model
+        return Equilibrium(self.assessment, self.stock.spawning_stock, self.model.gear, self.model.fixed)
 
     @property
     def target(self) -> Benchmark:
@@ -85,8 +93,8 @@ class Benchmarks:
         M, stated = self.assessment.biology.constant_M, self.assessment.stated_msst
         if rule == "1 - M" and M is not None:
             return (1 - M) * ssb
-        if rule == "assessed" and self.stock.spawning_stock == "assessed" and stated is not None:
-            return stated
+        if rule == "assessed" and self.stock.spawning_stock != "mature_weight" and stated is not None:
+            return stated * FEMALE_SHARE if self.stock.spawning_stock == "females" else stated
         return np.full_like(ssb, np.nan)
 
 
@@ -97,7 +105,9 @@ class Period:
         self.benchmarks = benchmarks
         self.fishery = fishery
         gear = fishery.steady(benchmarks.reallocation)
-        self.model = Equilibrium(fishery.assessment, benchmarks.stock.spawning_stock, gear, fishery.fixed())
+        stock = benchmarks.stock
+        recruits = _mean_recruits(benchmarks.assessment, stock)
+        self.model = Equilibrium(fishery.assessment, stock.spawning_stock, gear, fishery.fixed(), recruits)
 
     def ofl_per_fish(self, catch: str, fleets: Fleets, biology: Biology) -> Floats:
         """(fit, cell): what a fish on 1 January adds to these fleets' catch, in weight, at the benchmark."""
@@ -108,7 +118,11 @@ class Period:
 
     def status_per_fish(self, of: str) -> Floats:
         """(fit, cell): what a fish on 1 January adds to spawning output over its `benchmark` or `unfished` level."""
-        level = self.benchmarks.model.new_year_output(self.benchmarks.target.F if of == "benchmark" else None)
+        benchmarks = self.benchmarks
+        if of == "benchmark":
+            level = benchmarks.model_of(benchmarks.stock.benchmark).new_year_output(benchmarks.target.F)
+        else:
+            level = benchmarks.model.new_year_output(None)
         # Where the benchmark leaves no stock, any stock is above it.
         return np.asarray(self.model.output_by_cell / np.maximum(level, 1e-100)[:, None])
 
@@ -117,10 +131,18 @@ class Period:
         return spr_table(self.model)
 
 
+def _mean_recruits(assessment: Assessment, stock: Stock) -> Floats | None:
+    """Each fit's mean recruitment in the years of `unfished from recruitment`."""
+    history = assessment.history
+    if stock.unfished_from is None or history is None:
+        return None
+    return np.asarray(history.between(history.recruits, *stock.unfished_from).mean(axis=1))
+
+
 def has_threshold(assessment: Assessment, stock: Stock) -> bool:
     """Whether every fit has an MSST."""
     return stock.msst != "assessed" or (
-        stock.spawning_stock == "assessed" and is_whole(assessment.stated_msst)
+        stock.spawning_stock != "mature_weight" and is_whole(assessment.stated_msst)
     )
 
 
@@ -178,6 +200,8 @@ def pstar(benchmark_F: Floats, probability: float) -> PstarMultiplier:
 def past_ssb(assessment: Assessment, measure: str) -> Floats:
     """Spawning stock in the assessment's last years, shaped (fit, year)."""
     past, biology = assessment.history.at_age, assessment.biology
+    if measure == "females":
+        return past_ssb(assessment, "assessed") * FEMALE_SHARE
     if (
         measure == "assessed" or past is None
     ):  # Biology can vary by year, so the file's series is the true one.
@@ -194,11 +218,13 @@ def quantities(benchmarks: Benchmarks, name: str) -> list[tuple[str, str, Floats
         assessment.weight_unit,
         assessment.ssb_unit(measure),
     )
-    full, lighter = benchmark.equilibrium, benchmarks.model.at(0.75 * benchmark.F)
+    full, lighter = benchmark.equilibrium, benchmarks.model_of(name).at(0.75 * benchmark.F)
     msst, terminal = benchmarks.msst(name), past_ssb(assessment, measure)[:, -1]
     stock, rate = benchmarks.stock, assessment.layout.rate_unit
-    refers_to_unfished = name.startswith("B") or any(
-        isinstance(rule, Threshold) and rule.of == "unfished" for rule in (stock.msst, stock.rebuilt)
+    refers_to_unfished = (
+        name.startswith("B")
+        or stock.unfished_from is not None
+        or any(isinstance(rule, Threshold) and rule.of == "unfished" for rule in (stock.msst, stock.rebuilt))
     )
     return [
         ("F", rate, benchmark.F),

@@ -59,7 +59,7 @@ class Fleets(NamedTuple):
     flows: Ints  # (flow + 1): the first piece of each. DYING comes first, then each quota's, then the outputs
     drives: Floats  # (quota, rate): what a unit of the quota's F adds to each rate
     tallies: Floats  # (fit, tally, cell): what a fish adds to an output on 1 January, whatever the fishing
-    ramp: Floats  # Empty, or LOW, HIGH and STRAIGHT_CATCH. Its status is the last tally
+    ramp: Floats  # Empty, or LOW, HIGH, STRAIGHT_CATCH and CLOSED_UNDER. Its status is the last tally
     ramped: Ints  # The settings that the ramp multiplies
     tolerance: float  # The relative step at which a quota's F counts as found.
     newton_steps: int  # The most steps of Newton's method, before the search falls back on bisection.
@@ -108,7 +108,7 @@ MET, SHORT, OVER, UNSOLVED = 0.0, 1.0, 2.0, 3.0
 
 AMOUNT, BOUND, START, QUOTA_SETTINGS = range(4)
 
-LOW, HIGH, STRAIGHT_CATCH = range(3)
+LOW, HIGH, STRAIGHT_CATCH, CLOSED_UNDER = range(4)
 
 # Rows of each fit's biology at age. ENTRY is what one recruit puts at a morph's first age, and HALF_SURVIVAL
 # is exp(-M/2).

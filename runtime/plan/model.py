@@ -28,6 +28,7 @@ from bsbc.runtime.plan.rules import (
     Share,
     Solve,
     YearRule,
+    Years,
 )
 from bsbc.runtime.stock.assessment import Assessment
 from bsbc.runtime.stock.layout import Frozen, WeightUnit
@@ -189,13 +190,15 @@ class Stock(Frozen):
     weights: Literal["whole", "gutted"] | None = None
     """What the memo says that they are, where the assessment's file does not."""
     notices: tuple[str, ...] = ()
-    spawning_stock: Literal["assessed", "mature_weight"] = "assessed"
+    spawning_stock: Literal["assessed", "mature_weight", "females"] = "assessed"
     benchmark: Benchmark = "Fmsy"
     msy: Literal["landings", "total_yield"] = "landings"
     msst: Share | Threshold | Literal["1 - M", "assessed"] = "assessed"
     """A bare share is of the benchmark's SSB."""
     rebuilt: Threshold | None = None
     """The SSB at which the stock is rebuilt, or None for the benchmark's."""
+    unfished_from: Years | None = None
+    """The years whose mean recruitment gives unfished SSB, or None for the assessment's own equilibrium."""
     bias_correction: bool = True
     random_recruitment_from: int | None = None
     max_F: Annotated[float, Field(gt=0, le=MAX_RATE)] = 10.0
@@ -208,7 +211,7 @@ class Stock(Frozen):
     uncertainty: Uncertainty | None = None
     """It is None where replicates differ only in their recruitment, and in their member if there is an ensemble."""
     limits_count: Literal["landings", "total_yield"] = "landings"
-    limits_from: Literal["median", "base"] = "median"
+    limits_from: Literal["median", "mean", "base"] = "median"
     limits_in_force: tuple[LimitInForce, ...] = ()
     benchmark_ramp: Ramp | None = None
     """How the overfishing limit falls with the stock."""
@@ -223,6 +226,11 @@ class Stock(Frozen):
     @property
     def limit_unit(self) -> str:
         return f"{self.weight_unit} {self.limits_in.basis}" if self.limits_in else self.weight_unit
+
+    @property
+    def average(self) -> Literal["median", "mean"]:
+        """The statistic of the replicates that a table prints beside the base run."""
+        return "mean" if self.limits_from == "mean" else "median"
 
     @property
     def limit_quantity(self) -> str:
@@ -275,6 +283,20 @@ class Family(Frozen):
 
 def case_name(family: str, labels: Sequence[str]) -> str:
     return f"{family}[{', '.join(labels)}]" if labels else family
+
+
+class StatusTests(Frozen):
+    """The scenarios of the North Pacific council's two tests of status."""
+
+    year: int
+    """The year that is tested for being overfished. Approaching that state is tested two years later."""
+    at_ofl: str
+    abc_then_ofl: str
+
+    @property
+    def spans(self) -> dict[str, Years]:
+        """The two years that each scenario's test looks at."""
+        return {self.at_ofl: (self.year, self.year + 10), self.abc_then_ofl: (self.year + 2, self.year + 12)}
 
 
 class Request(Frozen):
@@ -351,6 +373,7 @@ class Plan(Frozen):
     advice: tuple[Advice, ...] = ()
     families: tuple[Family, ...] = ()
     tables: tuple[AuthorTable, ...] = ()
+    status_tests: StatusTests | None = None
     _inputs: Inputs = PrivateAttr(default_factory=Inputs)
 
     @model_validator(mode="after")
@@ -378,6 +401,9 @@ class Plan(Frozen):
                 first_year <= first <= last <= ends.get(name, 0) for name in table.scenarios
             ):
                 raise ValueError(f"{table.title} needs years or a scenario that are not there")
+        for name, (_, last) in self.status_tests.spans.items() if self.status_tests else ():
+            if not first_year <= last <= ends.get(name, 0):
+                raise ValueError("a test of status needs years or a scenario that are not there")
         if not all(advice.source for advice in self.advice):
             raise ValueError("an advice has neither an ABC nor an ACL")
         if not {quantity for table in self.tables for quantity in table.quantities} <= set(QUANTITIES):
@@ -386,6 +412,23 @@ class Plan(Frozen):
 
     def scenario(self, name: str) -> Scenario:
         return next(scenario for scenario in self.scenarios if scenario.name == name)
+
+    def maximum_abc(self, advice: Advice) -> Scenario | None:
+        """The scenario that gives the maximum ABC of an advice's years, where the memo tests status.
+
+        The second test's scenario starts at the maximum ABC, so this is one that has the same rule in those years.
+        """
+        if self.status_tests is None:
+            return None
+        tested = self.scenario(self.status_tests.abc_then_ofl)
+        maximum, (first, last) = tested.in_year(self.status_tests.year + 1), advice.years
+        own = [self.scenario(advice.abc)] if advice.abc else []
+        for scenario in (*own, *self.scenarios):
+            if scenario.name not in self.status_tests.spans and scenario.last_year >= last:
+                rules = map(scenario.in_year, range(first, last + 1))
+                if all((r.landings_rules, r.ramp) == (maximum.landings_rules, maximum.ramp) for r in rules):
+                    return scenario
+        return None
 
     def family_of(self, scenario: str) -> Family | None:
         name, bracket, _ = scenario.partition("[")

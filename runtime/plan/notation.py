@@ -124,7 +124,8 @@ def ramp(rule: p.Ramp | None) -> str:
     if rule is None:
         return ""
     spared = f" but for {join(rule.spared)}" if rule.spared else ""
-    return f"ramp {rule.straight} {_slope(rule)}{spared}"
+    closed = f" closed under {percent(rule.closed_under)}" if rule.closed_under else ""
+    return f"ramp {rule.straight} {_slope(rule)}{closed}{spared}"
 
 
 def _slope(rule: p.Ramp) -> str:

@@ -277,10 +277,12 @@ class Ramp(SteadyRule):
     """Whether status is SSB at spawning under the rule before its ramp, and not spawning output on 1 January."""
     spared: Fleets = ()
     """The fleets that it leaves alone, as their rule is taken from a scenario that has been ramped already."""
+    closed_under: Share = 0.0
+    """The status under which it leaves nothing, wherever its line would be."""
 
     def factor(self, status: Floats) -> Floats:
         """What the ramp leaves of a rule, at each status."""
-        share = np.clip((status - self.low) / (self.high - self.low), 0, 1)
+        share = np.clip((status - self.low) / (self.high - self.low), 0, 1) * (status >= self.closed_under)
         if self.straight == "F":
             return share
         return np.minimum(share * np.maximum(ratio(np.array(self.high), status), 1), 1)

@@ -190,7 +190,7 @@ class Engine:
             *self._flows(shape.fishery, shape.groups, flows),
             np.array([drives for _, drives in shape.quotas]).reshape(-1, 2 * len(shape.groups)),
             self._tallies(watch.tallies, shape.period, shape.biology),
-            np.array([ramp.low, ramp.high, ramp.straight == "catch"] if ramp else []),
+            np.array([ramp.low, ramp.high, ramp.straight == "catch", ramp.closed_under] if ramp else []),
             np.array(shape.ramped, dtype=np.int64),
             # The error after a step of Newton's is about its square, unless a floor bends the slopes.
             1e-12 if shape.fishery.has_floors else 1e-5 if self.stock.is_linked else 1e-6,

@@ -67,7 +67,8 @@ def needs_of(plan: p.Plan, derived: Sequence[p.Scenario], assessment: Assessment
             needs[advice.abc_source].unramped |= advice.abc is None
         else:  # Its own OFL is that of the adopted run.
             needs[adoption.name].advised_years.update(adoption.years)
-        for name in advice.scenarios:
+        maximum = plan.maximum_abc(advice)
+        for name in (*advice.scenarios, *([maximum.name] if maximum else [])):
             for year in range(advice.years[0], advice.years[1] + 1):
                 _advise(needs, plan, name, year)
     for name in (name for table in plan.tables for name in table.scenarios) if plan.stock.states else ():

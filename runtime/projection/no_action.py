@@ -45,10 +45,13 @@ def memos_own(plan: p.Plan) -> p.Scenario | None:
 
 
 def unread(plan: p.Plan) -> list[p.Scenario]:
-    """The scenarios that neither an advice nor another scenario reads."""
+    """The scenarios that no advice, other scenario or test of status reads."""
     read = {name for advice in plan.advice for name in advice.scenarios}
     read |= {name for scenario in plan.scenarios for name in scenario.sources()}
-    return [scenario for scenario in plan.scenarios if scenario.name not in read]
+    found = [scenario for scenario in plan.scenarios if scenario.name not in read]
+    tested = plan.status_tests.spans if plan.status_tests else {}
+    others = [scenario for scenario in found if scenario.name not in tested]
+    return others if others or plan.advice else found  # A memo with nothing else still has something to show.
 
 
 def solved_behind(plan: p.Plan, scenario: p.Scenario) -> p.Scenario | None:

@@ -14,6 +14,8 @@ from bsbc.runtime.stock.assessment import Assessment
 from bsbc.runtime.support.arrays import Floats, Ints, ratio
 
 STATISTICS = ("base", "median", "p05", "p95")
+WITH_MEAN = (*STATISTICS, "mean")
+"""The statistics that are kept under `limits_from mean`."""
 NOISY = 0.05
 """The simulation error, as a share of a solved value, that earns a warning."""
 
@@ -56,7 +58,7 @@ class Shortfall(NamedTuple):
 class YearSummary:
     year: int
     statistics: dict[Key, Floats]
-    """The STATISTICS of each quantity, with numbers in fish."""
+    """The STATISTICS of each quantity, or those WITH_MEAN, with numbers in fish."""
     probabilities: dict[p.Goal, float]
     """The probabilities that the year has, by name."""
     overfishing: dict[str, float]
@@ -69,6 +71,9 @@ class YearSummary:
     """How far each catch's median moves with the seed, as a share of itself, in a year that an advice rests on."""
     ofl_cv: float | None
     """The CV of the replicates' OFL, in the first year of a projection whose stock is drawn."""
+    mean_ssb: float
+    mean_errors: dict[Key, float]
+    """The same as `median_errors`, for the means, under `limits_from mean`."""
 
     @property
     def rebuilt(self) -> float:
@@ -87,7 +92,7 @@ class YearSummary:
         return self.statistics[quantity, fleets]
 
     def value(self, statistic: str, quantity: str, fleets: p.Fleets = ()) -> float:
-        return float(self.of(quantity, fleets)[STATISTICS.index(statistic)])
+        return float(self.of(quantity, fleets)[WITH_MEAN.index(statistic)])
 
     def to_set(self, stock: p.Stock, fleets: p.Fleets = ()) -> float:
         """The catch that would be set as a limit, as the stock counts and takes its limits."""
@@ -190,8 +195,9 @@ class Outcome:
                 )
             for place, sector in enumerate(sectors):
                 for unit, amounts in found.items():
-                    for statistic, row in zip(STATISTICS[:2], amounts[place].tolist(), strict=False):
-                        yield CatchLevel(year.year, sector.name, unit, statistic, sector.share, *row)
+                    for statistic, row in zip(WITH_MEAN, amounts[place].tolist(), strict=False):
+                        if statistic not in ("p05", "p95"):
+                            yield CatchLevel(year.year, sector.name, unit, statistic, sector.share, *row)
 
 
 @dataclass(frozen=True)

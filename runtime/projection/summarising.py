@@ -66,6 +66,7 @@ class Summariser:
             math.sqrt(size)
         )  # That is two standard errors of the share under the median, on each side.
         self._near_median = np.clip(size // 2 + np.array([-reach, 0, reach], dtype=np.int64), 0, size - 1)
+        self._keeps_means = wanted.benchmarks.stock.limits_from == "mean"
         self._weights: dict[tuple[object, ...], Floats] = {}
 
     def summary(self, fished: Fished) -> YearSummary:
@@ -101,6 +102,8 @@ class Summariser:
             else:
                 counted[quantity, ()] = row
         year = fished.step.year
+        if year in self.wanted.errors_in:
+            derived |= self._advised_rates(fished)
         statistics, near_median = self._of_columns(rows, counted, derived, year in self.wanted.errors_in)
         statistics |= self._of_members(derived)
         if not np.isfinite(list(statistics.values())).all():
@@ -138,6 +141,8 @@ class Summariser:
             {goal: found for goal in goals if (goal, year) in self.goals and (found := odds[goal])},
             self._median_errors(fished, near_median) if year in self.wanted.errors_in else {},
             self._ofl_cv(fished),
+            float(rows[at.SSB, 1:].mean()),
+            self._mean_errors(fished) if self._keeps_means and year in self.wanted.errors_in else {},
         )
 
     def _totals(self, fished: Fished, counted: dict[Key, int], derived: dict[Key, Value]) -> dict[Key, Value]:
@@ -168,6 +173,18 @@ class Summariser:
             if high - low > 1e-9 * median > 0:
                 slope = (high - low) * size / float(self._near_median[2] - self._near_median[0])
                 found[key] = slope * max(sample.error_of_share(row[1:] <= median), 1 / size) / median
+        return found
+
+    def _mean_errors(self, fished: Fished) -> dict[Key, float]:
+        """The standard error of each catch's mean. Balanced sampling has less, so there this is an upper bound."""
+        watched: list[Flow | Tally] = [*self._watch.flows, *self._watch.tallies]
+        found = {}
+        for counted in watched:
+            row = fished.outputs.rows[fished.outputs.row_of(counted)]
+            if isinstance(counted, Flow) and counted in fished.intended:
+                row = fished.intended[counted]
+            mean, error = row[1:].mean(), row[1:].std() / math.sqrt(row.size - 1)
+            found[counted.quantity, counted.fleets] = float(error / mean) if error > 1e-11 * mean else 0.0
         return found
 
     def _ofl_cv(self, fished: Fished) -> float | None:
@@ -206,6 +223,17 @@ class Summariser:
                     )
         return found
 
+    def _advised_rates(self, fished: Fished) -> dict[Key, Value]:
+        """The F of the OFL, and that of the catch to set where a known catch was taken in its place."""
+        F = self.wanted.benchmarks.target.F
+        limit = ByReplicate(self.engine.by_column(F) * fished.limit.factor) if fished.limit else F
+        found: dict[Key, Value] = {("ofl_F", ()): limit}
+        if fished.as_ruled:
+            found["intended_F_landed", ()] = self._rates(fished._replace(groups=fished.as_ruled))[
+                "F_landed", ()
+            ]
+        return found
+
     def _of_columns(
         self, rows: Floats, counted: dict[Key, int], derived: dict[Key, Value], with_errors: bool
     ) -> tuple[dict[Key, Floats], dict[Key, Floats]]:
@@ -222,6 +250,9 @@ class Summariser:
 
         base = np.concatenate([rows[chosen, 0], [values[0] for values in others.values()]])
         statistics = np.column_stack([base, percentiles(ranked, self.engine.columns - 1)])
+        if self._keeps_means:
+            every = *(rows[row] for row in chosen), *others.values()
+            statistics = np.column_stack([statistics, [_mean(values[1:]) for values in every]])
         after = {identity: place for place, identity in enumerate(others, len(chosen))}
         places = {key: place for place, key in enumerate(counted)} | {key: after[id(own[key])] for key in own}
         near_median = {key: found[0][place, -len(further) :] for key, place in places.items() if with_errors}
@@ -240,13 +271,24 @@ class Summariser:
                 ]
             )
 
-        return np.column_stack([values[:, 0], percentiles(ranked, self.engine.columns - 1)])
+        columns = [values[:, 0], percentiles(ranked, self.engine.columns - 1)]
+        if self._keeps_means:
+            replicates = self.engine.draws.replicates_of
+            columns.append((values * (replicates / replicates.sum())).sum(axis=1))
+        return np.column_stack(columns)
 
     def _of_members(self, values: dict[Key, Value]) -> dict[Key, Floats]:
         own = {key: value for key, value in values.items() if not isinstance(value, ByReplicate)}
         by_fit = {id(value): value for value in own.values()}
         found = dict(zip(by_fit, self._of_fits(np.array(list(by_fit.values()))), strict=True)) if own else {}
         return {key: found[id(value)] for key, value in own.items()}
+
+
+def _mean(values: Floats) -> float:
+    """Where the replicates all agree, as on a fixed catch, the mean is that value to its last digit."""
+    if values[0] == values[-1] and (values == values[0]).all():
+        return float(values[0])
+    return float(values.sum()) / values.size
 
 
 def _shortfalls(fished: Fished) -> tuple[Shortfall, ...]:

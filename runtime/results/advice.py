@@ -199,6 +199,4 @@ class AdviceTable:
         if role == "OFL" and self.advice.ofl is None:
             quantity = f"ofl_{quantity.replace('total_yield', 'total')}"
         key = quantity, () if role in ("ACL", "ACT") and self.advice.shares else fleets
-        return self._errors.of_catch(
-            self.outcome(role).scenario.name, year, key, self.stock.limits_from == "median"
-        )
+        return self._errors.of_catch(self.outcome(role).scenario.name, year, key, self.stock.limits_from)

@@ -10,7 +10,7 @@ import polars as pl
 from bsbc.runtime.fishery.benchmarks import current_quantities, quantities
 from bsbc.runtime.plan import notation
 from bsbc.runtime.plan.model import Plan, inputs_of
-from bsbc.runtime.projection.outcome import STATISTICS, area_ssb
+from bsbc.runtime.projection.outcome import area_ssb
 from bsbc.runtime.results.advice_rows import cells
 from bsbc.runtime.results.author_tables import state_quantities, table_cells
 from bsbc.runtime.results.run import Run
@@ -134,7 +134,7 @@ class Results:
                 for quantity, values in series.items():
                     if quantity == "spr":  # The rows of the first release keep their order.
                         yield name, year.year, "pr_rebuild", None, "probability", year.rebuilt
-                    for statistic, value in zip(STATISTICS, values[index], strict=True):
+                    for statistic, value in zip(run.statistics, values[index], strict=True):
                         yield (
                             name,
                             year.year,
@@ -162,7 +162,9 @@ class Results:
         for outcome in run.outcomes if areas > 1 else ():
             for year in outcome.years:
                 for area in range(1, areas + 1):
-                    for statistic, value in zip(STATISTICS, year.of(area_ssb(area)).tolist(), strict=True):
+                    for statistic, value in zip(
+                        run.statistics, year.of(area_ssb(area)).tolist(), strict=True
+                    ):
                         yield (
                             outcome.scenario.name,
                             year.year,
@@ -185,7 +187,7 @@ class Results:
             }
             for index, year in enumerate(outcome.years):
                 for labels, values in series.items():
-                    for statistic, value in zip(STATISTICS, values[index], strict=True):
+                    for statistic, value in zip(run.statistics, values[index], strict=True):
                         yield outcome.scenario.name, year.year, *labels, statistic, value
 
     def _benchmark_rows(self) -> Iterator[Row]:
@@ -200,6 +202,8 @@ class Results:
                     median = float(np.median(members)) if members.size else None
                     spread = float(members.std(ddof=1)) if members.size > 1 else None
                     yield name, scenario, quantity, unit or None, float(values[0]), median, spread
+        for quantity, verdict in run.tested_status.verdicts.items() if run.tested_status else ():
+            yield run.plan.stock.benchmark, None, quantity, None, float(verdict), None, None
 
 
 def run_of(results: Results) -> Run:

@@ -9,11 +9,12 @@ import numpy as np
 from bsbc.runtime import plan as p
 from bsbc.runtime.fishery.benchmarks import Benchmarks, past_ssb
 from bsbc.runtime.plan.model import Plan
-from bsbc.runtime.projection.outcome import Outcome, RebuildingTime, StateRun
+from bsbc.runtime.projection.outcome import STATISTICS, WITH_MEAN, Outcome, RebuildingTime, StateRun
 from bsbc.runtime.results.advice import AdviceTable
 from bsbc.runtime.results.finding import Finding
 from bsbc.runtime.results.findings import findings
 from bsbc.runtime.results.risk_basis import rests_on_nothing
+from bsbc.runtime.results.status_tests import TestedStatus, tested_status
 from bsbc.runtime.stock.assessment import Assessment
 from bsbc.runtime.support.arrays import Floats
 
@@ -90,6 +91,15 @@ class Run:
             or any(not time.is_needless for time in self.rebuilding)
         )
 
+    @property
+    def statistics(self) -> tuple[str, ...]:
+        """What each quantity has, in the order of a `series`."""
+        return WITH_MEAN if self.plan.stock.limits_from == "mean" else STATISTICS
+
+    @cached_property
+    def tested_status(self) -> TestedStatus | None:
+        return tested_status(self.plan, self.assessed, self.outcomes)
+
     def outcome(self, name: str) -> Outcome:
         return next(outcome for outcome in self.outcomes if outcome.scenario.name == name)
 
@@ -145,6 +155,10 @@ class Run:
             *((name, None, self.assessed) for name in names(self.outcomes)),
             *((name, o.scenario.name, o.benchmarks) for o in recomputed for name in names([o])),
         ]
+
+    def tabled(self, outcome: Outcome, quantity: str, fleets: p.Fleets = ()) -> Floats:
+        """(year, 2): the base run, and the replicates' median or mean, as a projection's table prints them."""
+        return self.series(outcome, quantity, fleets)[:, [0, WITH_MEAN.index(self.plan.stock.average)]]
 
     def series(self, outcome: Outcome, quantity: str, fleets: p.Fleets = ()) -> Floats:
         """(year, statistic), in the quantity's unit."""

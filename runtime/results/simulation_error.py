@@ -10,7 +10,7 @@ from bsbc.runtime.support.limits import MAX_REPLICATES
 
 
 class SimulationErrors:
-    """Each is a share of the catch: the error of its own median, and that of any solve or median that set it.
+    """Each is a share of the catch: the error of its own median or mean, and that of any solve or median that set it.
 
     A catch is taken to move in step with the rate that gives it, and the two errors to be independent.
     """
@@ -19,10 +19,11 @@ class SimulationErrors:
         self.outcomes = outcomes
         self._handed_down: dict[tuple[str, int, p.Fleets], float] = {}
 
-    def of_catch(self, scenario: str, year: int, key: Key, is_median: bool = True) -> float:
+    def of_catch(self, scenario: str, year: int, key: Key, statistic: str = "median") -> float:
         quantity, fleets = key
-        errors, own = self.outcomes[scenario].in_year(year).median_errors, 0.0
-        if is_median:
+        summary, own = self.outcomes[scenario].in_year(year), 0.0
+        errors = summary.mean_errors if statistic == "mean" else summary.median_errors
+        if statistic != "base":
             parts = [quantity.replace("total_yield", c).replace("total", c) for c in ("landings", "discards")]
             own = errors.get(key, max(errors.get((part, fleets), 0.0) for part in parts))
         return own if quantity.startswith("ofl") else math.hypot(own, self._of_rules(scenario, year, fleets))
@@ -49,9 +50,7 @@ class SimulationErrors:
             case p.Quota(scenario=str(source), years=years):
                 first, last = years or (year, year)
                 key = f"{rule.catch}_weight", fleets
-                return fmean(
-                    self.of_catch(source, y, key, rule.kind == "median") for y in range(first, last + 1)
-                )
+                return fmean(self.of_catch(source, y, key, rule.kind) for y in range(first, last + 1))
         return 0.0
 
 

@@ -206,4 +206,4 @@ class Assessment:
         return _SPAWNERS_IN_WORDS.get(self.ssb_counts, "")
 
     def ssb_unit(self, measure: str) -> str:
-        return self.layout.ssb_unit if measure == "assessed" else "klb"
+        return "klb" if measure == "mature_weight" else self.layout.ssb_unit

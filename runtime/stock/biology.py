@@ -8,6 +8,9 @@ from bsbc.runtime.stock.layout import Layout
 from bsbc.runtime.stock.links import Links
 from bsbc.runtime.support.arrays import Floats
 
+FEMALE_SHARE = 0.5
+"""The females' part of the SSB, in a model of one sex that counts both."""
+
 NO_DEATHS = 1e-30
 """The M of recruits that have yet to settle. It stands for 0, which would leave 0 over 0 in a catch."""
 
@@ -40,9 +43,11 @@ class Biology:
     """The power of length that weight follows."""
 
     def output_as(self, measure: str) -> Floats:
-        """What one fish adds to the spawning stock in a memo's measure: `assessed` or `mature_weight`."""
+        """What one fish adds to the spawning stock in a memo's measure: `assessed`, `females` or `mature_weight`."""
         if measure == "assessed":
             return self.spawning_output
+        if measure == "females":
+            return self.spawning_output * FEMALE_SHARE
         assert self.weight_klb is not None and self.maturity is not None
         return self.weight_klb * self.maturity
 

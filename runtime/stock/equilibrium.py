@@ -46,7 +46,10 @@ class Equilibrium:
         measure: str = "assessed",
         gear: Gear | None = None,
         fixed: Gear | None = None,
+        recruits: Floats | None = None,
     ) -> None:
+        """`recruits` is each fit's recruitment at every F, in place of what its curve would give."""
+        self.recruits = recruits
         self.assessment = assessment
         self.biology = assessment.biology
         self.output = self.biology.output_as(measure)
@@ -123,6 +126,8 @@ class Equilibrium:
         return np.asarray(self._recruits(spawners) * (on_new_year * self.output_by_cell).sum(axis=1))
 
     def _recruits(self, spawners: Floats) -> Floats:
+        if self.recruits is not None:
+            return self.recruits
         per_recruit = (spawners * self.biology.spawning_output).sum(axis=1)
         return self.assessment.recruitment.at_equilibrium(per_recruit, self.unfished_per_recruit)
 

@@ -11,7 +11,7 @@ from bsbc.reports.tables.family_tables import choice_name, plain
 from bsbc.reports.text.narration import Narrator
 from bsbc.reports.text.risks import holds_a_rate
 from bsbc.reports.text.wording import title_of
-from bsbc.runtime.projection.outcome import STATISTICS, Outcome
+from bsbc.runtime.projection.outcome import Outcome
 from bsbc.runtime.results.advice import RISKS
 from bsbc.runtime.results.frames import Results, run_of
 from bsbc.runtime.results.run import Run
@@ -57,7 +57,7 @@ def _headings(run: Run, quantities: list[str]) -> list[str]:
     columns = (
         f"{quantity} {statistic}" + (f"\n({run.units[quantity]})" if run.units[quantity] else "")
         for quantity in quantities
-        for statistic in STATISTICS
+        for statistic in run.statistics
     )
     return ["year", "pr_rebuild", *columns, *RISKS[:2]]
 
@@ -71,12 +71,12 @@ def _years(run: Run, outcome: Outcome, quantities: list[str]) -> Iterator[list[C
 
 def _summary(run: Run) -> tuple[list[str], list[list[Cell]]]:
     briefs, unit = Narrator(run.assessment).in_brief(run.plan.scenarios), run.units["landings_weight"]
-    compared = run.compared_years
+    compared, average = run.compared_years, run.plan.stock.average
     headings = ["scenario", "title", "rule", "first year of management", "multiplier", "status"]
     headings += [
-        f"F_landed median\n({run.units['F']})",
-        f"landings median\n({unit})",
-        f"dead discards median\n({unit})",
+        f"F_landed {average}\n({run.units['F']})",
+        f"landings {average}\n({unit})",
+        f"dead discards {average}\n({unit})",
     ]
     rows = []
     for outcome in run.outcomes:
@@ -85,13 +85,23 @@ def _summary(run: Run) -> tuple[list[str], list[list[Cell]]]:
         row += (
             [outcome.solutions[0].value, outcome.solutions[0].status] if outcome.solutions else [None, None]
         )
-        row += [first.median(quantity) for quantity in ("F_landed", "landings_weight", "discards_weight")]
+        row += [
+            first.value(average, quantity) for quantity in ("F_landed", "landings_weight", "discards_weight")
+        ]
         row += [outcome.in_year(y).rebuilt if y <= scenario.last_year else None for y in compared]
-        row += [first.median("intended_landings_weight"), first.probabilities.get("pr_overfishing")]
+        row += [first.value(average, "intended_landings_weight"), first.probabilities.get("pr_overfishing")]
         row.append("F is held" if holds_a_rate(scenario.managed or scenario.years) else "the catch is fixed")
         for second in outcome.first_managed(2)[1:]:
-            row += [second.year, second.median("intended_landings_weight"), second.median("discards_weight")]
+            row += [
+                second.year,
+                second.value(average, "intended_landings_weight"),
+                second.value(average, "discards_weight"),
+            ]
         rows.append(row)
-    added = f"landings to set, median\n({unit})", "pr_overfishing", "risks hold if"
-    then = "second year", f"its landings to set, median\n({unit})", f"its dead discards, median\n({unit})"
+    added = f"landings to set, {average}\n({unit})", "pr_overfishing", "risks hold if"
+    then = (
+        "second year",
+        f"its landings to set, {average}\n({unit})",
+        f"its dead discards, {average}\n({unit})",
+    )
     return [*headings, *(f"pr_rebuild {year}" for year in compared), *added, *then], rows
