@@ -265,6 +265,7 @@ OTHER_WORDS = {
     "mature_weight": "Weight times maturity, in klb, with no sex ratio.",
     "females": "The females alone. As `spawning_stock`, it halves the SSB of a one-sex model that counts both.",
     "closed": "`closed under 20%` makes a ramp give no catch under that share of unfished SSB.",
+    "file_units": "The assessment's own unit of weight, or the one that `weighed_in` gives it.",
     "whole": "The weight of the fish as it is caught.",
     "gutted": "The weight of the fish after gutting.",
     "on": "The base run takes mean recruitment.",
@@ -337,7 +338,7 @@ SPELLINGS = {"modeled": "modelled", "long_term": "longterm"}
 
 MILLIMETRES = {"in": 25.4, "inch": 25.4, "inches": 25.4, '"': 25.4, "cm": 10.0, "mm": 1.0}
 CATCH_UNITS = {
-    **{unit: unit for unit in ("lb", "klb", "kg", "mt", "fish", "kfish")},
+    **{unit: unit for unit in ("lb", "klb", "kg", "mt", "fish", "kfish", "file_units")},
     **{"lbs": "lb", "pound": "lb", "pounds": "lb", "klbs": "klb"},
 }
 

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from bsbc.cli.console import progress_bar, say
 from bsbc.cli.recipes import COUNCILS, OPENING, OWN_FORECAST, names_its_benchmark, recipe, uncertainty_needed
+from bsbc.cli.starter_unstated import asking, stand_ins
 from bsbc.compiler.compile import compile_request
 from bsbc.compiler.inputs import bundled
 from bsbc.compiler.inputs.files import Disk
@@ -80,9 +81,16 @@ def new_memo(folder: Path, stock: str, ensemble: Path | None, council: str | Non
         disk = Disk(progress)
         probe = disk.root(Path("--stock"), _statement(stock, ensemble, Path()))
         compilation = compile_request(probe, disk)
+        opened = next(iter(disk.memory.values()), None)
+        guesses = stand_ins(opened) if opened and compilation.plan is None else []
+        if guesses:
+            text = "\n".join([_statement(stock, ensemble, Path()), *guesses])
+            compilation = compile_request(disk.root(Path("--stock"), text), disk)
     plan, definitions = compilation.sound_plan(), compilation.definitions
     assert definitions, "a memo that compiles has opened its assessment"
     species, named = plan.stock.species.replace('"', ""), _statement(stock, ensemble, folder)
+    if opened and guesses:
+        named += asking(opened)
     if not species:
         named += '\n# The file does not name its stock, so change this and the title.\nspecies "the stock"'
     conventions, assessment = plan.stock, definitions.scope.assessment
@@ -99,10 +107,10 @@ def new_memo(folder: Path, stock: str, ensemble: Path | None, council: str | Non
     write_files({target: text.encode()})
     name = f'"{target}"' if " " in str(target) else target
     asks = any("?" in line.partition("#")[0].partition('"')[0] for line in text.splitlines())
-    say(
-        f"Wrote {target}. {'Fill in each `?` in it, and then' if asks else 'Next'}:",
-        f"  bsbc compile {name} --pdf",
-    )
+    step = "Fill in each `?` in it, and then" if asks else "Next"
+    if guesses:
+        step = f"Add {join(f'`{line.split()[0]}`' for line in guesses)} to it, as its comments say, and then"
+    say(f"Wrote {target}. {step}:", f"  bsbc compile {name} --pdf")
 
 
 def _general(species: str, named: str, stock: Stock, scope: Scope) -> str:

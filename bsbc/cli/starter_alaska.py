@@ -84,7 +84,7 @@ def seven_scenarios(assessment: Assessment) -> str:
     years = {"year": year, "first": year + 1, "second": year + 2, "last": last}
     return SEVEN_SCENARIOS.format(
         **years,
-        **(_from_run_file(run, assessment, last) if own else _from_fit(assessment)),
+        **(_from_run_file(run, last) if own else _from_fit(assessment)),
         abc=run.abc_rate,
         ofl=run.ofl_rate,
         alternative=run.alternative_rate,
@@ -140,16 +140,15 @@ def _from_fit(assessment: Assessment) -> dict[str, str]:
     }
 
 
-def _from_run_file(run: IntendedRun, assessment: Assessment, last: int) -> dict[str, str]:
+def _from_run_file(run: IntendedRun, last: int) -> dict[str, str]:
     """The catches are written in the files' own unit, whichever `weighed_in` says that is."""
     year, catches = run.first_year, run.catches[: last - run.first_year + 1]
-    unit = assessment.layout.weight_unit
     expected = [
-        f"expected total_yield {exact(catch)} {unit} in {own}\n" for own, catch in enumerate(catches, year)
+        f"expected total_yield {exact(catch)} file_units in {own}\n" for own, catch in enumerate(catches, year)
     ]
     first_catch = ""
     if expected:
-        first_catch = f"\n# The run file's catch for {year} holds in every scenario.\n{expected[0]}"
+        first_catch = f"\n# The run file's catch for {year} holds in every scenario. `weighed_in` says what its unit is.\n{expected[0]}"
         first_catch += f"management from {year + 1}\n"
     return {
         "stock": "",

@@ -118,7 +118,8 @@ class Scope:
     def amount(self, written: s.Quantity, catch: p.Catch, must_say_basis: bool = False) -> p.Quota:
         """An amount in fish, or in the assessment's own weight and the plan's unit."""
         in_fish = {"fish": 1, "kfish": 1000}.get(written.unit)
-        scale = in_fish or KG_PER_UNIT[written.unit] / KG_PER_UNIT[self.assessment.weight_unit]
+        unit = self.layout.weight_unit if written.unit == "file_units" else written.unit
+        scale = in_fish or KG_PER_UNIT[unit] / KG_PER_UNIT[self.assessment.weight_unit]
         # Rounding makes one amount the same number in whichever unit it was written.
         amount = float(f"{written.value * scale:.12g}")
         if not in_fish:
