@@ -39,7 +39,12 @@ STATEMENTS = {
         ),
         (
             'assessment "base.rdat" ensemble "sim/"',
-            "The fitted model: BAM output, a Stock Synthesis file, or a bundle from `bsbc import`.",
+            "The fitted model: BAM output, a Stock Synthesis file, an spm.dat, or a bundle from `bsbc import`.",
+        ),
+        ("weighed_in 1000 mt", "The unit of numbers times weight, for files that do not state it."),
+        (
+            "recruits_count both_sexes",
+            "Whether a two-sex file's recruits are `females` or `both_sexes`, where it does not say.",
         ),
         ('species "black sea bass"', "The name of the stock in the report.", PROSE),
         (
@@ -263,6 +268,7 @@ OTHER_WORDS = {
     "ensemble": "A folder, or a zip or tar archive, of the ensemble's fits.",
     "assessed": "As in the assessment.",
     "mature_weight": "Weight times maturity, in klb, with no sex ratio.",
+    "both_sexes": "The file's recruits are females and males together.",
     "females": "The females alone. As `spawning_stock`, it halves the SSB of a one-sex model that counts both.",
     "closed": "`closed under 20%` makes a ramp give no catch under that share of unfished SSB.",
     "file_units": "The assessment's own unit of weight, or the one that `weighed_in` gives it.",

@@ -30,7 +30,7 @@ from bsbc.runtime.plan.rules import (
     YearRule,
     Years,
 )
-from bsbc.runtime.stock.assessment import Assessment
+from bsbc.runtime.stock.assessment import Assessment, RecruitsCount, Stated
 from bsbc.runtime.stock.layout import Frozen, WeightUnit
 from bsbc.runtime.support.limits import MAX_RATE, MAX_REPLICATES, MAX_SCENARIOS, MAX_SEED, MAX_YEARS
 
@@ -133,8 +133,13 @@ class Scenario(Frozen):
 
     def sources(self) -> set[str]:
         """The scenarios that must run before this one."""
-        parts = {id(part): part for rule in self.years for part in rule.parts}  # Years share them.
-        return {name for part in parts.values() for name in part.scenarios_read}
+        found, before = set[str](), None
+        for rule in self.years:
+            undated = vars(rule) | {"year": None}
+            if undated != before:  # Most years repeat the one before.
+                found |= rule.scenarios_read
+            before = undated
+        return found
 
     def benchmarks(self) -> set[str]:
         """The benchmarks that its rates name."""
@@ -186,6 +191,9 @@ class Stock(Frozen):
     assessment: AssessmentName
     weight_unit: WeightUnit
     """The unit of every catch in the plan and its results. It is the assessment's, unless `units` names another."""
+    weighed_in: WeightUnit | None = None
+    """It and `recruits_count` are None unless the assessment's files leave them out."""
+    recruits_count: RecruitsCount | None = None
     species: str = ""
     weights: Literal["whole", "gutted"] | None = None
     """What the memo says that they are, where the assessment's file does not."""
@@ -217,6 +225,10 @@ class Stock(Frozen):
     """How the overfishing limit falls with the stock."""
     states: tuple[State, ...] = ()
     limits_in: LimitsIn | None = None
+
+    @property
+    def stated(self) -> Stated:
+        return Stated(self.weighed_in, self.recruits_count)
 
     @property
     def limit_factor(self) -> float:
