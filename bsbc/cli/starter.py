@@ -85,6 +85,7 @@ def new_memo(folder: Path, stock: str, ensemble: Path | None, council: str | Non
         guesses = stand_ins(opened) if opened and compilation.plan is None else []
         if guesses:
             text = "\n".join([_statement(stock, ensemble, Path()), *guesses])
+            disk = Disk(progress, memory=disk.memory)
             compilation = compile_request(disk.root(Path("--stock"), text), disk)
     plan, definitions = compilation.sound_plan(), compilation.definitions
     assert definitions, "a memo that compiles has opened its assessment"

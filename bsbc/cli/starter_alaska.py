@@ -13,6 +13,7 @@ limits_from mean
 benchmark {ofl} ramped {slope}
 msst 17.5% of unfished
 rebuilt 35% of unfished
+management from {start}
 through {last}
 {first_catch}
 {about_closure}
@@ -52,7 +53,7 @@ scenario at_ofl "Fishing at the OFL" {{
 scenario abc_then_ofl "The maximum ABC, and then the OFL" {{
   F = {abc}
   ramp F {slope}{closure}
-  F = {ofl} from {second}
+  F = {ofl} from {third}
 {later_ramp}}}
 
 status_tests at_ofl, abc_then_ofl
@@ -81,17 +82,18 @@ def seven_scenarios(assessment: Assessment) -> str:
     last = year + max(run.years - 1, 12)
     slope = f"{exact(round(top / 20, 10))}% to {exact(top)}% of unfished at spawning"
     multiple = round(run.author_multiplier * run.abc_multiplier, 10)
-    years = {"year": year, "first": year + 1, "second": year + 2, "last": last}
+    years = {"year": year, "first": year + 1, "second": year + 2, "third": year + 3, "last": last}
     return SEVEN_SCENARIOS.format(
         **years,
         **(_from_run_file(run, last) if own else _from_fit(assessment)),
+        start=year if own and not run.catches else year + 1,
         abc=run.abc_rate,
         ofl=run.ofl_rate,
         alternative=run.alternative_rate,
         top=f"{exact(top)}%",
         slope=slope,
         closure=" closed under 20%" if run.is_prey else "",
-        later_ramp=f"  ramp F {slope} from {year + 2}\n" if run.is_prey or not own else "",
+        later_ramp=f"  ramp F {slope} from {year + 3}\n" if run.is_prey or not own else "",
         author=exact(multiple),
         authors_advice=_AUTHORS_ADVICE.format(**years) if multiple != 1 else "",
     )
@@ -149,7 +151,6 @@ def _from_run_file(run: IntendedRun, last: int) -> dict[str, str]:
     first_catch = ""
     if expected:
         first_catch = f"\n# The run file's catch for {year} holds in every scenario. `weighed_in` says what its unit is.\n{expected[0]}"
-        first_catch += f"management from {year + 1}\n"
     return {
         "stock": "",
         "first_catch": first_catch,

@@ -8,7 +8,6 @@ import numpy as np
 
 from bsbc.compiler.inputs import bundled
 from bsbc.compiler.inputs.sources import Sources
-from bsbc.compiler.statements.definitions import lower_recruitment
 from bsbc.compiler.statements.females import measure_of_females
 from bsbc.compiler.statements.ramps import lower_ramp
 from bsbc.compiler.statements.scope import Scope, bounded, share
@@ -135,7 +134,8 @@ def _stock_setting(statement: s.Statement, scope: Scope) -> dict[str, Any]:
                 "msst": p.Threshold(share=level, of="unfished") if of and of.text == "unfished" else level
             }
         case s.Unfished(years=years):
-            return {"unfished_from": lower_recruitment(s.RecruitmentLevel(span, "mean", years), scope).years}
+            hint = "remove this: its unfished SSB already rests on the mean of the recruits that its files list"
+            return {"unfished_from": scope.past(years, scope.history(span, hint).recruits, "recruitment")}
         case s.Rebuilt(share=number, of=of):
             rule = p.Threshold.model_validate({"share": share(number, "the rebuilt level"), "of": of.text})
             if not rule.share:
