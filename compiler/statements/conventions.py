@@ -8,9 +8,10 @@ import numpy as np
 
 from bsbc.compiler.inputs import bundled
 from bsbc.compiler.inputs.sources import Sources
+from bsbc.compiler.statements.females import measure_of_females
 from bsbc.compiler.statements.ramps import lower_ramp
 from bsbc.compiler.statements.scope import Scope, bounded, share
-from bsbc.compiler.statements.uncertainty import lower_uncertainty
+from bsbc.compiler.statements.uncertainty import lower_uncertainty, warn_of_lifted_means
 from bsbc.compiler.statements.unstated import completed
 from bsbc.compiler.statements.weights import lower_limits_in
 from bsbc.grammar import syntax as s
@@ -85,6 +86,8 @@ def lower_stock(sources: Sources, settings: Settings, scope: Scope) -> p.Stock:
         other = settings["rebuilt"].span, "this is the rebuilt level"
         message = "a stock could be rebuilt and overfished at once, as this is above the rebuilt level"
         sources.problems.warn(message, settings["msst"].span, "check that the two are not swapped", other)
+    if stock.limits_from == "mean" and stock.uncertainty:
+        warn_of_lifted_means(stock.uncertainty, settings["limits_from"], sources.problems)
     if stock.spawning_stock == "mature_weight" and stock.msst == "assessed" and not sources.is_broken("msst"):
         message = "the assessment's own MSST is not in mature weight, so the report will give none"
         sources.problems.warn(message, settings["spawning_stock"].span, "add `msst 75%` or `msst 1 - M`")
@@ -115,6 +118,8 @@ def _stock_setting(statement: s.Statement, scope: Scope) -> dict[str, Any]:
                 )
                 raise fault(message, span, "remove this: the base run takes their mean")
             return {"bias_correction": choice.text == "on"}
+        case s.ChoiceSetting(keyword="spawning_stock", choice=s.Name(text="females")):
+            return {"spawning_stock": measure_of_females(scope.assessment, span)}
         case s.ChoiceSetting(keyword="spawning_stock" | "benchmark" | "msy" as keyword, choice=choice):
             if choice.text == "mature_weight":
                 purpose, biology = "mature weight needs weight and maturity at age", scope.assessment.biology
@@ -128,6 +133,9 @@ def _stock_setting(statement: s.Statement, scope: Scope) -> dict[str, Any]:
             return {
                 "msst": p.Threshold(share=level, of="unfished") if of and of.text == "unfished" else level
             }
+        case s.Unfished(years=years):
+            hint = "remove this: its unfished SSB already rests on the mean of the recruits that its files list"
+            return {"unfished_from": scope.past(years, scope.history(span, hint).recruits, "recruitment")}
         case s.Rebuilt(share=number, of=of):
             rule = p.Threshold.model_validate({"share": share(number, "the rebuilt level"), "of": of.text})
             if not rule.share:
