@@ -9,6 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from bsbc.runtime.assessment.mixture_columns import mixture_in
 from bsbc.runtime.stock.assessment import Assessment, Conditions, Stated
 from bsbc.runtime.stock.biology import Biology
 from bsbc.runtime.stock.fleets import Fishing, Fleet, FleetCatch, Gear, PooledCurves
@@ -16,6 +17,7 @@ from bsbc.runtime.stock.forecast import Forecast
 from bsbc.runtime.stock.history import History, PastAtAge
 from bsbc.runtime.stock.layout import CATCHES, KG_PER_UNIT, Catch, Layout, WeightUnit
 from bsbc.runtime.stock.links import Links
+from bsbc.runtime.stock.mixture import WithinModels
 from bsbc.runtime.stock.recruitment import (
     AlphaBeta,
     BenchmarkCurve,
@@ -79,7 +81,7 @@ def typed(
             recruitment=_recruitment(columns, layout),
             history=history,
             forecast=_forecast(columns, layout),
-            current_F=history.current_F if history else columns["current_F"],
+            current_F=history.current_F if history else columns.get("current_F", columns["R0"] * np.nan),
             first_numbers=_survivors(at_age) if at_age else columns["first_numbers"],
             surveys=_surveys(columns, layout),
             stated_msst=columns.get("msst"),
@@ -158,9 +160,13 @@ def _curve(columns: Columns, layout: Layout) -> Curve:
             return Survival(columns["compensation"], columns["curve_power"])
         case "ricker_power":
             return RickerPower(columns["steepness"], columns["curve_power"])
+        case "mixture":
+            return mixture_in(columns, layout.terminal_year + 1)
 
 
 def _scatter(columns: Columns, layout: Layout) -> Scatter:
+    if layout.recruitment_model == "mixture":
+        return WithinModels(len(columns["R0"]))
     if "recruitment_cv" in columns:
         return InverseGaussian(columns["recruitment_cv"])
     kind = SteadyLognormal if layout.curve_gives_mean else Lognormal

@@ -14,11 +14,12 @@ _NAMING_BYTES = 2**16
 
 def readers() -> tuple[Reader, ...]:
     """They are imported here, as a run from a bundle needs none of them."""
+    from bsbc.runtime.assessment.agepro.base_run import AGEPRO
     from bsbc.runtime.assessment.bam.base_run import BAM
     from bsbc.runtime.assessment.spm.base_run import SPM
     from bsbc.runtime.assessment.ss3.base_run import STOCK_SYNTHESIS
 
-    return BAM, STOCK_SYNTHESIS, SPM
+    return BAM, STOCK_SYNTHESIS, SPM, AGEPRO
 
 
 def reader_for(name: str, data: bytes) -> Reader:

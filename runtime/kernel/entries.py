@@ -83,7 +83,7 @@ def _signatures() -> dict[str, Any]:
         at.Fleets,
     )
     schedule = types.NamedTuple(
-        (floats[3], ints[2], floats[2], floats[2], ints[1], floats[2], floats[1]), at.Schedule
+        (floats[3], ints[2], floats[2], floats[2], ints[1], floats[2], floats[3], floats[1]), at.Schedule
     )
     scratch = types.NamedTuple((*[floats[2]] * 7, floats[3]), at.Scratch)
     return {

@@ -76,6 +76,9 @@ class Schedule(NamedTuple):
     level: Floats  # (year, fit): recruitment, or R0 where the curve multiplies it
     on_curve: Ints  # (year)
     noise: Floats  # (year, column): the factor on recruitment
+    terms: (
+        Floats  # (year, term, column): the amount of each term of a MIXTURE. It is empty for any other curve
+    )
     productivity: (
         Floats  # (column): the factor on every level of recruitment, and on the SSB that goes with it
     )
@@ -118,7 +121,9 @@ NATURAL_MORTALITY, MEASURE, SPAWNING_OUTPUT, SURVEY, ENTRY, HALF_SURVIVAL = rang
 # at CURVE.
 SPAWN_TIME, UNFISHED_PER_RECRUIT, SPAWNERS_ADDED, CURVE = range(4)
 # The stock-recruit curves.
-NO_CURVE, BEVERTON_HOLT, FLAT_TOPPED, SURVIVAL, RICKER_POWER = range(5)
+NO_CURVE, BEVERTON_HOLT, FLAT_TOPPED, SURVIVAL, RICKER_POWER, MIXTURE = range(6)
+# How a term of a MIXTURE follows SSB. Its constants are the unit of SSB, and then each term's shape and parameter.
+LEVEL, SATURATING, DOMED, UP_TO_CUT, OVER_CUT, HINGED = range(6)
 
 # A link gives a share of a slot's survivors to a cell of the next season.
 DESTINATION, SHARE, LINK_FIELDS = range(3)

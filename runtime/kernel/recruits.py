@@ -38,6 +38,31 @@ def _multiply_by_curve(
 
 
 @inner
+def _shape(shape: float, parameter: float, ssb: float) -> float:
+    if shape == at.LEVEL:
+        return 1.0
+    if shape == at.SATURATING:
+        return ssb / (parameter + ssb)
+    if shape == at.DOMED:
+        return ssb * math.exp(-parameter * ssb)
+    if shape == at.HINGED:
+        return min(ssb / parameter, 1.0)
+    return 1.0 if (ssb > parameter) == (shape == at.OVER_CUT) else 0.0
+
+
+@inner
+def _multiply_by_terms(terms: Floats, first: int, count: int, constants: Floats, work: Floats) -> None:
+    """A mixture's recruits are the sum over its terms of amount × shape(SSB). `terms` is (term, column)."""
+    for r in range(count):
+        ssb, total = work[at.SPAWNERS, r] / work[at.PRODUCTIVITY, r] / constants[at.CURVE], 0.0
+        for term in range(len(terms)):
+            if (amount := terms[term, first + r]) > 0.0:
+                place = at.CURVE + 1 + 2 * term
+                total += amount * _shape(constants[place], constants[place + 1], ssb)
+        work[at.NEW_RECRUITS, r] *= total
+
+
+@inner
 def recruit(stock: Stock, schedule: Schedule, year: int, block: Ints, scratch: Scratch) -> None:
     """Work out the year's recruits from the row of spawners, and put them at each morph's first age."""
     fit, first, count = block[0], block[1], block[2]
@@ -46,7 +71,9 @@ def recruit(stock: Stock, schedule: Schedule, year: int, block: Ints, scratch: S
     productivity = scratch.work[at.PRODUCTIVITY]
     for r in range(count):
         recruits[r] = level * noise[r] * productivity[r]
-    if schedule.on_curve[year] and stock.curve != at.NO_CURVE:
+    if schedule.on_curve[year] and stock.curve == at.MIXTURE:
+        _multiply_by_terms(schedule.terms[year], first, count, stock.constants[fit], scratch.work)
+    elif schedule.on_curve[year] and stock.curve != at.NO_CURVE:
         _multiply_by_curve(stock.curve, recruits, spawners, productivity, stock.constants[fit])
     for a in range(0, stock.cells, stock.ages):
         youngest, entry = scratch.numbers[a], stock.biology[fit, at.ENTRY, a]

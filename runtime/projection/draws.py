@@ -9,6 +9,7 @@ import numpy as np
 from bsbc.runtime.plan import Fleets, Overage, Plan
 from bsbc.runtime.projection.steps import ByReplicate, Value
 from bsbc.runtime.stock.assessment import Assessment
+from bsbc.runtime.stock.mixture import Mixture
 from bsbc.runtime.stock.scatter import Chance
 from bsbc.runtime.support.arrays import Bools, Floats, Ints
 
@@ -128,6 +129,7 @@ class Draws:
         last_year = max(scenario.last_year for scenario in plan.scenarios)
         self._noise = np.empty((last_year - self.first_random_year + 1, self.fit.size))
         self._years_drawn = 0
+        self._terms: dict[int, Floats] = {}
         self._deviation: Floats | None = None
         self.start = self.productivity = np.ones(self.fit.size)
         """Each column's factors on its starting numbers, and on every level of recruitment and SSB."""
@@ -152,6 +154,8 @@ class Draws:
 
     def recruitment_factors(self, first: int, last: int) -> Floats:
         """(year, column): exp(ε) for a replicate, and the bias correction, if it is on, for the base run."""
+        if isinstance(self.assessment.recruitment.curve, Mixture):  # Its draws are all in its terms.
+            return np.ones((last - first + 1, self.fit.size))
         while (year := self.first_random_year + self._years_drawn) <= last:
             if self._years_drawn == len(self._noise):  # Only the search for a rebuilding time goes so far.
                 self._noise = np.concatenate([self._noise, np.empty((10, self.fit.size))])
@@ -164,6 +168,16 @@ class Draws:
                 factors[0] = self.assessment.recruitment.bias_correction[0]
             self._years_drawn += 1
         return self._noise[first - self.first_random_year : last - self.first_random_year + 1]
+
+    def recruitment_terms(self, first: int, last: int) -> Floats:
+        """(year, term, column): the amounts of a mixture's terms. It is empty for any other kind of recruitment."""
+        mixture, years = self.assessment.recruitment.curve, range(first, last + 1)
+        if not isinstance(mixture, Mixture):
+            return np.empty((0, 0, 0))
+        for year in years:
+            if year not in self._terms:
+                self._terms[year] = mixture.draw(year, self.sample.uniform(_RECRUITMENT, year))
+        return np.array([self._terms[year] for year in years])
 
     def resampled(self, year: int, past: tuple[int, int]) -> Floats:
         """One of its own member's past recruitments for each replicate, and their mean for the base run."""

@@ -225,6 +225,7 @@ class Engine:
             np.array([step.recruits.level for step in steps]),
             np.array([step.recruits.on_curve for step in steps], dtype=np.int64),
             noise,
+            self.draws.recruitment_terms(steps[0].year, steps[-1].year),
             self.draws.productivity,
         )
 

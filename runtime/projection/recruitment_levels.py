@@ -5,6 +5,7 @@ from functools import lru_cache
 import numpy as np
 
 from bsbc.runtime import plan as p
+from bsbc.runtime.kernel.offsets import NO_CURVE
 from bsbc.runtime.projection.draws import Draws
 from bsbc.runtime.projection.steps import Recruits
 from bsbc.runtime.stock.assessment import Assessment
@@ -34,7 +35,7 @@ class RecruitmentLevels:
             return self._forecast_recruits(year)
         recruitment, from_R0 = self.assessment.recruitment, level.kind in ("longterm", "deviations")
         on_curve, is_median = (
-            from_R0 and not recruitment.curve.is_flat,
+            from_R0 and recruitment.curve.kernel_code != NO_CURVE,
             from_R0 and not recruitment.corrects_bias,
         )
         return Recruits(self._level(level), on_curve, base_takes_median=is_median)

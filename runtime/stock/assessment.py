@@ -57,7 +57,7 @@ class Assessment:
     """None where the files start at the projection, and date nothing before it."""
     forecast: Forecast | None
     current_F: Floats
-    """(fit): today's F, on the scale of a named rate."""
+    """(fit): today's F, on the scale of a named rate. It is NaN where the files give none."""
     first_numbers: Floats
     """(fit, cell) on 1 January of the first projection year, before its recruits."""
     surveys: Mapping[str, Floats]
@@ -78,6 +78,10 @@ class Assessment:
         if self.history is None:
             raise DataError("this stock has no past years", "write the value as a number")
         return self.history
+
+    @property
+    def has_current_F(self) -> bool:
+        return self.history is not None or is_whole(self.current_F)
 
     @property
     def current_in_words(self) -> str:

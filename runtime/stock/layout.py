@@ -8,7 +8,15 @@ Catch = Literal["landings", "discards"]
 CATCHES: tuple[Catch, ...] = ("landings", "discards")
 WeightUnit = Literal["lb", "klb", "kg", "mt", "1000 mt"]
 CurveName = Literal[
-    "mean", "beverton_holt", "none", "flat_topped", "alpha_beta", "ricker", "survival", "ricker_power"
+    "mean",
+    "beverton_holt",
+    "none",
+    "flat_topped",
+    "alpha_beta",
+    "ricker",
+    "survival",
+    "ricker_power",
+    "mixture",
 ]
 Unstated = Literal["weight_unit", "number_unit", "first_age", "recruits"]
 """What a file can leave out. `recruits` is whether those of a model with two sexes are the females or both."""
@@ -75,6 +83,11 @@ class Layout(Frozen):
     """What the file does not say. A field above then holds a stand-in, which no report may show."""
     ramp_passes: RampPasses | None = None
     """None is one pass, under the rule before its ramp."""
+    F_is_summed: bool = False
+    """Whether every F is the sum of the fleets', even one given as a number, which for a fleet is then its own F.
+
+    Otherwise such a number, and the F that is reported, are the F at the most selected age.
+    """
 
     @property
     def cells(self) -> int:

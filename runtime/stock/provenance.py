@@ -1,6 +1,7 @@
 """Where an assessment's numbers came from, and how they were checked."""
 
 from bsbc.runtime.stock.corrections import ReadingCorrection
+from bsbc.runtime.stock.intended_harvest import IntendedHarvest
 from bsbc.runtime.stock.layout import Frozen
 
 MAX_GRADIENT = 0.1
@@ -84,6 +85,9 @@ class Provenance(Frozen):
     current_F_is: str = ""
     """What `current` F is, in words, for a stock with no past years to take it from."""
     intended_run: IntendedRun | None = None
+    intended_harvest: IntendedHarvest | None = None
+    members_are: str = "fit"
+    """What one member of the ensemble is, as a noun."""
 
 
 def why_unconverged(gradient: float | None) -> str:

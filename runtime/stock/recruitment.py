@@ -38,8 +38,8 @@ class Curve(ABC):
         """The share of R0 that replaces itself at this spawning per recruit. `correction` multiplies the curve."""
 
     @abstractmethod
-    def kernel_parameters(self, unfished: Floats) -> tuple[Floats, Floats, Floats]:
-        """The three numbers that the kernel's function for this curve takes."""
+    def kernel_parameters(self, unfished: Floats) -> tuple[Floats, ...]:
+        """The numbers that the kernel's function for this curve takes."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -185,7 +185,7 @@ class Recruitment:
 
     curve: Curve
     R0: Floats
-    """Unfished recruitment, in fish."""
+    """Unfished recruitment, in fish. For a `Mixture`, it is the unit in which its models count recruits."""
     S0: Floats | None
     """The spawning output at which the curve gives R0. None is that of R0 unfished, at the benchmarks' biology."""
     benchmarks: BenchmarkCurve
