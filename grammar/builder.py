@@ -295,8 +295,13 @@ class Builder(AdviceBuilder):
     def table_part(self, span: Span, words: list[Any], *names: s.Name) -> s.TablePart:
         return s.TablePart(span, words[0], names)
 
-    def ramped_benchmark(self, span: Span, words: list[str], name: s.Name, slope: s.Slope) -> s.Statement:
-        return s.RampedBenchmark(span, words[0], name, slope)
+    def benchmark_setting(
+        self, span: Span, words: list[str], limit: s.Name | s.Number, slope: s.Slope | None = None
+    ) -> s.Statement:
+        return s.Benchmark(span, words[0], limit, slope)
+
+    def stated_ssb(self, span: Span, words: list[str], amount: s.Quantity) -> s.Statement:
+        return s.StatedSsb(span, words[0], amount)
 
     def units(self, span: Span, words: list[str], unit: Token) -> s.Statement:
         return s.ChoiceSetting(span, words[0], s.Name(unit.span, CATCH_UNITS[unit.value.casefold()]))

@@ -63,7 +63,8 @@ STATEMENTS = {
         ),
         (
             "benchmark F40",
-            "What overfishing and, by default, `rebuilt` are measured against: `Fmsy`, F<percent> or B<percent>.",
+            "What overfishing and, by default, `rebuilt` are measured against: `Fmsy`, F<percent>, B<percent> "
+            "or an F like `0.35`. As a rate, `benchmark` is that F.",
         ),
         (
             "limits_count total_yield",
@@ -90,11 +91,12 @@ STATEMENTS = {
         ("msy total_yield", "What Fmsy maximises: `landings`, or `total_yield` with dead discards."),
         (
             "msst 75%",
-            "Where `overfished` begins: a share of benchmark SSB, `1 - M` times it, or a share `of unfished`.",
+            "Where `overfished` begins: a share of benchmark SSB, `1 - M` times it, a share `of unfished`, "
+            "or a weight like `5,500 mt`.",
         ),
         (
             "rebuilt 40% of unfished",
-            "The SSB at which the stock counts as rebuilt, in place of the benchmark's.",
+            "The SSB at which the stock counts as rebuilt, in place of the benchmark's: a share, or a weight.",
         ),
         (
             "unfished from recruitment mean(1977..2021)",

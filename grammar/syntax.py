@@ -197,8 +197,16 @@ class ChoiceSetting(Statement):
 
 
 @dataclass(frozen=True)
-class RampedBenchmark(ChoiceSetting):
-    slope: Slope
+class Benchmark(Statement):
+    limit: Name | Number
+    slope: Slope | None
+
+
+@dataclass(frozen=True)
+class StatedSsb(Statement):
+    """`msst` or `rebuilt`, as a weight."""
+
+    amount: Quantity
 
 
 @dataclass(frozen=True)

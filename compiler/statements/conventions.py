@@ -11,6 +11,7 @@ from bsbc.compiler.inputs.sources import Sources
 from bsbc.compiler.statements.females import measure_of_females
 from bsbc.compiler.statements.ramps import lower_ramp
 from bsbc.compiler.statements.scope import Scope, bounded, share
+from bsbc.compiler.statements.stated_levels import lower_benchmark, lower_level
 from bsbc.compiler.statements.uncertainty import lower_uncertainty, warn_of_lifted_means
 from bsbc.compiler.statements.unstated import completed
 from bsbc.compiler.statements.weights import lower_limits_in
@@ -75,6 +76,12 @@ def lower_stock(sources: Sources, settings: Settings, scope: Scope) -> p.Stock:
     for statement in settings.values():
         with sources.problems.collecting():
             values |= _stock_setting(statement, scope)
+    for statement in settings.values():
+        if isinstance(statement, s.StatedSsb):
+            with sources.problems.collecting():
+                measure = values.get("spawning_stock", "assessed")
+                values[statement.keyword] = lower_level(statement.amount, statement.keyword, measure, scope)
+    scope.benchmark = values["benchmark"]
     with sources.problems.collecting():
         values["uncertainty"] = lower_uncertainty(settings.get("uncertainty"), assessment, sources.problems)
     scope.weight_basis = values.get("weights") or scope.weight_basis
@@ -109,8 +116,9 @@ def _stock_setting(statement: s.Statement, scope: Scope) -> dict[str, Any]:
             raise fault(f"`{choice.text}` is not a unit of weight", choice.span, hint)
         case s.ChoiceSetting(keyword="limits_count" | "limits_from" as keyword, choice=choice):
             return {keyword: choice.text}
-        case s.RampedBenchmark(choice=choice, slope=slope):
-            return {"benchmark": choice.text, "benchmark_ramp": lower_ramp("F", slope)}
+        case s.Benchmark(limit=limit, slope=slope):
+            ramp = lower_ramp("F", slope) if slope else None
+            return {"benchmark": lower_benchmark(limit, scope), "benchmark_ramp": ramp}
         case s.ChoiceSetting(keyword="bias_correction", choice=choice):
             if choice.text == "off" and not isinstance(scope.assessment.recruitment.scatter, Lognormal):
                 message = (
@@ -120,7 +128,7 @@ def _stock_setting(statement: s.Statement, scope: Scope) -> dict[str, Any]:
             return {"bias_correction": choice.text == "on"}
         case s.ChoiceSetting(keyword="spawning_stock", choice=s.Name(text="females")):
             return {"spawning_stock": measure_of_females(scope.assessment, span)}
-        case s.ChoiceSetting(keyword="spawning_stock" | "benchmark" | "msy" as keyword, choice=choice):
+        case s.ChoiceSetting(keyword="spawning_stock" | "msy" as keyword, choice=choice):
             if choice.text == "mature_weight":
                 purpose, biology = "mature weight needs weight and maturity at age", scope.assessment.biology
                 hint = "write `spawning_stock assessed`"
@@ -134,7 +142,9 @@ def _stock_setting(statement: s.Statement, scope: Scope) -> dict[str, Any]:
                 "msst": p.Threshold(share=level, of="unfished") if of and of.text == "unfished" else level
             }
         case s.Unfished(years=years):
-            hint = "remove this: its unfished SSB already rests on the mean of the recruits that its files list"
+            hint = (
+                "remove this: its unfished SSB already rests on the mean of the recruits that its files list"
+            )
             return {"unfished_from": scope.past(years, scope.history(span, hint).recruits, "recruitment")}
         case s.Rebuilt(share=number, of=of):
             rule = p.Threshold.model_validate({"share": share(number, "the rebuilt level"), "of": of.text})

@@ -103,7 +103,7 @@ class FishingRules:
             self.scope.need_forecast(written.span, "write another rate, like `current`")
             return p.Rate(kind="forecast", multiple=multiple)
         if written.benchmark:
-            return p.Rate(kind="benchmark", multiple=multiple, benchmark=written.benchmark.text)
+            return p.Rate(kind="benchmark", multiple=multiple, benchmark=self._benchmark(written.benchmark))
         if written.years:
             history = self.scope.history(written.years.span, "write `current`, or the rate as a number")
             return p.Rate(
@@ -112,6 +112,9 @@ class FishingRules:
                 years=self.scope.past(written.years, history.F, "fishing mortality"),
             )
         return p.Rate(kind="current", multiple=multiple)
+
+    def _benchmark(self, name: s.Name) -> str:
+        return self.scope.benchmark if name.text == "benchmark" else name.text
 
     def _check_reachable(self, written: s.Number) -> None:
         """A number is the F at the most selected age, so some cannot be had."""
@@ -180,6 +183,12 @@ class FishingRules:
                 written.span,
                 f"write it like {with_sigma}",
             )
+        if written.sigma is None and of and p.stated_F(self._benchmark(of)):
+            raise fault(
+                "this stock's benchmark is stated as an F, so it has no spread for `pstar` to measure",
+                written.span,
+                f"state the uncertainty, like {with_sigma}",
+            )
         if written.sigma is None and of and len(members := self.scope.assessment.members) < 2:
             raise fault(
                 f"`pstar` measures how {of.text} varies across an ensemble, and this assessment has "
@@ -191,7 +200,7 @@ class FishingRules:
         return p.Pstar(
             variable=variable,
             probability=probability,
-            benchmark=of.text if of else None,
+            benchmark=self._benchmark(of) if of else None,
             sigma=sigma,
             sector=sector,
             growth=share(written.growth, "the yearly growth of sigma") if written.growth else 0.0,
@@ -216,6 +225,17 @@ class FishingRules:
         if variable == "F_discard" and not discarding:
             whose = group.name if group else "this stock"
             raise fault(f"{whose} has no discards to solve for", written.span, "solve for `F` instead")
+        if (
+            goal.kind == "pr_overfishing"
+            and variable == "F"
+            and not group
+            and p.stated_F(self.scope.benchmark)
+        ):
+            raise fault(
+                "this stock's benchmark is stated as an F, so a rate's `pr_overfishing` is 0 or 1",
+                goal.span,
+                "solve for `landings` or `total_yield`, or write a share of it, like `F = 0.75 * benchmark`",
+            )
         if goal.kind == "pr_overfishing" and variable.startswith("F") and len(stock.members) < 2:
             raise fault(
                 "a solved rate multiplies the benchmark, so with no ensemble its `pr_overfishing` is 0 or 1",

@@ -65,8 +65,9 @@ class Scope:
         self.first_year = assessment.layout.terminal_year + 1
         self.last_year = self.first_year + MAX_YEARS - 1
         self.weight_basis = assessment.layout.weight_basis
+        self.benchmark = assessment.default_benchmark
         self.limits_in: p.LimitsIn | None = None
-        """It and `weight_basis` are settled as the stock's statements are read."""
+        """It, `benchmark` and `weight_basis` are settled as the stock's statements are read."""
 
     def fleet(self, name: s.Name, catch: Catch | None = None) -> str:
         known = self.layout.fleets_of(catch) if catch else self.layout.fleets

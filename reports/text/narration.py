@@ -28,12 +28,21 @@ def length(millimetres: float) -> str:
 
 def benchmark(name: str) -> str:
     """B40 names an F, though it reads as a biomass."""
+    if F := p.stated_F(name):
+        return f"F({exact(F)})"
     return name if name == "Fmsy" else f"F(B{name[1:]}%)" if name.startswith("B") else f"{name}%"
+
+
+def stated_ssb(level: p.StatedSsb) -> str:
+    amount, unit = (level.amount * 1000, "mt") if level.unit == "1000 mt" else (level.amount, level.unit)
+    return f"{amount:,.12g}\xa0{unit}"
 
 
 def rebuilt(stock: p.Stock, ssb: str) -> str:
     """The level at which a stock is rebuilt. `ssb` names the spawning stock."""
     rule = stock.rebuilt
+    if isinstance(rule, p.StatedSsb):
+        return f"an SSB of {stated_ssb(rule)}"
     when = "with no fishing" if rule and rule.of == "unfished" else f"at {benchmark(stock.benchmark)}"
     return f"{percent(rule.share)} of {ssb} {when}" if rule else f"{ssb} {when}"
 

@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bsbc.runtime.fishery.own_rate import rate_giving
 from bsbc.runtime.fishery.selectivity import Fishery
 from bsbc.runtime.fishery.spr_table import SprTable, spr_table
-from bsbc.runtime.plan import Fleets, Stock, Threshold
+from bsbc.runtime.plan import Fleets, StatedSsb, Stock, Threshold, stated_F
 from bsbc.runtime.stock.assessment import Assessment
-from bsbc.runtime.stock.biology import Biology
-from bsbc.runtime.stock.biology import FEMALE_SHARE
+from bsbc.runtime.stock.biology import FEMALE_SHARE, Biology
 from bsbc.runtime.stock.equilibrium import Equilibrium, Yield
 from bsbc.runtime.stock.fleets import Gear
 from bsbc.runtime.stock.history import PAST_YEARS
@@ -44,7 +44,11 @@ class Benchmarks:
     def __getitem__(self, name: str) -> Benchmark:
         if name not in self._known:
             model = self.model_of(name)
-            if name == "Fmsy":
+            if stated := stated_F(name):
+                F = np.minimum(
+                    rate_giving(stated, self.fishery, self.reallocation), max(self.stock.max_F, stated)
+                )
+            elif name == "Fmsy":
                 F = model.F_at_msy(self.stock.msy, self.stock.max_F)
             else:
                 search = model.F_at_depletion if name.startswith("B") else model.F_at_spr
@@ -69,7 +73,10 @@ class Benchmarks:
         rule = self.stock.rebuilt
         return self._level(rule, self.stock.benchmark) if rule else self.target.equilibrium.ssb
 
-    def _level(self, rule: Threshold, name: str) -> Floats:
+    def _level(self, rule: Threshold | StatedSsb, name: str) -> Floats:
+        if isinstance(rule, StatedSsb):
+            unit = self.assessment.ssb_unit(self.stock.spawning_stock)
+            return np.full(self.assessment.fit_count, rule.in_unit(unit))
         return rule.share * (self.model.unfished_ssb if rule.of == "unfished" else self[name].equilibrium.ssb)
 
     def during(self, period: Assessment) -> "Period":
@@ -86,7 +93,7 @@ class Benchmarks:
     def msst(self, name: str) -> Floats:
         """The overfished threshold. It is NaN where the file has none in the memo's measure of spawning stock."""
         rule, ssb = self.stock.msst, self[name].equilibrium.ssb
-        if isinstance(rule, Threshold):
+        if isinstance(rule, Threshold | StatedSsb):
             return self._level(rule, name)
         if isinstance(rule, float):
             return rule * ssb

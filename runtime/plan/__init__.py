@@ -35,6 +35,7 @@ from bsbc.runtime.plan.model import (
     Scenario,
     Section,
     State,
+    StatedSsb,
     StatusTests,
     Stock,
     Threshold,
@@ -82,6 +83,8 @@ from bsbc.runtime.plan.rules import (
     Years,
     catch_of,
     is_nothing,
+    stated_benchmark,
+    stated_F,
     uses_benchmark,
 )
 
@@ -150,8 +153,9 @@ __all__ = [
     "Solve",
     "Split",
     "State",
-    "SteadyRule",
+    "StatedSsb",
     "StatusTests",
+    "SteadyRule",
     "Stock",
     "Target",
     "Threshold",
@@ -165,6 +169,8 @@ __all__ = [
     "die_off_years",
     "inputs_of",
     "is_nothing",
+    "stated_F",
+    "stated_benchmark",
     "uses_benchmark",
     "with_inputs",
 ]

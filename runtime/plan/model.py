@@ -31,7 +31,7 @@ from bsbc.runtime.plan.rules import (
     Years,
 )
 from bsbc.runtime.stock.assessment import Assessment, RecruitsCount, Stated
-from bsbc.runtime.stock.layout import Frozen, WeightUnit
+from bsbc.runtime.stock.layout import KG_PER_UNIT, Frozen, WeightUnit
 from bsbc.runtime.support.limits import MAX_RATE, MAX_REPLICATES, MAX_SCENARIOS, MAX_SEED, MAX_YEARS
 
 PLAN_VERSION = 4
@@ -168,6 +168,16 @@ class Threshold(Frozen):
     of: Literal["benchmark", "unfished"]
 
 
+class StatedSsb(Frozen):
+    """A level of spawning stock, as a weight. It is the same for every fit and every replicate."""
+
+    amount: Annotated[float, Field(gt=0)]
+    unit: WeightUnit
+
+    def in_unit(self, unit: str) -> float:
+        return self.amount * (KG_PER_UNIT[self.unit] / KG_PER_UNIT[unit])
+
+
 class State(Frozen):
     """A state of nature: another fit of the same stock."""
 
@@ -201,9 +211,9 @@ class Stock(Frozen):
     spawning_stock: Literal["assessed", "mature_weight", "females"] = "assessed"
     benchmark: Benchmark = "Fmsy"
     msy: Literal["landings", "total_yield"] = "landings"
-    msst: Share | Threshold | Literal["1 - M", "assessed"] = "assessed"
+    msst: Share | Threshold | StatedSsb | Literal["1 - M", "assessed"] = "assessed"
     """A bare share is of the benchmark's SSB."""
-    rebuilt: Threshold | None = None
+    rebuilt: Threshold | StatedSsb | None = None
     """The SSB at which the stock is rebuilt, or None for the benchmark's."""
     unfished_from: Years | None = None
     """The years whose mean recruitment gives unfished SSB, or None for the assessment's own equilibrium."""
@@ -255,9 +265,11 @@ class Stock(Frozen):
 
     @property
     def thresholds_are_swapped(self) -> bool:
-        """Whether both are shares of the unfished stock, and the overfished one is the higher."""
+        """Whether both are weights or shares of the unfished stock, and the overfished one is the higher."""
         overfished, rebuilt = self.msst, self.rebuilt
-        if not isinstance(overfished, Threshold) or rebuilt is None:
+        if isinstance(overfished, StatedSsb) and isinstance(rebuilt, StatedSsb):
+            return overfished.in_unit(rebuilt.unit) > rebuilt.amount
+        if not isinstance(overfished, Threshold) or not isinstance(rebuilt, Threshold):
             return False
         return overfished.of == rebuilt.of == "unfished" and overfished.share > rebuilt.share
 

@@ -23,10 +23,16 @@ def length(millimetres: float) -> str:
     return f"{exact(millimetres / 10)}cm" if millimetres % 10 == 0 else f"{exact(millimetres)}mm"
 
 
+def rate_name(benchmark: str) -> str:
+    """What a scenario calls a benchmark. One that is stated as an F can only be the stock's own."""
+    return "benchmark" if p.stated_F(benchmark) else benchmark
+
+
 def rate(rule: p.Rate) -> str:
     if rule.kind == "fixed":
         return exact(rule.multiple)
-    reference = rule.benchmark or (f"geomean({years(rule.years)})" if rule.years else rule.kind)
+    reference = f"geomean({years(rule.years)})" if rule.years else rule.kind
+    reference = rate_name(rule.benchmark) if rule.benchmark else reference
     return reference if rule.multiple == 1 else f"{exact(rule.multiple)} * {reference}"
 
 
@@ -82,7 +88,7 @@ def setting(keyword: str, rule: p.Rate | p.Pstar | p.Copied | p.Solve) -> str:
         if rule.growth_from is not None:
             sigma += f" growing {percent(rule.growth)} from {rule.growth_from}"
         times = "" if rule.multiple == 1 else f"{exact(rule.multiple)} * "
-        return f"{keyword} = {times}pstar({percent(rule.probability)}{sigma}) * {rule.benchmark or 'ofl'}"
+        return f"{keyword} = {times}pstar({percent(rule.probability)}{sigma}) * {rate_name(rule.benchmark or 'ofl')}"
     return f"{keyword} as {rule.scenario}" if isinstance(rule, p.Copied) else f"{keyword} = {rate(rule)}"
 
 
@@ -133,11 +139,9 @@ def _slope(rule: p.Ramp) -> str:
 
 
 def benchmark(stock: p.Stock) -> str:
-    return (
-        f"{stock.benchmark} ramped {_slope(stock.benchmark_ramp)}"
-        if stock.benchmark_ramp
-        else stock.benchmark
-    )
+    """What follows the word `benchmark`."""
+    name = stock.benchmark.removeprefix("F=")
+    return f"{name} ramped {_slope(stock.benchmark_ramp)}" if stock.benchmark_ramp else name
 
 
 def uncertainty(rule: p.Uncertainty | None, has_ensemble: bool) -> str:
@@ -149,7 +153,13 @@ def uncertainty(rule: p.Uncertainty | None, has_ensemble: bool) -> str:
     return f"assessed (its standard errors, a sigma of {rule.start:.3f})"
 
 
-def threshold(rule: p.Threshold | float | str) -> str:
+def threshold(rule: p.Threshold | p.StatedSsb | float | str) -> str:
+    if isinstance(rule, p.StatedSsb):
+        return (
+            f"{exact(rule.amount * 1000)} mt"
+            if rule.unit == "1000 mt"
+            else f"{exact(rule.amount)} {rule.unit}"
+        )
     if isinstance(rule, p.Threshold):
         return f"{percent(rule.share)} of {rule.of}"
     return rule if isinstance(rule, str) else percent(rule)

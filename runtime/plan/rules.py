@@ -18,13 +18,23 @@ Fleets = tuple[str, ...]
 """Some fleets, in order of name. An empty tuple stands for the whole fishery."""
 Share = Annotated[float, Field(ge=0, le=1)]
 Amount = Annotated[float, Field(ge=0)]
-Benchmark = Annotated[str, Field(pattern=r"^(Fmsy|[FB][1-9][0-9]?(\.[0-9]+)?)$")]
+Benchmark = Annotated[str, Field(pattern=r"^(Fmsy|[FB][1-9][0-9]?(\.[0-9]+)?|F=[0-9]{1,3}(\.[0-9]+)?)$")]
+"""A benchmark's name. One that is stated as an F is named like `F=0.35`."""
 Variable = Literal["F", "F_landed", "F_discard", "landings", "total_yield", "reallocate"]
 Catch = Literal["landings", "total_yield", "discards"]
 Goal = Literal["pr_rebuild", "pr_overfishing", "pr_overfished"]
 GREATEST_GROWN_SIGMA = 2.0
 OTHER = "(other)"
 """The name of the fleets that are in no sector."""
+
+
+def stated_benchmark(F: float) -> str:
+    return f"F={F:.12g}"
+
+
+def stated_F(benchmark: str | None) -> float | None:
+    """The F of a benchmark that is stated as one."""
+    return float(benchmark[2:]) if benchmark and benchmark.startswith("F=") else None
 
 
 class Rate(Rule):

@@ -6,7 +6,8 @@ from statistics import NormalDist
 
 import numpy as np
 
-from bsbc.runtime.plan import Fleets, Overage, Plan
+from bsbc.runtime.fishery.benchmarks import Benchmarks
+from bsbc.runtime.plan import Fleets, Overage, Plan, StatedSsb
 from bsbc.runtime.projection.steps import ByReplicate, Value
 from bsbc.runtime.stock.assessment import Assessment
 from bsbc.runtime.stock.scatter import Chance
@@ -143,6 +144,16 @@ class Draws:
     def ssb_level(self, by_fit: Floats) -> Floats:
         """A benchmark's or a threshold's SSB, for each column's own stock."""
         return np.asarray(by_fit[self.fit] * self.productivity)
+
+    def rebuilt_level(self, benchmarks: Benchmarks) -> Floats:
+        return self._level(benchmarks.rebuilt, benchmarks.stock.rebuilt)
+
+    def overfished_level(self, benchmarks: Benchmarks) -> Floats:
+        return self._level(benchmarks.msst(benchmarks.stock.benchmark), benchmarks.stock.msst)
+
+    def _level(self, by_fit: Floats, rule: object) -> Floats:
+        """A level that is stated as a weight does not move with a column's productivity."""
+        return by_fit[self.fit] if isinstance(rule, StatedSsb) else self.ssb_level(by_fit)
 
     def _normal(self, stream: int, year: int) -> Floats:
         return np.append(0.0, self.sample.normal(stream, year))

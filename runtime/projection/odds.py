@@ -132,11 +132,11 @@ class Judge:
 
     @cached_property
     def _rebuilt_at(self) -> Floats:
-        return self.draws.ssb_level(self.benchmarks.rebuilt)[1:]
+        return self.draws.rebuilt_level(self.benchmarks)[1:]
 
     @cached_property
     def _overfished_under(self) -> Floats | None:
-        msst = self.draws.ssb_level(self.benchmarks.msst(self.benchmarks.stock.benchmark))[1:]
+        msst = self.draws.overfished_level(self.benchmarks)[1:]
         return msst if np.isfinite(msst).all() else None
 
     def of_ssb(self, goal: p.Goal, ssb: Floats) -> Odds | None:
@@ -145,8 +145,10 @@ class Judge:
         return None if threshold is None else Margins(ratio(ssb[1:], threshold, np.inf))
 
     def of_F(self, F: Value, from_benchmark: bool, name: str) -> Odds | None:
-        """The odds of overfishing, or None where F was set from the benchmark and there is no ensemble."""
+        """The odds of overfishing, or None where F was set from the benchmark and no members differ in that."""
         limit = self.benchmarks[name].F
+        if from_benchmark and p.stated_F(name):
+            return None
         if from_benchmark:
             pairs = Pairs(F, limit, self.draws)
             return pairs if pairs.cases and np.count_nonzero(pairs.usable) > 1 else None

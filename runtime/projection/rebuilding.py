@@ -22,7 +22,7 @@ def rebuilding_time(case: p.RebuildingCase, projector: Projector) -> RebuildingT
         outcome.scenario, Choices(outcome.benchmarks, outcome.solved, start)
     ).state
     assessed, fixed = Choices(rulebook.assessed, {}, start), engine.assessment.layout.fixed_fleets
-    threshold = engine.draws.ssb_level(rulebook.assessed.rebuilt)
+    threshold = engine.draws.rebuilt_level(rulebook.assessed)
 
     def years_to_rebuild(share_of_limit: float) -> int | None:
         state = first_state
@@ -60,4 +60,4 @@ def _rebuilt_before(outcome: Outcome, engine: Engine) -> bool:
         return outcome.years[0].rebuilt >= 0.5
     draws, stock = engine.draws, outcome.benchmarks.stock
     ssb = terminal_ssb(engine.assessment, stock.spawning_stock)[draws.fit] * draws.start
-    return bool(np.mean((ssb >= draws.ssb_level(outcome.benchmarks.rebuilt))[1:]) >= 0.5)
+    return bool(np.mean((ssb >= draws.rebuilt_level(outcome.benchmarks))[1:]) >= 0.5)

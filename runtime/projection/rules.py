@@ -321,12 +321,15 @@ class Rulebook:
             source, landing = self._copied(rate, rule.year, fleet), isinstance(entry, p.LandingsFor)
             return source.landings if landing else source.discard_F, source.from_benchmark[not landing]
         if isinstance(rate, p.Rate):
-            from_benchmark = rate.benchmark is not None and not p.is_nothing(rate)
+            from_benchmark = rate.benchmark is not None and not (
+                p.is_nothing(rate) or p.stated_F(rate.benchmark)
+            )
             return self._bounded(rate, entry, fleet, rule, choices), from_benchmark
         if isinstance(rate, p.Solve) and not p.catch_of(rate):
             F = choices.solved[rate] * self.solved_from(entry, rule.year, choices, fleet)
             # With an ensemble, a solve's trial at 0 must be judged in the same way as its other trials.
             from_benchmark = choices.solved[rate] > 0 or bool(self.assessment.members)
+            from_benchmark &= not p.stated_F(self.plan.stock.benchmark)
             return least(F, self.bound(entry, rule, choices), self._draws.by_column), from_benchmark
         if isinstance(rate, p.Pstar) and rate.benchmark:
             multiple = p.Rate(

@@ -107,7 +107,7 @@ class Solver:
         found: list[Odds | None] = []
 
         def receive(fished: Fished) -> None:
-            F = fished.F_against_limit(self.engine, choices.benchmarks)
+            F = fished.F_against_limit(self.engine, choices.benchmarks, stock.benchmark)
             found.append(judge.of_F(F, fished.from_benchmark(stock), stock.benchmark))
 
         if request.goal == "pr_overfishing":

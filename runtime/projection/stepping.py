@@ -21,6 +21,7 @@ from bsbc.runtime.projection.management import (
     rates_found,
     statuses,
 )
+from bsbc.runtime.projection.realised_rate import own_F
 from bsbc.runtime.projection.resources import years_at_once
 from bsbc.runtime.projection.steps import ByReplicate, Flow, Outputs, Step, Value, Watch
 from bsbc.runtime.projection.years import FleetGroup, Year
@@ -47,9 +48,14 @@ class Fished(NamedTuple):
     as_ruled: tuple[FleetGroup, ...] = ()
     """The rates that the scenario's rules would have set, where a known catch was taken in their place."""
 
-    def F_against_limit(self, engine: Engine, benchmarks: Benchmarks) -> Value:
-        """The F to hold against the benchmark's. Where a ramp halves the limit, that is as if F were doubled."""
-        F = engine.equivalent_F(self.step, self.outputs, benchmarks)
+    def F_against_limit(self, engine: Engine, benchmarks: Benchmarks, name: str) -> Value:
+        """The F to hold against a benchmark's. Where a ramp halves the limit, that is as if F were doubled."""
+        F: Value
+        if stated := p.stated_F(name):
+            scale = engine.by_column(benchmarks[name].F / stated)
+            F = ByReplicate(own_F(engine, self.step, self.outputs) * scale)
+        else:
+            F = engine.equivalent_F(self.step, self.outputs, benchmarks)
         if self.limit is None:
             return F
         by_column = engine.by_column(F)

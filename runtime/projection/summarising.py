@@ -76,7 +76,8 @@ class Summariser:
             fished.outputs.rows,
             self._watch,
         )
-        equivalent = fished.F_against_limit(engine, benchmarks)
+        against = {name: fished.F_against_limit(engine, benchmarks, name) for name in self.wanted.against}
+        equivalent = against[benchmarks.stock.benchmark]
         counted: dict[Key, int] = {
             ("ssb", ()): at.SSB,
             ("recruits", ()): at.RECRUITS,
@@ -113,8 +114,7 @@ class Summariser:
             )
         statistics["F_ratio", ()] = np.where((F_ratio := statistics["F_ratio", ()]) > 1e50, np.inf, F_ratio)
         overfishing = [
-            self.judge.of_F(equivalent, fished.from_benchmark(benchmarks.stock), name)
-            for name in self.wanted.against
+            self.judge.of_F(F, fished.from_benchmark(benchmarks.stock), name) for name, F in against.items()
         ]
         odds = {
             "pr_rebuild": self.judge.of_ssb("pr_rebuild", rows[at.SSB]),
