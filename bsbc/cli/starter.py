@@ -4,6 +4,7 @@ import os
 from pathlib import Path
 
 from bsbc.cli.console import progress_bar, say
+from bsbc.cli.deck_memo import ANY_RULE, deck_memo
 from bsbc.cli.recipes import COUNCILS, OPENING, OWN_FORECAST, names_its_benchmark, recipe, uncertainty_needed
 from bsbc.cli.starter_unstated import asking, stand_ins
 from bsbc.compiler.compile import compile_request
@@ -83,8 +84,9 @@ def new_memo(folder: Path, stock: str, ensemble: Path | None, council: str | Non
         compilation = compile_request(probe, disk)
         opened = next(iter(disk.memory.values()), None)
         guesses = stand_ins(opened) if opened and compilation.plan is None else []
-        if guesses:
-            text = "\n".join([_statement(stock, ensemble, Path()), *guesses])
+        rules = [ANY_RULE] if opened and not opened.has_current_F and compilation.plan is None else []
+        if guesses or rules:
+            text = "\n".join([_statement(stock, ensemble, Path()), *guesses, *rules])
             disk = Disk(progress, memory=disk.memory)
             compilation = compile_request(disk.root(Path("--stock"), text), disk)
     plan, definitions = compilation.sound_plan(), compilation.definitions
@@ -103,6 +105,8 @@ def new_memo(folder: Path, stock: str, ensemble: Path | None, council: str | Non
     if council:
         opening = f'title "Catch limits for {species or "the stock"}"\n{named}'
         text = recipe(council, opening, conventions, assessment)
+    elif harvest := assessment.provenance.intended_harvest:
+        text = deck_memo(species or "the stock", named, assessment, harvest)
     else:
         text = _general(species or "the stock", named, conventions, definitions.scope)
     write_files({target: text.encode()})

@@ -8,6 +8,7 @@ from bsbc.compiler.inputs.sources import Problems, nearest_of_each
 from bsbc.compiler.schedule.die_offs import later_die_offs
 from bsbc.compiler.schedule.known_years import with_known_catches
 from bsbc.compiler.schedule.timeline import Calendar, Timeline, by_fleet, is_management, settle
+from bsbc.compiler.schedule.unruled_years import check_every_year_is_ruled
 from bsbc.compiler.schedule.year_rules import check_discards, year_rules
 from bsbc.compiler.statements.claims import Claim, Lowering
 from bsbc.compiler.statements.definitions import find
@@ -151,6 +152,8 @@ def lower_scenario(
             years = with_known_catches(
                 year_rules(timeline, calendar, scope), claims, calendar.management, scope
             )
+            span = syntax.name.span if syntax.name.span.text or not claims else claims[0][1].statement.span
+            check_every_year_is_ruled(years, calendar.management, span, scope)
             values["later_die_offs"] = later_die_offs(claims, calendar, scope.last_year)
             scenario = p.Scenario(**values, management_from=calendar.management, years=years)
             dated_at = min((level for level, st in undated if st.keyword == "management"), default=None)

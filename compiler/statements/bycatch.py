@@ -16,7 +16,12 @@ def is_for_bycatch(statement: s.Timed, group: p.Group, definitions: Definitions)
     written = statement.value if isinstance(statement, s.Fishing) else None
     if len(fixed) < len(fishing):
         own = isinstance(written, s.NamedRate) and written.forecast
-        if set(fishing) <= set(stock.layout.apart_fleets) and not (own or isinstance(written, s.Number)):
+        is_unshared = set(fishing) <= set(stock.layout.apart_fleets)
+        if is_unshared and stock.layout.F_is_summed:
+            if not isinstance(written, s.Number | s.Quantity | s.Series):
+                message = f"{group.name} does not fish in the last year of the assessment's files, so it has no share of a rate"
+                raise fault(message, span, f"give it an amount or its own F, like `F = 0.01 for {group.name}`")
+        elif is_unshared and not (own or isinstance(written, s.Number)):
             message = f"{group.name} has no F at the end of the assessment's forecast, so no share of a rate"
             raise fault(message, span, f"write a multiple of its own, like `F = forecast for {group.name}`")
         if fixed:

@@ -102,6 +102,8 @@ class Lowering:
             case s.NoRamp():
                 return [Claim("ramp", None, statement)]
             case s.Discards(proportional=proportional):
+                if not proportional:
+                    self.scope.need_current(statement.span, "write the discards' rate, like `F_discard = 0.2`")
                 return [
                     Claim("discards", p.Proportional() if proportional else p.Rate(kind="current"), statement)
                 ]

@@ -38,11 +38,16 @@ class FishingRules:
         self.scope = scope
         self.scenario_name = scenario_name
 
+    @property
+    def _usual_rate(self) -> str:
+        """One that this stock has, for a hint."""
+        return "current" if self.scope.assessment.has_current_F else "F40"
+
     def lower(self, statement: s.Fishing, group: p.Group | None) -> Rule:
         written, variable, sector = statement.value, statement.variable, group.name if group else None
         if variable in ("landings", "total_yield", "discards"):
             self._need_catch(statement, group)
-        elif group:
+        elif group and not (isinstance(written, s.Number) and self.scope.layout.F_is_summed):
             self._need_named_rate(written.limit if isinstance(written, s.Solve) else written, group)
         if isinstance(written, s.Number | s.NamedRate):
             return self.rate(written)
@@ -59,6 +64,12 @@ class FishingRules:
         return self.solve(written, variable, group)
 
     def _need_named_rate(self, written: s.Node | None, group: p.Group) -> None:
+        if isinstance(written, s.Number) and written.value and self.scope.layout.F_is_summed:
+            raise fault(
+                f"a number cannot bound the solve of {group.name} alone",
+                written.span,
+                "write a multiple of a benchmark, like `max 2 * F40`, which bounds its part of that rate",
+            )
         if isinstance(written, s.Number) and written.value:
             raise fault(
                 f"this number could be the F of {group.name} alone, or its part of an F for the whole fishery",
@@ -88,7 +99,7 @@ class FishingRules:
             stock.fishing.active("discards" if discards else "landings")
         ):
             what = "discarded" if discards else "landed"
-            hint = f"give it a rate, like `F = 0.5 * current for {group.name}`"
+            hint = f"give it a rate, like `F = 0.5 * {self._usual_rate} for {group.name}`"
             raise fault(
                 f"{group.name} has {what} no fish in the assessment's last years", statement.span, hint
             )
@@ -100,17 +111,19 @@ class FishingRules:
             return rate
         multiple = bounded(written.multiple, "a multiplier", 0, 1000) if written.multiple else 1.0
         if written.forecast:
-            self.scope.need_forecast(written.span, "write another rate, like `current`")
+            self.scope.need_forecast(written.span, f"write another rate, like `{self._usual_rate}`")
             return p.Rate(kind="forecast", multiple=multiple)
         if written.benchmark:
             return p.Rate(kind="benchmark", multiple=multiple, benchmark=self._benchmark(written.benchmark))
         if written.years:
-            history = self.scope.history(written.years.span, "write `current`, or the rate as a number")
+            hint = f"write `{self._usual_rate}`, or the rate as a number"
+            history = self.scope.history(written.years.span, hint)
             return p.Rate(
                 kind="geomean",
                 multiple=multiple,
                 years=self.scope.past(written.years, history.F, "fishing mortality"),
             )
+        self.scope.need_current(written.span, "write the rate as a number, or as a benchmark like `F40`")
         return p.Rate(kind="current", multiple=multiple)
 
     def _benchmark(self, name: s.Name) -> str:

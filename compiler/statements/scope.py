@@ -100,6 +100,11 @@ class Scope:
             raise fault(message, span, hint)
         return self.assessment.history
 
+    def need_current(self, span: Span, hint: str) -> None:
+        if not self.assessment.has_current_F:
+            message = f"this stock has no `current` F: its files start in {self.first_year}, and give none before it"
+            raise fault(message, span, hint)
+
     def need_fish(self, span: Span, hint: str) -> None:
         if "number_unit" in self.layout.unstated:
             message = (

@@ -164,6 +164,8 @@ def help_for(line: Line, token: Token, compilation: Compilation) -> str | None:
     if token.role == "CURRENT" and token is not line.tokens[0]:
         known = compilation.definitions
         if known and known.scope.assessment.history is None:
+            if not known.scope.assessment.has_current_F:
+                return "This stock has no `current` F, as its files give no year before the projection."
             return f"Today's F: {known.scope.assessment.current_in_words}."
         years = last_years(known.scope.assessment.past.current_years) if known else "last years"
         return f"The geometric mean F of the assessment's {years}."

@@ -245,7 +245,7 @@ class Tables:
             shared.setdefault((name, id(source)), []).extend([scenario] if scenario else [])
         return [
             *(self._benchmark(name, scenarios) for (name, _), scenarios in shared.items()),
-            self._benchmark("current", []),
+            *([self._benchmark("current", [])] if self.run.assessment.has_current_F else []),
         ]
 
     def _benchmark(self, name: str, scenarios: list[str]) -> Table:

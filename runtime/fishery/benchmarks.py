@@ -274,7 +274,7 @@ def quantities(benchmarks: Benchmarks, name: str) -> list[tuple[str, str, Floats
 def current_quantities(assessment: Assessment, measure: str) -> list[tuple[str, str, Floats]]:
     weight, history = assessment.weight_unit, assessment.history
     if history is None:
-        return [("F", assessment.layout.rate_unit, assessment.current_F)]
+        return [("F", assessment.layout.rate_unit, assessment.current_F)] if assessment.has_current_F else []
     catches = (
         ("landings_weight", weight, history.landings_weight),
         ("landings_number", "1000 fish", history.landings_number),

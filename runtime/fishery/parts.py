@@ -85,6 +85,19 @@ def reported_groups(plan: p.Plan, scenario: p.Scenario, assessment: Assessment) 
     return *groups.values(), *([p.Group(name=p.OTHER, fleets=rest)] if rest else [])
 
 
+def share_of_rate(assessment: Assessment, fleets: p.Fleets) -> Floats:
+    """(fit): these fleets' summed F, for a unit of the rate that they are fished at."""
+    shares = np.sum([assessment.fishing.fleets[fleet].share for fleet in fleets], axis=0)
+    return np.where(shares > 0, shares, len(fleets))
+
+
+def rate_for_own_F(assessment: Assessment, F: float, entry: p.For, fleet: str) -> Floats:
+    """(fit): one fleet's rate, where `F` is the summed F of those that the entry names. They share it as usual."""
+    named, pooled = (*entry.fleets, *entry.without), pooled_fleets(assessment)
+    takes_part = fleet in pooled or not set(named) & set(pooled)
+    return F * takes_part / share_of_rate(assessment, named)
+
+
 def weights(assessment: Assessment, catch: Catch, groups: Sequence[p.Fleets], within: p.Fleets) -> Floats:
     """(group, fit): what each group's rate counts for in the mean rate of the fleets `within`."""
     # A sector with no discards still has a discard F, which follows its landings.

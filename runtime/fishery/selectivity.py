@@ -111,6 +111,8 @@ class Fishery:
         Areas count by the first year's numbers. A projection then corrects the rate for each year's own.
         """
         fishing = self.assessment.fishing
+        if self.assessment.layout.F_is_summed:
+            return np.full(self.assessment.fit_count, full_F)  # There the number is the rate itself.
         if not fishing.rate_is_summed:
             return np.full(self.assessment.fit_count, full_F)  # The pooled curves peak at 1 already.
         fixed, pooled = fishing.fixed_gear, fishing.pooled

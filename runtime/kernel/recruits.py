@@ -56,8 +56,8 @@ def _multiply_by_terms(terms: Floats, first: int, count: int, constants: Floats,
     for r in range(count):
         ssb, total = work[at.SPAWNERS, r] / work[at.PRODUCTIVITY, r] / constants[at.CURVE], 0.0
         for term in range(len(terms)):
-            if (amount := terms[term, first + r]) > 0.0:
-                place = at.CURVE + 1 + 2 * term
+            amount, place = terms[term, first + r], at.CURVE + 1 + 2 * term
+            if amount > 0.0:
                 total += amount * _shape(constants[place], constants[place + 1], ssb)
         work[at.NEW_RECRUITS, r] *= total
 

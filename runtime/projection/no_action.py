@@ -116,6 +116,8 @@ def _landings_rules(stock: p.Stock, assessment: Assessment) -> list[p.LandingsFo
             rest = tuple(fleet for fleet in rest if fleet not in fleets)
     if not rest:
         return entries if len(entries) > 1 else [p.LandingsFor(rule=entries[0].rule)]
+    if not assessment.has_current_F:
+        return []
     if assessment.history and assessment.history.closed_current_years:
         return []  # Then `current` F is no picture of fishing as it is.
     if not entries:

@@ -8,7 +8,7 @@ import numpy as np
 
 from bsbc.runtime import plan as p
 from bsbc.runtime.fishery.benchmarks import Benchmarks
-from bsbc.runtime.fishery.parts import fishing_fleets
+from bsbc.runtime.fishery.parts import fishing_fleets, rate_for_own_F
 from bsbc.runtime.fishery.selectivity import Fishery
 from bsbc.runtime.projection.draws import Draws
 from bsbc.runtime.projection.outcome import Outcome
@@ -170,6 +170,8 @@ class Rulebook:
                 return entry.rule, self._copied(entry.rule, rule.year, fleet).fleets
             if isinstance(entry.rule, p.Rate) and entry.rule.kind == "forecast":
                 return fleet
+            if self._is_own_F(entry):
+                return entry.rule, entry.name
             return entry.rule if isinstance(entry.rule, p.Rate | p.Proportional) else entry
 
         groups: dict[Hashable, list[str]] = {}
@@ -342,6 +344,8 @@ class Rulebook:
 
     def _bounded(self, rate: p.Rate, entry: Entry, fleet: str, rule: p.YearRule, choices: Choices) -> Value:
         """A stated rate stands as it is, but a harvest rate cannot pass 1, and no draw may take F past `max_F`."""
+        if self._is_own_F(entry):
+            return rate_for_own_F(self.assessment, rate.multiple, entry, fleet)
         F = self._own_rate(rate, rule.year, choices, fleet)
         if self._layout.harvest_rates and rate.kind != "forecast":
             F = least(
@@ -351,6 +355,10 @@ class Rulebook:
             most = np.maximum(self._draws.by_column(self.bound(entry, rule, choices)), F.values[0])
             return ByReplicate(np.minimum(F.values, most))
         return F
+
+    def _is_own_F(self, entry: Entry) -> bool:
+        """Whether this is a number that is some fleets' own F, and not a pooled rate."""
+        return self._layout.F_is_summed and bool(entry.name) and entry.rule.kind == "fixed"
 
     def _own_rate(self, rate: p.Rate, year: int, choices: Choices, fleet: str) -> Value:
         """Past catches are known, so a replicate with a larger stock has been fished at a lower rate."""

@@ -13,8 +13,10 @@ from bsbc.runtime.kernel import offsets as at
 from bsbc.runtime.projection.engine import Engine
 from bsbc.runtime.projection.odds import Judge
 from bsbc.runtime.projection.outcome import Cause, Key, Shortfall, YearSummary, area_ssb, percentiles
+from bsbc.runtime.projection.realised_rate import own_F
 from bsbc.runtime.projection.stepping import ENDLESS, Counting, Fished
 from bsbc.runtime.projection.steps import MEASURES, ByReplicate, Flow, Tally, Value, Watch
+from bsbc.runtime.projection.summed_rates import summed_rates
 from bsbc.runtime.stock.layout import CATCHES
 from bsbc.runtime.support.arrays import Floats, Ints, ratio
 from bsbc.runtime.support.errors import DataError
@@ -98,7 +100,9 @@ class Summariser:
         for area in range(areas if areas > 1 else 0):
             counted[area_ssb(area + 1), ()] = len(rows) - areas + area
         for quantity, row in (("F", at.FULL_F), ("spr", at.SPR)):
-            if fished.step.is_shared and (quantity == "spr" or areas == 1):
+            if quantity == "F" and engine.assessment.layout.F_is_summed:
+                derived[quantity, ()] = ByReplicate(own_F(engine, fished.step, fished.outputs))
+            elif fished.step.is_shared and (quantity == "spr" or areas == 1):
                 derived[quantity, ()] = rows[row][engine.draws.a_column_of]
             else:
                 counted[quantity, ()] = row
@@ -202,6 +206,8 @@ class Summariser:
 
     def _rates(self, fished: Fished) -> dict[Key, Value]:
         """Where groups differ, the mean of their rates, weighted by today's shares of F."""
+        if self.engine.assessment.layout.F_is_summed:
+            return summed_rates(self.engine, fished.groups, self.wanted.sectors)
         groups, found = tuple(group.fleets for group in fished.groups), dict[Key, Value]()
         sides = [group.landings for group in fished.groups], [group.discard_F for group in fished.groups]
         for quantity, catch, rates in zip(("F_landed", "F_discard"), CATCHES, sides, strict=True):

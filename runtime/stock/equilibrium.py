@@ -108,7 +108,9 @@ class Equilibrium:
         return links.from_new_year(exposed * taking, np.exp(-Z)) if links else exposed * taking
 
     def full_F(self, F: Floats) -> Floats:
-        """The year's F at the most fished age and morph, at equilibrium."""
+        """The year's F at the most fished age and morph, at equilibrium, unless every F is a sum over the fleets."""
+        if self.assessment.layout.F_is_summed:
+            return F
         F_at_age, layout = self.F_at_age(F), self.assessment.layout
         F_at_age = np.minimum(F_at_age, 1) if layout.harvest_rates else F_at_age
         numbers = self.survivors(F_at_age)[0] if layout.areas > 1 else None

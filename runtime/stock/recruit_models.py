@@ -136,6 +136,10 @@ class LognormalLevel(RecruitModel):
     sd: float
 
     @property
+    def median(self) -> float:
+        return math.exp(self.log_mean)
+
+    @property
     def means(self) -> tuple[float, ...]:
         return (math.exp(self.log_mean + self.sd**2 / 2),)
 
