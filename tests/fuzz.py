@@ -1,6 +1,6 @@
 """Mutation fuzzers. The only outcomes allowed are a result or a diagnostic.
 
-For a long run: python tests/fuzz.py requests 600, or rdat, sso or spm 600 (seconds).
+For a long run: python tests/fuzz.py requests 600, or rdat, sso, spm or deck 600 (seconds).
 """
 
 import itertools
@@ -13,6 +13,7 @@ import traceback
 import warnings
 from pathlib import Path
 
+import agepro_files
 import linked_models
 import memos
 import spm_files
@@ -22,6 +23,7 @@ from ss3_twin import Model
 from support import EXAMPLES, ROOT
 
 import bsbc
+from bsbc.cli.deck_memo import deck_memo
 from bsbc.compiler.compile import compile_request
 from bsbc.compiler.inputs.files import Disk
 from bsbc.compiler.tools import assist
@@ -132,6 +134,20 @@ SPM_RULES = [
     "landings 150 mt; ramp catch 10% to 40% of unfished at spawning",
     "F = Fmsy; split landings gear1 40%, gear2 60%",
     "F solve pr_rebuild(2028) = 0.5; rebuilding_time; generation_time 8",
+]
+DECK_WORDS = [*SPM_WORDS, *"458", "-2", "-4", "14", "15", "21", "2030", "1e-9", "[HARVEST]", "PSTAR]", "[", "1e9"]
+DECK_GOALS = [
+    "",
+    "[REFPOINT]\n1500 900 0 0.3\n[BOUNDS]\n4 0.6",
+    "[REBUILD]\n2034 1500 0 60\n[REFPOINT]\n700 0 0 0",
+    "[PSTAR]\n2\n0.2 0.4\n0.35\n2032",
+]
+DECK_RULES = [
+    "F = 0.2; F = 0.05 for fleet2",
+    "F = Fmsy; split landings fleet1 40%, fleet2 60%",
+    "F = B40; ramp F 10% to 40% of unfished; msst 50%",
+    "total_yield pstar(40%, sigma 0.5) * ofl; benchmark 0.3; current limit 200 mt",
+    "F solve pr_rebuild(2033) = 0.5; rebuilding_time",
 ]
 
 
@@ -283,9 +299,40 @@ def spm(seed, folder):
     return runs(plan)
 
 
+def deck(seed, folder):
+    draw = random.Random(seed)
+    stock = agepro_files.Deck(
+        models=tuple(draw.choices(list(agepro_files.MODELS), k=2)),
+        codes=draw.choice([(1, 2, 0, 0, 0), (1, 1, 0, 2, 1)]),
+        rows=3,
+        more=draw.choice(DECK_GOALS),
+    )
+    texts = {"stock.inp": stock.text(), "stock.bsn": stock.bsn()}
+    changed = draw.choice(["stock.inp", "stock.inp", "stock.inp", "stock.bsn"])
+    for _ in range(draw.choice([1, 2, 3])):
+        texts[changed] = mutated(texts[changed], DECK_WORDS, draw)
+    for name, text in texts.items():
+        (folder / name).write_bytes(text.replace("\n", draw.choice(["\n", "\r\n"])).encode("latin-1"))
+    try:
+        found = load_assessment(folder / "stock.inp")
+    except DataError as error:
+        assert error.file and error.hint
+        return False
+    starter = deck_memo("it", agepro_files.OPENING, found, found.provenance.intended_harvest)
+    plan = bsbc.compile_text(starter, path=folder / "m.bsb", replicates=6)  # A sound deck's starter must compile.
+    if draw.random() < 0.5:
+        anything = [f"F = 0.1\n{own.example}" for own in STATEMENTS.values()]
+        text = f"{agepro_files.OPENING}through 2035\n{draw.choice(draw.choice([DECK_RULES, anything]))}"
+        try:
+            plan = bsbc.compile_text(text, path=folder / "m.bsb", replicates=6)
+        except bsbc.BsbcError:
+            return False
+    return runs(plan)
+
+
 if __name__ == "__main__":
     warnings.simplefilter("error", RuntimeWarning)
-    target = {"requests": requests, "rdat": rdat, "sso": sso, "spm": spm}[sys.argv[1]]
+    target = {"requests": requests, "rdat": rdat, "sso": sso, "spm": spm, "deck": deck}[sys.argv[1]]
     deadline = time.time() + float(sys.argv[2])
     first, sound, faults = int(sys.argv[3]) if sys.argv[3:] else 0, 0, {}
     with tempfile.TemporaryDirectory() as scratch:

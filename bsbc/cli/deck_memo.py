@@ -20,7 +20,10 @@ _FEWEST_REPLICATES = 1_000
 def deck_memo(species: str, named: str, assessment: Assessment, harvest: IntendedHarvest) -> str:
     """`named` has the lines that name the stock."""
     title = assessment.provenance.title.replace('"', "") or f"Projections for {species}"
-    first, last, fleets = harvest.years[0].year, harvest.years[-1].year, assessment.layout.fleets
+    fleets, start = assessment.layout.fleets, _first_managed(harvest)
+    interim, managed = (
+        [own for own in harvest.years if (own.year >= start) == is_managed] for is_managed in (False, True)
+    )
     lines = [
         OPENING.format(whose=", with the deck's own harvest and goals"),
         f'title "{title}"',
@@ -36,17 +39,29 @@ def deck_memo(species: str, named: str, assessment: Assessment, harvest: Intende
         "",
         "# A deck has no `current` F, so every year needs a rule. To compare the options with the limit in",
         "# force, add a line like `current limit 500 mt`.",
-        f"management from {first}",
-        f"through {last}",
+        *harvest_lines(interim, fleets, "interim "),
+        f"management from {start}",
+        f"through {harvest.years[-1].year}",
         "",
     ]
     if harvest.rebuilding:
-        lines += _rebuilding(harvest.rebuilding, harvest.years, fleets)
+        lines += _rebuilding(harvest.rebuilding, _rebuilding_years(harvest), managed, fleets)
     if harvest.pstar:
-        lines += _pstars(harvest.pstar, harvest.years, fleets, "pstar" if harvest.rebuilding else "deck")
+        lines += _pstars(harvest.pstar, managed, fleets, "pstar" if harvest.rebuilding else "deck")
     if not (harvest.rebuilding or harvest.pstar):
-        lines += _scenario("deck", "The deck's harvest", harvest_lines(harvest.years, fleets))
+        lines += _scenario("deck", "The deck's harvest", harvest_lines(managed, fleets))
     return "\n".join(lines)
+
+
+def _rebuilding_years(harvest: IntendedHarvest) -> list[int]:
+    goal = harvest.rebuilding
+    return [own.year for own in harvest.years[1:] if goal and own.kind == "F" and own.year <= goal.year]
+
+
+def _first_managed(harvest: IntendedHarvest) -> int:
+    """The first year that is solved for, so that the report leads with it."""
+    solved = _rebuilding_years(harvest) + ([harvest.pstar.year] if harvest.pstar else [])
+    return min(solved, default=harvest.years[0].year)
 
 
 def _number(value: float) -> str:
@@ -103,8 +118,7 @@ def _scenario(name: str, title: str, lines: Iterator[str] | list[str], parent: s
     return [f'scenario {name} "{title}"{extends} {{', *(f"  {line}" for line in lines), "}", ""]
 
 
-def _rebuilding(goal: RebuildingGoal, years: Sequence[HarvestYear], fleets: Sequence[str]) -> list[str]:
-    solved = [own.year for own in years[1:] if own.kind == "F" and own.year <= goal.year]
+def _rebuilding(goal: RebuildingGoal, solved: list[int], years: Sequence[HarvestYear], fleets: Sequence[str]) -> list[str]:
     stated = [own for own in years if own.year not in solved]
     # A rule with `in` beats one with `from`, so the solve takes only the years that are left to it.
     period = f"from {solved[0]}" if solved[-1] - solved[0] >= len(solved) else f"in {solved[0]}..{solved[-1]}"
