@@ -3,7 +3,6 @@
 import shutil
 
 import docx
-import openpyxl
 import polars as pl
 import pytest
 from reading import pages_of, squeezed, word_rows
