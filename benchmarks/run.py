@@ -7,6 +7,7 @@ import tempfile
 from contextlib import chdir
 from pathlib import Path
 
+from alaska import alaska
 from commands import commands, families, meeting
 from earlier import against_commit
 from importing import full_size_rdat, importing
@@ -26,6 +27,7 @@ GROUPS = (
     "quotas",
     "sablefish",
     "structures",
+    "alaska",
     "importing",
 )
 
@@ -54,6 +56,7 @@ def main() -> None:
         "quotas": quotas(),
         "sablefish": sablefish(sablefish_file),
         "structures": structures(options.corpus.resolve(), options.rounds),
+        "alaska": alaska(options.corpus.resolve().parent, options.rounds),
         "importing": importing(full_size_rdat(options.rdat) if "importing" in wanted else None),
     }
     machine = f"Python {platform.python_version()}, {platform.machine()}, {os.cpu_count()} cores"

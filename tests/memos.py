@@ -60,6 +60,7 @@ SLOTS = [
         ("ramp F 10% to 40% of unfished", "RAMP f 0.1 to 0.4 of Unfished"),
         ("ramp catch 0% to 100% of benchmark",),
         ("ramp F 2% to 40% of unfished at spawning", "ramp F .02 to .4 of unfished AT Spawning"),
+        ("ramp F 2% to 40% of unfished closed under 20%", "ramp F .02 to .4 of unfished CLOSED Under 0.2"),
         ("ramp off", "Ramp OFF"),
     ],
     [
@@ -99,7 +100,8 @@ MEMO_SETTINGS = [
     ],
     [("uncertainty assessed", "Uncertainty = ASSESSED")],
     [("limits_count total_yield", "Limits_Count = total_yield"), ("limits_count landings",)],
-    [("limits_from base", "LIMITS_FROM = Base"), ("limits_from median",)],
+    [("limits_from base", "LIMITS_FROM = Base"), ("limits_from median",), ("limits_from mean",)],
+    [("unfished from recruitment mean(2000..2019)", "Unfished FROM Recruitment Mean(2000-2019)")],
     [("units mt", "Units = MT"), ("units lb", "units lbs")],
     [
         ("current limit 600 klb", "Current Limit 600,000 lb"),

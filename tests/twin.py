@@ -423,6 +423,8 @@ class Season:
         ]
         status = sum(n * measure for n, measure in zip(self.N, self.fit.measure, strict=True)) / level
         status /= self.productivity
+        if status < self.rule.get("closed_under", 0):
+            return 0
         return min(max((status - low) / (high - low), 0), 1) * (
             max(high / status, 1) if straight == "catch" else 1
         )

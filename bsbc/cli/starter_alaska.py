@@ -146,7 +146,8 @@ def _from_run_file(run: IntendedRun, last: int) -> dict[str, str]:
     """The catches are written in the files' own unit, whichever `weighed_in` says that is."""
     year, catches = run.first_year, run.catches[: last - run.first_year + 1]
     expected = [
-        f"expected total_yield {exact(catch)} file_units in {own}\n" for own, catch in enumerate(catches, year)
+        f"expected total_yield {exact(catch)} file_units in {own}\n"
+        for own, catch in enumerate(catches, year)
     ]
     first_catch = ""
     if expected:

@@ -17,7 +17,9 @@ def asking(assessment: Assessment) -> str:
     """Comments that say which lines to add, each with a figure to choose by."""
     lines, run = [], assessment.provenance.intended_run
     if "weight_unit" in assessment.layout.unstated:
-        lines.append("# Add `weighed_in mt` or `weighed_in 1000 mt`, as the files do not state their unit of weight.")
+        lines.append(
+            "# Add `weighed_in mt` or `weighed_in 1000 mt`, as the files do not state their unit of weight."
+        )
         if run and run.catches:
             lines.append(f"# Their catch for {run.first_year} is {exact(run.catches[0])}.")
     if "recruits" in assessment.layout.unstated:

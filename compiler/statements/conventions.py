@@ -134,7 +134,9 @@ def _stock_setting(statement: s.Statement, scope: Scope) -> dict[str, Any]:
                 "msst": p.Threshold(share=level, of="unfished") if of and of.text == "unfished" else level
             }
         case s.Unfished(years=years):
-            hint = "remove this: its unfished SSB already rests on the mean of the recruits that its files list"
+            hint = (
+                "remove this: its unfished SSB already rests on the mean of the recruits that its files list"
+            )
             return {"unfished_from": scope.past(years, scope.history(span, hint).recruits, "recruitment")}
         case s.Rebuilt(share=number, of=of):
             rule = p.Threshold.model_validate({"share": share(number, "the rebuilt level"), "of": of.text})

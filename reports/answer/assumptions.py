@@ -164,6 +164,8 @@ def _afterwards(answer: Answer, last_shown: int) -> str:
     for option in answer.options:
         last = min(option.years[-1], last_shown) if option.kind == "scenario" else option.years[-1]
         last = max(last, option.years[0])
+        while all(last + 1 in case.expected for case in option.cases):  # No rule sets those years' catches.
+            last += 1
         if ahead := {_later_rule(case, last, amounts) for case in option.cases} - {""}:
             ways.setdefault(ahead.pop() if len(ahead) == 1 else "by the memo’s later rules", []).append(
                 option

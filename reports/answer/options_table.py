@@ -121,8 +121,15 @@ class OptionsTable:
         case = option.cases[0]
         for limit in words.in_order(case) if self.years and option.letter else ():
             is_part = limit.role == case.role and limit != Limit(case.role)
-            if (option is self.in_full or is_part) and self._is_shown(case, limit):
+            is_new = limit.measure != "expected" or not self._repeats_assumed_catch(option)
+            if (option is self.in_full or is_part) and self._is_shown(case, limit) and is_new:
                 yield option, limit
+
+    def _repeats_assumed_catch(self, option: Option) -> bool:
+        """A catch that every option assumes is given under the first alone. `What this assumes` has it too."""
+        first, *others = self.answer.options
+        is_shared = all(case.expected == first.cases[0].expected for own in others for case in own.cases)
+        return is_shared and option is not first and option is not self.in_full
 
     def _is_shown(self, case: Case, limit: Limit) -> bool:
         """What its sectors' rows say is not said again for the whole fishery. The option's own table has it all."""

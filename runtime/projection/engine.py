@@ -47,6 +47,7 @@ class Engine:
         self, plan: Plan, assessment: Assessment, progress: Progress, threads: int | None = None
     ) -> None:
         self.assessment = assessment
+        self.measure = plan.stock.spawning_stock
         self.draws = Draws(plan, assessment)
         self.columns = self.draws.fit.size
         kept, first = 12 * (len(assessment.later) + 1), assessment.in_year(self.draws.first_year)

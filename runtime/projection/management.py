@@ -10,6 +10,7 @@ from bsbc.runtime import plan as p
 from bsbc.runtime.kernel import offsets as at
 from bsbc.runtime.projection.engine import Engine
 from bsbc.runtime.projection.full_rates import at_full_F
+from bsbc.runtime.projection.quick_trials import QuickTrials
 from bsbc.runtime.projection.spawning_status import factor_at_spawning
 from bsbc.runtime.projection.splitting import find_total
 from bsbc.runtime.projection.steps import (
@@ -97,10 +98,11 @@ def _cut(
 
 
 class Manager:
-    def __init__(self, engine: Engine, trial: Callable[[Year, Watch], Outputs]) -> None:
+    def __init__(self, engine: Engine, trial: Callable[[Year, Watch], Outputs], quick: QuickTrials) -> None:
         """`trial` says what a year would give, from the state that this one starts in."""
         self.engine = engine
         self.trial = trial
+        self.quick = quick
 
     def settle(self, year: Year, asked: Asked) -> Managed:
         year = at_full_F(year, self.engine, self._try)
@@ -127,7 +129,7 @@ class Manager:
     def _ramp_factor(self, ramp: RampInForce, unramped: Year) -> Floats:
         if not ramp.rule.at_spawning:
             return ramp.rule.factor(self._on_new_year(unramped, ramp.status).stock_status(ramp.status))
-        return factor_at_spawning(ramp, unramped, self.engine, self._try)
+        return factor_at_spawning(ramp, unramped, self.engine, self._try, self.quick)
 
     def _ramped_limit(self, year: Year, wanted: tuple[Tally, ...] | None) -> RampedLimit | None:
         shared_out = [quota.per for quota in year.quotas if quota.per]
@@ -137,8 +139,11 @@ class Manager:
         factor = self._ramp_factor(year.limit.ramp, at_benchmark)
         flows = {tally: flow for tally in (*shared_out, *(wanted or ())) if (flow := tally.ofl_flow)}
         groups = _cut(at_benchmark.groups, factor, self.engine.by_column)
-        outputs = self._try(replace(at_benchmark, groups=groups), *flows.values())
-        return RampedLimit(factor, {tally: outputs.of(flow) for tally, flow in flows.items()})
+        ramped, whole = replace(at_benchmark, groups=groups), year.limit.ramp.status.benchmarks.target.F[0]
+        if (catches := self.quick.catches(ramped, tuple(flows.values()), whole)) is None:
+            outputs = self._try(ramped, *flows.values())
+            catches = {flow: outputs.of(flow) for flow in flows.values()}
+        return RampedLimit(factor, {tally: catches[flow] for tally, flow in flows.items()})
 
     def _scaled(
         self, year: Year, limit: RampedLimit | None, wanted: tuple[Flow, ...]
@@ -168,7 +173,13 @@ class Manager:
         if wanted:
             outputs = self._try(self._split(whole)[0] if whole.split else whole, *wanted)
             unramped = {flow: outputs.of(flow) for flow in wanted}
-        return cut_by(self._ramp_factor(year.ramp, whole)), unramped
+        factor = self._ramp_factor(year.ramp, whole)
+        if self.engine.assessment.layout.ramp_passes and factor.min() == 1:
+            return (
+                whole,
+                unramped,
+            )  # Every replicate is above the ramp, and a shared F is stepped much faster.
+        return cut_by(factor), unramped
 
     def _split(self, year: Year) -> tuple[Year, list[Status]]:
         """Fish the pooled rule, then share it out so as to keep its amount or else its SPR."""

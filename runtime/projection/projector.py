@@ -1,7 +1,7 @@
 """Run one scenario: have its goals solved, its years stepped, and each year summarised."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from bsbc.runtime import plan as p
 from bsbc.runtime.fishery.parts import reported_groups
@@ -46,6 +46,7 @@ class Projector:
         self.outcomes = self.rulebook.outcomes
         self._first_state: Floats = earlier._first_state if earlier else engine.first_state()
         self._interims: dict[tuple[tuple[p.YearRule, ...], Wanted], Leg] = {}
+        self._projected: list[Outcome] = []
         self._reported: dict[object, tuple[p.Group, ...]] = {}
         self.needs = needs_of(plan, derived, engine.assessment)
         self._copied_years: set[int] = {year for own in self.needs.values() for year in own.rates_in}
@@ -62,6 +63,9 @@ class Projector:
 
     def run(self, scenario: p.Scenario, solved: dict[p.Solve, float] | None = None) -> Outcome:
         """Project a scenario. Any `solved` values stand, and then no goal is solved again."""
+        if twin := self._twin_of(scenario):
+            self.outcomes[scenario.name] = replace(twin, scenario=scenario)
+            return self.outcomes[scenario.name]
         solutions: dict[p.Solve, Solution] = {}
         if solved is None:
             solved = {}
@@ -103,7 +107,24 @@ class Projector:
                 SolvedValue(rate, value, error, rate.probability, max(risks, default=None), "solved", 0.0)
             )
         self.outcomes[scenario.name] = outcome
+        if self.plan.status_tests and self._is_plain(scenario):
+            self._projected.append(outcome)
         return outcome
+
+    def _is_plain(self, scenario: p.Scenario) -> bool:
+        """Whether it is one of the memo's own, and no case of a sweep."""
+        return not self.plan.family_of(scenario.name) and any(own is scenario for own in self.plan.scenarios)
+
+    def _twin_of(self, scenario: p.Scenario) -> Outcome | None:
+        """The outcome of a scenario with the same rules. The author's ABC is most often the maximum."""
+        if self.plan.status_tests is None or not self._is_plain(scenario):
+            return None
+        needs, unlike = self.needs[scenario.name], {"name": "", "title": "", "answers": ()}
+        for other in self._projected if not needs.rates_in else ():
+            is_same = other.scenario.model_copy(update=unlike) == scenario.model_copy(update=unlike)
+            if is_same and needs.listed() <= self.needs[other.scenario.name].listed():
+                return other
+        return None
 
     def interim(self, scenario: p.Scenario, choices: Choices) -> Leg:
         """The years before management, projected once for all the scenarios that share them."""

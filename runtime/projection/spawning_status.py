@@ -7,19 +7,21 @@ import numpy as np
 
 from bsbc.runtime.kernel.offsets import SSB
 from bsbc.runtime.projection.engine import Engine
+from bsbc.runtime.projection.quick_trials import QuickTrials
 from bsbc.runtime.projection.steps import ByColumn, ByReplicate, Outputs, RampInForce
 from bsbc.runtime.projection.years import FleetGroup, Year
 from bsbc.runtime.support.arrays import Floats
 
 
 def factor_at_spawning(
-    ramp: RampInForce, unramped: Year, engine: Engine, trial: Callable[[Year], Outputs]
+    ramp: RampInForce, unramped: Year, engine: Engine, trial: Callable[[Year], Outputs], quick: QuickTrials
 ) -> Floats:
     """Most stocks take one pass, under the unramped rules. Some take more, each under the F of the one before."""
     level = np.maximum(engine.draws.ssb_level(ramp.spawning_level), 1e-100)
 
     def factor_under(year: Year) -> Floats:
-        return ramp.rule.factor(trial(year).rows[SSB] / level)
+        ssb = quick.ssb(year, ramp.status.benchmarks.target.F[0])
+        return ramp.rule.factor((trial(year).rows[SSB] if ssb is None else ssb) / level)
 
     passes = engine.assessment.layout.ramp_passes
     if passes is None:

@@ -22,6 +22,7 @@ from bsbc.runtime.projection.management import (
     statuses,
 )
 from bsbc.runtime.projection.resources import years_at_once
+from bsbc.runtime.projection.quick_trials import QuickTrials
 from bsbc.runtime.projection.steps import ByReplicate, Flow, Outputs, Step, Value, Watch
 from bsbc.runtime.projection.years import FleetGroup, Year
 from bsbc.runtime.support.arrays import Floats, ratio
@@ -116,7 +117,8 @@ def step_years(
     for run in _runs(years, years_at_once(engine.columns, engine.stock.cells, watch), needs_trials):
         ruled = _as_ruled(engine, state, run[0].as_ruled, counting) if counting and run[0].as_ruled else None
         if needs_trials(run[0]):
-            settled = [Manager(engine, partial(_trial, engine, state)).settle(run[0], asked)]
+            manager = Manager(engine, partial(_trial, engine, state), QuickTrials(engine, state))
+            settled = [manager.settle(run[0], asked)]
         else:
             settled = [Managed(year, year.step(engine.by_column)) for year in run]
         goes_on = keep_state or run[-1] is not years[-1]

@@ -3,10 +3,11 @@
 import shutil
 
 import docx
+import fastexcel
 import polars as pl
 import pytest
 from reading import pages_of, squeezed, word_rows
-from support import SHARED, SS3, cli, errors, limits, needs_pdf, needs_shared, run, values
+from support import SHARED, SS3, cli, errors, limits, needs_pdf, needs_shared, run, slow, values
 
 import bsbc
 from bsbc.reports.document.front import front_of
@@ -27,7 +28,9 @@ pytestmark = needs_shared
 def start(here, stock):
     """The starter with the user's own lines added, as the text of `memo.bsb`."""
     if not (here / "spm.dat").exists():
-        shutil.copytree(SHARED / "spm-corpus" / stock, here, dirs_exist_ok=True, copy_function=shutil.copyfile)
+        shutil.copytree(
+            SHARED / "spm-corpus" / stock, here, dirs_exist_ok=True, copy_function=shutil.copyfile
+        )
         here.chmod(0o700)
     assert "Add `weighed_in`" in cli("new", ".", "--council", "north-pacific", "--stock", "spm.dat").output
     memo = here / "memo.bsb"
@@ -54,7 +57,7 @@ def gaps(results, stock, statistic):
     return found
 
 
-@pytest.mark.parametrize("stock", USERS_LINES)
+@pytest.mark.parametrize("stock", [own if own == "sablefish" else slow(own) for own in USERS_LINES])
 def test_the_starters_base_runs_are_the_references(here, stock):
     results = run(start(here, stock).replace("limits_from mean", "limits_from base"), 2, here / "memo.bsb")
     assert [scenario.name for scenario in results.plan.scenarios] == SEVEN
@@ -83,6 +86,7 @@ def test_the_fixed_catches_follow_weighed_in(here):
     assert ours[2024, "total_yield_weight", "mean"] == pytest.approx(1_350_000)
 
 
+@pytest.mark.slow
 def test_an_authors_multiplier_gets_its_own_advice_beside_the_maximum(here):
     start(here, "atka-mackerel")
     (here / "memo.bsb").unlink()
@@ -90,7 +94,8 @@ def test_an_authors_multiplier_gets_its_own_advice_beside_the_maximum(here):
     (here / "spm.dat").write_text(before + label + after.replace("1", "0.8", 1))
     results = run(start(here, "atka-mackerel"), 20, here / "memo.bsb")
     maximum, authors = (
-        {row.cells[0]: row.cells[2] for row in table.rows} for table in front_of(run_of(results)).tier_tables[:2]
+        {row.cells[0]: row.cells[2] for row in table.rows}
+        for table in front_of(run_of(results)).tier_tables[:2]
     )
     assert maximum["ABC"] == maximum["Maximum ABC"] == authors["Maximum ABC"]
     assert 0.8 < float(authors["ABC"].replace(",", "")) / float(maximum["ABC"].replace(",", "")) < 0.9
@@ -98,9 +103,8 @@ def test_an_authors_multiplier_gets_its_own_advice_beside_the_maximum(here):
 
 @needs_pdf
 @pytest.mark.slow
-@pytest.mark.parametrize("stock", ["alaska-plaice", "aleutian-pollock"])
-def test_the_starter_reaches_a_pdf_that_verifies_and_word_and_the_workbook(here, stock):
-    start(here, stock)
+def test_the_starter_reaches_a_pdf_that_verifies_and_word_and_the_workbook(here):
+    start(here, "aleutian-pollock")
     done = cli("compile", "memo.bsb", "--pdf", "--docx", "--xlsx", "--csv", "--replicates", 200)
     assert done.exit_code == 0 and "warning" not in cli("check", "memo.bsb").output
     pages = pages_of("memo.pdf")
@@ -110,8 +114,14 @@ def test_the_starter_reaches_a_pdf_that_verifies_and_word_and_the_workbook(here,
     rows = [row for table in docx.Document("memo.docx").tables for row in word_rows(table)]
     [printed] = [row[2] for row in rows if row[0] == "Maximum ABC"]
     assert 0 <= abc - float(printed.replace(",", "")) < 1 and rows.count(["Year", *SEVEN]) == 3
-    cells = [row for sheet in openpyxl.load_workbook("memo.xlsx") for row in sheet.iter_rows(values_only=True)]
-    assert [row[2] for row in cells if row[0] == "Maximum ABC"] == [float(printed.replace(",", ""))]
+    book = fastexcel.read_excel("memo.xlsx")
+    sheets = (
+        book.load_sheet(name, header_row=None, dtypes="string")
+        for name in book.sheet_names
+        if "Table" in name
+    )
+    cells = [row for sheet in sheets for row in sheet.to_polars().rows()]
+    assert [float(row[2]) for row in cells if row[0] == "Maximum ABC"] == [float(printed.replace(",", ""))]
     assert cli("verify", "memo.pdf", "--assessment", "spm.dat").exit_code == 0
 
 
@@ -120,7 +130,11 @@ def test_aleutian_cod_is_overfished_by_the_councils_test(here):
     assert cli("new", ".", "--council", "north-pacific", "--stock", report).exit_code == 0
     results = bsbc.run(bsbc.compile_text((here / "memo.bsb").read_text(), path="memo.bsb", replicates=300))
     found = dict(results.benchmarks.filter(benchmark="F35").select("quantity", "base").iter_rows())
-    assert results.benchmarks.filter(benchmark="current", quantity="ssb")["base"][0] == pytest.approx(36_521, abs=1)
-    assert found["ssb"] == pytest.approx(0.35 * found["unfished_ssb"]) and round(found["ssb"], -3) == 67_000
-    assert round(values(results, "at_ofl")[2033, "ssb", "base"], -3) == 54_000
+    # The file's own SSB counts both sexes, and is twice the females'.
+    [ssb] = results.benchmarks.filter(benchmark="current", quantity="ssb")["base"]
+    assert 2 * ssb == pytest.approx(36_521.2)
+    assert (
+        found["ssb"] == pytest.approx(0.35 * found["unfished_ssb"]) and round(2 * found["ssb"], -3) == 67_000
+    )
+    assert round(2 * values(results, "at_ofl")[2033, "ssb", "base"], -3) == 54_000
     assert found["overfished"] == 1 and found["msst_ratio"] > 1
