@@ -123,7 +123,20 @@ SSO_RULES = [
     "F = Fmsy; split total_yield trawl 40%, 2_hook 10%, rec 50%",
     "F solve pr_rebuild(2023) = 0.5; rebuilt 30% of unfished; closure by_age { rec 10% }",
 ]
-SPM_WORDS = [*NUMBERS, *"#\n\x00\xff237", "-1", "1e15", "1e-15", "1e308", "1e-300", "NA", "12", "..", "spm.dat", "."]
+SPM_WORDS = [
+    *NUMBERS,
+    *"#\n\x00\xff237",
+    "-1",
+    "1e15",
+    "1e-15",
+    "1e308",
+    "1e-300",
+    "NA",
+    "12",
+    "..",
+    "spm.dat",
+    ".",
+]
 SPM_RULES = [
     "F = current",
     "F = 0.3; uncertainty sigma 0.5; sampling balanced; units klb",
@@ -277,7 +290,9 @@ def spm(seed, folder):
     # One time in four, the statement is any that the language has.
     rule = draw.choice(SPM_RULES if draw.random() < 0.75 else [own.example for own in STATEMENTS.values()])
     try:
-        plan = bsbc.compile_text(f"{spm_files.OPENING}through 2028\n{rule}", path=folder / "m.bsb", replicates=5)
+        plan = bsbc.compile_text(
+            f"{spm_files.OPENING}through 2028\n{rule}", path=folder / "m.bsb", replicates=5
+        )
     except bsbc.BsbcError:
         return False
     return runs(plan)

@@ -112,7 +112,9 @@ class Twin:
     def __init__(self, stock, recruits_are_females=False):
         self.stock, self.ages = stock, range(len(stock.weight))
         self.rows = (0, len(stock.M) - 1)
-        self.recruits_of_a_sex = sum(stock.recruits) / len(stock.recruits) / (1 if recruits_are_females else 2)
+        self.recruits_of_a_sex = (
+            sum(stock.recruits) / len(stock.recruits) / (1 if recruits_are_females else 2)
+        )
         self.start = [[n * len(stock.M) / 2 for n in stock.numbers[row]] for row in self.rows]
         self.unfished = self.per_recruit(0) * self.recruits_of_a_sex
 
@@ -139,7 +141,9 @@ class Twin:
         low, high = 0, 10
         for _ in range(60):
             middle = (low + high) / 2
-            low, high = (middle, high) if self.per_recruit(middle) > spr * self.per_recruit(0) else (low, middle)
+            low, high = (
+                (middle, high) if self.per_recruit(middle) > spr * self.per_recruit(0) else (low, middle)
+            )
         return low
 
     def catch(self, numbers, F):

@@ -144,6 +144,7 @@ class Lowering:
         if level.kind != "recent":
             claim = Claim("recruitment", lower_recruitment(level, self.scope).times(multiple), statement)
         elif defined is None and not self.sources.is_broken("recent"):
+            self.scope.history(level.span, "remove this, as recruitment is the files' own mean without it")
             hint = "add a line like `recent = mean(2014..2019)`, or write `recruitment mean(YEARS)`"
             raise fault("the stock does not say what `recent` means", level.span, hint)
         elif defined is None or defined[1] is None:

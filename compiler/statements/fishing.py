@@ -181,11 +181,14 @@ class FishingRules:
                 f"write it like {with_sigma}",
             )
         if written.sigma is None and of and len(members := self.scope.assessment.members) < 2:
+            other_way = (
+                'add `ensemble "FOLDER"` to the assessment, or ' if self.scope.assessment.history else ""
+            )
             raise fault(
                 f"`pstar` measures how {of.text} varies across an ensemble, and this assessment has "
                 + ("only one member" if members else "no ensemble"),
                 written.span,
-                f'add `ensemble "FOLDER"` to the assessment, or state the uncertainty, like {with_sigma}',
+                f"{other_way}state the uncertainty, like {with_sigma}",
             )
         sigma = bounded(written.sigma, "sigma", 0, 3) if written.sigma else None
         return p.Pstar(

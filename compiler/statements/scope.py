@@ -20,7 +20,6 @@ from bsbc.runtime.support.limits import MAX_YEARS
 
 _NO_DEVIATION = 1e-8
 """A smaller deviation is what rounding has left of a 0."""
-_SIZE_LIMIT_HINT = "set its retention in the model's own forecast, or try `closure by_age` for a share let go"
 
 
 def share(number: s.Number, what: str) -> float:
@@ -179,7 +178,9 @@ class Scope:
         )
         if stock.biology.length is None and not has_blocks:
             message = f"{purpose}, which bsbc does not read from this {stock.provenance.model} fit"
-            raise fault(message, span, _SIZE_LIMIT_HINT)
+            where = "set its retention in the model's own forecast" if stock.forecast else ""
+            hint = f"{where or 'change the selectivity in its files'}, or try `closure by_age` for a share let go"
+            raise fault(message, span, hint)
 
     def need_curves(self, catch: Catch, fleets: Iterable[str], span: Span, purpose: str) -> None:
         for fleet in fleets:

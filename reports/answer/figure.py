@@ -18,8 +18,11 @@ _MOST_CURVES = 40
 
 def figure(answer: Answer, height: float) -> Figure:
     catches, stock = _catches(answer), _chances(answer) if answer.rebuilt_by else _levels(answer)
+    before = (
+        f"the years to {answer.status.year}, any that" if answer.status.recent_years else "any years that"
+    )
     alt = (
-        f"Two charts. {catches.title}: the years to {answer.status.year}, any that are assumed, and the options. "
+        f"Two charts. {catches.title}: {before} are assumed, and the options. "
         f"{stock.title}, by year and option. {box.catch_sentence(answer, answer.options)}"
     )
     return Figure("", "", alt, [catches, stock], [], 2, height)

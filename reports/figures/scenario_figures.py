@@ -138,6 +138,8 @@ class Figures:
         if quantity in _CATCHES:  # Years whose catch lies above the axis would only be blank.
             before = values[max(len(past) - 1, 0) : len(values) - len(outcome.managed), 1]
             first = max(terminal, last - len(outcome.managed)) if top and (before > top).any() else terminal
+        if self.run.assessment.history is None:
+            first = max(first, terminal + 1)
         years = range(max(first, last + 1 - len(values)), last + 1)
         title = NAMES.get(quantity) or shortened(f"{self.stock.survey_label or self.stock.survey} index", 26)
         number = self._format(outcome, quantity)

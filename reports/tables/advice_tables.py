@@ -162,12 +162,15 @@ def _is_by_sector(plan: p.Plan, rule: p.YearRule) -> bool:
 
 
 def allocation(run: Run, outcome: Outcome) -> list[Table]:
-    levels, scales = list(outcome.allocation(run.units["landings_weight"])), scales_of(run)
+    levels, scales = (
+        list(outcome.allocation(run.units["landings_weight"], run.units["recruits"])),
+        scales_of(run),
+    )
     tables: list[Table] = []
     shares = join(f"{sector.name} {percent(sector.share)}" for sector in outcome.scenario.allocation)
     headings = ("Total landings", "Total yield", "Sector’s share", "Its dead discards", "Its catch level")
     for unit in dict.fromkeys(level.unit for level in levels):
-        in_numbers = unit == f"1000 {run.assessment.layout.number_unit}"
+        in_numbers = unit == run.units["landings_number"]
         number = scales["landings_number" if in_numbers else "landings_weight"]
         own = {(x.year, x.sector, x.statistic): x for x in levels if x.unit == unit}
         landed: dict[tuple[int, str], float] = {}

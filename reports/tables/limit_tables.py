@@ -70,8 +70,11 @@ class LimitTables:
         if any(sector for _, _, sector in lines):
             columns.append(Column("", "Sector", [sector.name if sector else "All" for _, _, sector in lines]))
         catches = ("landings", "discards") if self.run.has_discards else ("landings",)
+        measures = (
+            ("weight",) if "number_unit" in self.run.assessment.layout.unstated else ("weight", "number")
+        )
         for role in (role for role in self.roles if role != "ACT"):
-            for quantity in (f"{catch}_{measure}" for measure in ("weight", "number") for catch in catches):
+            for quantity in (f"{catch}_{measure}" for measure in measures for catch in catches):
                 number = replace(self.scales[quantity], down=quantity.startswith("landings"))
                 cells = [
                     number(self._catch(t, role, year, quantity, sector.fleets if sector else ()))

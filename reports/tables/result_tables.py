@@ -62,7 +62,9 @@ class Tables:
         self.scales = scales_of(run)
         self.outcomes = reported(run)
         self.quantities = [q for q in _HEADINGS if run.has_discards or not q.startswith("discards")]
-        if "number_unit" in run.assessment.layout.unstated:  # Catches in an unknown unit would tell nobody much.
+        if (
+            "number_unit" in run.assessment.layout.unstated
+        ):  # Catches in an unknown unit would tell nobody much.
             self.quantities = [q for q in self.quantities if not q.endswith("_number")]
 
     def formats(self, outcome: Outcome) -> dict[str, Format]:

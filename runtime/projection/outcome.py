@@ -172,12 +172,12 @@ class Outcome:
             for solution in self.solutions
         )
 
-    def allocation(self, weight_unit: str) -> Iterator[CatchLevel]:
+    def allocation(self, weight_unit: str, fish: str = "fish") -> Iterator[CatchLevel]:
         """Each managed year's catch levels. The medians are combined as printed, so that each row adds up."""
         sectors = self.scenario.allocation
         for year in self.managed if sectors else ():
             found = {}
-            for unit, measure, scale in ((weight_unit, "weight", 1.0), ("1000 fish", "number", 1000.0)):
+            for unit, measure, scale in ((weight_unit, "weight", 1.0), (f"1000 {fish}", "number", 1000.0)):
                 landed = year.of(f"landings_{measure}") / scale
                 total = landed + year.of(f"discards_{measure}") / scale
                 allocated = np.array([sector.share * total for sector in sectors])

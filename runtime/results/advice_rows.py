@@ -28,7 +28,7 @@ class Cell(NamedTuple):
 
 
 def cells(table: AdviceTable) -> Iterator[Cell]:
-    stock = table.stock
+    stock, fish = table.stock, table.adopted.benchmarks.assessment.layout.number_unit
     for role in table.roles:
         outcome = table.outcome(role)
         name = table.advice.source if outcome is table.adopted else outcome.scenario.name
@@ -37,7 +37,7 @@ def cells(table: AdviceTable) -> Iterator[Cell]:
                 *_catches(table, role, year),
                 *_steps(table, role, year),
             ):
-                unit = {"limit_number": "fish", "days_open": "days"}.get(quantity, "1000 fish")
+                unit = {"limit_number": "fish", "days_open": "days"}.get(quantity, f"1000 {fish}")
                 if quantity.endswith("weight"):
                     unit, value = stock.limit_unit, value * stock.limit_factor
                 error = None if relative_error is None else value * relative_error

@@ -103,7 +103,7 @@ class Results:
         rows = (
             (outcome.scenario.name, *row)
             for outcome in self._run.outcomes
-            for row in outcome.allocation(self._run.assessment.weight_unit)
+            for row in outcome.allocation(self._run.assessment.weight_unit, self._run.units["recruits"])
         )
         amounts = "share:float total_yield:float allocated:float dead_discards:float catch_level:float"
         return _frame(rows, f"scenario year:int sector unit statistic {amounts} feasible_catch_level:float")

@@ -47,13 +47,19 @@ def test_the_two_things_that_the_files_leave_out_are_asked_for_together(memo):
     unit, count = errors(memo, 'assessment "spm.dat"')
     assert "first catch, of 2025, is 210" in unit.message and "`weighed_in 1000 mt`" in unit.hint
     unfished = Twin(Species()).unfished
-    assert f"`recruits_count both_sexes` if your assessment's B100% is about {rounded(unfished, 6)}" in count.hint
+    assert (
+        f"`recruits_count both_sexes` if your assessment's B100% is about {rounded(unfished, 6)}"
+        in count.hint
+    )
     assert f"`recruits_count females` if it is about {rounded(2 * unfished, 6)}" in count.hint
 
 
 def test_a_file_of_one_sex_needs_only_its_unit(memo):
     Run(stock=Species().one_sex()).save(memo.parent)
-    assert bsbc.compile_text('assessment "spm.dat"; weighed_in 1,000 mt', path=memo).stock.weight_unit == "1000 mt"
+    assert (
+        bsbc.compile_text('assessment "spm.dat"; weighed_in 1,000 mt', path=memo).stock.weight_unit
+        == "1000 mt"
+    )
     [error] = errors(memo, OPENING.replace("both_sexes", "females"))
     assert error.message == "this assessment's recruits are those of both sexes"
 
@@ -65,6 +71,8 @@ def test_a_file_of_one_sex_needs_only_its_unit(memo):
         (OPENING + "landings mean(2020..2024)", "this stock has no past years"),
         (OPENING + "recruitment resample(2000..2020)", "this stock has no past years"),
         (OPENING + "random_recruitment from 2024", "this stock has no past years"),
+        (OPENING + "recruitment recent", "this stock has no past years"),
+        (OPENING + "F = pstar(30%) * F35", "has no ensemble"),
         (OPENING + "F = forecast", "holds none"),
         (OPENING + "recruitment forecast", "holds none"),
         (OPENING + "uncertainty assessed", "its files give no standard errors"),
@@ -79,7 +87,7 @@ def test_a_file_of_one_sex_needs_only_its_unit(memo):
 )
 def test_a_statement_that_needs_more_says_so_once_and_names_no_other_model(memo, text, said):
     [error] = errors(memo, text)
-    assert said in error.message and not re.search("BAM|Synthesis|ensemble`", error.message + error.hint)
+    assert said in error.message and not re.search("BAM|Synthesis|`ensemble", error.message + error.hint)
 
 
 def test_the_report_claims_no_past_and_describes_this_stocks_own_methods(memo):
@@ -93,7 +101,9 @@ def test_the_report_claims_no_past_and_describes_this_stocks_own_methods(memo):
         "with 5 age classes",
     ):
         assert said in text
-    untrue = "2024|BAM|Synthesis|forecast|steepness|bias correction|geometric mean|recent landings|was no overf"
+    untrue = (
+        "2024|BAM|Synthesis|forecast|steepness|bias correction|geometric mean|recent landings|was no overf"
+    )
     assert re.findall(untrue, text) == []
 
 
@@ -117,7 +127,11 @@ def test_diff_shows_a_change_in_what_the_recruits_count(memo):
 def test_watch_notices_the_species_file_change_go_and_come_back(memo, named):
     memo.write_text(MEMO.replace("spm.dat", named))
     species, kept, hashes = memo.with_name("stock.prj"), Assessments(), []
-    for save in (lambda: species.write_text(Species(month=10).text()), species.unlink, lambda: Run().save(memo.parent)):
+    for save in (
+        lambda: species.write_text(Species(month=10).text()),
+        species.unlink,
+        lambda: Run().save(memo.parent),
+    ):
         files = StampedFiles(silent, kept)
         plan = compile_request(files.root(memo), files).plan
         hashes.append(plan and plan.stock.assessment.sha256)

@@ -113,7 +113,9 @@ def test_a_real_stocks_base_run_is_the_references(stock):
     pairs = wanted.join(results.projections, on=["scenario", "year", "quantity", "statistic"])
     assert len(pairs) == len(wanted) >= 6 * 14 * 3
     assert pairs["value_right"].to_list() == pytest.approx(pairs["value"].to_list(), rel=1e-4)
-    ours = {name: results.benchmarks.filter(benchmark=name, quantity="F")["base"][0] for name in ("F35", "F40")}
+    ours = {
+        name: results.benchmarks.filter(benchmark=name, quantity="F")["base"][0] for name in ("F35", "F40")
+    }
     ours["unfished_ssb"] = results.benchmarks.filter(benchmark="F40", quantity="ssb")["base"][0] / 0.4
     theirs = dict(reference.filter(pl.col("scenario").is_null()).select("quantity", "value").iter_rows())
     assert ours == pytest.approx(theirs, rel=1e-4)

@@ -75,18 +75,31 @@ def test_a_folder_or_an_archive_gives_the_same_stock(tmp_path):
         (Run(tier=1), "spm.dat", "tier", "for tier 1, and bsbc reads tier 3 alone"),
         (Run(species=2), "spm.dat", "species", "has 2 species"),
         (Run(file="other.prj"), "spm.dat", "species file", "species file `other.prj` beside this one"),
-        (Run(first_year=2025.5), "spm.dat", "first year", "the first year, and found 2025.5, which is not a whole"),
+        (
+            Run(first_year=2025.5),
+            "spm.dat",
+            "first year",
+            "the first year, and found 2025.5, which is not a whole",
+        ),
         (Run(stock=Species(buffer=1)), "stock.prj", "buffer", "the flag for a constant buffer"),
         (Run(stock=Species(month=13)), "stock.prj", "month", "the month of spawning, and found 13"),
         (Run(stock=Species(recent_F="0,11")), "stock.prj", "five-year F", "`0,11`, which is not a number"),
         (Run(stock=Species(shares=(0, 0))), "stock.prj", "shares", "a gear with a share of F above 0"),
-        (Run(stock=Species(recruits=(5, 0))), "stock.prj", "recruits", "a recruitment above 0 (value 2 of 2)"),
+        (
+            Run(stock=Species(recruits=(5, 0))),
+            "stock.prj",
+            "recruits",
+            "a recruitment above 0 (value 2 of 2)",
+        ),
     ],
 )
 def test_a_refusal_names_its_file_its_line_and_its_cause(tmp_path, run, file, comment, said):
     error = refusal(run.save(tmp_path))
     assert said in error.message
-    assert (error.file, error.line) == (str(tmp_path / file), line_after(comment, (tmp_path / file).read_text()))
+    assert (error.file, error.line) == (
+        str(tmp_path / file),
+        line_after(comment, (tmp_path / file).read_text()),
+    )
 
 
 def test_another_generator_an_ensemble_and_the_wrong_file_are_refused(tmp_path):
