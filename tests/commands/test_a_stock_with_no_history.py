@@ -71,6 +71,8 @@ def test_a_file_of_one_sex_needs_only_its_unit(memo):
         (OPENING + "landings mean(2020..2024)", "this stock has no past years"),
         (OPENING + "recruitment resample(2000..2020)", "this stock has no past years"),
         (OPENING + "random_recruitment from 2024", "this stock has no past years"),
+        (OPENING + "recruitment recent", "this stock has no past years"),
+        (OPENING + "F = pstar(30%) * F35", "has no ensemble"),
         (OPENING + "F = forecast", "holds none"),
         (OPENING + "recruitment forecast", "holds none"),
         (OPENING + "uncertainty assessed", "its files give no standard errors"),
@@ -85,7 +87,7 @@ def test_a_file_of_one_sex_needs_only_its_unit(memo):
 )
 def test_a_statement_that_needs_more_says_so_once_and_names_no_other_model(memo, text, said):
     [error] = errors(memo, text)
-    assert said in error.message and not re.search("BAM|Synthesis|ensemble`", error.message + error.hint)
+    assert said in error.message and not re.search("BAM|Synthesis|`ensemble", error.message + error.hint)
 
 
 def test_the_report_claims_no_past_and_describes_this_stocks_own_methods(memo):
