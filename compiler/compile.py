@@ -9,6 +9,7 @@ from bsbc.compiler.checks.links import link
 from bsbc.compiler.checks.lint import lint
 from bsbc.compiler.checks.national_standards import check_standards
 from bsbc.compiler.checks.stand_ins import check_stand_ins
+from bsbc.compiler.checks.stated_levels import check_stated_levels
 from bsbc.compiler.decisions.advice import lower_advice, needs_the_defaults
 from bsbc.compiler.decisions.author_tables import lower_tables
 from bsbc.compiler.decisions.status_tests import lower_status_tests
@@ -144,6 +145,9 @@ def _lower(compilation: Compilation, sources: Sources, overrides: dict[str, int]
     check_stand_ins(every, settings, stock, scope.assessment, problems)
     check_standards(every, settings, stock, scope.assessment, problems)
     check_die_offs(advice, compilation.scenarios, problems)
+    check_stated_levels(every, settings, stock, scope.assessment, problems)
+    if problems.failed:
+        return
     timed = "rebuilding_time" in settings
     if "generation_time" in settings and not timed:
         problems.warn(

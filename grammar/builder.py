@@ -144,10 +144,23 @@ class Builder(AdviceBuilder):
     def multiple(self, span: Span, _: list[str], factor: s.Number, rate: s.NamedRate) -> s.NamedRate:
         return replace(rate, span=span, multiple=factor)
 
-    def chance(
-        self, span: Span, _: list[str], probability: s.Number, sigma: s.Number | None = None, *growing: Any
-    ) -> s.Pstar:
-        return s.Pstar(span, probability, sigma, None, *growing)
+    def point(self, span: Span, _: list[str], probability: s.Number, status: s.Number) -> s.Point:
+        return s.Point(span, probability, status)
+
+    def spread(self, span: Span, words: list[Any], value: s.Number, *growing: Any) -> s.Spread:
+        return s.Spread(span, words[0], value, *growing)
+
+    def chance(self, span: Span, _: list[str], *parts: s.Number | s.Point | s.Spread) -> s.Pstar:
+        spreads = [part for part in parts if isinstance(part, s.Spread)]
+        if len(spreads) > 1:
+            raise fault(
+                "a P* takes one measure of uncertainty, and this has two",
+                spreads[1].span,
+                "keep one: `cv C` stands for `sigma` of √ln(1 + C²)",
+                (spreads[0].span, "the first is here"),
+            )
+        points = tuple(part for part in parts if isinstance(part, s.Point))
+        return s.Pstar(span, parts[0] if isinstance(parts[0], s.Number) else points, one_of(s.Spread, parts))
 
     def pstar(self, span: Span, _: list[str], chance: s.Pstar, name: s.Name | None = None) -> s.Pstar:
         return replace(chance, span=span, benchmark=name)

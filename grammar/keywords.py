@@ -289,7 +289,7 @@ OTHER_WORDS = {
     "modelled": "Slide today's selectivity along the growth curve. This is bsbc's method, not the agency's.",
     "by_age": "Release the closed share at its own ages. This is bsbc's method, not the agency's.",
     "members": "A CSV file or workbook with each ensemble member's values.",
-    "cv": "The coefficient of variation of the management error.",
+    "cv": "The coefficient of variation of the management error or, in `pstar`, of the overfishing limit.",
     "proportional": "Discard F follows landings F.",
     "recomputed": "Recompute benchmarks under the scenario's final selectivity and release mortality.",
     "longterm": "The stock-recruit curve, or mean recruitment where there is none.",
@@ -297,7 +297,8 @@ OTHER_WORDS = {
     "mean": "The arithmetic mean over these assessment years or, after `limits_from`, over the replicates.",
     "geomean": "The geometric mean over these assessment years.",
     "deviations": "Long-term recruitment times the mean log deviation of these years.",
-    "pstar": "The multiple of a benchmark F, or of the OFL, that gives this probability of overfishing.",
+    "pstar": "The multiple of a benchmark F, or of the OFL, that gives this probability of overfishing. "
+    "With points like `45% at 1`, it follows last year's SSB over the benchmark's.",
     "as": "Reuse another scenario's rate, or the probability that it reached.",
     "solve": "Find the largest value that meets the goal.",
     "max": "The highest F that the solve may give.",
@@ -330,7 +331,8 @@ OTHER_WORDS = {
     "base": "The base run: the accepted fit, projected with no noise. `base(OTHER)` is that scenario's catch in it.",
     "limit": "`current limit` is the catch limit in force, which new limits are compared with.",
     "ramped": "The overfishing limit falls with the stock, between these two statuses.",
-    "at": "Leads to a ratio or a mean weight. `at spawning` takes a ramp's status from SSB at spawning.",
+    "at": "Leads to a ratio, a mean weight or the stock's size for a P*. "
+    "`at spawning` takes a ramp's status from SSB at spawning.",
     "spawning": "`at spawning` takes the status from SSB at spawning, under the rule before its ramp.",
     "then": "The next year's amount. The last one holds.",
     "growing": "Sigma grows by this share of itself in each year after the one given, up to 2.",

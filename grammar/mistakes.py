@@ -165,7 +165,9 @@ def explain(tokens: list[Token], index: int, context: str) -> Diagnostic:
         for token in tokens
         if token.kind == "word" and not token.role.endswith("_NAME")
     ]
-    if context == "IN_ADVICE" or index > 0:
+    if any(token.role == "PSTAR" for token in tokens) and any(token.role == "AT" for token in tokens):
+        example = "total_yield = pstar(0% at 0.1, 45% at 1, 49% at 1.5, cv 100%) * ofl"
+    elif context == "IN_ADVICE" or index > 0:
         example = next((_EXAMPLES_BY_WORD[word] for word in said if word in _EXAMPLES_BY_WORD), example)
     like = f"write it like `{example}`"
     if index == 0 and context == "IN_FILE":

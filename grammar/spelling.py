@@ -5,7 +5,7 @@ from bsbc.grammar.lexer import Token, tokenize
 from bsbc.grammar.machine import spellings
 
 _RATE_WORDS = ("F", "F_landed", "F_discard")
-_NO_EQUALS_AFTER = ("FLEET_NAME", "LANDINGS", "TOTAL_YIELD", "SIGMA", "OFL", "ABC")
+_NO_EQUALS_AFTER = ("FLEET_NAME", "LANDINGS", "TOTAL_YIELD", "SIGMA", "CV", "OFL", "ABC")
 
 
 def spelt(tokens: list[Token]) -> str:

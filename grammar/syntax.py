@@ -69,13 +69,27 @@ class NamedRate(Node):
 
 
 @dataclass(frozen=True)
-class Pstar(Node):
+class Point(Node):
+    """A P* at one size of the stock."""
+
     probability: Number
-    sigma: Number | None = None
-    benchmark: Name | None = None
-    """The benchmark that P* multiplies, or None where it multiplies `ofl`."""
+    status: Number
+
+
+@dataclass(frozen=True)
+class Spread(Node):
+    kind: Literal["sigma", "cv"]
+    value: Number
     growth: Number | None = None
     growth_from: Whole | None = None
+
+
+@dataclass(frozen=True)
+class Pstar(Node):
+    probability: Number | tuple[Point, ...]
+    spread: Spread | None = None
+    benchmark: Name | None = None
+    """The benchmark that P* multiplies, or None where it multiplies `ofl`."""
 
 
 @dataclass(frozen=True)

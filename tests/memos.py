@@ -20,6 +20,11 @@ LANDINGS = [
     ("F_landed = F30 for rHB", "F_landed F30 for RHB"),
     ("total_yield 900 klb", "TOTAL_YIELD = 900,000 lb"),
     ("landings = 0.9 * ofl", "landings 90% × OFL"),
+    (
+        "total_yield = pstar(0% at 0.1, 45% at 1, 49% at 1.5, cv 100%) * ofl",
+        "total_yield pstar(0 AT 10% , 0.45 at 1.0, 49% at 150%, CV = 1)*ofl",
+    ),
+    ("F = 0.75 * benchmark", "F 75% x BENCHMARK"),
     ("total_yield = pstar(45%, sigma 0.5) * ofl", "total_yield pstar(0.45 , SIGMA = 50%)*ofl"),
     ("landings 50 to 60 step 10 klb", "landings 50 klb OR 60 klbs"),
     ("landings 0.5 * mean(2019..2021)", "landings = 50% × mean(2019-2021)"),
@@ -94,6 +99,7 @@ MEMO_SETTINGS = [
     [("replicates 1000", "replicates 1,000")],
     [
         ("benchmark F30",),
+        ("benchmark 0.35", "benchmark .350"),
         ("benchmark Fmsy", "benchmark FMSY"),
         ("benchmark F35 ramped 2% to 40% of unfished", "benchmark f35% RAMPED 0.02 to 0.4 of unfished"),
         ("benchmark F35 ramped 2% to 40% of unfished at spawning",),
@@ -118,7 +124,7 @@ MEMO_SETTINGS = [
         ),
         ('table "T" in 2026..2027 { of current; show ofl, depletion, biomass, pr_rebuild }',),
     ],
-    [("msst 75%", "msst .75"), ("msst 1 - M", "msst 1−m")],
+    [("msst 75%", "msst .75"), ("msst 1 - M", "msst 1−m"), ("msst 6,000 klb", "msst 6000 KLB")],
     [("recent = mean(2010..2019)",)],
     [("current size_limit 12in for recreational",)],
     [("weights whole", "Weights = WHOLE"), ("weights gutted",)],

@@ -343,7 +343,9 @@ class Fit:
             noise[year] = math.exp(deviation) if draws or year < first else self.b if corrected else 1
         for year in range(random_from or first, first):
             survivors[first - 1 - year] *= noise[year]
+        ssb = self.years["SSB"][-1] * size[0]
         for year, rule in rules.items():
+            rule = rule["by_last_ssb"](ssb / size[1]) if "by_last_ssb" in rule else rule
             if past := "resample" in rule and self.over("recruits", *rule["resample"]):
                 recruits = past[int(draws("resample", year) * len(past))] if draws else fmean(past)
             else:
@@ -357,7 +359,7 @@ class Fit:
                 errors[fleets] = (1 + excess) * luck
             N = [recruits, *survivors[:-2], survivors[-2] + survivors[-1]]
             rows[year] = Season(self, N, rule, max_F, basis or {}, size[1]).fished(errors, risks)
-            survivors, output = rows[year]["survivors"], rows[year]["output"]
+            survivors, output, ssb = (rows[year][name] for name in ("survivors", "output", "ssb"))
         return rows
 
 

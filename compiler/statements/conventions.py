@@ -95,7 +95,7 @@ def lower_stock(sources: Sources, settings: Settings, scope: Scope) -> p.Stock:
         sources.problems.warn(message, settings["msst"].span, "check that the two are not swapped", other)
     if stock.limits_from == "mean" and stock.uncertainty:
         warn_of_lifted_means(stock.uncertainty, settings["limits_from"], sources.problems)
-    if stock.spawning_stock == "mature_weight" and stock.msst == "assessed" and not sources.is_broken("msst"):
+    if stock.spawning_stock == "mature_weight" and not ("msst" in settings or sources.is_broken("msst")):
         message = "the assessment's own MSST is not in mature weight, so the report will give none"
         sources.problems.warn(message, settings["spawning_stock"].span, "add `msst 75%` or `msst 1 - M`")
     return stock
@@ -136,6 +136,9 @@ def _stock_setting(statement: s.Statement, scope: Scope) -> dict[str, Any]:
                     hint += f"; {where}"
                 scope.need(span, purpose, hint, weight=biology.weight_klb, maturity=biology.maturity)
             return {keyword: choice.text}
+        case s.Msst(share=s.Number(percent=False) as number, of=None) if number.value > 100:
+            hint = f"give a weight its unit, like `msst {number.span.text} mt`, or write a share, like `msst 50%`"
+            raise fault("this is too large for a share, and has no unit", number.span, hint)
         case s.Msst(share=s.Number() as number, of=of):
             level = share(number, "the overfished threshold")
             return {

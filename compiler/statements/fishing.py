@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from bsbc.compiler.statements.pstar import lower_pstar
 from bsbc.compiler.statements.scope import Scope, bounded, share
 from bsbc.grammar import syntax as s
 from bsbc.grammar.diagnostics import fault
@@ -103,7 +104,9 @@ class FishingRules:
             self.scope.need_forecast(written.span, "write another rate, like `current`")
             return p.Rate(kind="forecast", multiple=multiple)
         if written.benchmark:
-            return p.Rate(kind="benchmark", multiple=multiple, benchmark=self._benchmark(written.benchmark))
+            return p.Rate(
+                kind="benchmark", multiple=multiple, benchmark=self.scope.benchmark_named(written.benchmark)
+            )
         if written.years:
             history = self.scope.history(written.years.span, "write `current`, or the rate as a number")
             return p.Rate(
@@ -112,9 +115,6 @@ class FishingRules:
                 years=self.scope.past(written.years, history.F, "fishing mortality"),
             )
         return p.Rate(kind="current", multiple=multiple)
-
-    def _benchmark(self, name: s.Name) -> str:
-        return self.scope.benchmark if name.text == "benchmark" else name.text
 
     def _check_reachable(self, written: s.Number) -> None:
         """A number is the F at the most selected age, so some cannot be had."""
@@ -144,7 +144,7 @@ class FishingRules:
         match written:
             case s.Pstar():
                 assert variable != "discards"
-                return self._pstar(written, variable, sector)
+                return lower_pstar(written, variable, sector, scope)
             case s.Scaled(multiple=multiple, catch=inner):
                 rule = self._catch_level(inner, statement, sector)
                 what = "a share of the OFL" if p.uses_benchmark(rule) else "the multiplier of a catch"
@@ -169,46 +169,6 @@ class FishingRules:
                 return p.Quota(kind=statistic, years=period, catch=catch, scenario=self.scenario_name(name))
             case s.Ofl():
                 return p.Quota(kind="ofl", amount=1.0, catch=catch)
-
-    def _pstar(self, written: s.Pstar, variable: p.Variable, sector: str | None) -> p.Pstar:
-        probability, of = share(written.probability, "a probability"), written.benchmark
-        if probability in (0, 1):
-            raise fault(
-                "P* must be above 0 and below 1", written.probability.span, "write it like `pstar(30%)`"
-            )
-        with_sigma = f"`pstar({written.probability.span.text}, sigma 0.5) * {of.text if of else 'ofl'}`"
-        if written.sigma is None and of is None:
-            raise fault(
-                "a P* of the OFL needs the OFL's uncertainty, sigma",
-                written.span,
-                f"write it like {with_sigma}",
-            )
-        if written.sigma is None and of and p.stated_F(self._benchmark(of)):
-            raise fault(
-                "this stock's benchmark is stated as an F, so it has no spread for `pstar` to measure",
-                written.span,
-                f"state the uncertainty, like {with_sigma}",
-            )
-        if written.sigma is None and of and len(members := self.scope.assessment.members) < 2:
-            other_way = (
-                'add `ensemble "FOLDER"` to the assessment, or ' if self.scope.assessment.history else ""
-            )
-            raise fault(
-                f"`pstar` measures how {of.text} varies across an ensemble, and this assessment has "
-                + ("only one member" if members else "no ensemble"),
-                written.span,
-                f"{other_way}state the uncertainty, like {with_sigma}",
-            )
-        sigma = bounded(written.sigma, "sigma", 0, 3) if written.sigma else None
-        return p.Pstar(
-            variable=variable,
-            probability=probability,
-            benchmark=self._benchmark(of) if of else None,
-            sigma=sigma,
-            sector=sector,
-            growth=share(written.growth, "the yearly growth of sigma") if written.growth else 0.0,
-            growth_from=written.growth_from.value if written.growth_from else None,
-        )
 
     def solve(self, written: s.Solve, variable: p.Variable, group: p.Group | None = None) -> p.Solve:
         goal, stock = written.goal, self.scope.assessment

@@ -68,6 +68,10 @@ class Scope:
         self.limits_in: p.LimitsIn | None = None
         """It, `benchmark` and `weight_basis` are settled as the stock's statements are read."""
 
+    def benchmark_named(self, name: s.Name) -> str:
+        """The word `benchmark` names the stock's own."""
+        return self.benchmark if name.text == "benchmark" else name.text
+
     def fleet(self, name: s.Name, catch: Catch | None = None) -> str:
         known = self.layout.fleets_of(catch) if catch else self.layout.fleets
         matches = [fleet for fleet in known if fleet.casefold() == name.key]

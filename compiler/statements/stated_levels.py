@@ -34,14 +34,13 @@ def lower_benchmark(written: s.Name | s.Number, scope: Scope) -> str:
 def lower_level(written: s.Quantity, keyword: str, measure: str, scope: Scope) -> p.StatedSsb:
     """`measure` is the memo's measure of spawning stock."""
     as_share = f"`{keyword} {'25%' if keyword == 'msst' else '40%'} of unfished`"
-    unit = scope.layout.weight_unit if written.unit == "file_units" else written.unit
-    if (own := scope.assessment.ssb_unit(measure)) not in KG_PER_UNIT:
-        hint = f"write a share, like {as_share}"
-        if scope.assessment.biology.weight_klb is not None and scope.assessment.biology.maturity is not None:
-            hint += ", or add `spawning_stock mature_weight`"
+    own = scope.assessment.ssb_unit(measure)
+    unit = own if written.unit == "file_units" else written.unit
+    if own not in KG_PER_UNIT and unit != own:
+        hint = f"write `{keyword} {exact(written.value)} file_units` if it is in that unit, or a share like {as_share}"
         message = f"this stock's SSB is not known to be a weight: its unit is “{own}”"
         raise fault(message, written.span, hint)
-    if unit not in KG_PER_UNIT:
+    if unit in ("fish", "kfish") and unit != own:
         hint = f"write a weight, like `{keyword} 11,000 {'mt' if own == '1000 mt' else own}`"
         raise fault("this stock's SSB is a weight, and not a number of fish", written.span, hint)
     if written.basis:
@@ -49,5 +48,7 @@ def lower_level(written: s.Quantity, keyword: str, measure: str, scope: Scope) -
         raise fault(message, written.span, f"remove `{written.basis}`")
     if not written.value:
         message = "no stock is ever under an SSB of 0"
-        raise fault(message, written.span, f"write a weight above 0, or a share like {as_share}")
-    return p.StatedSsb.model_validate({"amount": written.value, "unit": unit})
+        raise fault(message, written.span, f"write a level above 0, or a share like {as_share}")
+    return p.StatedSsb.model_validate(
+        {"amount": written.value, "unit": unit if unit in KG_PER_UNIT else None}
+    )

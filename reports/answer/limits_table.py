@@ -66,6 +66,9 @@ class LimitsTable:
 
         answer = self.answer
         return {
+            "risk": whole(
+                "Risk chosen", lambda case, year: figure("{:.0%}".format, case.sliding_pstars.get(year))
+            ),
             "buffer": whole("Buffer", lambda case, year: figure("{:.3f}".format, case.buffers.get(year))),
             "discards": whole(
                 "Dead discards", lambda case, year: figure(self.amounts.nearest, case.discards.get(year))
@@ -106,8 +109,9 @@ class LimitsTable:
             if any(own.read(case, year, WHOLE)[0] for year in years)
         }
         limits = [self.limit_column(role) for role in ROLES if any(own.role == role for own in case.limits)]
-        if 1 + len(limits) + len(others) > _MOST_COLUMNS:
-            del others["discards"]
+        for least_needed in ("discards", "buffer"):
+            if 1 + len(limits) + len(others) > _MOST_COLUMNS:
+                others.pop(least_needed, None)
         columns = [*limits, *others.values()]
         shown = [
             part for part in parts_of(case) if by_sector or not part[0] or part[1] in ("days", "last day")
@@ -116,10 +120,10 @@ class LimitsTable:
         rows = [own for own in rows if any(own.cells[1:])]
         what = "Limits" if self.option.kind == "advice" else "Catches"
         title = f"{what} of option {self.option.letter}, {narration.years((years[0], years[-1]))}."
-        notes = [" ".join(self._notes(case, rows, len(years)))]
+        notes = [" ".join(self._notes(case, rows, len(years), "buffer" in others))]
         return Table(title, "", self.groups(columns), rows, "limits", 1, notes)
 
-    def _notes(self, case: Case, rows: Sequence[Row], years_shown: int) -> Iterator[str]:
+    def _notes(self, case: Case, rows: Sequence[Row], years_shown: int, has_buffer: bool) -> Iterator[str]:
         if case.ofl_follows and case.years[1:]:
             known = (
                 ", but for any whose catch is known"
@@ -129,7 +133,9 @@ class LimitsTable:
             yield f"Each OFL assumes that the {case.ofl_follows} was caught in the years before it{known}."
         if Remark.NOMINAL_OFL in case.concerns:
             yield worded(self.answer, Note(Remark.NOMINAL_OFL, (self.option,))).text
-        if case.buffers:
+        if case.sliding_pstars:
+            yield "The council’s rule chooses a risk of overfishing by the size of the stock in the year before."
+        if has_buffer:
             yield "The buffer is the share of the OFL that the council’s chosen risk leaves."
         if any(own.inset for own in rows) and any(case.changes):
             yield from sector_limits_in_words(self.answer)

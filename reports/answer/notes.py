@@ -210,7 +210,9 @@ def _overfishing(answer: Answer, by_topic: dict[Concern | Remark, Note]) -> Word
     if under:
         clauses.append(f"overfishing is likely {join(under)}")
     if above:
-        chosen = sorted({own for option in above for case in option.cases for own in case.pstars.values()})
+        chosen = sorted(
+            {round(own, 3) for option in above for case in option.cases for own in case.pstars.values()}
+        )
         figure = words.between(percent, (chosen[0], chosen[-1]))
         what = "its chance" if under else "the chance of overfishing"
         clauses.append(f"{what} under {_who(answer, above)} passes the {figure} that was chosen")

@@ -54,16 +54,18 @@ class Usage:
             if isinstance(found.rule, p.Pstar) and found.rule.sigma is None
         )
         self.sigma_pstars = _distinct(
-            (s.probability, s.sigma, s.buffer_in(0))
+            (s.probability, s.sigma if s.cv is None else round(s.sigma, 4), s.buffer_in(0))
             for s in pstars
-            if s.sigma is not None and s.growth_from is None
+            if s.sigma is not None and not s.varies
         )
         self.growing_pstars = _distinct(
             (star, years[0], star.buffer_in(years[0]), years[-1], star.buffer_in(years[-1]))
             for scenario in plan.scenarios
             for star, years in scenario.pstars().items()
-            if star.growth_from is not None
+            if star.growth_from is not None and not star.points
         )
+        self.sliding_pstars = _distinct(s for s in pstars if s.points)
+        self.pstar_cvs = _distinct((s.cv, s.sigma) for s in pstars if s.cv is not None)
         self.drawn_ofl_cv = run.outcomes[0].years[0].ofl_cv
         self.amounts = _distinct(map(p.catch_of, settings))
         self.ofl_shares = any(p.catch_of(s) and p.uses_benchmark(s) for s in settings)

@@ -129,13 +129,18 @@ class LimitTables:
             yield Column("With discards", role, cells, number.unit)
 
     def _risks(self) -> Iterator[Column]:
-        chosen = [(table.outcome("ABC").scenario.in_year(year).pstar, year) for table, year in self.lines]
+        chosen = [
+            (table.outcome("ABC").scenario.in_year(year).pstar, table.outcome("ABC").in_year(year))
+            for table, year in self.lines
+        ]
         if any(star and star.sigma is not None for star, _ in chosen):
             yield Column(
-                "As chosen", "P*", [f"{star.probability:.3f}" if star else BLANK for star, _ in chosen]
+                "As chosen",
+                "P*",
+                [f"{year.chosen_risk(star):.3f}" if star else BLANK for star, year in chosen],
             )
             buffers = [
-                f"{star.buffer_in(year):.3f}" if star and star.sigma is not None else BLANK
+                f"{year.buffer(star):.3f}" if star and star.sigma is not None else BLANK
                 for star, year in chosen
             ]
             yield Column("As chosen", "Buffer", buffers)
@@ -157,9 +162,16 @@ class LimitTables:
             yield Column("Stock", "Depletion", cells)
 
     def _notes(self) -> Iterator[str]:
-        stars = (table.outcome("ABC").scenario.in_year(year).pstar for table, year in self.lines)
+        stars = [table.outcome("ABC").scenario.in_year(year).pstar for table, year in self.lines]
         if any(star and star.sigma is not None for star in stars):
             yield "P* is the risk that was chosen, and the buffer is the multiple of the limit that it gives."
+            if any(star and star.points for star in stars):
+                yield "P* follows the SSB of the year before" + (
+                    ", in the base run."
+                    if self.run.plan.stock.limits_from == "base"
+                    else f". These are the replicates’ {self.scales.statistic}, "
+                    "so the buffer need not be just ABC / OFL."
+                )
             if self.run.has_risks:
                 yield "The risks if it is adopted are those under this stock’s own uncertainty."
         if any(len(t.years_at_risk) < len(t.years) for t in self.tables):

@@ -17,7 +17,7 @@ from bsbc.runtime.fishery.parts import managed_fleets
 from bsbc.runtime.plan import notation
 from bsbc.runtime.projection.outcome import Outcome, SolvedValue
 from bsbc.runtime.results.frames import Results, run_of
-from bsbc.runtime.support.formatting import beside_goal, floored, join, rounded
+from bsbc.runtime.support.formatting import beside_goal, floored, join, rounded, sentence
 from bsbc.runtime.support.limits import MAX_YEARS
 
 MANAGEMENT_MARK = "▸"
@@ -150,7 +150,7 @@ class Tables:
         rule, stock = solution.rule, self.run.plan.stock
         variable = in_words(notation.variable(rule))
         if isinstance(rule, p.Pstar):
-            when = "" if rule.growth_from is None else ", first year"
+            when = ", first year" if rule.varies else ""
             return f"{variable} / {self._multiplied(rule, rule.benchmark) if rule.benchmark else 'OFL'}{when}"
         if p.catch_of(rule):
             return f"{variable} to set, in {stock.weight_unit}"
@@ -168,8 +168,8 @@ class Tables:
             value = solved_value(solution, 4).rstrip("†‡")
             if isinstance(rule, p.Pstar):
                 of = self._multiplied(rule, rule.benchmark) if rule.benchmark else "the OFL"
-                when = "" if rule.growth_from is None else f" in {outcome.scenario.pstars()[rule][0]}"
-                found.append(f"{narration.pstar(rule)} gives {value}\xa0×\xa0{of}{when}.")
+                when = f" in {outcome.scenario.pstars()[rule][0]}" if rule.varies else ""
+                found.append(sentence(f"{narration.pstar(rule)} gives {value}\xa0×\xa0{of}{when}"))
                 continue
             unit = (
                 f"\xa0{stock.weight_unit}"
@@ -228,6 +228,10 @@ class Tables:
             detail += (
                 " P* sets only its own rule: under current discards, that is landings F alone. What is achieved is "
                 "the scenario’s highest risk, with its discards and any overage."
+            )
+        if any(star.points for outcome in self.outcomes for star in outcome.scenario.pstars()):
+            detail += (
+                " For a P* that follows the stock, the value, the target and the risk are its first year’s."
             )
         table = Table(
             "Solved values and P* multipliers.",

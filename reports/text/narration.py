@@ -35,7 +35,7 @@ def benchmark(name: str) -> str:
 
 def stated_ssb(level: p.StatedSsb) -> str:
     amount, unit = (level.amount * 1000, "mt") if level.unit == "1000 mt" else (level.amount, level.unit)
-    return f"{amount:,.12g}\xa0{unit}"
+    return f"{amount:,.12g}\xa0{unit}" if unit else f"{amount:,.12g}, in the assessment’s own unit"
 
 
 def rebuilt(stock: p.Stock, ssb: str) -> str:
@@ -68,8 +68,11 @@ def goal(solve: p.Solve) -> str:
 
 def pstar(rule: p.Pstar) -> str:
     sigma = "" if rule.sigma is None else f" and σ = {exact(rule.sigma)}"
+    sigma = sigma if rule.cv is None else f" and a CV of {percent(rule.cv)}"
     if rule.growth_from is not None:
-        sigma += f", which grows by {percent(rule.growth)} a year from {rule.growth_from}"
+        sigma += f", {'which' if rule.cv is None else 'whose σ'} grows by {percent(rule.growth)} a year from {rule.growth_from}"
+    if rule.points:
+        return f"a sliding P* ({notation.points(rule)}){sigma}"
     return f"P* = {percent(rule.probability)}{sigma}"
 
 

@@ -9,7 +9,7 @@ from bsbc.runtime.projection.outcome import Outcome, YearSummary
 from bsbc.runtime.results.finding import Concern
 from bsbc.runtime.results.risk_basis import rests_on_nothing
 from bsbc.runtime.results.run import Run
-from bsbc.runtime.support.formatting import beside_goal, exact, join, percent
+from bsbc.runtime.support.formatting import beside_goal, exact, join, percent, rounded
 
 RISK_NAMES: dict[p.Goal, str] = {
     "pr_overfishing": "Overfishing",
@@ -78,10 +78,19 @@ def why_no_overfishing(outcome: Outcome, years: Sequence[YearSummary]) -> list[s
     if all("pr_overfishing" in year.probabilities for year in years):
         return []
     stated = [
-        f"P* is {percent(r.probability)} with σ = {exact(r.sigma)}"
+        f"P* is {percent(r.probability)} with σ = {exact(r.sigma) if r.cv is None else rounded(r.sigma)}"
         for r in outcome.scenario.pstars()
-        if r.sigma
+        if r.sigma and not r.points
     ]
+    if p.stated_F(outcome.benchmarks.stock.benchmark) and any(
+        p.uses_benchmark(setting)
+        for year in years
+        for setting in outcome.scenario.in_year(year.year).settings
+    ):
+        return [
+            "A rule that is set from a stated limit is as far from it in every replicate, so it has no probability "
+            "of overfishing. An `advice` block gives that of fixing its catch."
+        ]
     if outcome.benchmarks.stock.uncertainty:
         return [
             "With one fit, a rate is the same in every replicate and so is its limit, so it has no probability of "

@@ -70,7 +70,7 @@ class CaseReader:
         }
         stars = {year: star for year in self.years if (star := self._pstar(year))}
         pstars = {
-            y: star.probability
+            y: self._of_abc.in_year(y).chosen_risk(star)
             for y, star in stars.items()
             if star.benchmark in (None, stock.benchmark) and not scenario.in_year(y).known
         }
@@ -89,9 +89,14 @@ class CaseReader:
             | (steps_of(self.advice, self._name_of) if self.advice else {}),
             changes={names[f]: self._changes(f, today) for f, today in todays.items() if f in names},
             discards={year: self._part(year, "discards_weight") for year in self.years if run.has_discards},
-            buffers={year: star.buffer_in(year) for year, star in stars.items() if star.sigma is not None},
+            buffers={
+                year: self._of_abc.in_year(year).buffer(star)
+                for year, star in stars.items()
+                if star.sigma is not None
+            },
             overfishing=overfishing,
             pstars=pstars,
+            sliding_pstars={year: chosen for year, chosen in pstars.items() if stars[year].points},
             own=own,
             outlook=outlook,
             standings=standings,
@@ -208,8 +213,12 @@ class CaseReader:
             for year in self.years
         }
 
+    @property
+    def _of_abc(self) -> Outcome:
+        return self.advice.outcome("ABC") if self.advice else self.source
+
     def _pstar(self, year: int) -> p.Pstar | None:
-        return (self.advice.outcome("ABC") if self.advice else self.source).scenario.in_year(year).pstar
+        return self._of_abc.scenario.in_year(year).pstar
 
     def _ofl_follows(self) -> Role | None:
         if self.advice is None or self.advice.is_typed("OFL"):

@@ -92,6 +92,8 @@ class Case:
     """The chance of overfishing, in the years that have one."""
     pstars: ByYear
     """The chance of overfishing that was chosen, in the years for which one was."""
+    sliding_pstars: ByYear
+    """Those of them that follow the size of the stock."""
     own: Outlook
     outlook: Outlook
     """Its own again, unless that ends before the year of the goal."""

@@ -169,13 +169,14 @@ class Threshold(Frozen):
 
 
 class StatedSsb(Frozen):
-    """A level of spawning stock, as a weight. It is the same for every fit and every replicate."""
+    """A level of spawning stock, as an amount. It is the same for every fit and every replicate."""
 
     amount: Annotated[float, Field(gt=0)]
-    unit: WeightUnit
+    unit: WeightUnit | None
+    """It is None for an amount in the SSB's own unit, where that is not known to be a weight."""
 
-    def in_unit(self, unit: str) -> float:
-        return self.amount * (KG_PER_UNIT[self.unit] / KG_PER_UNIT[unit])
+    def in_unit(self, unit: str | None) -> float:
+        return self.amount * (KG_PER_UNIT[self.unit] / KG_PER_UNIT[unit] if self.unit and unit else 1)
 
 
 class State(Frozen):

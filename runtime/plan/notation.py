@@ -80,15 +80,21 @@ def amount(rule: p.Quota, weight_unit: str) -> str:
     return f"{exact(value)} {unit}"
 
 
+def points(rule: p.Pstar) -> str:
+    return ", ".join(f"{percent(probability)} at {exact(status)}" for status, probability in rule.points)
+
+
 def setting(keyword: str, rule: p.Rate | p.Pstar | p.Copied | p.Solve) -> str:
     if isinstance(rule, p.Solve):
         return f"{keyword} solve {goal(rule)}" + (f" max {rate(rule.limit)}" if rule.limit else "")
     if isinstance(rule, p.Pstar):
         sigma = "" if rule.sigma is None else f", sigma {exact(rule.sigma)}"
+        sigma = sigma if rule.cv is None else f", cv {percent(rule.cv)}"
+        chance = points(rule) or percent(rule.probability)
         if rule.growth_from is not None:
             sigma += f" growing {percent(rule.growth)} from {rule.growth_from}"
         times = "" if rule.multiple == 1 else f"{exact(rule.multiple)} * "
-        return f"{keyword} = {times}pstar({percent(rule.probability)}{sigma}) * {rate_name(rule.benchmark or 'ofl')}"
+        return f"{keyword} = {times}pstar({chance}{sigma}) * {rate_name(rule.benchmark or 'ofl')}"
     return f"{keyword} as {rule.scenario}" if isinstance(rule, p.Copied) else f"{keyword} = {rate(rule)}"
 
 
@@ -158,7 +164,7 @@ def threshold(rule: p.Threshold | p.StatedSsb | float | str) -> str:
         return (
             f"{exact(rule.amount * 1000)} mt"
             if rule.unit == "1000 mt"
-            else f"{exact(rule.amount)} {rule.unit}"
+            else f"{exact(rule.amount)} {rule.unit or 'file_units'}"
         )
     if isinstance(rule, p.Threshold):
         return f"{percent(rule.share)} of {rule.of}"

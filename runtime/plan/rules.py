@@ -71,6 +71,10 @@ class Pstar(Rule):
     growth_from: int | None = None
     multiple: Amount = 1.0
     """What multiplies the share of the OFL besides."""
+    cv: Amount | None = None
+    """The CV that `sigma` stands for, where it was given as one."""
+    points: tuple[tuple[Amount, Share], ...] = ()
+    """For a P* that slides: last year's SSB over the benchmark's, and the P* there. `probability` is their highest."""
 
     @property
     def scenarios_read(self) -> tuple[str, ...]:
@@ -80,6 +84,11 @@ class Pstar(Rule):
     def is_steady(self) -> bool:
         return not self.growth
 
+    @property
+    def varies(self) -> bool:
+        """Whether its buffer can differ from one year to the next."""
+        return bool(self.points) or self.growth_from is not None
+
     def sigma_in(self, year: int) -> float:
         sigma = self.sigma or 0.0
         if self.growth_from is None:
@@ -88,6 +97,7 @@ class Pstar(Rule):
 
     def buffer_in(self, year: int) -> float:
         """The lognormal share of the limit. One that grows is rounded, as the Pacific council publishes it."""
+        assert not self.points, "a sliding P* has the buffer that its run gives it"
         share = exp(self.sigma_in(year) * NormalDist().inv_cdf(self.probability))
         return share if self.growth_from is None else round(share, 3)
 

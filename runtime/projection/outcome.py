@@ -74,6 +74,16 @@ class YearSummary:
     mean_ssb: float
     mean_errors: dict[Key, float]
     """The same as `median_errors`, for the means, under `limits_from mean`."""
+    slid: dict[p.Pstar, tuple[float, float]]
+    """Each sliding P* and its buffer, as the statistic that limits are taken from."""
+
+    def chosen_risk(self, rule: p.Pstar) -> float:
+        """The year's P*."""
+        return self.slid[rule][0] if rule.points else rule.probability
+
+    def buffer(self, rule: p.Pstar) -> float:
+        """The share of the limit that the year's P* leaves, where it has a stated uncertainty."""
+        return self.slid[rule][1] if rule.points else rule.buffer_in(self.year)
 
     @property
     def rebuilt(self) -> float:

@@ -11,20 +11,19 @@ from bsbc.runtime.projection.no_action import OWN_NAMES
 from bsbc.runtime.projection.outcome import Outcome, SolvedValue, YearSummary
 from bsbc.runtime.projection.rules import Choices, Rulebook, pstar_multiplier
 from bsbc.runtime.projection.solving import Solution, Solver
-from bsbc.runtime.projection.stepping import Fished, step_years
+from bsbc.runtime.projection.stepping import Fished, Position, first_position, step_years
 from bsbc.runtime.projection.steps import Flow
 from bsbc.runtime.projection.summarising import Summariser, Wanted
 from bsbc.runtime.projection.years import FleetGroup
-from bsbc.runtime.support.arrays import Floats
 
 _SHARED_STATES = 3
 
 
 @dataclass
 class Leg:
-    """Some years, projected: the state after them, their summaries, and the rates that they set."""
+    """Some years, projected: where they leave the stock, their summaries, and the rates that they set."""
 
-    state: Floats
+    end: Position
     summaries: list[YearSummary] = field(default_factory=list)
     rates: dict[int, tuple[FleetGroup, ...]] = field(default_factory=dict)
 
@@ -44,7 +43,7 @@ class Projector:
         self.rulebook = rulebook
         self.solver = Solver(engine, self.rulebook)
         self.outcomes = self.rulebook.outcomes
-        self._first_state: Floats = earlier._first_state if earlier else engine.first_state()
+        self._start: Position = earlier._start if earlier else first_position(engine)
         self._interims: dict[tuple[tuple[p.YearRule, ...], Wanted], Leg] = {}
         self._projected: list[Outcome] = []
         self._reported: dict[object, tuple[p.Group, ...]] = {}
@@ -74,7 +73,7 @@ class Projector:
                 solved[request] = solutions[request].value
         choices = self.rulebook.choices(scenario, solved)
         interim = self.interim(scenario, choices)
-        managed = self._project(interim.state, scenario, scenario.managed, choices, keep_state=False)
+        managed = self._project(interim.end, scenario, scenario.managed, choices, keep_state=False)
         for year, rates in (interim.rates | managed.rates).items():
             if year in self.needs[scenario.name].rates_in:
                 self.rulebook.rates[scenario.name, year] = rates
@@ -97,6 +96,9 @@ class Projector:
                 )
             )
         for rate, every_year in scenario.pstars().items():
+            if rate.points:
+                outcome.solutions.append(_in_first_year(rate, outcome, every_year))
+                continue
             years = [year for year in every_year if not scenario.in_year(year).known]
             name = rate.benchmark or self.plan.stock.benchmark
             risks = [
@@ -130,11 +132,9 @@ class Projector:
         """The years before management, projected once for all the scenarios that share them."""
         judged = any(year < scenario.management_from for _, year in self.needs[scenario.name].goals)
         if scenario.solves_in_interim or judged:
-            return self._project(self._first_state, scenario, scenario.interim, choices)
+            return self._project(self._start, scenario, scenario.interim, choices)
         key = scenario.interim, self._wanted(scenario, scenario.interim, choices)
-        leg = self._interims.pop(key, None) or self._project(
-            self._first_state, scenario, scenario.interim, choices
-        )
+        leg = self._interims.pop(key, None) or self._project(self._start, scenario, scenario.interim, choices)
         self._interims = dict([*self._interims.items(), (key, leg)][-_SHARED_STATES:])
         return leg
 
@@ -143,13 +143,13 @@ class Projector:
             self.rulebook.choices(scenario, solved),
             min(scenario.solves()[request], *request.goal_years),
         )
-        state, rules = self._first_state, [rule for rule in scenario.years if rule.year <= request.year]
+        start, rules = self._start, [rule for rule in scenario.years if rule.year <= request.year]
         if not scenario.moves_benchmarks(request):
             if not scenario.solves_in_interim and first_year >= scenario.management_from:
-                state, rules = self.interim(scenario, choices).state, rules[len(scenario.interim) :]
+                start, rules = self.interim(scenario, choices).end, rules[len(scenario.interim) :]
             before = self.rulebook.years((rule for rule in rules if rule.year < first_year), choices)
-            state, rules = step_years(self.engine, state, before).state, rules[len(before) :]
-        return self.solver.solve(scenario, request, choices, state, rules)
+            start, rules = step_years(self.engine, start, before), rules[len(before) :]
+        return self.solver.solve(scenario, request, choices, start, rules)
 
     def _sectors(self, scenario: p.Scenario) -> tuple[p.Group, ...]:
         key = (
@@ -187,13 +187,13 @@ class Projector:
 
     def _project(
         self,
-        state: Floats,
+        start: Position,
         scenario: p.Scenario,
         rules: Sequence[p.YearRule],
         choices: Choices,
         keep_state: bool = True,
     ) -> Leg:
-        leg, wanted = Leg(state), self._wanted(scenario, rules, choices)
+        leg, wanted = Leg(start), self._wanted(scenario, rules, choices)
         summariser = Summariser(self.engine, wanted, self.needs[scenario.name].goals)
 
         def receive(fished: Fished) -> None:
@@ -203,5 +203,13 @@ class Projector:
 
         years = self.rulebook.years(rules, choices)
         counting = wanted.counting(receive)
-        leg.state = step_years(self.engine, state, years, counting, keep_state).state
+        leg.end = step_years(self.engine, start, years, counting, keep_state)
         return leg
+
+
+def _in_first_year(rule: p.Pstar, outcome: Outcome, years: Sequence[int]) -> SolvedValue:
+    """A sliding P* has a buffer, a target and a risk in each year. These are its first year's."""
+    first = outcome.in_year(years[0])
+    risk = None if outcome.scenario.in_year(first.year).known else first.probabilities.get("pr_overfishing")
+    probability, buffer = first.slid[rule]
+    return SolvedValue(rule, rule.multiple * buffer, None, probability, risk, "solved", 0.0)

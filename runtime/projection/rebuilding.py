@@ -18,14 +18,12 @@ def rebuilding_time(case: p.RebuildingCase, projector: Projector) -> RebuildingT
     plan, engine, rulebook = projector.plan, projector.engine, projector.rulebook
     outcome = projector.outcomes[case.scenarios[0]]
     start = outcome.scenario.management_from
-    first_state = projector.interim(
-        outcome.scenario, Choices(outcome.benchmarks, outcome.solved, start)
-    ).state
+    at_start = projector.interim(outcome.scenario, Choices(outcome.benchmarks, outcome.solved, start)).end
     assessed, fixed = Choices(rulebook.assessed, {}, start), engine.assessment.layout.fixed_fleets
     threshold = engine.draws.rebuilt_level(rulebook.assessed)
 
     def years_to_rebuild(share_of_limit: float) -> int | None:
-        state = first_state
+        position = at_start
         # Tmin is with no fishing at all, so even fixed bycatch stops.
         stopped = (
             p.DiscardsFor(fleets=managed_fleets(engine.assessment), rule=p.Proportional()),
@@ -39,8 +37,8 @@ def rebuilding_time(case: p.RebuildingCase, projector: Projector) -> RebuildingT
                 known=None,
                 recruitment=next(level for first, level in reversed(case.recruitment) if first <= year),
             )
-            state, ssb = step_years(engine, state, [rulebook.year(rule, assessed)])
-            if np.mean(ssb[1:] >= threshold[1:]) >= 0.5:
+            position = step_years(engine, position, [rulebook.year(rule, assessed)])
+            if np.mean(position.ssb[1:] >= threshold[1:]) >= 0.5:
                 return year - start + 1
         return None
 

@@ -134,7 +134,10 @@ class Rulebook:
                 amount, is_share = self._amount(entry, flow, rule.year, choices)
                 per = Tally(choices.benchmarks, catch, entry.fleets) if is_share else None
                 bound = self.bound(entry, rule, choices)
-                quotas.append(YearQuota(entry.name, flow, covered(entry.fleets), amount, bound, per))
+                sliding = entry.rule if isinstance(entry.rule, p.Pstar) and entry.rule.points else None
+                quotas.append(
+                    YearQuota(entry.name, flow, covered(entry.fleets), amount, bound, per, sliding=sliding)
+                )
         for sector in rule.split.sectors if rule.split else ():
             flow = Flow(rule.split.catch if rule.split else "landings", "weight", sector.fleets)
             bound = self.bound(
@@ -297,7 +300,7 @@ class Rulebook:
             case p.Solve() as solve:
                 return self._constant(choices.solved[solve]), False
             case p.Pstar() as pstar:
-                return self._constant(pstar.multiple * pstar.buffer_in(year)), True
+                return self._constant(pstar.multiple * (1.0 if pstar.points else pstar.buffer_in(year))), True
             case p.Quota(scenario=str(other), years=years) as quota:
                 first, last = years or (year, year)
                 years_read = map(self.outcomes[other].in_year, range(first, last + 1))

@@ -12,9 +12,9 @@ from bsbc.runtime.projection.engine import Engine
 from bsbc.runtime.projection.odds import Evidence, Judge, Odds, Worst
 from bsbc.runtime.projection.root_search import Search, Status
 from bsbc.runtime.projection.rules import Choices, Rulebook
-from bsbc.runtime.projection.stepping import Counting, Fished, step_years
+from bsbc.runtime.projection.stepping import Counting, Fished, Position, step_years
 from bsbc.runtime.projection.steps import Flow, Watch
-from bsbc.runtime.support.arrays import Floats, Ints
+from bsbc.runtime.support.arrays import Ints
 from bsbc.runtime.support.errors import DataError
 
 _BEYOND_ANY_CATCH = 1e30
@@ -61,22 +61,22 @@ class Solver:
         scenario: p.Scenario,
         request: p.Solve,
         choices: Choices,
-        state: Floats,
+        start: Position,
         rules: Sequence[p.YearRule],
     ) -> Solution:
-        """`state` is from before the first of `rules`, which run to the goal's last year."""
+        """`start` is from before the first of `rules`, which run to the goal's last year."""
         draws = self.engine.draws
         judge = Judge(choices.benchmarks, draws)
 
         def trial(value: float) -> Odds:
             chosen = self.rulebook.choices(scenario, {**choices.solved, request: value})
             own = judge if chosen.benchmarks is judge.benchmarks else Judge(chosen.benchmarks, draws)
-            return self._odds(request, state, rules, chosen, own)
+            return self._odds(request, start, rules, chosen, own)
 
         target, other = self._target(request)
         share = target if request.goal == "pr_rebuild" else 1 - target
         kept = 2_000_000 // (self.engine.columns * len(request.goal_years))
-        search = Search(trial, self._search_end(request, rules, state, choices), max(kept, 4))
+        search = Search(trial, self._search_end(request, rules, start, choices), max(kept, 4))
         value, status = search.largest(share)
         if status != "solved":
             return Solution(value, status, target)
@@ -100,7 +100,7 @@ class Solver:
         return Solution(value, status, target, error, max(noise, step) * search.slope(share, width))
 
     def _odds(
-        self, request: p.Solve, state: Floats, rules: Sequence[p.YearRule], choices: Choices, judge: Judge
+        self, request: p.Solve, start: Position, rules: Sequence[p.YearRule], choices: Choices, judge: Judge
     ) -> Odds:
         years = self.rulebook.years(rules, choices)
         stock = choices.benchmarks.stock
@@ -112,10 +112,10 @@ class Solver:
 
         if request.goal == "pr_overfishing":
             judged = len(request.goal_years)
-            state = step_years(self.engine, state, years[:-judged]).state
-            step_years(self.engine, state, years[-judged:], Counting(Watch(), receive), keep_state=False)
+            start = step_years(self.engine, start, years[:-judged])
+            step_years(self.engine, start, years[-judged:], Counting(Watch(), receive), keep_state=False)
         else:
-            ssb = step_years(self.engine, state, years, keep_state=False).ssb
+            ssb = step_years(self.engine, start, years, keep_state=False).ssb
             found.append(judge.of_ssb(request.goal, ssb))
         if not all(found):
             raise no_probability(request.goal)
@@ -143,7 +143,7 @@ class Solver:
         return None if pinned else other
 
     def _search_end(
-        self, request: p.Solve, rules: Sequence[p.YearRule], state: Floats, choices: Choices
+        self, request: p.Solve, rules: Sequence[p.YearRule], start: Position, choices: Choices
     ) -> float:
         """The value that takes the base run to its bound on F."""
         rulebook, solving = self.rulebook, [rule for rule in rules if request in rule.settings]
@@ -151,13 +151,13 @@ class Solver:
         if catch := p.catch_of(request):
             endless = replace(choices, solved={**choices.solved, request: _BEYOND_ANY_CATCH})
             before = rulebook.years((rule for rule in rules if rule.year < solving[0].year), choices)
-            state = step_years(self.engine, state, before).state
+            start = step_years(self.engine, start, before)
             plain = solving[0].derive(overage=None, overage_for=(), ramp=None, split=None, known=None)
             flow, taken = Flow(catch, "weight", entries[0][0].fleets), list[float]()
             counting = Counting(
                 Watch((flow,)), lambda fished: taken.append(float(fished.outputs.of(flow)[0]))
             )
-            step_years(self.engine, state, [rulebook.year(plain, endless)], counting, keep_state=False)
+            step_years(self.engine, start, [rulebook.year(plain, endless)], counting, keep_state=False)
             return taken[0]
         if request.variable == "reallocate":
             once = replace(choices, solved={**choices.solved, request: 1.0})

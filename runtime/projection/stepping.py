@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bsbc.runtime import plan as p
-from bsbc.runtime.fishery.benchmarks import Benchmarks
+from bsbc.runtime.fishery.benchmarks import Benchmarks, terminal_ssb
 from bsbc.runtime.kernel.offsets import SSB
 from bsbc.runtime.projection.die_off import with_usual_spr
 from bsbc.runtime.projection.engine import Engine
@@ -21,9 +21,10 @@ from bsbc.runtime.projection.management import (
     rates_found,
     statuses,
 )
+from bsbc.runtime.projection.quick_trials import QuickTrials
 from bsbc.runtime.projection.realised_rate import own_F
 from bsbc.runtime.projection.resources import years_at_once
-from bsbc.runtime.projection.quick_trials import QuickTrials
+from bsbc.runtime.projection.sliding import Slid, with_buffers
 from bsbc.runtime.projection.steps import ByReplicate, Flow, Outputs, Step, Value, Watch
 from bsbc.runtime.projection.years import FleetGroup, Year
 from bsbc.runtime.support.arrays import Floats, ratio
@@ -46,6 +47,8 @@ class Fished(NamedTuple):
     unramped: dict[Flow, Floats]
     """The catches before the year's ramp, where they were asked for."""
     limit: RampedLimit | None
+    slid: dict[p.Pstar, Slid]
+    """What each sliding P* of the year's rules came to."""
     as_ruled: tuple[FleetGroup, ...] = ()
     """The rates that the scenario's rules would have set, where a known catch was taken in their place."""
 
@@ -83,12 +86,18 @@ class Fished(NamedTuple):
         return any((rate.values if isinstance(rate, ByReplicate) else rate).any() for rate in rates)
 
 
-class Stepped(NamedTuple):
-    """Where some years leave the stock."""
+class Position(NamedTuple):
+    """Where the stock stands between two years."""
 
     state: Floats
     ssb: Floats
-    """The last year's SSB. The next step overwrites it."""
+    """The SSB of the year just ended, which is NaN before the first year of a stock with no history."""
+
+
+def first_position(engine: Engine) -> Position:
+    draws = engine.draws
+    ssb = terminal_ssb(engine.assessment, draws.plan.stock.spawning_stock)[draws.fit] * draws.start
+    return Position(engine.first_state(), ssb)
 
 
 class Counting(NamedTuple):
@@ -104,13 +113,13 @@ class Counting(NamedTuple):
 
 def step_years(
     engine: Engine,
-    state: Floats,
+    start: Position,
     years: Sequence[Year],
     counting: Counting | None = None,
     keep_state: bool = True,
-) -> Stepped:
-    """Step the state through these years. With no `counting`, only the last year's SSB is worked out."""
-    watch, ssb = counting.watch if counting else None, state[-1]
+) -> Position:
+    """Step the stock through these years. With no `counting`, only the last year's SSB is worked out."""
+    watch, (state, ssb) = counting.watch if counting else None, start
     asked = Asked(counting.intended, counting.unramped, counting.watch.tallies) if counting else Asked()
 
     def needs_trials(year: Year) -> bool:
@@ -121,10 +130,12 @@ def step_years(
         )
 
     for run in _runs(years, years_at_once(engine.columns, engine.stock.cells, watch), needs_trials):
-        ruled = _as_ruled(engine, state, run[0].as_ruled, counting) if counting and run[0].as_ruled else None
+        now, slid = Position(state, ssb), dict[p.Pstar, Slid]()
+        ruled = _as_ruled(engine, now, run[0].as_ruled, counting) if counting and run[0].as_ruled else None
         if needs_trials(run[0]):
-            manager = Manager(engine, partial(_trial, engine, state), QuickTrials(engine, state))
-            settled = [manager.settle(run[0], asked)]
+            year, slid = with_buffers(run[0], ssb, engine.draws)
+            manager = Manager(engine, partial(_trial, engine, now), QuickTrials(engine, state))
+            settled = [manager.settle(year, asked)]
         else:
             settled = [Managed(year, year.step(engine.by_column)) for year in run]
         goes_on = keep_state or run[-1] is not years[-1]
@@ -132,7 +143,7 @@ def step_years(
         end, outputs = engine.step(state, steps, watch, goes_on)
         if counting and not steps[0].shape.has_usual_biology:
             outputs = with_usual_spr(engine, state, steps, outputs)
-        state, ssb = end, outputs[-1].rows[SSB]
+        state, ssb = end, outputs[-1].rows[SSB].copy()  # The next step overwrites its outputs.
         if counting:
             for managed, own in zip(settled, outputs, strict=True):
                 groups = managed.as_set or rates_found(managed.year, own, engine.by_column)
@@ -141,20 +152,23 @@ def step_years(
                     if managed.limit and tally in managed.limit.catches:
                         own.rows[own.row_of(tally)] = managed.limit.catches[tally]
                 fished = Fished(
-                    managed.step, own, groups, managed.intended, met, managed.unramped, managed.limit
+                    managed.step, own, groups, managed.intended, met, managed.unramped, managed.limit, slid
                 )
                 if ruled:
                     fished = fished._replace(
-                        intended=ruled.intended, unramped=ruled.unramped, as_ruled=ruled.groups
+                        intended=ruled.intended,
+                        unramped=ruled.unramped,
+                        as_ruled=ruled.groups,
+                        slid=ruled.slid,
                     )
                 counting.receive(fished)
-    return Stepped(state, ssb)
+    return Position(state, ssb)
 
 
-def _as_ruled(engine: Engine, state: Floats, year: Year, counting: Counting) -> Fished:
+def _as_ruled(engine: Engine, start: Position, year: Year, counting: Counting) -> Fished:
     """What a year's rules would have taken from this stock. Its catches are all copied into `intended`."""
     found: list[Fished] = []
-    step_years(engine, state, [year], counting._replace(receive=found.append), keep_state=False)
+    step_years(engine, start, [year], counting._replace(receive=found.append), keep_state=False)
     [fished] = found
     taken = {flow: fished.intended.get(flow, fished.outputs.of(flow)).copy() for flow in counting.intended}
     return fished._replace(
@@ -162,10 +176,10 @@ def _as_ruled(engine: Engine, state: Floats, year: Year, counting: Counting) -> 
     )
 
 
-def _trial(engine: Engine, state: Floats, year: Year, watch: Watch) -> Outputs:
+def _trial(engine: Engine, start: Position, year: Year, watch: Watch) -> Outputs:
     """What one year would give, with its rules taken as they stand."""
     found: list[Fished] = []
-    step_years(engine, state, [year.as_it_stands()], Counting(watch, found.append), keep_state=False)
+    step_years(engine, start, [year.as_it_stands()], Counting(watch, found.append), keep_state=False)
     return found[0].outputs
 
 

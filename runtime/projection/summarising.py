@@ -143,7 +143,18 @@ class Summariser:
             self._ofl_cv(fished),
             float(rows[at.SSB, 1:].mean()),
             self._mean_errors(fished) if self._keeps_means and year in self.wanted.errors_in else {},
+            {
+                rule: (self._as_limits(own.probability), self._as_limits(own.buffer))
+                for rule, own in fished.slid.items()
+            },
         )
+
+    def _as_limits(self, values: Floats) -> float:
+        """The statistic of each column's value that limits are taken from."""
+        statistic = self.wanted.benchmarks.stock.limits_from
+        if statistic == "base":
+            return float(values[0])
+        return float(values[1:].mean() if statistic == "mean" else np.median(values[1:]))
 
     def _totals(self, fished: Fished, counted: dict[Key, int], derived: dict[Key, Value]) -> dict[Key, Value]:
         """Landings plus dead discards, summed within each replicate. A sector's is kept where a limit may count it."""

@@ -74,6 +74,8 @@ class YearQuota:
     per: Tally | None = None
     """The OFL that `amount` is a share of, until it is known."""
     start: Value | None = None
+    sliding: p.Pstar | None = None
+    """The P* whose buffer is still to multiply `amount`, as it follows last year's SSB."""
 
     @property
     def sets_landings(self) -> bool:

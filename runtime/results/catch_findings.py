@@ -43,15 +43,17 @@ def overfishing(
         (outcome.scenario.name, solution.achieved, solution.target)
         for outcome in outcomes
         for solution in outcome.solutions
-        if isinstance(solution.rule, p.Pstar) and (solution.achieved or 0) > solution.target + PSTAR_ROOM
+        if isinstance(solution.rule, p.Pstar) and not solution.rule.points
+        if (solution.achieved or 0) > solution.target + PSTAR_ROOM
     ]
-    each = [f"in `{name}` ({achieved:.3f}, against {percent(target)})" for name, achieved, target in passed]
+    passed += [(own.scenario.name, *excess) for own in outcomes if (excess := _past_sliding_pstar(own))]
+    each = [f"in `{name}` ({achieved:.3f}, against {_chosen(target)})" for name, achieved, target in passed]
     scenarios = [name for name, _, _ in passed]
     for table in advice:
         if excess := _past_pstar(plan, table):
             risk, chosen = excess
             each.append(
-                f"if the catch from `{table.advice.source}` is fixed ({risk:.3f}, against {percent(chosen)})"
+                f"if the catch from `{table.advice.source}` is fixed ({risk:.3f}, against {_chosen(chosen)})"
             )
             scenarios.append(table.advice.source)
     if each and has_risks:
@@ -84,10 +86,28 @@ def overfishing(
         )
 
 
+def _chosen(probability: float) -> str:
+    return percent(round(probability, 4))
+
+
+def _past_sliding_pstar(outcome: Outcome) -> tuple[float, float] | None:
+    """A scenario's own highest risk that is clearly above its year's P*, and that P*."""
+    pairs = [
+        (year.probabilities.get("pr_overfishing", 0), chosen)
+        for year in outcome.years
+        for chosen, _ in year.slid.values()
+        if not outcome.scenario.in_year(year.year).known
+    ]
+    return max((pair for pair in pairs if pair[0] > pair[1] + PSTAR_ROOM), default=None)
+
+
 def _past_pstar(plan: p.Plan, table: AdviceTable) -> tuple[float, float] | None:
     """The highest risk of an advice's fixed catch and its P*, where the one is clearly above the other."""
     pairs = [
-        (table.adopted.in_year(year).probabilities.get("pr_overfishing", 0), star.probability)
+        (
+            table.adopted.in_year(year).probabilities.get("pr_overfishing", 0),
+            table.source.in_year(year).chosen_risk(star),
+        )
         for star, years in table.source.scenario.pstars().items()
         if star.benchmark in (None, plan.stock.benchmark)
         for year in years

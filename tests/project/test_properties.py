@@ -21,7 +21,7 @@ from bsbc.runtime.kernel import offsets as at
 from bsbc.runtime.plan.model import inputs_of
 from bsbc.runtime.projection.engine import Engine
 from bsbc.runtime.projection.rules import Rulebook
-from bsbc.runtime.projection.stepping import Counting, step_years
+from bsbc.runtime.projection.stepping import Counting, first_position, step_years
 from bsbc.runtime.projection.steps import Flow, Watch
 from bsbc.runtime.support.progress import silent
 
@@ -129,12 +129,13 @@ def test_fish_are_conserved(stock, F_landed, F_discard, more):
     assessment = inputs_of(plan).assessment
     engine = Engine(plan, assessment, silent)
     rulebook = Rulebook(plan, assessment, engine.draws)
-    state, M = engine.first_state(), assessment.biology.natural_mortality[engine.draws.fit].T
+    start = first_position(engine)
+    state, M = start.state, assessment.biology.natural_mortality[engine.draws.fit].T
     state[-2] = 0  # With the plus group empty, each age's survivors can be told apart.
     year = rulebook.year(plan.scenarios[0].years[0], rulebook.choices(plan.scenarios[0], {}))
     watch, caught = Watch((Flow("landings", "number"), Flow("discards", "number"))), []
     after = step_years(
-        engine, state, [year], Counting(watch, lambda fished: caught.append(fished.outputs))
+        engine, start, [year], Counting(watch, lambda fished: caught.append(fished.outputs))
     ).state
     before, survivors = np.vstack([caught[0].rows[at.RECRUITS], state[1:-2]]), after[1:-1]
     natural = ((before - survivors) * M[:-1] / np.log(before / survivors)).sum(axis=0)

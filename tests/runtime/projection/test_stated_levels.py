@@ -2,13 +2,12 @@
 
 import numpy as np
 import pytest
-from support import run, values
+from support import run, slips, values
 from twin_runs import FITS
 
 import bsbc
 from bsbc.runtime.plan import inputs_of
 from bsbc.runtime.plan.migrations import plan_from_json
-from bsbc.runtime.projection.draws import Draws
 
 HEAD = 'use "stock.bsb"; through 2023; benchmark 0.35\n'
 
@@ -74,14 +73,29 @@ def test_recomputed_benchmarks_keep_the_stated_F():
 
 def test_a_stated_level_is_the_same_for_every_replicate(lone):
     """The replicates of this fit differ in their productivity, and so in every level that is a share."""
-    head = lone + "spawning_stock mature_weight; through 2030; F = current\n"
-    plan = bsbc.compile_text(head + "msst 50%")
-    assert Draws(plan, inputs_of(plan).assessment).productivity.std() > 0
-    spread = values(run(head + "msst 50%", 200))
+    head = lone + "through 2030; F = current\n"
+    assert bsbc.compile_text(head).stock.uncertainty.productivity > 0
+    spread = values(run(head, 200))
     low, high = spread[2030, "ssb", "p05"], spread[2030, "ssb", "p95"]
-    ours = values(run(head + f"msst {low:.9f} klb; rebuilt {high * 0.45359237:.9f} mt", 200))
+    ours = values(run(head + f"msst {low:.9f} file_units; rebuilt {high:.9f} file_units", 200))
     assert ours[2030, "pr_overfished", "probability"] == 0.05
     assert ours[2030, "pr_rebuild", "probability"] == 0.05
+
+
+def test_a_weight_is_converted_to_the_unit_of_ssb():
+    results = run(
+        "use sedar76; through 2022; benchmark 0.35; rebuilt 4,535.9237 mt; msst 6,000,000 lb; F = 0", 5
+    )
+    table = benchmarks(results)
+    for quantity, klb in (("rebuilt_ssb", 10_000), ("msst", 6_000)):
+        assert table[quantity]["unit"] == "klb"
+        assert [table[quantity][of] for of in ("base", "median")] == pytest.approx([klb, klb], rel=1e-12)
+
+
+def test_a_number_that_is_on_another_scale_than_the_benchmark_is_doubted(lone):
+    [slip] = slips(lone + "benchmark 0.35; through 2030\nF = 0.35").values()
+    assert "sum of the fleets' F" in slip
+    assert not slips("use sedar76; benchmark 0.35; through 2030\nF = 0.35")
 
 
 def test_the_plan_keeps_them():
