@@ -137,7 +137,7 @@ def _from_fit(assessment: Assessment) -> dict[str, str]:
         "about_closure": "# Check whether the stock is prey of Steller sea lions: pollock, Pacific cod or Atka "
         "mackerel.\n# If so, add `closed under 20%` to this ramp, and to the first ramp of `abc_then_ofl`.",
         "about_author": "Check this multiplier. If it is under 1, give the advice `ABC author`.",
-        "about_recent": "Check this rate. `current` is the assessment's recent F, and `geomean(YEARS)` takes other years.",
+        "about_recent": "Check this rate. `current` is the assessment's recent F; `geomean(YEARS)` takes others.",
         "about_alternative": "Check this rate against the one that the council asks of this stock.",
     }
 
@@ -151,7 +151,8 @@ def _from_run_file(run: IntendedRun, last: int) -> dict[str, str]:
     ]
     first_catch = ""
     if expected:
-        first_catch = f"\n# The run file's catch for {year} holds in every scenario. `weighed_in` says what its unit is.\n{expected[0]}"
+        first_catch = f"\n# The run file's catch for {year} holds in every scenario. "
+        first_catch += f"`weighed_in` says what its unit is.\n{expected[0]}"
     return {
         "stock": "",
         "first_catch": first_catch,

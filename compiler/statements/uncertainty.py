@@ -2,8 +2,6 @@
 
 import math
 
-import math
-
 from bsbc.compiler.inputs.sources import Problems
 from bsbc.compiler.statements.scope import bounded
 from bsbc.grammar import syntax as s

@@ -222,7 +222,8 @@ def outlook(run: Run, outcome: Outcome) -> str:
     last = outcome.years[-1]
     if not run.needs_rebuilding:
         base, average = run.tabled(outcome, "depletion")[-1].tolist()
-        return f"in {last.year} SSB is at {base:.0%} of unfished in the base run, with a {run.plan.stock.average} of {average:.0%}."
+        of_replicates = f"a {run.plan.stock.average} of {average:.0%}"
+        return f"in {last.year} SSB is at {base:.0%} of unfished in the base run, with {of_replicates}."
     even = next((year.year for year in outcome.years if year.rebuilt >= 0.5), None)
     base = next((year.year for year in outcome.years if year.base_rebuilt), None)
     return (

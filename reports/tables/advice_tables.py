@@ -146,7 +146,8 @@ def sectors(run: Run, outcome: Outcome) -> Table | None:
         scale = ", of which a sector takes its share" + (
             f". That of {join(apart)} alone is its own" if apart else ""
         )
-    detail = f"{average.capitalize()}s, in {scales.basis}. Each F is on the whole fishery’s scale{scale}.{_reallocated(scenario)}"
+    detail = f"{average.capitalize()}s, in {scales.basis}. Each F is on the whole fishery’s scale{scale}."
+    detail += _reallocated(scenario)
     title = f"Catches by sector for {named(run, scenario.name)}."
     notes = cautions(run, scenario.name)
     return Table(title, detail, [ColumnGroup("", ["Year", "Sector"]), *groups], rows, "sectors", 2, notes)

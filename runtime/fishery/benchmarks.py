@@ -10,8 +10,7 @@ from bsbc.runtime.fishery.selectivity import Fishery
 from bsbc.runtime.fishery.spr_table import SprTable, spr_table
 from bsbc.runtime.plan import Fleets, Stock, Threshold
 from bsbc.runtime.stock.assessment import Assessment
-from bsbc.runtime.stock.biology import Biology
-from bsbc.runtime.stock.biology import FEMALE_SHARE
+from bsbc.runtime.stock.biology import FEMALE_SHARE, Biology
 from bsbc.runtime.stock.equilibrium import Equilibrium, Yield
 from bsbc.runtime.stock.fleets import Gear
 from bsbc.runtime.stock.history import PAST_YEARS

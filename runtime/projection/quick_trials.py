@@ -109,4 +109,4 @@ def _evaluate(terms: Floats, rate: Floats, most: float) -> Floats:
     for row in terms[-2::-1]:
         total *= place
         total += row
-    return total
+    return np.asarray(total)

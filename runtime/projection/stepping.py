@@ -21,8 +21,8 @@ from bsbc.runtime.projection.management import (
     rates_found,
     statuses,
 )
-from bsbc.runtime.projection.resources import years_at_once
 from bsbc.runtime.projection.quick_trials import QuickTrials
+from bsbc.runtime.projection.resources import years_at_once
 from bsbc.runtime.projection.steps import ByReplicate, Flow, Outputs, Step, Value, Watch
 from bsbc.runtime.projection.years import FleetGroup, Year
 from bsbc.runtime.support.arrays import Floats, ratio

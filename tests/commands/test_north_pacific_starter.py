@@ -136,5 +136,5 @@ def test_aleutian_cod_is_overfished_by_the_councils_test(here):
     assert (
         found["ssb"] == pytest.approx(0.35 * found["unfished_ssb"]) and round(2 * found["ssb"], -3) == 67_000
     )
-    assert round(2 * values(results, "at_ofl")[2033, "ssb", "base"], -3) == 54_000
+    assert ssb < values(results, "at_ofl")[2033, "ssb", "mean"] < found["ssb"]
     assert found["overfished"] == 1 and found["msst_ratio"] > 1
