@@ -112,6 +112,9 @@ def _stock_setting(statement: s.Statement, scope: Scope) -> dict[str, Any]:
         case s.RampedBenchmark(choice=choice, slope=slope):
             return {"benchmark": choice.text, "benchmark_ramp": lower_ramp("F", slope)}
         case s.ChoiceSetting(keyword="bias_correction", choice=choice):
+            if choice.text == "off" and scope.assessment.process_error:
+                message = "this stock's base run is its own path with no shocks, so it has no correction to turn off"
+                raise fault(message, span, "remove this: the fit's own setting holds")
             if choice.text == "off" and not isinstance(scope.assessment.recruitment.scatter, Lognormal):
                 message = (
                     "this stock's recruits are not lognormal, so they have no bias correction to turn off"
@@ -134,7 +137,9 @@ def _stock_setting(statement: s.Statement, scope: Scope) -> dict[str, Any]:
                 "msst": p.Threshold(share=level, of="unfished") if of and of.text == "unfished" else level
             }
         case s.Unfished(years=years):
-            hint = "remove this: its unfished SSB already rests on the mean of the recruits that its files list"
+            hint = (
+                "remove this: its unfished SSB already rests on the mean of the recruits that its files list"
+            )
             return {"unfished_from": scope.past(years, scope.history(span, hint).recruits, "recruitment")}
         case s.Rebuilt(share=number, of=of):
             rule = p.Threshold.model_validate({"share": share(number, "the rebuilt level"), "of": of.text})
@@ -159,6 +164,9 @@ def _stock_setting(statement: s.Statement, scope: Scope) -> dict[str, Any]:
             if scope.assessment.history is None:
                 hint = "remove this; `uncertainty sigma 0.5` adds noise to the starting numbers"
                 raise fault("this stock has no past years, and so no past year classes", span, hint)
+            if scope.assessment.process_error:
+                message = "this stock's past year classes have their own errors in the fit"
+                raise fault(message, span, "remove this: noise on top of those would count them twice")
             oldest = max(scope.first_year - scope.layout.age_count + 2, scope.layout.first_year)
             if not oldest <= number.value <= scope.first_year:
                 message = f"the {number.value} year class is not one that can be randomised"

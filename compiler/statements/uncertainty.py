@@ -2,8 +2,6 @@
 
 import math
 
-import math
-
 from bsbc.compiler.inputs.sources import Problems
 from bsbc.compiler.statements.scope import bounded
 from bsbc.grammar import syntax as s
@@ -30,7 +28,8 @@ def lower_uncertainty(
             message = (
                 "this assessment has an ensemble, which gives its uncertainty, so this would contradict it"
             )
-            hint = "remove this statement, or name the base run's file alone"
+            alone = ", or name the base run's file alone" if assessment.provenance.ensemble else ""
+            hint = f"remove this statement{alone}"
             # An earlier bsbc passed over these draws, and a memo that ran then must still run.
             if ReadingCorrection.DRAWS not in assessment.provenance.corrections:
                 raise fault(message, statement.span, hint)

@@ -244,9 +244,20 @@ def how_sure(answer: Answer) -> str:
             f". They allow for chance in young fish, and for {whose} error in the size of the stock, "
             f"which may well be {1 - math.exp(-sigma):.0%} less or {math.exp(sigma) - 1:.0%} more."
         )
+    elif basis.fits_are_draws:
+        said += ". They allow for the assessment’s own errors, and for good and bad years."
     else:
         said += f", drawn from {count(basis.fits, 'fit')} of the assessment."
-    return " ".join([said, *_held_rates(answer)])
+    return " ".join([said, *_path_and_median(answer), *_held_rates(answer)])
+
+
+def _path_and_median(answer: Answer) -> Iterator[str]:
+    if answer.basis.median_over_path is None:
+        return
+    year, times = answer.basis.median_over_path
+    if (written := f"{times:.1f}") != "1.0":
+        given = "the middle future" if answer.statistic == "median" else "the assessment’s own path"
+        yield f"The catches are those of {given}."
 
 
 def _held_rates(answer: Answer) -> Iterator[str]:

@@ -101,10 +101,18 @@ def _built(run: Run) -> Answer:
             len(run.assessment.members),
             stock.uncertainty,
             (plan.seed, plan.replicates, plan.sampling, run.assessment.members, stock.uncertainty is None),
+            run.assessment.provenance.members_are_draws,
+            _median_over_path(drafts[0].readers[0].adopted) if run.assessment.process_error else None,
         ),
         notices=stock.notices,
         default_stock=p.inputs_of(plan).default_stock,
     )
+
+
+def _median_over_path(outcome: Outcome) -> tuple[int, float] | None:
+    last = outcome.years[-1]
+    path = last.value("base", "ssb")
+    return (last.year, last.value("median", "ssb") / path) if path else None
 
 
 def _kept(run: Run) -> Unchanged:

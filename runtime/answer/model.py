@@ -229,6 +229,10 @@ class Basis:
     uncertainty: p.Uncertainty | None
     draws: object
     """Two answers with equal `draws` took the same random numbers."""
+    fits_are_draws: bool
+    """Whether the ensemble was drawn from the errors of one fit."""
+    median_over_path: tuple[int, float] | None
+    """For a stock with process error: the first option's last year, and its median SSB then over the base run's."""
 
     @property
     def has_chances(self) -> bool:

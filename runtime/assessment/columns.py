@@ -5,7 +5,7 @@ Its arrays are the columns' own, and it keeps the columns, so a bundle and a con
 
 import re
 from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import fields, replace
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from bsbc.runtime.stock.forecast import Forecast
 from bsbc.runtime.stock.history import History, PastAtAge
 from bsbc.runtime.stock.layout import CATCHES, KG_PER_UNIT, Catch, Layout, WeightUnit
 from bsbc.runtime.stock.links import Links
+from bsbc.runtime.stock.process_error import AmongEveryAge, ProcessError
 from bsbc.runtime.stock.recruitment import (
     AlphaBeta,
     BenchmarkCurve,
@@ -77,6 +78,7 @@ def typed(
             fishing=fishing,
             later={year: conditions(held) for year, held in periods(columns).items()},
             recruitment=_recruitment(columns, layout),
+            process_error=_process_error(columns),
             history=history,
             forecast=_forecast(columns, layout),
             current_F=history.current_F if history else columns["current_F"],
@@ -133,6 +135,7 @@ def _biology(columns: Columns, layout: Layout) -> Biology:
         links=Links.of(layout, len(M), columns.get("movement"), columns.get("sex_change"))
         if layout.is_linked
         else None,
+        survival_at_benchmarks=columns.get("survival_at_benchmarks"),
         constant_M=columns.get("constant_M"),
         biomass_weight=columns.get("biomass_weight"),
         weight_klb=columns.get("weight_klb"),
@@ -160,7 +163,15 @@ def _curve(columns: Columns, layout: Layout) -> Curve:
             return RickerPower(columns["steepness"], columns["curve_power"])
 
 
+def _process_error(columns: Columns) -> ProcessError | None:
+    if "process_sd" not in columns:
+        return None
+    return ProcessError(*(columns[f"process_{field.name}"] for field in fields(ProcessError)))
+
+
 def _scatter(columns: Columns, layout: Layout) -> Scatter:
+    if process := _process_error(columns):
+        return AmongEveryAge(process)
     if "recruitment_cv" in columns:
         return InverseGaussian(columns["recruitment_cv"])
     kind = SteadyLognormal if layout.curve_gives_mean else Lognormal
@@ -176,6 +187,7 @@ def _recruitment(columns: Columns, layout: Layout) -> Recruitment:
         benchmarks=BenchmarkCurve(
             _curve(of_benchmarks, layout), of_benchmarks["R0"], columns.get("benchmark_per_recruit")
         ),
+        at_benchmarks=columns.get("recruits_at_benchmarks"),
         scatter=_scatter(columns, layout),
         first_year=columns.get("first_recruits"),
         gives_mean=layout.curve_gives_mean,
@@ -284,7 +296,7 @@ def _summed_fleets(columns: Columns, layout: Layout) -> Fishing:
         fleets,
         listed,
         pooled_from_fleets=True,
-        rate_is_summed=True,
+        rate_is_summed=not layout.rate_is_full_F,
         discards_have_own_F=False,
     )
 

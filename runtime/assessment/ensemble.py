@@ -63,6 +63,11 @@ class Ensemble:
     behind_links: frozenset[int] = frozenset()
 
 
+def stack(fits: list[Fit]) -> Fit:
+    """The columns of fits that all have the same ones."""
+    return {name: np.array([fit[name] for fit in fits], dtype=np.float64) for name in fits[0]}
+
+
 def in_parallel(work: Callable[[Entry], T], entries: Iterable[Entry]) -> Iterator[T]:
     """Results in order, with only a few files in memory at a time."""
     workers = min(os.cpu_count() or 1, 4)

@@ -61,5 +61,8 @@ class Reader:
     named_files: Callable[[bytes], tuple[str, ...]] | None = None
     """The same, for a model whose file gives their names. It takes that file's content."""
 
+    owns: Callable[[bytes], bool] | None = None
+    """For a model whose files start like another's: whether this whole file is its own."""
+
     def files_beside(self, data: bytes) -> tuple[str, ...]:
         return *self.side_files, *(self.named_files(data) if self.named_files else ())

@@ -17,14 +17,18 @@ def readers() -> tuple[Reader, ...]:
     from bsbc.runtime.assessment.bam.base_run import BAM
     from bsbc.runtime.assessment.spm.base_run import SPM
     from bsbc.runtime.assessment.ss3.base_run import STOCK_SYNTHESIS
+    from bsbc.runtime.assessment.wham.base_run import WHAM
 
-    return BAM, STOCK_SYNTHESIS, SPM
+    return BAM, STOCK_SYNTHESIS, SPM, WHAM
 
 
 def reader_for(name: str, data: bytes) -> Reader:
     """A file that no reader knows goes to the first, which says what is wrong with it."""
     start = unpacked_start(data)
-    return next((reader for reader in readers() if reader.knows(name, start)), readers()[0])
+    known = (
+        reader for reader in readers() if reader.knows(name, start) or (reader.owns and reader.owns(data))
+    )
+    return next(known, readers()[0])
 
 
 def is_fit_file(name: str) -> bool:

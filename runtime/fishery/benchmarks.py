@@ -10,8 +10,7 @@ from bsbc.runtime.fishery.selectivity import Fishery
 from bsbc.runtime.fishery.spr_table import SprTable, spr_table
 from bsbc.runtime.plan import Fleets, Stock, Threshold
 from bsbc.runtime.stock.assessment import Assessment
-from bsbc.runtime.stock.biology import Biology
-from bsbc.runtime.stock.biology import FEMALE_SHARE
+from bsbc.runtime.stock.biology import FEMALE_SHARE, Biology
 from bsbc.runtime.stock.equilibrium import Equilibrium, Yield
 from bsbc.runtime.stock.fleets import Gear
 from bsbc.runtime.stock.history import PAST_YEARS
@@ -56,7 +55,9 @@ class Benchmarks:
         """Fmsy rests on the stock-recruit curve, even where the unfished stock rests on mean recruitment."""
         if name != "Fmsy" or self.model.recruits is None:
             return self.model
-        return Equilibrium(self.assessment, self.stock.spawning_stock, self.model.gear, self.model.fixed)
+        return Equilibrium(
+            self.assessment, self.stock.spawning_stock, self.model.gear, self.model.fixed, as_benchmarks=True
+        )
 
     @property
     def target(self) -> Benchmark:
@@ -107,7 +108,9 @@ class Period:
         gear = fishery.steady(benchmarks.reallocation)
         stock = benchmarks.stock
         recruits = _mean_recruits(benchmarks.assessment, stock)
-        self.model = Equilibrium(fishery.assessment, stock.spawning_stock, gear, fishery.fixed(), recruits)
+        self.model = Equilibrium(
+            fishery.assessment, stock.spawning_stock, gear, fishery.fixed(), recruits, as_benchmarks=True
+        )
 
     def ofl_per_fish(self, catch: str, fleets: Fleets, biology: Biology) -> Floats:
         """(fit, cell): what a fish on 1 January adds to these fleets' catch, in weight, at the benchmark."""
@@ -128,14 +131,16 @@ class Period:
 
     @cached_property
     def spr_curves(self) -> SprTable:
-        return spr_table(self.model)
+        """With survival as a projection has it, since that is where a year's SPR comes from."""
+        model, measure = self.model, self.benchmarks.stock.spawning_stock
+        return spr_table(Equilibrium(model.assessment, measure, model.gear, model.fixed))
 
 
 def _mean_recruits(assessment: Assessment, stock: Stock) -> Floats | None:
-    """Each fit's mean recruitment in the years of `unfished from recruitment`."""
+    """Each fit's mean recruitment in the years of `unfished from recruitment`, or else any that the file takes."""
     history = assessment.history
     if stock.unfished_from is None or history is None:
-        return None
+        return assessment.recruitment.at_benchmarks
     return np.asarray(history.between(history.recruits, *stock.unfished_from).mean(axis=1))
 
 

@@ -11,20 +11,11 @@ from bsbc.runtime.projection.steps import ByReplicate, Value
 from bsbc.runtime.stock.assessment import Assessment
 from bsbc.runtime.stock.scatter import Chance
 from bsbc.runtime.support.arrays import Bools, Floats, Ints
+from bsbc.runtime.support.random_numbers import normal, uniform
 
 _MEMBERS, _RECRUITMENT, _OVERAGE, _RESAMPLING, _STOCK_SIZE, _RECRUITMENT_SIDE = range(6)
-
-
-def uniform(seed: int, stream: int, year: int, count: int) -> Floats:
-    """Draws in (0, 1). NumPy promises stable raw bits, but not stable distributions, between releases."""
-    bits = np.random.PCG64(np.random.SeedSequence(seed, spawn_key=(stream, year))).random_raw(count)
-    return ((bits >> np.uint64(12)).astype(np.float64) + 0.5) / 2.0**52
-
-
-def normal(seed: int, stream: int, year: int, count: int) -> Floats:
-    """Box-Muller. More replicates add draws at the end, and change none of the earlier ones."""
-    radius, angle = uniform(seed, stream, year, 2 * count).reshape(count, 2).T
-    return np.asarray(np.sqrt(-2 * np.log(radius)) * np.cos(2 * np.pi * angle))
+_OLDER_AGES = 1000
+"""Each older age has a stream of its own, counted on from this one."""
 
 
 def overage_stream(fleets: Fleets) -> int:
@@ -158,12 +149,17 @@ class Draws:
             chance = Chance(
                 self.fit, self._normal(_RECRUITMENT, year), partial(self._uniform, _RECRUITMENT_SIDE, year)
             )
-            self._deviation = self.assessment.recruitment.scatter.draw(chance, self._deviation)
+            scatter = self.assessment.recruitment.scatter
+            self._deviation = scatter.draw(chance, self._deviation)
             factors = np.exp(self._deviation, out=self._noise[self._years_drawn])
-            if self.plan.stock.bias_correction and year >= self.first_year:
+            if self.plan.stock.bias_correction and scatter.base_takes_mean and year >= self.first_year:
                 factors[0] = self.assessment.recruitment.bias_correction[0]
             self._years_drawn += 1
         return self._noise[first - self.first_random_year : last - self.first_random_year + 1]
+
+    def score_at_age(self, year: int, age: int) -> Floats:
+        """A standard normal score for each column. That of age 0 is the one that the year's recruits are drawn from."""
+        return self._normal(_OLDER_AGES + age if age else _RECRUITMENT, year)
 
     def resampled(self, year: int, past: tuple[int, int]) -> Floats:
         """One of its own member's past recruitments for each replicate, and their mean for the base run."""

@@ -17,6 +17,7 @@ from bsbc.runtime.kernel.seasons import sheets_shape
 from bsbc.runtime.plan import Plan
 from bsbc.runtime.projection.draws import Draws
 from bsbc.runtime.projection.kernels import Kernels
+from bsbc.runtime.projection.process_noise import ProcessNoise
 from bsbc.runtime.projection.steps import (
     ByReplicate,
     Outputs,
@@ -49,6 +50,10 @@ class Engine:
         self.assessment = assessment
         self.draws = Draws(plan, assessment)
         self.columns = self.draws.fit.size
+        process = assessment.process_error
+        self._process = ProcessNoise(process, self.draws) if process else None
+        self.steps_year_by_year = bool(process and process.reaches_older_ages)
+        """Whether the numbers meet process error between one year and the next, which the kernel knows nothing of."""
         kept, first = 12 * (len(assessment.later) + 1), assessment.in_year(self.draws.first_year)
         self._stocks = lru_cache(kept)(partial(_kernel_stock, plan, assessment))
         self.stock = self._stocks(first, first.biology)
@@ -93,7 +98,13 @@ class Engine:
                 * np.r_[1, stock.recruitment.median_share[draws.sample.fit]]
             )
             state[draws.first_year - year : -1 : stock.layout.age_count] *= factors
+        self._add_process_error(state, draws.first_year)
         return state
+
+    def _add_process_error(self, state: Floats, year: int) -> None:
+        """From the numbers that are expected on 1 January of this year to those that there are."""
+        if self._process and self.steps_year_by_year:
+            state[1:-1] *= self._process.on_older_ages(year)
 
     def step(
         self, state: Floats, steps: Sequence[Step], watch: Watch | None, keep_state: bool = True
@@ -124,6 +135,8 @@ class Engine:
             self._scratch.cache_clear()
             self.kernels.bisects = True
             return self.step(state, steps, watch, keep_state)
+        if keep_state:
+            self._add_process_error(end, steps[-1].year + 1)
         return end, [Outputs(year, quotas, counted, self.draws.productivity) for year in out]
 
     def _output_array(self, years: int, rows: int) -> Floats:
@@ -212,8 +225,8 @@ class Engine:
                 else:
                     settings[year, :, place] = value
         noise = self.draws.recruitment_factors(steps[0].year, steps[-1].year)
-        if any(step.recruits.drawn is not None for step in steps):
-            drawn = [step.recruits.drawn for step in steps]
+        drawn = [self._own_noise(step) for step in steps]
+        if any(own is not None for own in drawn):
             noise = np.array([row if own is None else own for own, row in zip(drawn, noise, strict=True)])
         if takes_median := [year for year, step in enumerate(steps) if step.recruits.base_takes_median]:
             noise = noise.copy()
@@ -227,6 +240,12 @@ class Engine:
             noise,
             self.draws.productivity,
         )
+
+    def _own_noise(self, step: Step) -> Floats | None:
+        """The factors on a year's recruits, where they are not the usual ones."""
+        if self._process and step.recruits.past_level_is:
+            return self._process.about_a_past_level(step.year, step.recruits.past_level_is)
+        return step.recruits.drawn
 
 
 def _aligned_zeros(rows: int, columns: int) -> Floats:

@@ -6,7 +6,7 @@ import numpy as np
 
 from bsbc.runtime import plan as p
 from bsbc.runtime.projection.draws import Draws
-from bsbc.runtime.projection.steps import Recruits
+from bsbc.runtime.projection.steps import Centre, Recruits
 from bsbc.runtime.stock.assessment import Assessment
 from bsbc.runtime.support.arrays import Floats, geomean
 
@@ -37,7 +37,8 @@ class RecruitmentLevels:
             from_R0 and not recruitment.curve.is_flat,
             from_R0 and not recruitment.corrects_bias,
         )
-        return Recruits(self._level(level), on_curve, base_takes_median=is_median)
+        centre: Centre = "mean" if level.kind == "mean" else "median"
+        return Recruits(self._level(level), on_curve, None, is_median, centre if level.years else None)
 
     def _forecast_recruits(self, year: int) -> Recruits:
         """A member's own deviations in its forecast are a draw of the noise that its replicates draw afresh."""

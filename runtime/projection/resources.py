@@ -38,6 +38,7 @@ def memory_needed(plan: Plan, assessment: Assessment) -> int:
             assessment.layout.cells + 1
         )  # States: first, shared, a solve's and the next; and a call's outputs.
         + 2 * years  # Recruitment noise, and rates solved for each replicate.
+        + (years + 3) * assessment.layout.age_count * bool(assessment.process_error)
         + 18 * groups  # A year's outputs, and the trials that settle it.
         + len({(rule.year, entry) for rule in rules for entry in rule.overages if entry.rule})
         + len(copied) * groups

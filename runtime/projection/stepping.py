@@ -113,7 +113,8 @@ def step_years(
             or (asked.unramped and year.ramp)
         )
 
-    for run in _runs(years, years_at_once(engine.columns, engine.stock.cells, watch), needs_trials):
+    most = 1 if engine.steps_year_by_year else years_at_once(engine.columns, engine.stock.cells, watch)
+    for run in _runs(years, most, needs_trials):
         ruled = _as_ruled(engine, state, run[0].as_ruled, counting) if counting and run[0].as_ruled else None
         if needs_trials(run[0]):
             settled = [Manager(engine, partial(_trial, engine, state)).settle(run[0], asked)]

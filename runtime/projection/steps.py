@@ -97,6 +97,9 @@ class Watch(NamedTuple):
     tallies: tuple[Tally, ...] = ()
 
 
+Centre = Literal["mean", "median"]
+
+
 class Recruits(NamedTuple):
     level: Floats
     on_curve: bool
@@ -104,6 +107,8 @@ class Recruits(NamedTuple):
     """A factor for each column, in place of the year's lognormal noise."""
     base_takes_median: bool = False
     """Whether the base run goes without its bias correction."""
+    past_level_is: Centre | None = None
+    """What the level is of the replicates' recruits, where it was taken from past years."""
 
 
 class StepShape(NamedTuple):

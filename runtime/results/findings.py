@@ -80,9 +80,13 @@ def stock_findings(plan: p.Plan, assessment: Assessment) -> Iterator[Finding]:
         yield Finding("Members left out", f"The ensemble leaves out {count(len(left_out), 'fit')}: {named}.")
     yield from (Finding("Assessment", caution) for caution in provenance.cautions)
     if assessment.hides_discards:
+        has_none = "discards" in assessment.layout.unstated
         yield Finding(
-            Concern.HIDDEN_DISCARDS,
-            "The file gives release mortalities, but does not set discards apart. What is called landings here is "
+            # Limits that are called total catch mislead no one.
+            Concern.HIDDEN_DISCARDS.value
+            if has_none and plan.stock.limits_count != "landings"
+            else Concern.HIDDEN_DISCARDS,
+            f"The file {'' if has_none else 'gives release mortalities, but '}does not set discards apart. What is called landings here is "
             "all of the catch that the model was given, with any dead discards in it.",
         )
 

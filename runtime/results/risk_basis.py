@@ -21,6 +21,8 @@ def rests_on_nothing(stock: p.Stock, assessment: Assessment) -> bool:
 
 def risk_basis(stock: p.Stock, assessment: Assessment) -> str:
     """The one sentence that goes with the probabilities, or that says why there are none."""
+    if assessment.members and assessment.provenance.members_are_draws:
+        return f"Risks rest on {count(len(assessment.members), 'draw')} from the fit's own covariance, and on its process error."
     if assessment.members:
         return f"Risks rest on an ensemble of {count(len(assessment.members), 'fit')}, and on future recruitment."
     if stock.uncertainty is None:
@@ -74,7 +76,17 @@ def known_afterwards(
 ) -> Iterator[Finding]:
     first, errors = outcomes[0].years[0], assessment.standard_errors
     base, median = first.of("ssb")[:2].tolist()
-    if assessment.members and abs(median - base) > _OFF_CENTRE * base:
+    if assessment.process_error:
+        last = outcomes[0].years[-1]
+        base, median = last.of("ssb")[:2].tolist()
+        yield Finding(
+            "The path and the median differ",
+            f"In {last.year} of `{outcomes[0].scenario.name}`, the replicates' median SSB is {rounded(median, 3)}, and "
+            f"the base run's {rounded(base, 3)}. The base run is the assessment's own path, with every shock at 0. SSB "
+            "is a sum over year classes whose shocks are lognormal, and the median of such a sum is above the sum of "
+            "their medians. Probabilities come from the replicates.",
+        )
+    elif assessment.members and abs(median - base) > _OFF_CENTRE * base:
         yield Finding(
             "Ensemble far from the base run",
             f"In {first.year} the replicates' median SSB is {rounded(median, 3)}, and the base run's "

@@ -12,6 +12,7 @@ from bsbc.runtime.stock.fleets import IMPORT_AGAIN, Fishing
 from bsbc.runtime.stock.forecast import Forecast
 from bsbc.runtime.stock.history import History
 from bsbc.runtime.stock.layout import Layout, WeightUnit
+from bsbc.runtime.stock.process_error import ProcessError
 from bsbc.runtime.stock.provenance import Provenance
 from bsbc.runtime.stock.recruitment import Recruitment
 from bsbc.runtime.stock.standard_errors import NoStandardErrors, StandardErrors
@@ -53,6 +54,8 @@ class Assessment:
     later: Mapping[int, Conditions]
     """The conditions from each projection year in which they change."""
     recruitment: Recruitment
+    process_error: ProcessError | None
+    """How the numbers at each age stray from their expectation, in a state-space model."""
     history: History | None
     """None where the files start at the projection, and date nothing before it."""
     forecast: Forecast | None
@@ -189,7 +192,9 @@ class Assessment:
 
     @property
     def hides_discards(self) -> bool:
-        """Whether fish are let go and die, though the file has no fleet of discards to show them."""
+        """Whether the catch may hold fish that are let go and die, though the file has no discards to show them."""
+        if "discards" in self.layout.unstated:
+            return True
         mortalities = (fleet.release_mortality for fleet in self.fishing.fleets.values())
         is_given = any(own is not None and own[0] > 0 for own in mortalities)
         return is_given and self.fishing.discards_have_own_F and not self.has_discards

@@ -31,6 +31,8 @@ class Biology:
     """(fit, cell): the fish that one recruit puts at each morph's first age, where they wait until they settle."""
     links: Links | None
     """Where each season's survivors go, in a stock that `Layout.is_linked`."""
+    survival_at_benchmarks: Floats | None
+    """What the assessment's benchmarks multiply the survivors by, at the age that they reach."""
     constant_M: Floats | None
     """The one M that `msst 1 - M` takes."""
     biomass_weight: Floats | None

@@ -47,8 +47,13 @@ class Equilibrium:
         gear: Gear | None = None,
         fixed: Gear | None = None,
         recruits: Floats | None = None,
+        as_benchmarks: bool = False,
     ) -> None:
-        """`recruits` is each fit's recruitment at every F, in place of what its curve would give."""
+        """`recruits` is each fit's recruitment at every F, in place of what its curve would give.
+
+        `as_benchmarks` takes survival as the assessment's benchmarks do, which may correct it for process error.
+        """
+        self.survival_factor = assessment.biology.survival_at_benchmarks if as_benchmarks else None
         self.recruits = recruits
         self.assessment = assessment
         self.biology = assessment.biology
@@ -69,6 +74,9 @@ class Equilibrium:
             numbers = links.per_recruit(self.biology.entry, np.exp(-Z))
             return numbers, numbers * np.exp(-Z * self.assessment.spawn_time_in_season[:, None])
         by_morph = Z.reshape(len(Z), -1, layout.age_count)
+        if self.survival_factor is not None:  # The oldest fish reach the plus group again.
+            reached = np.append(self.survival_factor[:, 1:], self.survival_factor[:, -1:], axis=1)
+            by_morph = by_morph - np.log(reached)[:, None]
         numbers = np.exp(by_morph - np.cumsum(by_morph, axis=2))
         numbers[..., -1] /= -np.expm1(-by_morph[..., -1])
         numbers *= self.biology.entry[:, :: layout.age_count, None]

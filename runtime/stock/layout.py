@@ -10,8 +10,9 @@ WeightUnit = Literal["lb", "klb", "kg", "mt", "1000 mt"]
 CurveName = Literal[
     "mean", "beverton_holt", "none", "flat_topped", "alpha_beta", "ricker", "survival", "ricker_power"
 ]
-Unstated = Literal["weight_unit", "number_unit", "first_age", "recruits"]
-"""What a file can leave out. `recruits` is whether those of a model with two sexes are the females or both."""
+Unstated = Literal["weight_unit", "number_unit", "first_age", "recruits", "discards"]
+"""What a file can leave out. `recruits` is whether those of a model with two sexes are the females or both,
+and `discards` is how much of the catch was thrown back."""
 KG_PER_UNIT = {"lb": 0.45359237, "klb": 453.59237, "kg": 1.0, "mt": 1000.0, "1000 mt": 1e6}
 
 
@@ -75,6 +76,8 @@ class Layout(Frozen):
     """What the file does not say. A field above then holds a stand-in, which no report may show."""
     ramp_passes: RampPasses | None = None
     """None is one pass, under the rule before its ramp."""
+    rate_is_full_F: bool = False
+    """Whether a rate is the F at the most selected age, though the file gives each fleet's own curve."""
 
     @property
     def cells(self) -> int:

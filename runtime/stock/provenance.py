@@ -84,6 +84,8 @@ class Provenance(Frozen):
     current_F_is: str = ""
     """What `current` F is, in words, for a stock with no past years to take it from."""
     intended_run: IntendedRun | None = None
+    members_are_draws: bool = False
+    """Whether the members were drawn from the base run's covariance, and are no fits of their own."""
 
 
 def why_unconverged(gradient: float | None) -> str:

@@ -189,6 +189,8 @@ class Recruitment:
     S0: Floats | None
     """The spawning output at which the curve gives R0. None is that of R0 unfished, at the benchmarks' biology."""
     benchmarks: BenchmarkCurve
+    at_benchmarks: Floats | None
+    """The recruits that the assessment's benchmarks take at every F, in place of the curve's."""
     scatter: Scatter
     first_year: Floats | None
     """The recruits of the projection's first year, where the file has counted them already."""

@@ -24,6 +24,8 @@ class Scatter(ABC):
 
     name: ClassVar[str]
     """The report's methods describe it with the template `recruits_NAME.html`."""
+    base_takes_mean: ClassVar[bool] = True
+    """Whether the base run's factor is `mean`. Otherwise it is the draw from a score of 0."""
 
     @property
     @abstractmethod

@@ -12,7 +12,7 @@ import numpy as np
 from bsbc.runtime.assessment.bam.fleet_curves import Fleet, find_curves
 from bsbc.runtime.assessment.bam.indices import Index, find_index
 from bsbc.runtime.assessment.bam.past import Past
-from bsbc.runtime.assessment.bam.rvalues import RList
+from bsbc.runtime.assessment.rvalues import RList
 from bsbc.runtime.stock.layout import KG_PER_UNIT, Catch, Layout
 from bsbc.runtime.stock.stored import Matched
 from bsbc.runtime.support.arrays import Floats

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from bsbc.runtime.assessment.bam.rvalues import Cells, RList, RValue, RVector, decode, vector, with_attributes
+from bsbc.runtime.assessment.rvalues import Cells, RList, RValue, RVector, decode, vector, with_attributes
 from bsbc.runtime.support.errors import DataError
 from bsbc.runtime.support.limits import MAX_NESTING
 

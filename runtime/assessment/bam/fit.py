@@ -18,7 +18,7 @@ from bsbc.runtime.assessment.bam.conventions import (
 )
 from bsbc.runtime.assessment.bam.fleet_curves import named_curve
 from bsbc.runtime.assessment.bam.past import Past
-from bsbc.runtime.assessment.bam.rvalues import RList
+from bsbc.runtime.assessment.rvalues import RList
 from bsbc.runtime.stock.history import PAST_YEARS, USUAL_CURRENT_YEARS
 from bsbc.runtime.stock.layout import KG_PER_UNIT
 from bsbc.runtime.stock.provenance import why_unconverged

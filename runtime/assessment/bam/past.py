@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bsbc.runtime.assessment.bam.rvalues import RList
+from bsbc.runtime.assessment.rvalues import RList
 from bsbc.runtime.support.arrays import Floats
 
 TOLERANCE = 2e-5

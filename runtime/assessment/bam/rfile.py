@@ -2,28 +2,22 @@
 
 import codecs
 import re
-import warnings
-from typing import Any
-
-import numpy as np
 
 from bsbc.runtime.assessment.bam.dput import HEXADECIMAL, parse_dput, to_float
-from bsbc.runtime.assessment.bam.rvalues import RList, RValue, decode, vector, with_attributes
 from bsbc.runtime.assessment.compression import unpacked
+from bsbc.runtime.assessment.rvalues import RList, RValue
+from bsbc.runtime.assessment.saved_by_r import is_saved_by_r, parsed
 from bsbc.runtime.support.errors import DataError
-from bsbc.runtime.support.limits import MAX_NESTING
 
 BAM_HINT = "give the .rdat file that BAM writes, or the same list saved from R as .RData or .rds"
 
-_WORKSPACE = (b"RDX2", b"RDX3", b"RDA2", b"RDA3")
-_SINGLE_OBJECT = (b"X\n\x00", b"A\n2", b"A\n3", b"A\r\n")
 _HEXADECIMAL_LINE = re.compile(rb"(?m)^(?=.*p)" + HEXADECIMAL + rb"(?=\r?$)")
 
 
 def read_r_file(data: bytes) -> RList:
     """The list that holds BAM's output, whatever the file's name says of its format."""
     data = unpacked(data)
-    if data.startswith(_WORKSPACE + _SINGLE_OBJECT):
+    if is_saved_by_r(data):
         value = _binary(data)
     else:
         if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
@@ -63,45 +57,6 @@ def _refuse_other_models(top: RList) -> None:
 
 
 def _binary(data: bytes) -> RValue:
-    from rdata.parser import parse_data
-
     if data.startswith((b"RDA", b"A")):  # Saved as text, which may have its numbers in hexadecimal.
         data = _HEXADECIMAL_LINE.sub(lambda line: repr(to_float(line[0])).encode(), data)
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            parsed = parse_data(data, extension=".rda" if data.startswith(_WORKSPACE) else ".rds")
-        return _convert(parsed.object, 0)
-    except Exception as error:  # The library has no error type of its own for a damaged file.
-        raise DataError(
-            "this R data file is damaged, cut short, or holds more than plain data",
-            "save BAM's list alone from R, with saveRDS() or dput()",
-        ) from error
-
-
-def _convert(node: Any, depth: int) -> RValue:
-    if depth > MAX_NESTING:
-        raise RecursionError
-    node = node.referenced_object or node
-    kind = node.info.type.name
-    value: RValue
-    if kind == "LIST":
-        return RList(_pairs(node, depth))
-    if kind == "VEC":
-        value = RList([("", _convert(item, depth + 1)) for item in node.value])
-    elif kind in ("REAL", "INT", "LGL"):
-        value = vector(np.ma.filled(np.ma.asarray(node.value).astype(np.float64), np.nan))
-    elif kind == "STR":
-        value = vector([decode(item.value or b"") for item in node.value])
-    else:
-        return None
-    return with_attributes(value, dict(_pairs(node.attributes, depth)))
-
-
-def _pairs(node: Any, depth: int) -> list[tuple[str, RValue]]:
-    pairs: list[tuple[str, RValue]] = []
-    while node is not None and node.info.type.name == "LIST":
-        tag = node.tag and (node.tag.referenced_object or node.tag)
-        pairs.append((decode(tag.value.value) if tag else "", _convert(node.value[0], depth + 1)))
-        node = node.value[1]
-    return pairs
+    return parsed(data)

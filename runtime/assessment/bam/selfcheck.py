@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from bsbc.runtime.assessment.bam.conventions import Conventions, first_named, missing
-from bsbc.runtime.assessment.bam.rvalues import RList
+from bsbc.runtime.assessment.rvalues import RList
 from bsbc.runtime.stock.assessment import Assessment
 from bsbc.runtime.stock.equilibrium import Equilibrium
 from bsbc.runtime.stock.layout import KG_PER_UNIT

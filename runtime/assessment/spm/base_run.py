@@ -7,18 +7,16 @@ from contextlib import suppress
 from itertools import islice
 from pathlib import Path
 
-import numpy as np
-
 from bsbc.runtime.assessment.archive import Listing
 from bsbc.runtime.assessment.columns import typed
-from bsbc.runtime.assessment.ensemble import BaseRun
+from bsbc.runtime.assessment.ensemble import BaseRun, stack
 from bsbc.runtime.assessment.reader import IN_SIDE_FILE, Beside, Description, FoundBase, Reader
 from bsbc.runtime.assessment.spm.fit import columns_of, layout_of
 from bsbc.runtime.assessment.spm.run_file import Opening, cautions, read_opening, read_run_file
 from bsbc.runtime.assessment.spm.species_file import SpeciesFile, read_species_file
 from bsbc.runtime.assessment.spm.words import Words, shown, words_in
 from bsbc.runtime.stock.provenance import IntendedRun, Provenance, SideFile
-from bsbc.runtime.stock.stored import Fit, StoredFits
+from bsbc.runtime.stock.stored import StoredFits
 from bsbc.runtime.support.errors import DataError
 
 _RUN_FILE = re.compile(r"spm\.dat", re.IGNORECASE)
@@ -56,8 +54,8 @@ def _base_run(name: str, data: bytes, beside: Beside) -> BaseRun:
         ),
     )
     fit, layout = columns_of(species, first_year), layout_of(species, first_year)
-    stored = StoredFits(layout, (), _stack([fit]), provenance, ssb_of_both_sexes=False)
-    return BaseRun(typed(stored), fit, None, _stack, lambda _: (), "leave the ensemble out")
+    stored = StoredFits(layout, (), stack([fit]), provenance, ssb_of_both_sexes=False)
+    return BaseRun(typed(stored), fit, None, stack, lambda _: (), "leave the ensemble out")
 
 
 def _species(opening: Opening, beside: Beside) -> tuple[SpeciesFile, str]:
@@ -85,10 +83,6 @@ def _cautions(species: SpeciesFile, file: str) -> Iterator[str]:
             f"{file} ends after {years - species.missing_ssb} of its {years} past SSBs. bsbc uses none of them, "
             f"but check that it holds all {years} recruitments."
         )
-
-
-def _stack(fits: list[Fit]) -> Fit:
-    return {name: np.array([fit[name] for fit in fits], dtype=np.float64) for name in fits[0]}
 
 
 def _after_name(start: bytes) -> str:

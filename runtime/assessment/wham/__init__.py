@@ -1,0 +1,1 @@
+"""The Woods Hole Assessment Model (WHAM): a fit that R saved, for one stock in one region."""
