@@ -278,6 +278,8 @@ def _members(assessment: Assessment) -> None:
         )
     elif not assessment.members:
         say(wrapped(understated(assessment), "warning: "))
+    elif provenance.members_are_draws:
+        say(f"Its {count(len(assessment.members), 'member')} are drawn from its own covariance.")
     else:
         other = f", {count(provenance.other_files, 'other file')} ignored" if provenance.other_files else ""
         say(

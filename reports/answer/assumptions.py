@@ -12,6 +12,7 @@ from bsbc.runtime.answer.model import Answer, Case, Option
 from bsbc.runtime.support.formatting import count, join, percent, year_runs
 
 _ALIKE = 0.05
+_CLEARLY_MORE = 1.05
 _MOST_WAYS = 3
 _DISCARDING = {
     "with landings": "falls and rises with landings",
@@ -255,9 +256,13 @@ def _path_and_median(answer: Answer) -> Iterator[str]:
     if answer.basis.median_over_path is None:
         return
     year, times = answer.basis.median_over_path
-    if (written := f"{times:.1f}") != "1.0":
-        given = "the middle future" if answer.statistic == "median" else "the assessment’s own path"
-        yield f"The catches are those of {given}."
+    given = "" if answer.statistic == "base" else "the simulated futures, and not "
+    yield f"The catches follow {given}the assessment’s own path, which has no good or bad years."
+    if times >= _CLEARLY_MORE:
+        yield (
+            "Good years add more fish than bad ones take away, "
+            f"so by {year} the middle future has {times:.1f} times that path’s stock."
+        )
 
 
 def _held_rates(answer: Answer) -> Iterator[str]:

@@ -2,6 +2,7 @@
 
 import hashlib
 import re
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache, partial
@@ -73,8 +74,14 @@ def _load(
     cache: bool,
     progress: Progress,
 ) -> Assessment:
-    listing = Listing(ensemble, reader_for(name, data).fit_files) if isinstance(ensemble, Path) else ensemble
-    stored = _cache_file(name, data, beside, listing, progress) if cache and listing else None
+    reader = reader_for(name, data)
+    listing = Listing(ensemble, reader.fit_files) if isinstance(ensemble, Path) else ensemble
+    is_kept = cache and (listing or reader.is_slow)
+    stored = (
+        _cache_file(name, data, map(beside, reader.files_beside(data)), listing, progress)
+        if is_kept
+        else None
+    )
     if stored and is_private(stored):
         mark_used(stored)
         with suppress(DataError):  # Damaged, or just dropped by another run: read the files again.
@@ -185,31 +192,38 @@ def _base_within(path: Path) -> FoundBase:
     return found[0]
 
 
-def _cache_file(name: str, data: bytes, beside: Beside, listing: Listing, progress: Progress) -> Path | None:
+def _cache_file(
+    name: str, data: bytes, side_files: Iterable[bytes | None], listing: Listing | None, progress: Progress
+) -> Path | None:
     """A name made from every byte that the import would read, and from the code that reads them."""
     if (folder := cache_folder("assessments")) is None:
         return None
-    ensemble, wanted = listing.path, listing.pattern.pattern
-    key = hashlib.sha256(
-        repr((BUNDLE_VERSION, name, ensemble.resolve().name, wanted, len(data))).encode() + data
-    )
-    for side_file in reader_for(name, data).files_beside(data):
-        key.update(hashlib.sha256(beside(side_file) or b"").digest())
+    key = hashlib.sha256(repr((BUNDLE_VERSION, name, len(data))).encode() + data)
+    for content in side_files:
+        key.update(hashlib.sha256(content or b"").digest())
     rooms = Path(__file__).parent, Path(__file__).parent.with_name("stock")
     for source in sorted(source for room in rooms for source in room.rglob("*.py")):
         key.update(source.read_bytes())
+    for part in _ensemble_in_parts(listing, progress) if listing else ():
+        key.update(part)
+    return folder / f"{key.hexdigest()[:40]}.parquet"
+
+
+def _ensemble_in_parts(listing: Listing, progress: Progress) -> Iterator[bytes]:
+    """Its name, and the digest of each of its files."""
+    ensemble = listing.path
+    yield repr((ensemble.resolve().name, listing.pattern.pattern)).encode()
     if ensemble.is_file():
         try:
             with ensemble.open("rb") as stream:
-                key.update(hashlib.file_digest(stream, "sha256").digest())
+                yield hashlib.file_digest(stream, "sha256").digest()
         except OSError as error:
             raise unreadable(error, str(ensemble)) from error
     else:
         for done, digest in enumerate(in_parallel(_digest, listing), 1):
-            key.update(digest)
+            yield digest
             progress("Checking the ensemble", done, listing.total)
-        key.update(str(listing.other_files).encode())
-    return folder / f"{key.hexdigest()[:40]}.parquet"
+        yield str(listing.other_files).encode()
 
 
 def _digest(entry: Entry) -> bytes:

@@ -63,6 +63,8 @@ class Reader:
 
     owns: Callable[[bytes], bool] | None = None
     """For a model whose files start like another's: whether this whole file is its own."""
+    is_slow: bool = False
+    """Whether even one file takes long enough to read that it is kept in the cache, as an ensemble is."""
 
     def files_beside(self, data: bytes) -> tuple[str, ...]:
         return *self.side_files, *(self.named_files(data) if self.named_files else ())

@@ -80,13 +80,14 @@ def stock_findings(plan: p.Plan, assessment: Assessment) -> Iterator[Finding]:
         yield Finding("Members left out", f"The ensemble leaves out {count(len(left_out), 'fit')}: {named}.")
     yield from (Finding("Assessment", caution) for caution in provenance.cautions)
     if assessment.hides_discards:
-        has_none = "discards" in assessment.layout.unstated
+        gives_none = "discards" in assessment.layout.unstated
+        opening = "The file" if gives_none else "The file gives release mortalities, but"
+        misleads = (
+            plan.stock.limits_count == "landings" or not gives_none
+        )  # Total catch is a true name for it.
         yield Finding(
-            # Limits that are called total catch mislead no one.
-            Concern.HIDDEN_DISCARDS.value
-            if has_none and plan.stock.limits_count != "landings"
-            else Concern.HIDDEN_DISCARDS,
-            f"The file {'' if has_none else 'gives release mortalities, but '}does not set discards apart. What is called landings here is "
+            Concern.HIDDEN_DISCARDS if misleads else "Assessment",
+            f"{opening} does not set discards apart. What is called landings here is "
             "all of the catch that the model was given, with any dead discards in it.",
         )
 

@@ -22,7 +22,8 @@ def rests_on_nothing(stock: p.Stock, assessment: Assessment) -> bool:
 def risk_basis(stock: p.Stock, assessment: Assessment) -> str:
     """The one sentence that goes with the probabilities, or that says why there are none."""
     if assessment.members and assessment.provenance.members_are_draws:
-        return f"Risks rest on {count(len(assessment.members), 'draw')} from the fit's own covariance, and on its process error."
+        draws = count(len(assessment.members), "draw")
+        return f"Risks rest on {draws} from the fit's own covariance, and on its process error."
     if assessment.members:
         return f"Risks rest on an ensemble of {count(len(assessment.members), 'fit')}, and on future recruitment."
     if stock.uncertainty is None:

@@ -87,7 +87,8 @@ class Assessment:
         """What `current` F is."""
         if self.history is None:
             return self.provenance.current_F_is
-        return f"the geometric mean of the assessment's F in {self.history.current_period}"
+        mean = "the geometric mean of " if self.history.current_years > 1 else ""
+        return f"{mean}the assessment's F in {self.history.current_period}"
 
     @property
     def members(self) -> tuple[int, ...]:

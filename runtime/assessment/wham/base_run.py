@@ -120,4 +120,6 @@ def _describe(provenance: Provenance) -> Description:
     )
 
 
-WHAM = Reader("WHAM", _SAVED, lambda name, start: False, _base_run, lambda path: [], _describe, owns=_owns)
+WHAM = Reader(
+    "WHAM", _SAVED, lambda name, start: False, _base_run, lambda path: [], _describe, owns=_owns, is_slow=True
+)
