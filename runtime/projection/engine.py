@@ -48,6 +48,7 @@ class Engine:
         self, plan: Plan, assessment: Assessment, progress: Progress, threads: int | None = None
     ) -> None:
         self.assessment = assessment
+        self.measure = plan.stock.spawning_stock
         self.draws = Draws(plan, assessment)
         self.columns = self.draws.fit.size
         process = assessment.process_error
