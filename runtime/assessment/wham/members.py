@@ -69,8 +69,8 @@ def _places(fields: Fields, fit: Estimates, is_fished: Bools) -> list[int] | Non
 
 
 def _drawn(fit: Estimates, is_fished: Bools) -> Floats:
-    curve = fit.curve_parameters if fit.curve != "mean" else []
-    return np.r_[np.log(fit.numbers[-2:]).ravel(), np.log(fit.F[:, -AVERAGED_YEARS:][is_fished]), curve]
+    logs = np.log(np.append(fit.numbers[-2:], fit.F[:, -AVERAGED_YEARS:][is_fished]))
+    return np.asarray(logs if fit.curve == "mean" else np.append(logs, fit.curve_parameters))
 
 
 def _block(fields: Fields, values: str, covariance: str, places: list[int]) -> Floats | None:
