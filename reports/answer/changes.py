@@ -54,17 +54,21 @@ class Changes:
         if removed := [pair.old for pair in self._options if pair.old and not pair.new]:
             gone = f"“{words.title_of_option(removed[0])}” is" if not removed[1:] else f"{len(removed):,} are"
             said.append(f"{gone} no longer among the options.")
+        if said and (old := self.comparison.old).counts != answer.counts:
+            said.insert(0, f"Catches now count {words.counted(answer)}, and not {words.counted(old)}.")
         if said:
             return " ".join(said)
         if others := [pair.new for pair in both if pair.new and any(own.moves for own in pair.cases)]:
             return f"No catch to set moves, but other limits of {letters(answer, others)} do."
-        return "No catch or limit moves" + (", but other figures do." if self.moved or self.by_year else ".")
+        if self.moved or self.by_year:  # No action's catch may be among them.
+            return "No option’s catch or limit moves, but other figures do."
+        return "No catch or limit moves."
 
     def _catch_moved(self, pair: Pair) -> str:
         assert pair.new
         who, [own, *others] = f"{pair.new.letter} ({words.title_of_option(pair.new)})", pair.cases
         if others or not (own.old and own.new):
-            return f"The catch moves in {count(sum(bool(_catch_moves(c)) for c in pair.cases), 'case')} of {who}."
+            return _cases_moved(pair, who)
         first, *later = moves = _catch_moves(own)
         what, amounts = _SET[own.new.role], _telling_apart(self.layout.amounts.to_adopt(pair.new), first)
         if first.old is None or first.new is None:
@@ -176,6 +180,17 @@ def _catch_moves(pair: CasePair) -> list[Move]:
     old, new = (case.catches if case else {} for case in (pair.old, pair.new))
     moves = (Move(Limit("catch"), year, old.get(year), new.get(year)) for year in sorted({*old, *new}))
     return [move for move in moves if differs(move.old, move.new)]
+
+
+def _cases_moved(pair: Pair, who: str) -> str:
+    """A sweep's cases can come and go, as well as move."""
+    numbers = {
+        "the catch moves in {}": sum(bool(own.old and own.new and _catch_moves(own)) for own in pair.cases),
+        "the sweep gains {}": sum(not own.old for own in pair.cases),
+        "the sweep loses {}": sum(not own.new for own in pair.cases),
+    }
+    said = (form.format(count(number, "case")) for form, number in numbers.items() if number)
+    return f"Under {who}, {join(said)}."
 
 
 def _by_how_much(pairs: Sequence[Pair]) -> str:

@@ -3,7 +3,7 @@
 import re
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 from reading import rounded_down, spaced
 from support import cli, limits, needs_pdf, needs_shared, report_of, run
@@ -83,6 +83,16 @@ def test_what_did_not_move_is_left_out(shown):
         assert "Under B (low)" in said and "Limits" not in said and "No action" not in said
 
 
+def test_an_edit_that_moves_no_options_catch_is_not_said_to(shown):
+    sweep = MEMO.replace("F = 0.5 * F30", "F = 0.1 or 0.2")
+    for old, new, wanted in (
+        (sweep, sweep.replace("0.2", "0.2 or 0.3"), "Under B (low (3 cases)), the sweep gains 1 case."),
+        (MEMO, MEMO + "current limit 300 klb", "No option’s catch or limit moves, but other figures do."),
+        (MEMO, MEMO + "limits_count total_yield", "Catches now count total catch, and not landings."),
+    ):
+        assert all(said.startswith(wanted) for said in shown(old, new))
+
+
 def test_with_no_numbers_it_says_how_to_get_them(here):
     for name, F in (("old", 0.1), ("new", 0.2)):
         (here / f"{name}.bsb").write_text(f"use sedar73; F = {F}")
@@ -134,8 +144,10 @@ EDITS = st.sampled_from([(name, choice) for name, choices in CHOICES.items() for
 
 
 def every_limit(results):
-    rows = results.advice.filter(quantity="limit_weight").iter_rows(named=True)
-    return {(row["role"], row["sector"], row["year"]): row["value"] for row in rows}
+    """Only `shares` give a sector a limit. Its part of any other is a forecast."""
+    shared = ("ACL", "ACT") if results.plan.advice[0].shares else ()
+    rows = results.advice.filter(quantity="limit_weight").select("role", "sector", "year", "value").rows()
+    return {(role, own, year): value for role, own, year, value in rows if not own or role in shared}
 
 
 def printed_moves(changes):
@@ -150,7 +162,7 @@ def printed_moves(changes):
 
 
 @pytest.mark.slow
-@settings(max_examples=80)
+@settings(max_examples=80, phases=[Phase.generate])
 @given(MEMOS, EDITS)
 def test_any_edit_that_moves_a_limit_shows_that_limit(choices, edit):
     runs = [run(TEMPLATE.format(**own), 20) for own in (choices, choices | dict([edit]))]
@@ -159,8 +171,6 @@ def test_any_edit_that_moves_a_limit_shows_that_limit(choices, edit):
     before, after = map(every_limit, runs)
     for key in {*before, *after}:
         exact = before.get(key), after.get(key)
-        if key[1] and not any("shares" in own for own in (choices["shares"], edit[1])):
-            continue  # With no shares, a sector's part of a limit is a forecast and no limit.
         if None not in exact and exact[0] == pytest.approx(exact[1], rel=1e-8):
             continue
         assert key in moves and moves[key][0] != moves[key][1], key

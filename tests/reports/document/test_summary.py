@@ -263,7 +263,8 @@ def test_each_red_snapper_forecast_has_its_pages_and_is_an_option_unless_another
     contents, scenarios = contents_of(results), results.plan.scenarios
     read = {name for scenario in scenarios for name in scenario.sources()}
     titles = [scenario.title for scenario in scenarios if scenario.name not in read]
-    assert len(contents.scenarios) == 16 and column(contents.front.summary.table, "Option")[:-1] == titles
+    table = contents.front.every_option or contents.front.summary.table
+    assert len(contents.scenarios) == 16 and column(table, "Option")[:-1] == titles
 
 
 def test_options_that_a_page_cannot_hold_are_counted_and_follow():

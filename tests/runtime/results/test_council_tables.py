@@ -245,7 +245,7 @@ def test_states_are_ordered_marked_diffed_and_verified(here):
     states = pl.read_csv("out/deep/m-states.csv")
     assert states["state"].unique(maintain_order=True).to_list() == ["z", "(main)"]
     supplied = states.filter(state="z", quantity="landings_weight", year=LAST + 6)["value"].item()
-    assert supplied < 400 and f"givesonly{int(supplied)}" in squeezed(pages_of("out/deep/m.pdf")[2])
+    assert supplied < 400 and f"givesonly{int(supplied)}" in squeezed(pages_of("out/deep/m.pdf")[3])
     assert cli("verify", "out/deep/m.pdf", "--assessment", "main/Report.sso").exit_code == 0
     (here / "low").rename(here / "moved")
     assert "--state PATH" in cli("verify", "out/deep/m.pdf", "--assessment", "main/Report.sso").output
@@ -269,7 +269,8 @@ def test_each_councils_starter_is_formatted_answers_on_page_2_and_verifies(here,
     )
     assert cli("compile", "memo.bsb", "--pdf", "--docx", "--replicates", 300).exit_code == 0
     pages = pages_of("memo.pdf")
-    assert "OFL" in pages[1] and "How sure it is" in pages[1] and "Contents" in pages[2]
+    assert "How sure it is" in pages[1] and "Contents" in pages[2]
+    assert "OFL" in pages[3 if council == "gulf" else 1]  # Only the Gulf's has two advices.
     assert (
         cli("verify", "memo.pdf", *(["--assessment", stock] if stock_kind == "report" else [])).exit_code == 0
     )
