@@ -329,4 +329,4 @@ def test_each_recipe_goes_to_a_pdf_that_verifies_and_to_word_with_its_abc(here, 
     )
     abc = pl.read_csv("memo-advice.csv").filter(role="ABC", quantity="limit_weight")["value"][0]
     cells = {cell for table in docx.Document("memo.docx").tables for row in word_rows(table) for cell in row}
-    assert f"{int(abc):,}" in cells and f"{int(abc):,}" in "".join(pages_of("memo.pdf")[1:3])
+    assert f"{int(abc):,}" in cells and f"{int(abc):,}" in "".join(pages_of("memo.pdf")[1:4])

@@ -113,7 +113,7 @@ def test_a_printed_limit_meets_its_goal_when_it_is_typed_back(here, statement, g
         near = {word for word in re.findall(r"\d+\.\d+", shown) if abs(float(word) / exact - 1) < 2e-3}
         assert near
         if is_catch:  # The answer gives a catch in fewer digits.
-            near.add(re.search(r"sets landings of ([\d.]+) klb", shown)[1])
+            near.add(re.search(r"allows landings of (\d+),000\slb", shown)[1])
         for printed in near:
             found = values(run(text.format(printed + (" klb" if is_catch else " * F30")), 2000))
             if "rebuild" in goal:
