@@ -1,14 +1,15 @@
 """Memo to plan: the compiler's one entry."""
 
 from dataclasses import dataclass, field
-from itertools import groupby
+from itertools import count, groupby
 
+from bsbc.compiler.checks.die_offs import check_die_offs
 from bsbc.compiler.checks.inheritance import check_inheritance
 from bsbc.compiler.checks.links import link
 from bsbc.compiler.checks.lint import lint
 from bsbc.compiler.checks.national_standards import check_standards
 from bsbc.compiler.checks.stand_ins import check_stand_ins
-from bsbc.compiler.decisions.advice import lower_advice
+from bsbc.compiler.decisions.advice import lower_advice, needs_the_defaults
 from bsbc.compiler.decisions.author_tables import lower_tables
 from bsbc.compiler.inputs.files import Files, Opened
 from bsbc.compiler.inputs.sources import Problems, Sources, nearest_of_each
@@ -42,6 +43,7 @@ _MANY = (
     s.DefineLimit,
     s.CurrentLimit,
     s.LimitInForce,
+    s.KnownCatch,
     s.Section,
     s.Advice,
     s.Table,
@@ -132,11 +134,12 @@ def _lower(compilation: Compilation, sources: Sources, overrides: dict[str, int]
     if problems.failed:
         return
     every = list(compilation.scenarios.values())
-    lint(sources, scope, every, requests)
+    lint(sources, scope, every, requests, advice)
     for lowered in every:
         check_inheritance(lowered, scope, problems)
     check_stand_ins(every, settings, stock, scope.assessment, problems)
     check_standards(every, settings, stock, scope.assessment, problems)
+    check_die_offs(advice, compilation.scenarios, problems)
     timed = "rebuilding_time" in settings
     if "generation_time" in settings and not timed:
         problems.warn(
@@ -190,8 +193,18 @@ def _scenarios(sources: Sources) -> dict[str, s.Scenario]:
     start = Span(sources.top.file.source, 0, 0)
     if sources.is_broken("scenario") and not written:
         return {}
-    main = s.Scenario(start, "scenario", s.Name(start, "main"), None, None)
-    return nearest_of_each(written, lambda scenario: scenario.name.key, sources.problems) or {"main": main}
+    found = nearest_of_each(written, lambda scenario: scenario.name.key, sources.problems)
+    if not found or needs_the_defaults(sources):
+        name = next(name for name in ("main" + "_" * extra for extra in count()) if name not in found)
+        found[name] = s.Scenario(start, "scenario", s.Name(start, name), None, None)
+    return found
+
+
+def _die_offs_until(scenario: p.Scenario, horizon: int) -> tuple[p.DieOffYears, ...]:
+    if not (scenario.die_offs or scenario.later_die_offs):
+        return ()
+    years = range(scenario.years[0].year, horizon + 1)
+    return p.die_off_years((year, scenario.carried_to(year).die_off) for year in years)
 
 
 def _rebuilding_cases(scenarios: list[Lowered], horizon: int) -> tuple[p.RebuildingCase, ...]:
@@ -216,7 +229,8 @@ def _rebuilding_cases(scenarios: list[Lowered], horizon: int) -> tuple[p.Rebuild
             for rate in rates
         ) or (scenario.recompute_benchmarks and any(rule.ramp for rule in scenario.interim))
         if scenario.managed:
-            groups.setdefault((scenario.name if own else scenario.interim, steps), []).append(scenario.name)
+            start = scenario.name if own else (scenario.interim, _die_offs_until(scenario, horizon))
+            groups.setdefault((start, steps), []).append(scenario.name)
     return tuple(
         p.RebuildingCase(scenarios=tuple(names), recruitment=steps) for (_, steps), names in groups.items()
     )

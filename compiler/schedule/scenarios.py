@@ -5,6 +5,8 @@ from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from bsbc.compiler.inputs.sources import Problems, nearest_of_each
+from bsbc.compiler.schedule.die_offs import later_die_offs
+from bsbc.compiler.schedule.known_years import with_known_catches
 from bsbc.compiler.schedule.timeline import Calendar, Timeline, by_fleet, is_management, settle
 from bsbc.compiler.schedule.year_rules import check_discards, year_rules
 from bsbc.compiler.statements.claims import Claim, Lowering
@@ -63,12 +65,9 @@ class Case(NamedTuple):
         return written.choices[self.chosen.get(written.span, 0)] if isinstance(written, s.Sweep) else written
 
     def reading(self, claim: Claim) -> Claim:
-        field = "probability" if isinstance(claim.value, p.Solve) else "scenario"
-        if isinstance(claim.value, p.Solve | p.Copied | p.Quota) and isinstance(
-            name := getattr(claim.value, field), str
-        ):
+        if isinstance(claim.value, p.Rule) and claim.value.scenarios_read:
             return replace(
-                claim, value=claim.value.model_copy(update={field: self.matching(name, claim.statement.span)})
+                claim, value=claim.value.renamed(lambda name: self.matching(name, claim.statement.span))
             )
         return claim
 
@@ -95,7 +94,8 @@ def inherited(scenario: s.Scenario, lowering: Lowering) -> list[tuple[int, s.Sta
         (level, statement) for level, link in enumerate(chain.values()) for statement in link.statements
     ]
     for depth, statement in lowering.sources.statements(s.Statement):
-        if statement.keyword not in STATEMENTS or STATEMENTS[statement.keyword].place == "scenario":
+        is_rule = statement.keyword not in STATEMENTS or STATEMENTS[statement.keyword].place == "scenario"
+        if is_rule or statement.keyword == "observed":
             ranked.append((len(chain) + depth, statement))
     return ranked
 
@@ -148,7 +148,10 @@ def lower_scenario(
         if whole:
             _check_solves_fit(claims, calendar, settings, scope)
             timeline, claims = _reading(timeline, claims, case)
-            years = year_rules(timeline, calendar, scope)
+            years = with_known_catches(
+                year_rules(timeline, calendar, scope), claims, calendar.management, scope
+            )
+            values["later_die_offs"] = later_die_offs(claims, calendar, scope.last_year)
             scenario = p.Scenario(**values, management_from=calendar.management, years=years)
             dated_at = min((level for level, st in undated if st.keyword == "management"), default=None)
             return Lowered(scenario, syntax, timeline, settings, claims, tuple(case.chosen), dated_at)

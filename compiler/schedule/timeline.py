@@ -14,6 +14,7 @@ from bsbc.runtime.support.formatting import join
 Timeline = dict[str, dict[int, Claim]]
 """For each slot, the claim that holds in each year."""
 
+_NOT_MANAGEMENT = ("recruitment", "die_off", "interim", "observed", "expected")
 _SLOT_WORDS = {"landings": "the landings rule", "discards": "the discard rule", "interim": "the interim rule"}
 
 
@@ -40,7 +41,7 @@ class Calendar:
 
 
 def is_management(statement: s.Statement) -> bool:
-    return isinstance(statement, s.Timed) and statement.keyword not in ("recruitment", "interim")
+    return isinstance(statement, s.Timed) and statement.keyword not in _NOT_MANAGEMENT
 
 
 def slot_for(kind: str, fleet: str) -> str:

@@ -4,11 +4,12 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 
 from bsbc.reports.answer import words
+from bsbc.reports.answer.die_offs import die_offs
 from bsbc.reports.answer.words import Amounts, agreeing, letters
 from bsbc.reports.text import narration
 from bsbc.runtime import plan as p
 from bsbc.runtime.answer.model import Answer, Case, Option
-from bsbc.runtime.support.formatting import count, join
+from bsbc.runtime.support.formatting import count, join, percent, year_runs
 
 _ALIKE = 0.05
 _MOST_WAYS = 3
@@ -24,6 +25,18 @@ def young_fish(answer: Answer, levels: Sequence[p.Recruitment]) -> str:
 
     def phrase(level: p.Recruitment) -> str:
         span = narration.years(level.years)
+        if level.multiple != 1:
+            whole = {
+                "longterm": "their usual numbers for the size of the stock"
+                if answer.recruits_follow_stock
+                else "their long-term average",
+                "forecast": "their numbers in the assessment’s own forecast",
+                "mean": f"their average of {span}",
+                "geomean": f"their typical level of {span}",
+                "deviations": f"the numbers that years like {span} would give",
+                "resample": f"their numbers in {span}",
+            }
+            return f"at {percent(level.multiple)} of {whole[level.kind]}"
         if level.kind == "longterm" and answer.recruits_follow_stock:
             return "in their usual numbers for the size of the stock"
         return {
@@ -41,12 +54,12 @@ def young_fish(answer: Answer, levels: Sequence[p.Recruitment]) -> str:
 def assumptions(answer: Answer, last_shown: int) -> list[str]:
     """`last_shown` is the last year that the table gives."""
     said = [
+        *_known_catches(answer),
         _before_management(answer),
         f"Young fish arrive {_ways(answer, lambda case: [young_fish(answer, case.own.recruitment)])}.",
+        die_offs(answer),
         _discards(answer),
-        "Landings pass the catch that is set, by the overage that the memo states."
-        if any(case.has_overage for case in _cases(answer))
-        else "",
+        _overage(answer),
         _afterwards(answer, last_shown),
         _rebuilding_time(answer),
     ]
@@ -79,20 +92,42 @@ def _ways(answer: Answer, phrases: Callable[[Case], Sequence[str]]) -> str:
     return ", and ".join([f"{usual} for {_options(answer, most)}", *rest])
 
 
+def _known_catches(answer: Answer) -> Iterator[str]:
+    amounts, is_landings = Amounts.to_compare(answer), answer.counts == "landings"
+
+    def in_turn(catches: Sequence[tuple[int, float]]) -> str:
+        years, weights = sorted({year for year, _ in catches}), [weight for _, weight in catches]
+        if len(catches) == len(years) <= _MOST_WAYS:
+            return join(f"{amounts.about(weight)} in {year}" for year, weight in sorted(catches))
+        return f"{amounts.about(min(weights), max(weights))}{' a year' if years[1:] else ''} in {year_runs(years, '–')}"
+
+    if observed := [own for own in answer.past_catches.items() if own[0] > answer.status.year]:
+        yield f"Since the assessment, the fishery really {'landed' if is_landings else 'caught'} {in_turn(observed)}."
+    if expected := list(dict.fromkeys(own for case in _cases(answer) for own in case.expected.items())):
+        some = [option for option in answer.options if any(case.expected for case in option.cases)]
+        whose = f", under {_options(answer, some)}" if len(some) < len(answer.options) else ""
+        yield f"The fishery is assumed to {'land' if is_landings else 'catch'} {in_turn(expected)}{whose}."
+
+
 def _before_management(answer: Answer) -> str:
     cases = _cases(answer)
-    catches = [own for case in cases for year, own in case.run_catches.items() if year < case.management_from]
-    if not catches:
+    unknown = [
+        (year, catch)
+        for case in cases
+        for year, catch in case.run_catches.items()
+        if year < case.management_from and year not in case.observed_years and year not in case.expected
+    ]
+    if not unknown:
         return ""
-    first, starts = answer.status.year + 1, {case.management_from for case in cases}
-    when = f"from {first} until each option starts"
-    if len(starts) == 1:
-        when = f"in {words.in_years(range(first, starts.pop()))}"
+    years, catches = sorted({year for year, _ in unknown}), [catch for _, catch in unknown]
+    when = f"from {years[0]} until each option starts"
+    if len({case.management_from for case in cases}) == 1:
+        when = f"in {words.in_years(years) if years[-1] - years[0] < len(years) else year_runs(years, '–')}"
     amounts, low, high = Amounts.to_compare(answer), min(catches), max(catches)
     amount = amounts.about(low, high)
     if amounts.about(low) != amount and high - low < _ALIKE * high:
         amount = f"about {amounts.about(float(f'{(low + high) / 2:.2g}'))}"
-    amount += " a year" if len(catches) > len(cases) else ""
+    amount += " a year" if years[1:] else ""
     if all(case.interim_is_recent_rate for case in cases):
         verb = "landing" if answer.counts == "landings" else "catching"
         return f"Fishing goes on at its recent rate {when}, {verb} {amount}."
@@ -114,6 +149,13 @@ def _discards(answer: Answer) -> str:
         return f"{said} The catch of {when} includes {amount} of dead discards."
     is_most = all(own > answer.catch_of(case) for own, case in zip(dead, cases, strict=True))
     return f"{said} Dead discards add {amount} in {when}{', more than is landed' if is_most else ''}."
+
+
+def _overage(answer: Answer) -> str:
+    if not (over := [option for option in answer.options if any(case.has_overage for case in option.cases)]):
+        return ""
+    under = f" under {_options(answer, over)}" if len(over) < len(answer.options) else ""
+    return f"Landings pass the catch that is set{under}, by the overage that the memo states."
 
 
 def _afterwards(answer: Answer, last_shown: int) -> str:
@@ -142,7 +184,11 @@ def _afterwards(answer: Answer, last_shown: int) -> str:
 
 def _later_rule(case: Case, last: int, amounts: Amounts) -> str:
     """What follows `is fished`, for the years after `last`."""
-    later = {year: catch for year, catch in case.run_catches.items() if year > last}
+    later = {
+        year: catch
+        for year, catch in case.run_catches.items()
+        if year > last and year not in case.observed_years
+    }
     fixed = [year for year in later if year not in case.rate_years]
     if not later:
         return ""
@@ -151,7 +197,7 @@ def _later_rule(case: Case, last: int, amounts: Amounts) -> str:
     if len(fixed) == len(later):
         if all(math.isclose(catch, case.run_catches[last]) for catch in later.values()):
             return "at the same catch"
-        return f"at {amounts.about(min(later.values()), max(later.values()))} a year"
+        return f"at {amounts.whole(min(later.values()), max(later.values()))} a year"
     if fixed == list(later)[: len(fixed)]:
         return f"at set catches through {fixed[-1]} and then at a rate"
     return "by the memo’s later rules"
@@ -184,10 +230,11 @@ def how_sure(answer: Answer) -> str:
         )
     said = f"The chances come from {count(basis.futures, 'simulated future')}"
     if basis.uncertainty:
+        sigma = basis.uncertainty.start
         whose = "the memo’s own" if basis.uncertainty.source == "sigma" else "the assessment’s"
         said += (
             f". They allow for chance in young fish, and for {whose} error in the size of the stock, "
-            f"about {basis.uncertainty.start:.0%} either way."
+            f"which may well be {1 - math.exp(-sigma):.0%} less or {math.exp(sigma) - 1:.0%} more."
         )
     else:
         said += f", drawn from {count(basis.fits, 'fit')} of the assessment."
@@ -196,7 +243,14 @@ def how_sure(answer: Answer) -> str:
 
 def _held_rates(answer: Answer) -> Iterator[str]:
     """An advice's chances are those of a catch fixed in advance, and a bare rate's are not."""
-    held = [o for o in answer.options if any(answer.year_of(o) in case.rate_years for case in o.cases)]
+    held = [
+        option
+        for option in answer.options
+        if any(
+            answer.year_of(option) in case.rate_years and any(case.run_catches[year] for year in case.years)
+            for case in option.cases
+        )
+    ]
     if held:
         who = "This option" if len(answer.options) == 1 else f"O{_options(answer, held)[1:]}"
         yield (

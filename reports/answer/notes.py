@@ -16,11 +16,11 @@ Beside = Literal["catch", "OFL", "overfishing", "goal"]
 _NOTES: dict[Concern | Remark, tuple[Beside, str]] = {
     Concern.ABC_ABOVE_OFL: (
         "catch",
-        "With dead discards, the acceptable catch of {who} passes the overfishing limit, which the law forbids.",
+        "The acceptable catch of {who} passes the overfishing limit, which the law forbids.",
     ),
     Concern.ACL_ABOVE_ABC: (
         "catch",
-        "The catch limit of {who} passes the acceptable catch, which the law forbids.",
+        "The catch limit of {who} passes the acceptable catch or the overfishing limit, which the law forbids.",
     ),
     Concern.BYCATCH_ABOVE_ACL: (
         "catch",
@@ -38,6 +38,15 @@ _NOTES: dict[Concern | Remark, tuple[Beside, str]] = {
     Concern.GOAL_MISSED_WHEN_FIXED: (
         "goal",
         "The rule behind {who} meets the goal, but fixing its catch in advance makes the odds worse.",
+    ),
+    Concern.CARRY_OVER_OVERFISHED: (
+        "catch",
+        "The stock is overfished, so the carry-over in {who} slows its rebuilding.",
+    ),
+    Concern.FASTER_LANDINGS: (
+        "catch",
+        "Landings come faster from a larger stock, and under {who} it grows by over a quarter, so a season may "
+        "close sooner.",
     ),
     Concern.NO_REBUILDING_TIME: (
         "goal",
@@ -58,7 +67,7 @@ _NOTES: dict[Concern | Remark, tuple[Beside, str]] = {
     ),
     Concern.RATE_ABOVE_BENCHMARK: (
         "overfishing",
-        "The chance of overfishing under {who} is this low only if discards stay as low as is assumed.",
+        "The chance of overfishing under {who} holds only if discards stay as low as is assumed.",
     ),
     Concern.LANDINGS_ABOVE_OFL: (
         "catch",
@@ -155,6 +164,8 @@ def _borrowed(answer: Answer, options: Sequence[Option]) -> str:
         said = (
             f"The run of {_who(answer, options)} ends in {end}, so the chance of rebuilding is that of {rule}"
         )
+    if not all(case.outlook_has_its_die_offs for case in cases):
+        said += ", which does not have the same die-off"
     if not (others := [case for case in cases if case.outlook.recruitment != case.own.recruitment]):
         return f"{said}."
     hoped, seen = (

@@ -11,7 +11,9 @@ from bsbc.runtime.answer.cases import CaseReader
 from bsbc.runtime.answer.model import Answer, Basis, Note, Option, Remark, Unchanged
 from bsbc.runtime.answer.status import status_of
 from bsbc.runtime.answer.today import past_catches, today
-from bsbc.runtime.projection.no_action import NO_ACTION, limits_by_sector, unread
+from bsbc.runtime.answer.weights import with_weights_times
+from bsbc.runtime.limits.in_force import limits_by_sector
+from bsbc.runtime.projection.no_action import NO_ACTION, unread
 from bsbc.runtime.projection.outcome import Outcome
 from bsbc.runtime.results.finding import Concern
 from bsbc.runtime.results.goals import Goal, goals_of
@@ -40,16 +42,17 @@ class _Draft:
 
 def answer_of(run: Run) -> Answer:
     if run not in _BUILT:
-        _BUILT[run] = _built(run)
+        _BUILT[run] = with_weights_times(_built(run), run.plan.stock.limit_factor)
     return _BUILT[run]
 
 
 def _built(run: Run) -> Answer:
     plan, stock, drafts = run.plan, run.plan.stock, _drafts(run)
     goals = tuple(dict.fromkeys(goal for outcome in run.outcomes for goal in goals_of(outcome)))
-    shared_goal = _shared_goal(goals)
+    shared_goal = _shared_goal(run)
     groups = [(), *(limit.sector.fleets for limit in stock.limits_in_force if limit.sector)]
-    todays = {fleets: now for fleets in groups if (now := today(run, fleets))}
+    caught = past_catches(run) | drafts[0].readers[0].known_catches(is_observed=True)
+    todays = {fleets: now for fleets in groups if (now := today(run, caught, fleets))}
 
     def option(letter: str, draft: _Draft) -> Option:
         cases = tuple(reader.case(todays, shared_goal) for reader in draft.readers)
@@ -61,11 +64,15 @@ def _built(run: Run) -> Answer:
     unchanged = None if any(own.no_action for own in options) else _no_action(run, options)
     no_action = option("", unchanged) if unchanged else None
     cases = [case for own in options for case in own.cases]
+    shared = set.intersection(*(set(case.years) for case in cases))
     goal_years = sorted({goal.years[-1] for goal in goals if goal.kind == "pr_rebuild" and run.has_risks})
     return Answer(
         species=stock.species,
         weight_unit=stock.weight_unit,
-        weight_basis=run.weight_basis,
+        weight_basis=run.limit_basis,
+        whole_per_gutted=stock.limits_in.whole_per_gutted
+        if stock.limits_in and stock.limit_factor != 1
+        else None,
         counts=stock.limits_count,
         is_median=stock.limits_from == "median",
         status=status_of(run),
@@ -76,10 +83,10 @@ def _built(run: Run) -> Answer:
             for fleets, name in draft.readers[0].sector_names.items()
             if fleets in todays
         },
-        past_catches=past_catches(run),
+        past_catches=caught,
         options=options,
         no_action=no_action,
-        year=min(set.intersection(*(set(case.years) for case in cases)), default=None),
+        year=min(shared - cases[0].observed_years or shared, default=None),
         goals=goals,
         rebuilt_by=tuple(goal_years[-_MOST_GOAL_YEARS:]),
         level_in=None if goal_years else _level_year(run, options),
@@ -170,8 +177,16 @@ def _no_action(run: Run, options: Sequence[Option]) -> _Draft | None:
     return _Draft("", "scenario", names, (CaseReader(run, outcome, years),)) if years else None
 
 
-def _shared_goal(goals: Sequence[Goal]) -> Goal | None:
-    """The easiest goal of rebuilding, or else the memo's only goal."""
+def _shared_goal(run: Run) -> Goal | None:
+    """The easiest goal of rebuilding, or else the memo's only goal. One that matches another's odds is no standard."""
+    goals = list(
+        dict.fromkeys(
+            Goal(solved.rule.goal, solved.rule.goal_years, solved.target)
+            for outcome in run.outcomes
+            for solved in outcome.solutions
+            if isinstance(solved.rule, p.Solve) and not solved.rule.scenarios_read
+        )
+    )
     if rebuilding := [goal for goal in goals if goal.kind == "pr_rebuild"]:
         return min(rebuilding, key=lambda goal: (-goal.years[-1], goal.probability))
     return goals[0] if len(goals) == 1 else None

@@ -12,7 +12,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, PrivateAttr, model_validator
 
-from bsbc.runtime.plan.decisions import QUANTITIES, Advice, AuthorTable, LimitInForce
+from bsbc.runtime.plan.decisions import QUANTITIES, Advice, AuthorTable, LimitInForce, LimitsIn
+from bsbc.runtime.plan.die_off import DieOffYears, die_off_years
 from bsbc.runtime.plan.rules import (
     Amount,
     Benchmark,
@@ -20,7 +21,6 @@ from bsbc.runtime.plan.rules import (
     Group,
     LandingsFor,
     Pstar,
-    Quota,
     Ramp,
     Rate,
     Recruitment,
@@ -33,7 +33,7 @@ from bsbc.runtime.stock.assessment import Assessment
 from bsbc.runtime.stock.layout import Frozen, WeightUnit
 from bsbc.runtime.support.limits import MAX_RATE, MAX_REPLICATES, MAX_SCENARIOS, MAX_SEED, MAX_YEARS
 
-PLAN_VERSION = 3
+PLAN_VERSION = 4
 _CATCH_KEYWORDS = ("landings", "total_yield", "F", "F_landed")
 
 
@@ -58,6 +58,8 @@ class Scenario(Frozen):
     recompute_benchmarks: bool = False
     allocation: tuple[Sector, ...] = ()
     compare: tuple[int, ...] = ()
+    later_die_offs: tuple[DieOffYears, ...] = ()
+    """Those that strike after its last year, which a rebuilding time or a longer run of no action still meets."""
 
     @property
     def last_year(self) -> int:
@@ -75,8 +77,27 @@ class Scenario(Frozen):
     def has_overage(self) -> bool:
         return any(rule.has_overage for rule in self.years)
 
+    @property
+    def takes_other_than_set(self) -> bool:
+        """Whether some year's catch can differ from its catch to set."""
+        return self.has_overage or any(rule.known for rule in self.managed)
+
+    @property
+    def die_offs(self) -> tuple[DieOffYears, ...]:
+        return die_off_years((rule.year, rule.die_off) for rule in self.years)
+
     def in_year(self, year: int) -> YearRule:
         return self.years[year - self.years[0].year]
+
+    def carried_to(self, year: int) -> YearRule:
+        """A year's rule, for a run that may outlast this scenario. After its last year, that year's rule goes on.
+
+        A die-off or a known catch does not go on with it, but keeps to its own years.
+        """
+        if year <= self.last_year:
+            return self.in_year(year)
+        struck = (own.die_off for own in self.later_die_offs if own.first <= year <= own.last)
+        return self.years[-1].derive(year=year, die_off=next(struck, None), known=None)
 
     def pstars(self) -> dict[Pstar, list[int]]:
         """Each P* with its years."""
@@ -111,11 +132,13 @@ class Scenario(Frozen):
 
     def sources(self) -> set[str]:
         """The scenarios that must run before this one."""
-        settings = {id(s): s for rule in self.years for s in rule.settings}.values()  # Years share them.
-        reused = {s.scenario for s in settings if isinstance(s, Copied | Quota) and s.scenario}
-        return reused | {
-            s.probability for s in settings if isinstance(s, Solve) and isinstance(s.probability, str)
-        }
+        found, before = set[str](), None
+        for rule in self.years:
+            undated = vars(rule) | {"year": None}
+            if undated != before:  # Most years repeat the one before.
+                found |= rule.scenarios_read
+            before = undated
+        return found
 
     def benchmarks(self) -> set[str]:
         """The benchmarks that its rates name."""
@@ -195,6 +218,16 @@ class Stock(Frozen):
     benchmark_ramp: Ramp | None = None
     """How the overfishing limit falls with the stock."""
     states: tuple[State, ...] = ()
+    limits_in: LimitsIn | None = None
+
+    @property
+    def limit_factor(self) -> float:
+        """What multiplies one of the assessment's weights, to give it as limits are given."""
+        return self.limits_in.factor(self.limits_in.basis) if self.limits_in else 1.0
+
+    @property
+    def limit_unit(self) -> str:
+        return f"{self.weight_unit} {self.limits_in.basis}" if self.limits_in else self.weight_unit
 
     @property
     def limit_quantity(self) -> str:
@@ -310,7 +343,7 @@ class Inputs:
 
 
 class Plan(Frozen):
-    version: Literal[3] = 3
+    version: Literal[4] = 4
     stock: Stock
     replicates: Annotated[int, Field(ge=1, le=MAX_REPLICATES)]
     seed: Annotated[int, Field(ge=0, le=MAX_SEED)]

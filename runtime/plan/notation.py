@@ -139,11 +139,6 @@ def benchmark(stock: p.Stock) -> str:
     )
 
 
-def limit_in_force(limit: p.LimitInForce, weight_unit: str) -> str:
-    value, unit = (limit.amount, "fish") if limit.in_fish else weight(limit.amount, weight_unit)
-    return f"current limit {exact(value)} {unit}" + (f" for {limit.sector.name}" if limit.sector else "")
-
-
 def uncertainty(rule: p.Uncertainty | None, has_ensemble: bool) -> str:
     """What follows the word `uncertainty`."""
     if rule is None:
@@ -157,23 +152,6 @@ def threshold(rule: p.Threshold | float | str) -> str:
     if isinstance(rule, p.Threshold):
         return f"{percent(rule.share)} of {rule.of}"
     return rule if isinstance(rule, str) else percent(rule)
-
-
-def advice(table: p.Advice) -> str:
-    lines = [
-        f"{role} {name}"
-        for role, name in (("OFL", table.ofl), ("ABC", table.abc), ("ACL", table.acl))
-        if name
-    ]
-    if table.acl_share is not None:
-        lines.append("ACL = ABC" if table.acl_share == 1 else f"ACL = {percent(table.acl_share)} * ABC")
-    if table.shares:
-        lines.append(f"shares {_shares(table.shares)}")
-    for target in table.targets:
-        lines.append(
-            f"ACT = {percent(target.share)} * ACL" + (f" for {target.sector}" if target.sector else "")
-        )
-    return f'advice "{table.title}" in {years(table.years)} {{ {"; ".join(lines)} }}'
 
 
 def author_table(table: p.AuthorTable) -> str:
@@ -202,11 +180,20 @@ def scenarios(names: Iterable[str], plan: p.Plan) -> list[str]:
 
 
 def recruitment(level: p.Recruitment) -> str:
-    return f"recruitment {level.kind}" + (f"({years(level.years)})" if level.years else "")
+    times = "" if level.multiple == 1 else f"{percent(level.multiple)} * "
+    return f"recruitment {times}{level.kind}" + (f"({years(level.years)})" if level.years else "")
 
 
 def recruitment_in_words(level: p.Recruitment) -> str:
     span = years(level.years, "–")
+    if level.multiple != 1:
+        whole = {
+            "longterm": "its long-term level",
+            "forecast": "that in the assessment’s own forecast",
+            "deviations": f"its long-term level, scaled by the mean deviation of {span}",
+            "resample": f"a draw from the recruitments of {span}",
+        }
+        return f"{percent(level.multiple)} of {whole.get(level.kind) or recruitment_in_words(level.times(1))}"
     return {
         "longterm": "long-term",
         "forecast": "as in the assessment’s own forecast",
@@ -215,6 +202,10 @@ def recruitment_in_words(level: p.Recruitment) -> str:
         "deviations": f"long-term, scaled by the mean deviation of {span}",
         "resample": f"drawn from the recruitments of {span}",
     }[level.kind]
+
+
+def die_off(rule: p.DieOff | None) -> str:
+    return f"die_off {percent(rule.share)}" if rule else ""
 
 
 def modelled_limit(limit: p.ModelledLimit) -> str:

@@ -2,6 +2,7 @@
 
 from bsbc.runtime import plan as p
 from bsbc.runtime.fishery.parts import managed_fleets, why_inseparable
+from bsbc.runtime.limits.in_force import limits_by_sector
 from bsbc.runtime.stock.assessment import Assessment
 from bsbc.runtime.stock.history import USUAL_CURRENT_YEARS
 
@@ -11,14 +12,6 @@ NO_ACTION_AT_GOAL = "(no action, at the goal's recruitment)"
 """The same again, where the options were solved under another recruitment than their catches assume."""
 OWN_NAMES = NO_ACTION, NO_ACTION_AT_GOAL
 _CURRENT_F = p.Rate(kind="current")
-
-
-def limits_by_sector(stock: p.Stock, assessment: Assessment) -> tuple[p.LimitInForce, ...]:
-    """The sectors' limits in force, where they cover every fleet that lands fish, and none of them twice."""
-    limits = tuple(limit for limit in stock.limits_in_force if limit.sector)
-    fleets = [fleet for limit in limits if limit.sector for fleet in limit.sector.fleets]
-    landing = set(assessment.fishing.active("landings")) & set(managed_fleets(assessment))
-    return limits if len(fleets) == len(set(fleets)) and landing <= set(fleets) else ()
 
 
 def memos_own(plan: p.Plan) -> p.Scenario | None:
@@ -62,11 +55,9 @@ def solved_behind(plan: p.Plan, scenario: p.Scenario) -> p.Scenario | None:
     """The scenario itself if it is solved, or else the solved one that its last year's catch is all taken from."""
     if scenario.solves():
         return scenario
-    sources = {
-        getattr(e.rule, "scenario", None) for rule in scenario.managed[-1:] for e in rule.landings_rules
-    }
-    source = sources.pop() if len(sources) == 1 else None
-    return solved_behind(plan, plan.scenario(source)) if source else None
+    sources = {entry.rule.scenarios_read for rule in scenario.managed[-1:] for entry in rule.landings_rules}
+    names = sources.pop() if len(sources) == 1 else ()
+    return solved_behind(plan, plan.scenario(names[0])) if len(names) == 1 else None
 
 
 def carrier(plan: p.Plan, scenario: p.Scenario, ofl: str | None) -> p.Scenario | None:
@@ -130,17 +121,13 @@ def _landings_rules(stock: p.Stock, assessment: Assessment) -> list[p.LandingsFo
 
 
 def _unchanged(name: str, lead: p.Scenario, last_year: int, entries: list[p.LandingsFor]) -> p.Scenario:
-    """That scenario's interim years and recruitment, and then these rules."""
+    """That scenario's interim years, recruitment and die-offs, and then these rules."""
     holds_discards = p.catch_of(entries[0].rule) and lead.managed[0].discards == _CURRENT_F
+    discards, regulations = _CURRENT_F if holds_discards else p.Proportional(), _regulations_before(lead)
     managed = (
-        p.YearRule(
-            year=year,
-            landings=entries[0].rule,
-            landings_for=tuple(entries) if len(entries) > 1 else (),
-            discards=_CURRENT_F if holds_discards else p.Proportional(),
-            recruitment=lead.in_year(min(year, lead.last_year)).recruitment,
-            regulations=_regulations_before(lead),
-        )
+        lead.carried_to(year)
+        .fished_by(entries[0].rule, discards, regulations)
+        .derive(landings_for=tuple(entries) if len(entries) > 1 else ())
         for year in range(lead.management_from, last_year + 1)
     )
     years = (*lead.interim, *managed)

@@ -16,6 +16,7 @@ from bsbc.runtime.projection.recruitment_levels import RecruitmentLevels
 from bsbc.runtime.projection.steps import ByReplicate, Flow, RampInForce, Tally, Value, least
 from bsbc.runtime.projection.years import FleetGroup, Year, YearQuota
 from bsbc.runtime.stock.assessment import Assessment
+from bsbc.runtime.stock.biology import Biology
 from bsbc.runtime.stock.layout import CATCHES
 from bsbc.runtime.support.arrays import Floats, geomean, ratio
 from bsbc.runtime.support.errors import DataError
@@ -44,6 +45,7 @@ class Rulebook:
         self._fleets, self._layout = fishing_fleets(assessment), assessment.layout
         self._recomputed = lru_cache(16)(self._recompute)
         self._recruitment = RecruitmentLevels(plan, assessment, draws)
+        self._struck = lru_cache(16)(_struck_by)
         self._draws = draws
         self._overage = lru_cache(None)(draws.overage)
 
@@ -63,6 +65,10 @@ class Rulebook:
 
     def _fishery_in(self, rule: p.YearRule) -> Fishery:
         return self.fishery(rule.regulations).during(self.assessment.in_year(rule.year))
+
+    def _biology_in(self, rule: p.YearRule) -> Biology:
+        period = self.assessment.in_year(rule.year)
+        return self._struck(period, rule.die_off) if rule.die_off else period.biology
 
     def _recompute(self, regulations: p.Regulations, reallocation: float) -> Benchmarks:
         return Benchmarks(self.assessment, self.plan.stock, self.fishery(regulations), reallocation)
@@ -87,29 +93,20 @@ class Rulebook:
                 found.append(found[-1].again(rule.year))
                 continue
             found.append(self.year(rule, choices))
-            reads_others = any(getattr(setting, "scenario", None) for setting in rule.settings)
-            kinds = {getattr(setting, "kind", "") for setting in (*rule.settings, rule.recruitment)}
-            grows = any(getattr(setting, "growth", 0) for setting in rule.settings)
-            before = (
-                None
-                if reads_others or rule.has_overage or grows or kinds & {"resample", "forecast"}
-                else same
-            )
+            before = same if rule.is_steady else None
         return found
 
     def year(self, rule: p.YearRule, choices: Choices) -> Year:
+        if rule.known and (caught := rule.as_caught()) != rule:
+            return replace(self.year(caught, choices), as_ruled=self.year(rule.derive(known=None), choices))
         stock, benchmarks, year = self.plan.stock, choices.benchmarks, self._year(rule, choices)
         if stock.benchmark_ramp is None:
             return year
-        at_limit = p.YearRule(
-            year=rule.year,
-            landings=p.Rate(kind="benchmark", benchmark=stock.benchmark),
-            discards=p.Proportional(),
-            recruitment=rule.recruitment,
-            regulations=benchmarks.fishery.regulations,
-            reallocation=benchmarks.reallocation,
-            ramp=stock.benchmark_ramp,
-        )
+        at_limit = rule.fished_by(
+            p.Rate(kind="benchmark", benchmark=stock.benchmark),
+            p.Proportional(),
+            benchmarks.fishery.regulations,
+        ).derive(reallocation=benchmarks.reallocation, ramp=stock.benchmark_ramp)
         return replace(year, limit=self._year(at_limit, choices))
 
     def _year(self, rule: p.YearRule, choices: Choices) -> Year:
@@ -150,6 +147,7 @@ class Rulebook:
             rule.year,
             self._recruitment.in_year(rule),
             self._fishery_in(rule).with_forecast_seasons(at_forecast),
+            self._biology_in(rule),
             groups,
             tuple(quotas),
             choices.solved[factor] if isinstance(factor, p.Solve) else factor,
@@ -159,7 +157,7 @@ class Rulebook:
 
     def _partition(self, rule: p.YearRule) -> list[p.Fleets]:
         """The fewest groups whose fleets share all their rules. A pooled year has one, with no fleet named."""
-        by_fleet = any(getattr(setting, "kind", "") in ("as", "forecast") for setting in rule.settings)
+        by_fleet = any(entry.rule.kind in ("as", "forecast") for entry in rule.fishing_rules)
         if not (rule.named or rule.split or by_fleet or self._layout.apart_fleets):
             return [()]
 
@@ -217,7 +215,7 @@ class Rulebook:
         copied = isinstance(landings.rule, p.Copied) and self._copied(landings.rule, rule.year, fleet)
         return replace(
             group,
-            at_forecast=copied.at_forecast if copied else getattr(landings.rule, "kind", "") == "forecast",
+            at_forecast=copied.at_forecast if copied else landings.rule.kind == "forecast",
             full_F=(self._by_areas(landings.rule, fleet), self._by_areas(discards.rule, fleet)),
         )
 
@@ -378,6 +376,10 @@ class Rulebook:
         if rate.kind == "current":
             return rate.multiple * history.current_F
         return self.assessed.fishery.during(period).rate_for(rate.multiple)
+
+
+def _struck_by(period: Assessment, die_off: p.DieOff) -> Biology:
+    return period.biology.with_added_M(die_off.added_M, period.layout)
 
 
 def _entries(rule: p.YearRule, fleet: str) -> tuple[p.LandingsFor, p.DiscardsFor, p.OverageFor]:

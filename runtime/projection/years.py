@@ -22,6 +22,7 @@ from bsbc.runtime.projection.steps import (
     Value,
     least,
 )
+from bsbc.runtime.stock.biology import Biology
 from bsbc.runtime.support.arrays import Floats
 
 
@@ -82,6 +83,8 @@ class Year:
     year: int
     recruits: Recruits
     fishery: Fishery
+    biology: Biology
+    """How the fish die and spawn in this year. It is the assessment's, unless there is a die-off."""
     groups: tuple[FleetGroup, ...]
     quotas: tuple[YearQuota, ...] = ()
     reallocation: float = 1.0
@@ -90,6 +93,8 @@ class Year:
     """Each sector's quota, with its share for an amount."""
     limit: "Year | None" = None
     """The same year fished at the overfishing limit, where that has a ramp and so is no plain sum over the fish."""
+    as_ruled: "Year | None" = None
+    """The same year under its scenario's rules, where a known catch is taken in their place."""
 
     @property
     def has_overage(self) -> bool:
@@ -108,19 +113,26 @@ class Year:
     def as_it_stands(self) -> "Year":
         """The year for a trial run, which takes its rates and quotas with no split and no overage."""
         groups = tuple(replace(group, error=None, full_F=(None, None)) for group in self.groups)
-        return replace(self, groups=groups, split=(), limit=None)
+        return replace(self, groups=groups, split=(), limit=None, as_ruled=None)
+
+    def fished_by(self, groups: tuple[FleetGroup, ...]) -> "Year":
+        """The same fish in the same year, at these rates and under no other rule."""
+        return replace(self, groups=groups, quotas=(), reallocation=1.0, ramp=None, split=(), limit=None)
 
     def again(self, year: int) -> "Year":
         """The same rules in another year."""
         later = copy(self)
         vars(later).update(year=year, shape=self.shape, limit=self.limit and self.limit.again(year))
+        vars(later).update(as_ruled=self.as_ruled and self.as_ruled.again(year))
         return later
 
     @cached_property
     def shape(self) -> StepShape:
         quotas = tuple((quota.flow, self._drives(quota)) for quota in self.quotas)
         groups = tuple(group.fleets for group in self.groups)
-        return StepShape(self.fishery, groups, quotas, self.ramp, self._ramped() if self.ramp else ())
+        return StepShape(
+            self.fishery, self.biology, groups, quotas, self.ramp, self._ramped() if self.ramp else ()
+        )
 
     def ramps(self, quota: YearQuota) -> bool:
         """Whether a ramp cuts this amount."""

@@ -9,7 +9,14 @@ from bsbc.runtime.fishery import parts
 from bsbc.runtime.fishery.benchmarks import Benchmarks
 from bsbc.runtime.fishery.selectivity import member_mortality
 from bsbc.runtime.projection.outcome import Outcome, RebuildingTime, StateRun
-from bsbc.runtime.results import advice_findings, catch_findings, risk_basis, solve_findings, status_findings
+from bsbc.runtime.results import (
+    advice_findings,
+    catch_findings,
+    regulation_findings,
+    risk_basis,
+    solve_findings,
+    status_findings,
+)
 from bsbc.runtime.results.advice import AdviceTable
 from bsbc.runtime.results.finding import Concern, Finding, Slip, names
 from bsbc.runtime.stock.assessment import Assessment
@@ -37,6 +44,7 @@ def findings(
     yield from advice_findings.not_the_ofl(advice)
     yield from solve_findings.goals_missed(outcomes)
     yield from advice_findings.goals_lost(plan, advice)
+    yield from regulation_findings.findings(advice)
     yield from status_findings.goals_past_tmax(plan, rebuilding)
     yield from catch_findings.overfishing(plan, outcomes, advice)
     yield from catch_findings.rates_past_the_benchmark(plan, outcomes)
@@ -115,7 +123,8 @@ def _forecast_recruitment(plan: p.Plan, assessment: Assessment) -> Iterator[Find
     if not (forecast := assessment.forecast):
         return
     level, R0, on_curve = forecast.recruitment[0], assessment.recruitment.R0[0], forecast.on_curve
-    named = [s.name for s in plan.scenarios if any(rule.recruitment.kind == "longterm" for rule in s.years)]
+    default = p.Recruitment()
+    named = [s.name for s in plan.scenarios if any(rule.recruitment == default for rule in s.years)]
     if named and (not on_curve or (level != R0).any()):
         theirs = (
             f"{level.mean() / R0:.3g} times the curve" if on_curve else f"{_fish(level[0])} recruits a year"

@@ -70,6 +70,11 @@ class Run:
         return self.plan.stock.weights or self.assessment.layout.weight_basis
 
     @property
+    def limit_basis(self) -> str:
+        """The same for the advice and the Summary, which `limits_in` converts."""
+        return self.plan.stock.limits_in.basis if self.plan.stock.limits_in else self.weight_basis
+
+    @property
     def has_risks(self) -> bool:
         """Whether its probabilities rest on any uncertainty in the stock."""
         return not rests_on_nothing(self.plan.stock, self.assessment)
@@ -89,11 +94,15 @@ class Run:
         return next(outcome for outcome in self.outcomes if outcome.scenario.name == name)
 
     def quantities(self, outcome: Outcome) -> list[str]:
-        """Intended landings are given only where an overage can make them differ."""
-        return [quantity for quantity in self.units if quantity != _INTENDED or outcome.scenario.has_overage]
+        """Intended landings are given only where an overage or a known catch can make them differ."""
+        return [
+            quantity
+            for quantity in self.units
+            if quantity != _INTENDED or outcome.scenario.takes_other_than_set
+        ]
 
     def sector_quantities(self, outcome: Outcome) -> list[str]:
-        return [*_RATES_AND_CATCHES, *([_INTENDED] if outcome.scenario.has_overage else [])]
+        return [*_RATES_AND_CATCHES, *([_INTENDED] if outcome.scenario.takes_other_than_set else [])]
 
     @cached_property
     def has_discards(self) -> bool:

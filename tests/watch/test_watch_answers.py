@@ -121,7 +121,7 @@ def test_scenarios_advice_and_sectors_that_come_go_and_move(desk):
         memo.replace("10 klb", "20.1 klb").replace("20 klb", "9.9 klb").replace('"A"', '"B"')
     )
     assert (
-        "No catch to set moves, but other limits of B do." in changes
+        "No catch to set moves, but other limits or figures of B do." in changes
         and "commercial 20.1 was 10.0" in changes
     )
 
