@@ -163,7 +163,8 @@ def test_word_has_every_table_and_figure_and_its_cells_are_the_pdfs(results, add
         assert squeezed(re.sub(r"^([A-Z])\.", r"\1", "".join(cells))) in squeezed(pages[1])
     for caption, table in zip((c for c in captions if c.startswith("Table")), tables, strict=True):
         place = re.compile(r"\s*".join(map(re.escape, squeezed(caption)))).search(text, place).end()
-        for cells in word_rows(table):  # The PDF has a unit in brackets where Word has it on a line of its own.
+        for cells in word_rows(table):
+            # The PDF has a unit in brackets where Word has it on a line of its own.
             row = r"[\s(]*".join(map(re.escape, " ".join(cells).split()))
             found = re.compile(rf"(?<![\d.,]){row}(?![\d.,])").search(text, place, place + 1500)
             assert found, (caption, cells)
