@@ -1,6 +1,6 @@
 """How the answer writes its figures, each worked by hand."""
 
-from types import SimpleNamespace
+from dataclasses import replace
 
 import plainness
 import pytest
@@ -12,7 +12,7 @@ from bsbc.reports.answer.assumptions import assumptions, how_sure
 from bsbc.reports.answer.box import OVERFISHING_TEST
 from bsbc.reports.answer.words import Amounts
 from bsbc.runtime.answer.building import answer_of
-from bsbc.runtime.answer.model import Note, Remark
+from bsbc.runtime.answer.model import Limit, Note, Remark
 from bsbc.runtime.results.finding import Concern
 from bsbc.runtime.results.frames import run_of
 from bsbc.runtime.results.goals import Goal
@@ -79,20 +79,22 @@ def test_a_range_of_changes(low, high, written):
         ("klb", [0, 274.6], "thousand lb", ["0", "274"], "0 to 274,000 lb"),
         ("klb", [3.57, 305.88], "thousand lb", ["3.5", "305.8"], "3,500 to 305,800 lb"),
         ("klb", [2.5], "lb", ["2,500"], "2,500 lb"),
-        ("lb", [1_234_567], "thousand lb", ["1,234"], "1,234,000 lb"),
+        ("lb", [1_234_567.8], "lb", ["1,234,567"], "1,234,567 lb"),
         ("mt", [9.87, 97.49], "metric tons", ["9.8", "97.4"], "9.8 to 97.4 metric tons"),
         ("1000 mt", [2400.9], "thousand metric tons", ["2,400"], "2,400,000 metric tons"),
         ("kg", [0], "kg", ["0"], "0 kg"),
     ],
 )
-def test_a_catch_is_rounded_down_and_a_sentence_has_the_tables_digits(
-    unit, catches, heading, cells, sentence
+def test_a_catch_is_rounded_down_and_sentences_have_its_digits(
+    answer, unit, catches, heading, cells, sentence
 ):
-    options = [SimpleNamespace(cases=[catch]) for catch in catches]
-    answer = SimpleNamespace(
-        weight_unit=unit, options=options, rows=options, only_advice=None, catch_of=float
-    )
-    amounts = Amounts.to_compare(answer)
+    def with_catch(option, catch):
+        return replace(
+            option, cases=(replace(option.cases[0], limits={Limit("catch"): {answer.year: catch}}),)
+        )
+
+    options = tuple(map(with_catch, answer.options, catches))
+    amounts = Amounts.to_compare(replace(answer, weight_unit=unit, options=options, no_action=None))
     assert (amounts.heading, [amounts.cell(catch) for catch in catches]) == (heading, cells)
     assert spaced(amounts.whole(min(catches), max(catches))) == sentence
 

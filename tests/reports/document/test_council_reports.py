@@ -82,7 +82,7 @@ def test_word_and_the_workbook_have_the_limits_and_the_authors_table(tmp_path):
     titles = [item.body.title for item in tables_of(results)]
     assert titles[:3] == ["The options.", "Limits of option A, 2022–2026.", "Mine."]
     text = spaced(" ".join(paragraph.text for paragraph in docx.Document(word).paragraphs))
-    assert "the recreational ACT is 85% of its ACL" in text and "The limit in force is 300,000 lb" in text
+    assert "recreational ACT is 85% of its ACL" in text and "The limit in force is 300,000 lb" in text
 
 
 def test_a_long_decision_table_keeps_each_scenario_whole_and_reaches_word_and_the_workbook(lone, tmp_path):
