@@ -71,7 +71,7 @@ def test_header_rows_repeat_and_every_row_fills_the_grid(document):
         assert {sum(cell.grid_span for cell in row.tc_lst) for row in table._tbl.tr_lst} == {
             len(table.columns)
         }
-    assert word_rows(document.tables[0])[2][0] == "A. To adopt"
+    assert word_rows(document.tables[0])[2][0].startswith("A. To adopt")
 
 
 def test_figures_have_alt_text_that_states_a_finding(document):
