@@ -128,5 +128,5 @@ def test_a_browser_that_drops_its_connections_leaves_no_traceback(here):
                 tab.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, at_once)
                 tab.sendall(f"GET {watch.root}{path} HTTP/1.1\r\nHost: {watch.host}\r\n\r\n".encode())
         (here / "memo.bsb").write_text(MEMO.replace("43 klb", "44 klb"))
-        watch.until("current", "43.0 → 44.0")
+        watch.until("current", "44.0 was 43.0")
         assert "Traceback" not in watch.log.read_text(encoding="utf-8")
