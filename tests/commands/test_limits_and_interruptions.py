@@ -213,7 +213,7 @@ def test_no_encoding_error_on_a_narrow_console(here, encoding):
         process("compile", name, "--replicates", 300, env=environment) for name in ("mémo.bsb", "bad.bsb")
     )
     assert (good.returncode, bad.returncode) == (0, 1)
-    assert re.search(rb"rebuil\w+ in 2034", good.stdout) and b'F = ? "x"' in bad.stderr
+    assert re.search(rb"rebuilding\sby\s2034", good.stdout) and b'F = ? "x"' in bad.stderr
 
 
 @posix_only
