@@ -87,10 +87,10 @@ class Session:
             source = projector.outcomes[adoption.advice.source]
             work = partial(adoption.run, projector.outcomes, partial(projector.run, solved=source.solved))
             first_try = adoption.scenario(adoption.lines(projector.outcomes, None))
-            rests_on = (
-                [self._kept[name].edition for name in adoption.advice.scenarios],
-                plan.stock.limits_in_force,
-            )
+            rests_on = None
+            if adoption.advice.is_adjusted:  # Its later tries read more than the first one shows.
+                editions = [self._kept[name].edition for name in adoption.advice.scenarios]
+                rests_on = editions, plan.stock.limits_in_force
             self._settle(projector, first_try, work, (source.solved, rests_on))
         for scenario, lead in unchanging.items():
             solved = {solve: projector.outcomes[lead.name].solved[solve] for solve in scenario.solves()}

@@ -60,7 +60,10 @@ async def session(folder):
         assert {"F40", "Fmsy", "pstar"} <= await completions("F = ")
         assert {"modelled", "or"} <= await completions("size_limit 14in ")
         assert {"commercial", "rGN"} <= await completions("F = F40 for ")
-        assert await completions('advice "A" { ') == {"ofl", "ABC", "ACL", "ACT", "shares"}
+        assert await completions('advice "A" { ') == {
+            *("ofl", "ABC", "ACL", "ACT", "shares"),
+            *("under", "held", "phase_in", "payback", "carry_over", "season"),
+        }
         assert await completions('advice "A" { ACL = ') == {"ofl", "abc", "ABC"}
         assert await completions('advice "A" { shares ') == {"commercial", "recreational"}
         assert await completions('table "T" { ') == {"of", "show"}

@@ -18,7 +18,7 @@ scenario c { landings median(b); overage 10% cv 0.2 }
 scenario d { F solve pr_rebuild(2026) = 0.1 }
 advice "One" in 2022..2023 { OFL a; ABC d }
 """
-ADOPTED = "d, adopted for 2022..2023"
+ADOPTED = "d, adopted"
 FRAMES = ("projections", "sectors", "benchmarks", "solutions", "advice", "rebuilding")
 EVERYTHING = {"a", "b", "c", "d", ADOPTED}
 
@@ -28,7 +28,7 @@ def run_in(session, text, **options):
     results, fresh = session.run(plan, inputs_of(plan).assessment, **options), bsbc.run(plan)
     assert all(getattr(results, frame).equals(getattr(fresh, frame)) for frame in FRAMES)
     assert results.warnings == fresh.warnings
-    return set(session.ran)
+    return {name.partition(" (")[0] for name in session.ran}
 
 
 @pytest.fixture(scope="module")

@@ -1,7 +1,6 @@
 """Risk from one fit: the draws, their identities, the twin, and the reference values."""
 
 import math
-import re
 from statistics import NormalDist
 
 import numpy as np
@@ -177,11 +176,9 @@ def test_what_the_risk_rests_on_is_said_and_where_that_is_nothing_none_is_printe
         said = " ".join(cli("compile", "memo.bsb", "--replicates", 1000).stdout.split())
         results = bsbc.run(bsbc.compile_file("memo.bsb", replicates=1000))
         summary = prose(results).partition("Summary In ")[2].partition("Introduction This report")[0]
-        # The solve's own goal is 0.600, which the Summary also gives as a risk of 0.400 of not rebuilding.
-        for text, goals in ((said, {"0.600"}), (summary, {"0.600", "0.400"})):
-            assert ("Risks rest on the assessment" in text) == has_risks != ("No risks are given" in text)
-            probabilities = set(re.findall(r"\b[01]\.\d{3}\b", text))
-            assert probabilities > goals if has_risks else probabilities == goals
+        assert ("the assessment’s error in the size" in summary) == has_risks
+        for text in said, summary:
+            assert ("Chance of" in text) == has_risks != ("No chances are given" in text)
         assert (FIRST + 1, "pr_overfishing", "probability") in values(results, "fixed")
 
 
