@@ -28,8 +28,9 @@ class Adoption:
 
     @cached_property
     def name(self) -> str:
-        """Two advices that differ only in their titles get the same name, and so share one run."""
-        digest = hashlib.sha256(self.advice.model_dump_json(exclude={"title"}).encode()).hexdigest()
+        """Two advices that differ only in what moves no catch get the same name, and so share one run."""
+        idle = {"title"} if self.advice.is_adjusted else {"title", "ofl"}
+        digest = hashlib.sha256(self.advice.model_dump_json(exclude=idle).encode()).hexdigest()
         return f"{self.advice.source}, adopted ({digest[:16]})"
 
     @property

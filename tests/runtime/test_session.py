@@ -23,12 +23,16 @@ FRAMES = ("projections", "sectors", "benchmarks", "solutions", "advice", "rebuil
 EVERYTHING = {"a", "b", "c", "d", ADOPTED}
 
 
+def ran(session):
+    return {name.partition(" (")[0] for name in session.ran}
+
+
 def run_in(session, text, **options):
     plan = bsbc.compile_text(text)
     results, fresh = session.run(plan, inputs_of(plan).assessment, **options), bsbc.run(plan)
     assert all(getattr(results, frame).equals(getattr(fresh, frame)) for frame in FRAMES)
     assert results.warnings == fresh.warnings
-    return {name.partition(" (")[0] for name in session.ran}
+    return ran(session)
 
 
 @pytest.fixture(scope="module")
@@ -74,7 +78,7 @@ def test_another_assessment_under_the_same_name_runs_everything(session):
             )
         ),
     )
-    assert set(session.ran) == EVERYTHING
+    assert ran(session) == EVERYTHING
 
 
 @pytest.mark.slow
