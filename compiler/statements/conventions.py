@@ -120,6 +120,9 @@ def _stock_setting(statement: s.Statement, scope: Scope) -> dict[str, Any]:
             ramp = lower_ramp("F", slope) if slope else None
             return {"benchmark": lower_benchmark(limit, scope), "benchmark_ramp": ramp}
         case s.ChoiceSetting(keyword="bias_correction", choice=choice):
+            if choice.text == "off" and scope.assessment.process_error:
+                message = "this stock's base run is its own path with no shocks, so it has no correction to turn off"
+                raise fault(message, span, "remove this: the fit's own setting holds")
             if choice.text == "off" and not isinstance(scope.assessment.recruitment.scatter, Lognormal):
                 message = (
                     "this stock's recruits are not lognormal, so they have no bias correction to turn off"
@@ -172,6 +175,9 @@ def _stock_setting(statement: s.Statement, scope: Scope) -> dict[str, Any]:
             if scope.assessment.history is None:
                 hint = "remove this; `uncertainty sigma 0.5` adds noise to the starting numbers"
                 raise fault("this stock has no past years, and so no past year classes", span, hint)
+            if scope.assessment.process_error:
+                message = "this stock's past year classes have their own errors in the fit"
+                raise fault(message, span, "remove this: noise on top of those would count them twice")
             oldest = max(scope.first_year - scope.layout.age_count + 2, scope.layout.first_year)
             if not oldest <= number.value <= scope.first_year:
                 message = f"the {number.value} year class is not one that can be randomised"

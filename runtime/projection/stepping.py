@@ -129,7 +129,8 @@ def step_years(
             or (asked.unramped and year.ramp)
         )
 
-    for run in _runs(years, years_at_once(engine.columns, engine.stock.cells, watch), needs_trials):
+    most = 1 if engine.steps_year_by_year else years_at_once(engine.columns, engine.stock.cells, watch)
+    for run in _runs(years, most, needs_trials):
         now, slid = Position(state, ssb), dict[p.Pstar, Slid]()
         ruled = _as_ruled(engine, now, run[0].as_ruled, counting) if counting and run[0].as_ruled else None
         if needs_trials(run[0]):

@@ -18,9 +18,13 @@ scenario c { landings median(b); overage 10% cv 0.2 }
 scenario d { F solve pr_rebuild(2026) = 0.1 }
 advice "One" in 2022..2023 { OFL a; ABC d }
 """
-ADOPTED = "d, adopted for 2022..2023"
+ADOPTED = "d, adopted"
 FRAMES = ("projections", "sectors", "benchmarks", "solutions", "advice", "rebuilding")
 EVERYTHING = {"a", "b", "c", "d", ADOPTED}
+
+
+def ran(session):
+    return {name.partition(" (")[0] for name in session.ran}
 
 
 def run_in(session, text, **options):
@@ -28,7 +32,7 @@ def run_in(session, text, **options):
     results, fresh = session.run(plan, inputs_of(plan).assessment, **options), bsbc.run(plan)
     assert all(getattr(results, frame).equals(getattr(fresh, frame)) for frame in FRAMES)
     assert results.warnings == fresh.warnings
-    return set(session.ran)
+    return ran(session)
 
 
 @pytest.fixture(scope="module")
@@ -74,7 +78,7 @@ def test_another_assessment_under_the_same_name_runs_everything(session):
             )
         ),
     )
-    assert set(session.ran) == EVERYTHING
+    assert ran(session) == EVERYTHING
 
 
 @pytest.mark.slow
