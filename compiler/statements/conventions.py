@@ -95,7 +95,7 @@ def lower_stock(sources: Sources, settings: Settings, scope: Scope) -> p.Stock:
         sources.problems.warn(message, settings["msst"].span, "check that the two are not swapped", other)
     if stock.limits_from == "mean" and stock.uncertainty:
         warn_of_lifted_means(stock.uncertainty, settings["limits_from"], sources.problems)
-    if stock.spawning_stock == "mature_weight" and stock.msst == "assessed" and not sources.is_broken("msst"):
+    if stock.spawning_stock == "mature_weight" and not ("msst" in settings or sources.is_broken("msst")):
         message = "the assessment's own MSST is not in mature weight, so the report will give none"
         sources.problems.warn(message, settings["spawning_stock"].span, "add `msst 75%` or `msst 1 - M`")
     return stock
@@ -120,6 +120,9 @@ def _stock_setting(statement: s.Statement, scope: Scope) -> dict[str, Any]:
             ramp = lower_ramp("F", slope) if slope else None
             return {"benchmark": lower_benchmark(limit, scope), "benchmark_ramp": ramp}
         case s.ChoiceSetting(keyword="bias_correction", choice=choice):
+            if choice.text == "off" and scope.assessment.process_error:
+                message = "this stock's base run is its own path with no shocks, so it has no correction to turn off"
+                raise fault(message, span, "remove this: the fit's own setting holds")
             if choice.text == "off" and not isinstance(scope.assessment.recruitment.scatter, Lognormal):
                 message = (
                     "this stock's recruits are not lognormal, so they have no bias correction to turn off"
@@ -136,6 +139,9 @@ def _stock_setting(statement: s.Statement, scope: Scope) -> dict[str, Any]:
                     hint += f"; {where}"
                 scope.need(span, purpose, hint, weight=biology.weight_klb, maturity=biology.maturity)
             return {keyword: choice.text}
+        case s.Msst(share=s.Number(percent=False) as number, of=None) if number.value > 100:
+            hint = f"give a weight its unit, like `msst {number.span.text} mt`, or write a share, like `msst 50%`"
+            raise fault("this is too large for a share, and has no unit", number.span, hint)
         case s.Msst(share=s.Number() as number, of=of):
             level = share(number, "the overfished threshold")
             return {
@@ -169,6 +175,9 @@ def _stock_setting(statement: s.Statement, scope: Scope) -> dict[str, Any]:
             if scope.assessment.history is None:
                 hint = "remove this; `uncertainty sigma 0.5` adds noise to the starting numbers"
                 raise fault("this stock has no past years, and so no past year classes", span, hint)
+            if scope.assessment.process_error:
+                message = "this stock's past year classes have their own errors in the fit"
+                raise fault(message, span, "remove this: noise on top of those would count them twice")
             oldest = max(scope.first_year - scope.layout.age_count + 2, scope.layout.first_year)
             if not oldest <= number.value <= scope.first_year:
                 message = f"the {number.value} year class is not one that can be randomised"

@@ -12,6 +12,7 @@ from bsbc.runtime.answer.model import Answer, Case, Option
 from bsbc.runtime.support.formatting import count, join, percent, year_runs
 
 _ALIKE = 0.05
+_CLEARLY_MORE = 1.05
 _MOST_WAYS = 3
 _DISCARDING = {
     "with landings": "falls and rises with landings",
@@ -164,6 +165,8 @@ def _afterwards(answer: Answer, last_shown: int) -> str:
     for option in answer.options:
         last = min(option.years[-1], last_shown) if option.kind == "scenario" else option.years[-1]
         last = max(last, option.years[0])
+        while all(last + 1 in case.expected for case in option.cases):  # No rule sets those years' catches.
+            last += 1
         if ahead := {_later_rule(case, last, amounts) for case in option.cases} - {""}:
             ways.setdefault(ahead.pop() if len(ahead) == 1 else "by the memo’s later rules", []).append(
                 option
@@ -244,9 +247,24 @@ def how_sure(answer: Answer) -> str:
             f". They allow for chance in young fish, and for {whose} error in the size of the stock, "
             f"which may well be {1 - math.exp(-sigma):.0%} less or {math.exp(sigma) - 1:.0%} more."
         )
+    elif basis.fits_are_draws:
+        said += ". They allow for the assessment’s own errors, and for good and bad years."
     else:
         said += f", drawn from {count(basis.fits, 'fit')} of the assessment."
-    return " ".join([said, *_held_rates(answer)])
+    return " ".join([said, *_path_and_median(answer), *_held_rates(answer)])
+
+
+def _path_and_median(answer: Answer) -> Iterator[str]:
+    if answer.basis.median_over_path is None:
+        return
+    year, times = answer.basis.median_over_path
+    given = "" if answer.statistic == "base" else "the simulated futures, and not "
+    yield f"The catches follow {given}the assessment’s own path, which has no good or bad years."
+    if times >= _CLEARLY_MORE:
+        yield (
+            "Good years add more fish than bad ones take away, "
+            f"so by {year} the middle future has {times:.1f} times that path’s stock."
+        )
 
 
 def _held_rates(answer: Answer) -> Iterator[str]:

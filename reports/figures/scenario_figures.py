@@ -138,6 +138,8 @@ class Figures:
         if quantity in _CATCHES:  # Years whose catch lies above the axis would only be blank.
             before = values[max(len(past) - 1, 0) : len(values) - len(outcome.managed), 1]
             first = max(terminal, last - len(outcome.managed)) if top and (before > top).any() else terminal
+        if self.run.assessment.history is None:
+            first = max(first, terminal + 1)
         years = range(max(first, last + 1 - len(values)), last + 1)
         title = NAMES.get(quantity) or shortened(f"{self.stock.survey_label or self.stock.survey} index", 26)
         number = self._format(outcome, quantity)
@@ -220,7 +222,8 @@ def outlook(run: Run, outcome: Outcome) -> str:
     last = outcome.years[-1]
     if not run.needs_rebuilding:
         base, average = run.tabled(outcome, "depletion")[-1].tolist()
-        return f"in {last.year} SSB is at {base:.0%} of unfished in the base run, with a {run.plan.stock.average} of {average:.0%}."
+        of_replicates = f"a {run.plan.stock.average} of {average:.0%}"
+        return f"in {last.year} SSB is at {base:.0%} of unfished in the base run, with {of_replicates}."
     even = next((year.year for year in outcome.years if year.rebuilt >= 0.5), None)
     base = next((year.year for year in outcome.years if year.base_rebuilt), None)
     return (

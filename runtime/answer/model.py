@@ -92,6 +92,8 @@ class Case:
     """The chance of overfishing, in the years that have one."""
     pstars: ByYear
     """The chance of overfishing that was chosen, in the years for which one was."""
+    sliding_pstars: ByYear
+    """Those of them that follow the size of the stock."""
     own: Outlook
     outlook: Outlook
     """Its own again, unless that ends before the year of the goal."""
@@ -229,6 +231,10 @@ class Basis:
     uncertainty: p.Uncertainty | None
     draws: object
     """Two answers with equal `draws` took the same random numbers."""
+    fits_are_draws: bool
+    """Whether the ensemble was drawn from the errors of one fit."""
+    median_over_path: tuple[int, float] | None
+    """For a stock with process error: the first option's last year, and its median SSB then over the base run's."""
 
     @property
     def has_chances(self) -> bool:

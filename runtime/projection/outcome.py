@@ -74,6 +74,16 @@ class YearSummary:
     mean_ssb: float
     mean_errors: dict[Key, float]
     """The same as `median_errors`, for the means, under `limits_from mean`."""
+    slid: dict[p.Pstar, tuple[float, float]]
+    """Each sliding P* and its buffer, as the statistic that limits are taken from."""
+
+    def chosen_risk(self, rule: p.Pstar) -> float:
+        """The year's P*."""
+        return self.slid[rule][0] if rule.points else rule.probability
+
+    def buffer(self, rule: p.Pstar) -> float:
+        """The share of the limit that the year's P* leaves, where it has a stated uncertainty."""
+        return self.slid[rule][1] if rule.points else rule.buffer_in(self.year)
 
     @property
     def rebuilt(self) -> float:
@@ -177,12 +187,12 @@ class Outcome:
             for solution in self.solutions
         )
 
-    def allocation(self, weight_unit: str) -> Iterator[CatchLevel]:
+    def allocation(self, weight_unit: str, fish: str = "fish") -> Iterator[CatchLevel]:
         """Each managed year's catch levels. The medians are combined as printed, so that each row adds up."""
         sectors = self.scenario.allocation
         for year in self.managed if sectors else ():
             found = {}
-            for unit, measure, scale in ((weight_unit, "weight", 1.0), ("1000 fish", "number", 1000.0)):
+            for unit, measure, scale in ((weight_unit, "weight", 1.0), (f"1000 {fish}", "number", 1000.0)):
                 landed = year.of(f"landings_{measure}") / scale
                 total = landed + year.of(f"discards_{measure}") / scale
                 allocated = np.array([sector.share * total for sector in sectors])

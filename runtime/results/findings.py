@@ -80,9 +80,14 @@ def stock_findings(plan: p.Plan, assessment: Assessment) -> Iterator[Finding]:
         yield Finding("Members left out", f"The ensemble leaves out {count(len(left_out), 'fit')}: {named}.")
     yield from (Finding("Assessment", caution) for caution in provenance.cautions)
     if assessment.hides_discards:
+        gives_none = "discards" in assessment.layout.unstated
+        opening = "The file" if gives_none else "The file gives release mortalities, but"
+        misleads = (
+            plan.stock.limits_count == "landings" or not gives_none
+        )  # Total catch is a true name for it.
         yield Finding(
-            Concern.HIDDEN_DISCARDS,
-            "The file gives release mortalities, but does not set discards apart. What is called landings here is "
+            Concern.HIDDEN_DISCARDS if misleads else "Assessment",
+            f"{opening} does not set discards apart. What is called landings here is "
             "all of the catch that the model was given, with any dead discards in it.",
         )
 

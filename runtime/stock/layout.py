@@ -18,8 +18,9 @@ CurveName = Literal[
     "ricker_power",
     "mixture",
 ]
-Unstated = Literal["weight_unit", "number_unit", "first_age", "recruits"]
-"""What a file can leave out. `recruits` is whether those of a model with two sexes are the females or both."""
+Unstated = Literal["weight_unit", "number_unit", "first_age", "recruits", "discards"]
+"""What a file can leave out. `recruits` is whether those of a model with two sexes are the females or both,
+and `discards` is how much of the catch was thrown back."""
 KG_PER_UNIT = {"lb": 0.45359237, "klb": 453.59237, "kg": 1.0, "mt": 1000.0, "1000 mt": 1e6}
 
 
@@ -88,6 +89,8 @@ class Layout(Frozen):
 
     Otherwise such a number, and the F that is reported, are the F at the most selected age.
     """
+    rate_is_full_F: bool = False
+    """Whether a rate is the F at the most selected age, though the file gives each fleet's own curve."""
 
     @property
     def cells(self) -> int:

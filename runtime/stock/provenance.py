@@ -86,8 +86,10 @@ class Provenance(Frozen):
     """What `current` F is, in words, for a stock with no past years to take it from."""
     intended_run: IntendedRun | None = None
     intended_harvest: IntendedHarvest | None = None
-    members_are: str = "fit"
-    """What one member of the ensemble is, as a noun."""
+    members_are_bootstraps: bool = False
+    """Whether each member is a bootstrap of the starting numbers, with one draw of the noise in the files' tables."""
+    members_are_draws: bool = False
+    """Whether the members were drawn from the base run's covariance, and are no fits of their own."""
 
 
 def why_unconverged(gradient: float | None) -> str:

@@ -245,7 +245,7 @@ def test_states_are_ordered_marked_diffed_and_verified(here):
     states = pl.read_csv("out/deep/m-states.csv")
     assert states["state"].unique(maintain_order=True).to_list() == ["z", "(main)"]
     supplied = states.filter(state="z", quantity="landings_weight", year=LAST + 6)["value"].item()
-    assert supplied < 400 and f"givesonly{int(supplied)}" in squeezed(pages_of("out/deep/m.pdf")[2])
+    assert supplied < 400 and f"givesonly{int(supplied)}" in squeezed(pages_of("out/deep/m.pdf")[3])
     assert cli("verify", "out/deep/m.pdf", "--assessment", "main/Report.sso").exit_code == 0
     (here / "low").rename(here / "moved")
     assert "--state PATH" in cli("verify", "out/deep/m.pdf", "--assessment", "main/Report.sso").output
@@ -270,7 +270,8 @@ def test_each_councils_starter_is_formatted_answers_on_page_2_and_verifies(here,
     )
     assert cli("compile", "memo.bsb", "--pdf", "--docx", "--replicates", 300).exit_code == 0
     pages = pages_of("memo.pdf")
-    assert "OFL" in pages[1] and "How sure it is" in pages[1] and "Contents" in pages[2]
+    assert "How sure it is" in pages[1] and "Contents" in pages[2]
+    assert "OFL" in pages[3 if council == "gulf" else 1]  # Only the Gulf's has two advices.
     assert (
         cli("verify", "memo.pdf", *(["--assessment", stock] if stock_kind == "report" else [])).exit_code == 0
     )
@@ -329,4 +330,4 @@ def test_each_recipe_goes_to_a_pdf_that_verifies_and_to_word_with_its_abc(here, 
     )
     abc = pl.read_csv("memo-advice.csv").filter(role="ABC", quantity="limit_weight")["value"][0]
     cells = {cell for table in docx.Document("memo.docx").tables for row in word_rows(table) for cell in row}
-    assert f"{int(abc):,}" in cells and f"{int(abc):,}" in "".join(pages_of("memo.pdf")[1:3])
+    assert f"{int(abc):,}" in cells and f"{int(abc):,}" in "".join(pages_of("memo.pdf")[1:4])
