@@ -13,6 +13,7 @@ from bsbc.runtime.plan.model import AssessmentName, Stock
 from bsbc.runtime.results.risk_basis import understated
 from bsbc.runtime.stock.assessment import Assessment
 from bsbc.runtime.stock.forecast import Forecast
+from bsbc.runtime.stock.intended_harvest import IntendedHarvest
 from bsbc.runtime.stock.layout import CATCHES, Catch
 from bsbc.runtime.stock.provenance import IntendedRun
 from bsbc.runtime.stock.standard_errors import USUAL_CORRELATION
@@ -50,6 +51,8 @@ def describe(assessment: Assessment, stock: Stock | None = None) -> None:
         _forecast(assessment, assessment.forecast)
     if run := assessment.provenance.intended_run:
         _intended_run(run)
+    if harvest := assessment.provenance.intended_harvest:
+        _intended_harvest(harvest, assessment.layout.fleets)
     if assessment.history and assessment.history.at_age:
         _surveys(assessment)
     _benchmarks(base_run_of(assessment), stock)
@@ -68,7 +71,7 @@ def _fleets(assessment: Assessment) -> None:
             for own in (last.fishing.fleets[fleet], assessment.fishing.fleets[fleet])
         ]
         mortality = assessment.fishing.fleets[fleet].release_mortality
-        unknown = "varies by age" if "discards" in catches else "none given"
+        unknown = "varies by age" if "discards" in catches and assessment.history else "none given"
         rows.append(
             [
                 fleet,
@@ -111,6 +114,18 @@ def _intended_run(run: IntendedRun) -> None:
             f"{exact(run.author_multiplier)} and an ABC multiplier of {exact(run.abc_multiplier)}.{prey} "
             "Only a memo's own statements set its catches and rules."
         ),
+        "",
+    )
+
+
+def _intended_harvest(harvest: IntendedHarvest, fleets: tuple[str, ...]) -> None:
+    rows = [
+        [str(own.year), own.kind if own.kind == "F" else f"{own.kind} (mt)", *map(exact, own.by_fleet)]
+        for own in harvest.years
+    ]
+    say(
+        table([["Year", "The deck's harvest", *fleets], *rows], 2),
+        "Only a memo's own statements set its catches and rules. `bsbc new --stock` writes the deck's as a memo.",
         "",
     )
 
@@ -178,8 +193,9 @@ def _benchmarks(base: Assessment, stock: Stock | None) -> None:
         f"and `benchmark {stock.benchmark}`"
     )
     say(
-        table([*rows, now]),
-        f"Any F<percent> or B<percent> may be named. `current` is {current}.",
+        table([*rows, now] if base.has_current_F else rows),
+        "Any F<percent> or B<percent> may be named. "
+        + (f"`current` is {current}." if base.has_current_F else "There is no `current`."),
         *_by_recruits(benchmarks),
         *(
             ["Each F here is the sum of the fleets', less any that is fixed."]
@@ -278,6 +294,8 @@ def _members(assessment: Assessment) -> None:
         )
     elif not assessment.members:
         say(wrapped(understated(assessment), "warning: "))
+    elif provenance.members_are_bootstraps:
+        say(f"Its members are {count(len(assessment.members), 'bootstrap')}, each with one draw from the deck's CVs.")
     elif provenance.members_are_draws:
         say(f"Its {count(len(assessment.members), 'member')} are drawn from its own covariance.")
     else:

@@ -247,6 +247,8 @@ def how_sure(answer: Answer) -> str:
             f". They allow for chance in young fish, and for {whose} error in the size of the stock, "
             f"which may well be {1 - math.exp(-sigma):.0%} less or {math.exp(sigma) - 1:.0%} more."
         )
+    elif basis.fits_are_bootstraps:
+        said += f", which start from {count(basis.fits, 'estimate')} of the stock’s size."
     elif basis.fits_are_draws:
         said += ". They allow for the assessment’s own errors, and for good and bad years."
     else:

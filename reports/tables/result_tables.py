@@ -267,6 +267,8 @@ class Tables:
         shown = 3 if self.run.assessment.members else 1
         rows = []
         for quantity, label in _BENCHMARK_ROWS.items():
+            if quantity == "F_full" and self.run.assessment.layout.F_is_summed:
+                continue  # It is the row for F again.
             if "_number" in quantity and "landings_number" not in self.quantities:
                 continue
             if all(quantity in found for found in values) and (

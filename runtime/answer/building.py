@@ -103,6 +103,7 @@ def _built(run: Run) -> Answer:
             (plan.seed, plan.replicates, plan.sampling, run.assessment.members, stock.uncertainty is None),
             run.assessment.provenance.members_are_draws,
             _median_over_path(drafts[0].readers[0].adopted) if run.assessment.process_error else None,
+            run.assessment.provenance.members_are_bootstraps,
         ),
         notices=stock.notices,
         default_stock=p.inputs_of(plan).default_stock,

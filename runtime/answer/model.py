@@ -235,6 +235,7 @@ class Basis:
     """Whether the ensemble was drawn from the errors of one fit."""
     median_over_path: tuple[int, float] | None
     """For a stock with process error: the first option's last year, and its median SSB then over the base run's."""
+    fits_are_bootstraps: bool = False
 
     @property
     def has_chances(self) -> bool:

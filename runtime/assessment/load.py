@@ -185,7 +185,7 @@ def _base_within(path: Path) -> FoundBase:
     if len(found) != 1:
         raise DataError(
             f"this holds {'several files' if found else 'no file'} named as the base run, "
-            "like base.rdat, Report.sso or spm.dat",
+            "like base.rdat, Report.sso, spm.dat or deck.inp",
             "name the base run's own file, and give this as its ensemble",
             file=str(path),
         )

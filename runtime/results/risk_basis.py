@@ -24,6 +24,9 @@ def risk_basis(stock: p.Stock, assessment: Assessment) -> str:
     if assessment.members and assessment.provenance.members_are_draws:
         draws = count(len(assessment.members), "draw")
         return f"Risks rest on {draws} from the fit's own covariance, and on its process error."
+    if assessment.members and assessment.provenance.members_are_bootstraps:
+        rows = count(len(assessment.members), "bootstrap")
+        return f"Risks rest on {rows} of the numbers at age, on the deck's CVs, and on future recruitment."
     if assessment.members:
         return f"Risks rest on an ensemble of {count(len(assessment.members), 'fit')}, and on future recruitment."
     if stock.uncertainty is None:

@@ -7,6 +7,7 @@ import numpy as np
 from bsbc.runtime.assessment.agepro.sections import LARGEST, Section
 from bsbc.runtime.support.arrays import Floats, ratio
 from bsbc.runtime.support.errors import DataError
+from bsbc.runtime.support.random_numbers import normal
 
 WEIGHTS = "STOCK_WEIGHT", "SSB_WEIGHT", "MEAN_WEIGHT", "CATCH_WEIGHT", "DISC_WEIGHT"
 """Each may copy one before it, which a source of -1 to -4 names."""
@@ -18,6 +19,8 @@ _WHAT = {
     "DISCARD": ("the share discarded", 0, 1),
 }
 _STREAMS = *WEIGHTS, *_WHAT
+_FIRST_STREAM = 100
+"""A memo may have the deck's seed, so these streams are apart from those of a projection."""
 _FURTHEST_OVER = 2
 """How many standard deviations a value may lie over its bound. Further off, hardly a draw would be kept."""
 
@@ -32,21 +35,15 @@ class Table:
     bound: float
 
     def drawn(self, seed: int, members: int) -> Floats:
-        """(fit, fleet, year, age): the deck's own values for the base run, and then a draw for each member.
-
-        NumPy promises the same raw bits in every release and on every computer, but not the same distributions.
-        """
-        bits = np.random.PCG64(np.random.SeedSequence(seed, spawn_key=(_STREAMS.index(self.name),)))
-        values = self.values.ravel()
+        """(fit, fleet, year, age): the deck's own values for the base run, and then a draw for each member."""
+        values, stream, attempt = self.values.ravel(), _FIRST_STREAM + _STREAMS.index(self.name), 0
         sigma = np.broadcast_to(np.sqrt(np.log1p(self.cv**2)), self.values.shape).ravel()
         found = np.tile(values, members + 1)
         waiting = values.size + np.flatnonzero(np.tile(sigma * values > 0, members))
         while waiting.size:
-            raw = bits.random_raw(2 * waiting.size) >> np.uint64(12)
-            radius, angle = ((raw.astype(np.float64) + 0.5) / 2.0**52).reshape(-1, 2).T
-            z, place = np.sqrt(-2 * np.log(radius)) * np.cos(2 * np.pi * angle), waiting % values.size
+            z, place = normal(seed, stream, attempt, waiting.size), waiting % values.size
             found[waiting] = values[place] * np.exp(sigma[place] * z - sigma[place] ** 2 / 2)
-            waiting = waiting[found[waiting] > self.bound]
+            waiting, attempt = waiting[found[waiting] > self.bound], attempt + 1
         return found.reshape(members + 1, *self.values.shape)
 
 
