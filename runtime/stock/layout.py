@@ -8,7 +8,15 @@ Catch = Literal["landings", "discards"]
 CATCHES: tuple[Catch, ...] = ("landings", "discards")
 WeightUnit = Literal["lb", "klb", "kg", "mt", "1000 mt"]
 CurveName = Literal[
-    "mean", "beverton_holt", "none", "flat_topped", "alpha_beta", "ricker", "survival", "ricker_power"
+    "mean",
+    "beverton_holt",
+    "none",
+    "flat_topped",
+    "alpha_beta",
+    "ricker",
+    "survival",
+    "ricker_power",
+    "mixture",
 ]
 Unstated = Literal["weight_unit", "number_unit", "first_age", "recruits", "discards"]
 """What a file can leave out. `recruits` is whether those of a model with two sexes are the females or both,
@@ -78,6 +86,11 @@ class Layout(Frozen):
     """None is one pass, under the rule before its ramp."""
     rate_is_full_F: bool = False
     """Whether a rate is the F at the most selected age, though the file gives each fleet's own curve."""
+    F_is_summed: bool = False
+    """Whether every F is the sum of the fleets', even one given as a number, which for a fleet is then its own F.
+
+    Otherwise such a number, and the F that is reported, are the F at the most selected age.
+    """
 
     @property
     def cells(self) -> int:
