@@ -174,10 +174,10 @@ def _process_error(columns: Columns) -> ProcessError | None:
 
 
 def _scatter(columns: Columns, layout: Layout) -> Scatter:
-    if layout.recruitment_model == "mixture":
-        return WithinModels(len(columns["R0"]))
     if process := _process_error(columns):
         return AmongEveryAge(process)
+    if layout.recruitment_model == "mixture":
+        return WithinModels(len(columns["R0"]))
     if "recruitment_cv" in columns:
         return InverseGaussian(columns["recruitment_cv"])
     kind = SteadyLognormal if layout.curve_gives_mean else Lognormal

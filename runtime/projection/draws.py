@@ -172,6 +172,10 @@ class Draws:
             self._years_drawn += 1
         return self._noise[first - self.first_random_year : last - self.first_random_year + 1]
 
+    def score_at_age(self, year: int, age: int) -> Floats:
+        """A standard normal score for each column. That of age 0 is the one that the year's recruits are drawn from."""
+        return self._normal(_OLDER_AGES + age if age else _RECRUITMENT, year)
+
     def recruitment_terms(self, first: int, last: int) -> Floats:
         """(year, term, column): the amounts of a mixture's terms. It is empty for any other kind of recruitment."""
         mixture, years = self.assessment.recruitment.curve, range(first, last + 1)
@@ -181,10 +185,6 @@ class Draws:
             if year not in self._terms:
                 self._terms[year] = mixture.draw(year, self.sample.uniform(_RECRUITMENT, year))
         return np.array([self._terms[year] for year in years])
-
-    def score_at_age(self, year: int, age: int) -> Floats:
-        """A standard normal score for each column. That of age 0 is the one that the year's recruits are drawn from."""
-        return self._normal(_OLDER_AGES + age if age else _RECRUITMENT, year)
 
     def resampled(self, year: int, past: tuple[int, int]) -> Floats:
         """One of its own member's past recruitments for each replicate, and their mean for the base run."""

@@ -84,13 +84,13 @@ class Layout(Frozen):
     """What the file does not say. A field above then holds a stand-in, which no report may show."""
     ramp_passes: RampPasses | None = None
     """None is one pass, under the rule before its ramp."""
+    rate_is_full_F: bool = False
+    """Whether a rate is the F at the most selected age, though the file gives each fleet's own curve."""
     F_is_summed: bool = False
     """Whether every F is the sum of the fleets', even one given as a number, which for a fleet is then its own F.
 
     Otherwise such a number, and the F that is reported, are the F at the most selected age.
     """
-    rate_is_full_F: bool = False
-    """Whether a rate is the F at the most selected age, though the file gives each fleet's own curve."""
 
     @property
     def cells(self) -> int:
