@@ -152,8 +152,7 @@ def lower_scenario(
             years = with_known_catches(
                 year_rules(timeline, calendar, scope), claims, calendar.management, scope
             )
-            span = syntax.name.span if syntax.name.span.text or not claims else claims[0][1].statement.span
-            check_every_year_is_ruled(years, calendar.management, span, scope)
+            check_every_year_is_ruled(years, calendar.management, syntax, lowering)
             values["later_die_offs"] = later_die_offs(claims, calendar, scope.last_year)
             scenario = p.Scenario(**values, management_from=calendar.management, years=years)
             dated_at = min((level for level, st in undated if st.keyword == "management"), default=None)

@@ -147,6 +147,8 @@ def sectors(run: Run, outcome: Outcome) -> Table | None:
             f". That of {join(apart)} alone is its own" if apart else ""
         )
     detail = f"{average.capitalize()}s, in {scales.basis}. Each F is on the whole fishery’s scale{scale}."
+    if run.assessment.layout.F_is_summed:
+        detail = f"{average.capitalize()}s, in {scales.basis}. Each F is the sum of that sector’s own fleets’."
     detail += _reallocated(scenario)
     title = f"Catches by sector for {named(run, scenario.name)}."
     notes = cautions(run, scenario.name)

@@ -23,6 +23,7 @@ import shutil
 from itertools import groupby
 from pathlib import Path
 
+import agepro_files
 import pytest
 import spm_files
 import ss3_report
@@ -65,6 +66,8 @@ def supply_files(page, stock):
         for name, source in FROM_THE_CORPUS[page.name].items():
             Path(name).parent.mkdir(exist_ok=True)
             Path(name).write_bytes(gzip.decompress((SS3 / f"{source}.sso.gz").read_bytes()))
+    elif page.name == "agepro.md":
+        agepro_files.Deck(more="[REBUILD]\n2034  1500  0  60\n[REFPOINT]\n750  0  0  0.3").save(Path())
     elif page.name == "spm.md":
         spm_files.Run().save(Path())
     elif page.name not in SELF_CONTAINED:

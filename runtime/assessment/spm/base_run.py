@@ -10,11 +10,12 @@ from pathlib import Path
 from bsbc.runtime.assessment.archive import Listing
 from bsbc.runtime.assessment.columns import typed
 from bsbc.runtime.assessment.ensemble import BaseRun, stack
+from bsbc.runtime.assessment.plain_text import shown
 from bsbc.runtime.assessment.reader import IN_SIDE_FILE, Beside, Description, FoundBase, Reader
 from bsbc.runtime.assessment.spm.fit import columns_of, layout_of
 from bsbc.runtime.assessment.spm.run_file import Opening, cautions, read_opening, read_run_file
 from bsbc.runtime.assessment.spm.species_file import SpeciesFile, read_species_file
-from bsbc.runtime.assessment.spm.words import Words, shown, words_in
+from bsbc.runtime.assessment.spm.words import Words, words_in
 from bsbc.runtime.stock.provenance import IntendedRun, Provenance, SideFile
 from bsbc.runtime.stock.stored import StoredFits
 from bsbc.runtime.support.errors import DataError

@@ -3,7 +3,8 @@
 from pathlib import PureWindowsPath
 from typing import NamedTuple
 
-from bsbc.runtime.assessment.spm.words import LARGEST, Words, shown
+from bsbc.runtime.assessment.plain_text import shown
+from bsbc.runtime.assessment.spm.words import LARGEST, Words
 from bsbc.runtime.support.formatting import year_runs
 from bsbc.runtime.support.limits import MAX_YEARS
 

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bsbc.runtime.assessment.spm.words import LARGEST, Words, shown
+from bsbc.runtime.assessment.plain_text import shown
+from bsbc.runtime.assessment.spm.words import LARGEST, Words
 from bsbc.runtime.support.arrays import Floats
 from bsbc.runtime.support.formatting import count
 from bsbc.runtime.support.limits import MAX_FLEETS, MAX_RATE, MAX_SPM_AGES, MAX_SPM_RECRUITMENTS

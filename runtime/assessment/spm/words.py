@@ -1,12 +1,12 @@
 """A file as a stream of words, with errors that name the line and what was expected there."""
 
-import codecs
 import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
+from bsbc.runtime.assessment.plain_text import lines_in, shown
 from bsbc.runtime.support.arrays import Floats
 from bsbc.runtime.support.errors import DataError
 from bsbc.runtime.support.limits import MAX_SPM_BYTES
@@ -15,7 +15,6 @@ LARGEST = 1e15
 """No number of fish, weight or catch comes near this."""
 MISALIGNED = "look above it for a value or a row too many, or too few"
 _NUMBER = re.compile(r"[-+]?([0-9]{1,40}(\.[0-9]{0,40})?|\.[0-9]{1,40})([eE][-+]?[0-9]{1,3})?")
-_LINE_END = re.compile(r"\r*\n|\r")
 
 
 class Word(NamedTuple):
@@ -24,22 +23,10 @@ class Word(NamedTuple):
 
 
 def words_in(data: bytes) -> Iterator[Word]:
-    """A comment runs from `#` to the end of its line. Only a name or a comment can depend on the encoding."""
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        text = data.decode("utf-16", errors="replace")
-    else:
-        try:
-            text = data.decode("utf-8-sig")
-        except UnicodeDecodeError:
-            text = data.decode("cp1252", errors="replace")
-    for number, line in enumerate(_LINE_END.split(text.rstrip("\x1a\x00")), 1):
+    """A comment runs from `#` to the end of its line."""
+    for number, line in enumerate(lines_in(data), 1):
         for word in line.partition("#")[0].split():
             yield Word(word, number)
-
-
-def shown(text: str) -> str:
-    """A word of the file, as a message or a report may quote it."""
-    return "".join(letter if letter.isprintable() and letter != "`" else "?" for letter in text[:80])
 
 
 class Words:
