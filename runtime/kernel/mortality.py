@@ -156,9 +156,11 @@ def step_apart(stock: Stock, fleets: Fleets, fit: int, scratch: Scratch, count: 
             for flow in range(first_output, len(fleets.flows) - 1):
                 catch = sums[first_row + flow]
                 for piece in range(fleets.flows[flow], fleets.flows[flow + 1]):
+                    by_effort, by_discards = fleets.pieces[fit, piece, 0, a], fleets.pieces[fit, piece, 1, a]
+                    if by_effort == 0.0 and by_discards == 0.0:
+                        continue
                     first = 2 * fleets.group[piece]
                     effort, F_discard = scratch.settings[first], scratch.settings[first + 1]
-                    by_effort, by_discards = fleets.pieces[fit, piece, 0, a], fleets.pieces[fit, piece, 1, a]
                     for r in range(count):
                         catch[r] += dead[r] * max(effort[r] * by_effort + F_discard[r] * by_discards, 0.0)
         if younger == 0:

@@ -45,7 +45,10 @@ def measure_year(stock: Stock, fleets: Fleets, fit: int, scratch: Scratch, count
                         piece_gain(fleets, fit, piece, a, other),
                     )
                     rise, floored = flow_gain(fleets, fit, at.DYING, a, other), max(gain, 0.0)
-                    for r in range(count):
-                        slope[r] += (
-                            dead[r] * (gain if taken[r] > 0.0 else floored) + taken[r] * rise * fall[r]
-                        )
+                    if gain == 0.0:  # The usual case for another quota, which acts only through Z.
+                        for r in range(count):
+                            slope[r] += taken[r] * rise * fall[r]
+                    else:
+                        for r in range(count):
+                            own = dead[r] * (gain if taken[r] > 0.0 else floored)
+                            slope[r] += own + taken[r] * rise * fall[r]
