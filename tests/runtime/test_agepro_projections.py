@@ -182,13 +182,10 @@ def test_the_starter_gives_AGEPROs_output(tmp_path, name):
     for _, year, quantity, statistic, value in reference.iter_rows():
         allowed = {"median": 0.04 * value, "probability": 0.04}.get(statistic, 0.07 * value)
         ours = found[year, quantity.replace("total_yield", "landings"), statistic]  # No deck has discards.
-        print("GAP", name, statistic, round(abs(ours - value) / allowed, 2), year, quantity, ours, value)
         assert ours == pytest.approx(value, abs=allowed), (year, quantity, statistic)
     if name == "Example2":
         names = "pstar_10", "pstar_20", "pstar_30", "pstar_40", "deck"
         catches = [values(results, own)[2018, "landings_weight", "median"] for own in names]
-        print("CATCH", catches)
         assert catches == pytest.approx([1780, 1998, 2176, 2332, 2497], rel=0.03)
     if name == "Example3":
-        print("CATCH", found[2020, "F", "median"])
         assert found[2020, "F", "median"] == pytest.approx(0.0445, abs=0.01)
