@@ -271,7 +271,6 @@ OTHER_WORDS = {
     "both_sexes": "The file's recruits are females and males together.",
     "females": "The females alone. As `spawning_stock`, it halves the SSB of a one-sex model that counts both.",
     "closed": "`closed under 20%` makes a ramp give no catch under that share of unfished SSB.",
-    "file_units": "The assessment's own unit of weight, or the one that `weighed_in` gives it.",
     "whole": "The weight of the fish as it is caught.",
     "gutted": "The weight of the fish after gutting.",
     "on": "The base run takes mean recruitment.",

@@ -171,8 +171,10 @@ def uncertainty_needed(stock: p.Stock, assessment: Assessment) -> str:
 
 
 def _recent(assessment: Assessment, catches: tuple[Catch, ...], unit: str) -> str:
-    """The last three years' mean catch, to three digits."""
-    series = (assessment.history.weight_of(catch) for catch in catches if assessment.history)
+    """The last three years' mean catch, to three digits. The user must give it for a stock with no history."""
+    if assessment.history is None:
+        return f"? {unit}"
+    series = (assessment.history.weight_of(catch) for catch in catches)
     mean = sum(float(own[0, -3:].mean()) for own in series if own is not None)
     amount = mean * KG_PER_UNIT[assessment.weight_unit] / KG_PER_UNIT[unit]
     return f"{exact(float(f'{amount:.3g}') if amount > 0 else 1)} {unit}"

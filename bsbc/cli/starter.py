@@ -53,9 +53,9 @@ scenario rebuild "The highest F with a 70% chance of rebuilding" {{
 }}
 
 # `extends` starts from another scenario, and `as` reuses its answer.
-scenario rebuild_recent "That F, under recent recruitment" extends rebuild {{
+scenario rebuild_recent "That F, under {recruitment} recruitment" extends rebuild {{
   F as rebuild
-  recruitment mean({recent})
+  recruitment {level}
 }}
 
 section "Discussion" """
@@ -110,13 +110,15 @@ def new_memo(folder: Path, stock: str, ensemble: Path | None, council: str | Non
     asks = any("?" in line.partition("#")[0].partition('"')[0] for line in text.splitlines())
     step = "Fill in each `?` in it, and then" if asks else "Next"
     if guesses:
-        step = f"Add {join(f'`{line.split()[0]}`' for line in guesses)} to it, as its comments say, and then"
+        step = f"Add {join(f'`{line.split()[0]}`' for line in guesses)} to it, as its comments say,"
+        step += " fill in each `?`, and then" if asks else " and then"
     say(f"Wrote {target}. {step}:", f"  bsbc compile {name} --pdf")
 
 
 def _general(species: str, named: str, stock: Stock, scope: Scope) -> str:
     first, forecast = scope.first_year, scope.assessment.forecast
     estimated = scope.estimated_years or [first - 3, first - 1]
+    recent = f"{estimated[max(-3, -len(estimated))]}..{estimated[-1]}"
     body = _STARTER.format(
         species=species,
         stock=named,
@@ -128,7 +130,8 @@ def _general(species: str, named: str, stock: Stock, scope: Scope) -> str:
         middle=first + 7,
         end=first + 12,
         advised=first + 5,
-        recent=f"{estimated[max(-3, -len(estimated))]}..{estimated[-1]}",
+        recruitment="recent" if scope.assessment.history else "poor",
+        level=f"mean({recent})" if scope.assessment.history else "50% * longterm",
     )
     return f"{OPENING.format(whose='')}\n{body}"
 

@@ -1,8 +1,9 @@
 """The North Pacific starter: the seven scenarios of Tier 3, the two tests of status, and the advice."""
 
+from bsbc.compiler.statements.scope import Scope
 from bsbc.runtime.stock.assessment import Assessment
 from bsbc.runtime.stock.provenance import IntendedRun
-from bsbc.runtime.support.formatting import exact
+from bsbc.runtime.support.formatting import exact, year_runs
 
 SEVEN_SCENARIOS = """\
 # The council adopts the total catch, as the mean of the replicates.
@@ -120,10 +121,16 @@ def _from_fit(assessment: Assessment) -> dict[str, str]:
         lines += ["", "# This model has one sex, and its SSB counts both.", "spawning_stock females"]
     if history:
         last = max(year - 2, history.years[0])
-        years = f"{min(max(_REGIME_SHIFT, history.years[0]), last)}..{last}"
+        first = min(max(_REGIME_SHIFT, history.years[0]), last)
+        years, estimated = f"{first}..{last}", Scope(assessment).estimated_years
+        filled = [own for own in range(first, last + 1) if estimated and own not in estimated]
+        about_filled = (
+            f"# The assessment filled in the recruitment of {year_runs(filled)}, and did not estimate it."
+        )
         lines += [
             "",
             "# Check these years. B100%, B40% and B35% rest on their mean recruitment, and so does the projection.",
+            *([about_filled] if filled else []),
             f"unfished from recruitment mean({years})",
             f"recruitment mean({years})",
         ]

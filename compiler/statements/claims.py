@@ -139,6 +139,11 @@ class Lowering:
         )
         return [Claim(slot, value, statement) for slot in slots]
 
+    def _gives_unfished(self, level: s.RecruitmentLevel) -> bool:
+        """Whether the unfished stock rests on this same mean. Its years are then a council's rule, and no slip."""
+        stated = [(own.years.first, own.years.last) for _, own in self.sources.statements(s.Unfished)]
+        return level.kind == "mean" and bool(level.years and (level.years.first, level.years.last) in stated)
+
     def _recruitment(self, statement: s.Recruitment) -> Claim:
         level, defined = statement.level, self.definitions.recent
         multiple = recruitment_multiple(statement)
@@ -153,7 +158,7 @@ class Lowering:
         else:
             level = defined[0].level
             claim = Claim("recruitment", defined[1].times(multiple), statement, (defined[0].span,))
-        if level.years and (filled := self.scope.filled_in(level.years)):
+        if level.years and (filled := self.scope.filled_in(level.years)) and not self._gives_unfished(level):
             message = (
                 f"the assessment filled in the recruitment of {year_runs(filled)}, and did not estimate it"
             )

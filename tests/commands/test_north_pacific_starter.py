@@ -138,3 +138,12 @@ def test_aleutian_cod_is_overfished_by_the_councils_test(here):
     )
     assert ssb < values(results, "at_ofl")[2033, "ssb", "mean"] < found["ssb"]
     assert found["overfished"] == 1 and found["msst_ratio"] > 1
+
+
+def test_no_other_starter_makes_up_a_past_for_a_stock_with_none(here):
+    start(here, "atka-mackerel")
+    assert "fill in each `?`" in cli("new", "gulf", "--council", "gulf", "--stock", "spm.dat").output
+    assert "current limit ? klb" in (here / "gulf" / "memo.bsb").read_text()
+    assert cli("new", "plain", "--stock", "spm.dat").exit_code == 0
+    memo = here / "plain" / "memo.bsb"
+    assert len(bsbc.compile_text(f"{memo.read_text()}weighed_in mt", path=memo).scenarios) == 4
