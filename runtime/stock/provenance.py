@@ -1,6 +1,7 @@
 """Where an assessment's numbers came from, and how they were checked."""
 
 from bsbc.runtime.stock.corrections import ReadingCorrection
+from bsbc.runtime.stock.intended_harvest import IntendedHarvest
 from bsbc.runtime.stock.layout import Frozen
 
 MAX_GRADIENT = 0.1
@@ -86,6 +87,9 @@ class Provenance(Frozen):
     intended_run: IntendedRun | None = None
     members_are_draws: bool = False
     """Whether the members were drawn from the base run's covariance, and are no fits of their own."""
+    intended_harvest: IntendedHarvest | None = None
+    members_are: str = "fit"
+    """What one member of the ensemble is, as a noun."""
 
 
 def why_unconverged(gradient: float | None) -> str:
