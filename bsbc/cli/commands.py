@@ -247,7 +247,8 @@ def _new(
         str | None,
         typer.Option(
             metavar="NAME",
-            help="Start from a council's recipe: pacific, north-pacific, gulf or south-atlantic.",
+            help="Start from a council's recipe: pacific, north-pacific, gulf, south-atlantic, "
+            "mid-atlantic or new-england.",
         ),
     ] = None,
 ) -> None:

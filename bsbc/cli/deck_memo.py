@@ -27,7 +27,7 @@ def deck_memo(species: str, named: str, assessment: Assessment, harvest: Intende
         named,
         *(["limits_count total_yield"] if assessment.has_discards else []),
         "",
-        *_levels(harvest, assessment),
+        *deck_levels(harvest, assessment),
         "",
         "# The deck's bootstraps times its simulations. Each bootstrap gets the same number.",
         f"replicates {_replicates(harvest, len(assessment.members))}",
@@ -59,7 +59,7 @@ def _replicates(harvest: IntendedHarvest, members: int) -> int:
     return min(max(harvest.replicates, fewest), most)
 
 
-def _levels(harvest: IntendedHarvest, assessment: Assessment) -> Iterator[str]:
+def deck_levels(harvest: IntendedHarvest, assessment: Assessment) -> Iterator[str]:
     """A memo has one overfishing limit and one target. Where the deck has two of either, its goal's comes first."""
     pstar, rebuilding, threshold = harvest.pstar, harvest.rebuilding, harvest.ssb_threshold
     if F := pstar.F if pstar else harvest.F_threshold:
@@ -94,7 +94,11 @@ def harvest_lines(years: Sequence[HarvestYear], fleets: Sequence[str], before: s
     for first, *rest in runs:
         period = f"in {first.year}" + (f"..{rest[-1].year}" if rest else "")
         for fleet, value in zip(fleets, first.by_fleet, strict=True):
-            rule = f"{first.kind} {_number(value)} mt" if value and first.kind != "F" else f"F = {_number(value)}"
+            rule = (
+                f"{first.kind} {_number(value)} mt"
+                if value and first.kind != "F"
+                else f"F = {_number(value)}"
+            )
             yield f"{before}{rule}{f' for {fleet}' if fleets[1:] else ''} {period}"
 
 

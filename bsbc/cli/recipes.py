@@ -152,8 +152,8 @@ def recipe(council: str, opening: str, stock: p.Stock, assessment: Assessment) -
     held = "# Discards follow the landings. Change this to `discards current` if they stay as they are.\n"
     body = text.format(
         **{name: first + later for name, later in ordinals.items()},
-        total=_recent(assessment, ("landings", "discards"), "mt"),
-        landed_klb=_recent(assessment, ("landings",), "klb"),
+        total=recent_catch(assessment, ("landings", "discards"), "mt"),
+        landed_klb=recent_catch(assessment, ("landings",), "klb"),
         interim=OWN_FORECAST if forecast and len(forecast.years) >= 3 else "its current F.",
         discards=f"\n{held}discards proportional\n" if assessment.has_discards else "",
         benchmark=stock.benchmark,
@@ -162,17 +162,17 @@ def recipe(council: str, opening: str, stock: p.Stock, assessment: Assessment) -
     return f"{OPENING.format(whose=whose)}\n{opening}\n{uncertainty_needed(stock, assessment)}\n{body}"
 
 
-def names_its_benchmark(council: str) -> bool:
-    return "\nbenchmark " in COUNCILS[council][1]
+def has_statement(council: str | None, keyword: str) -> bool:
+    return council in COUNCILS and f"\n{keyword} " in f"\n{COUNCILS[council][1]}"
 
 
 def uncertainty_needed(stock: p.Stock, assessment: Assessment) -> str:
     return "" if stock.uncertainty or assessment.members else _NO_RISK
 
 
-def _recent(assessment: Assessment, catches: tuple[Catch, ...], unit: str) -> str:
-    """The last three years' mean catch, to three digits."""
+def recent_catch(assessment: Assessment, catches: tuple[Catch, ...], unit: str, years: int = 3) -> str:
+    """The last years' mean catch, to three digits."""
     series = (assessment.history.weight_of(catch) for catch in catches if assessment.history)
-    mean = sum(float(own[0, -3:].mean()) for own in series if own is not None)
+    mean = sum(float(own[0, -years:].mean()) for own in series if own is not None)
     amount = mean * KG_PER_UNIT[assessment.weight_unit] / KG_PER_UNIT[unit]
     return f"{exact(float(f'{amount:.3g}') if amount > 0 else 1)} {unit}"

@@ -5,7 +5,8 @@ from pathlib import Path
 
 from bsbc.cli.console import progress_bar, say
 from bsbc.cli.deck_memo import ANY_RULE, deck_memo
-from bsbc.cli.recipes import COUNCILS, OPENING, OWN_FORECAST, names_its_benchmark, recipe, uncertainty_needed
+from bsbc.cli.recipes import COUNCILS, OPENING, OWN_FORECAST, has_statement, recipe, uncertainty_needed
+from bsbc.cli.starter_northeast import NORTHEAST, northeast_memo
 from bsbc.cli.starter_unstated import asking, stand_ins
 from bsbc.compiler.compile import compile_request
 from bsbc.compiler.inputs import bundled
@@ -63,13 +64,16 @@ section "Discussion" """
 Your own reading of the results goes here. *Emphasis* and lists follow Markdown.
 """
 '''
+_FROM_THE_PATH = """
+# Limits come from the model's own path, which has no shocks. The replicates' median can be far from it.
+limits_from base"""
 _DISCARDS = "and add `discards current` or `discards proportional`."
 
 
 def new_memo(folder: Path, stock: str, ensemble: Path | None, council: str | None = None) -> None:
     council = council and council.casefold().replace("_", "-").replace(" ", "-")
-    if council is not None and council not in COUNCILS:
-        hint = did_you_mean(council, COUNCILS, f"the councils are {join(COUNCILS)}")
+    if council is not None and council not in (councils := [*COUNCILS, *NORTHEAST]):
+        hint = did_you_mean(council, councils, f"the councils are {join(councils)}")
         raise DataError(f"bsbc has no recipe for the council `{council}`", hint)
     target = folder / "memo.bsb"
     if os.path.lexists(target):
@@ -97,14 +101,17 @@ def new_memo(folder: Path, stock: str, ensemble: Path | None, council: str | Non
     if not species:
         named += '\n# The file does not name its stock, so change this and the title.\nspecies "the stock"'
     conventions, assessment = plan.stock, definitions.scope.assessment
-    if "benchmark" not in compilation.settings and not (council and names_its_benchmark(council)):
+    if "benchmark" not in compilation.settings and not has_statement(council, "benchmark"):
         proxy = benchmark_of_msst(assessment)
         if proxy and proxy != conventions.benchmark:
             named += f"\n# The file's own overfished threshold (MSST) rests on this.\nbenchmark {proxy}"
             conventions = conventions.model_copy(update={"benchmark": proxy})
+    is_said = "limits_from" in compilation.settings or has_statement(council, "limits_from")
+    if assessment.process_error and not is_said:
+        named += f"\n{_FROM_THE_PATH}"
     if council:
         opening = f'title "Catch limits for {species or "the stock"}"\n{named}'
-        text = recipe(council, opening, conventions, assessment)
+        text = (northeast_memo if council in NORTHEAST else recipe)(council, opening, conventions, assessment)
     elif harvest := assessment.provenance.intended_harvest:
         text = deck_memo(species or "the stock", named, assessment, harvest)
     else:

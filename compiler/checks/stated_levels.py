@@ -41,19 +41,20 @@ def check_stated_levels(
             if any(later < earlier for (_, earlier), (_, later) in pairwise(rule.points)):
                 hint = "check the points: each is a P* and then the stock's size, like `45% at 1`"
                 problems.warn("this P* takes more risk with a smaller stock", span, hint)
-            if message := _other_than_rebuilt(stock, assessment):
+            if message := _other_than_rebuilt(rule, stock, assessment):
                 hint = "to follow the rebuilt level, multiply each point's size by that level over the benchmark's"
                 problems.warn(message, span, hint, (settings["rebuilt"].span, "this is the rebuilt level"))
         elif isinstance(rule, p.Rate) and (message := _on_another_scale(rule, stock, assessment)):
             problems.warn(message, span, "write `benchmark` in place of the number, to fish at the limit")
 
 
-def _other_than_rebuilt(stock: p.Stock, assessment: Assessment) -> str:
+def _other_than_rebuilt(rule: p.Pstar, stock: p.Stock, assessment: Assessment) -> str:
+    """A rule that has a point at the rebuilt level has allowed for it."""
     if stock.rebuilt is None:
         return ""
     benchmarks = Benchmarks(base_run_of(assessment), stock)
     own, rebuilt = float(benchmarks.target.equilibrium.ssb[0]), float(benchmarks.rebuilt[0])
-    if abs(own - rebuilt) <= _APART * rebuilt:
+    if any(abs(size * own - rebuilt) <= _APART * rebuilt for size in (1, *(at for at, _ in rule.points))):
         return ""
     unit = assessment.ssb_unit(stock.spawning_stock)
     return (

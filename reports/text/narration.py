@@ -70,7 +70,8 @@ def pstar(rule: p.Pstar) -> str:
     sigma = "" if rule.sigma is None else f" and σ = {exact(rule.sigma)}"
     sigma = sigma if rule.cv is None else f" and a CV of {percent(rule.cv)}"
     if rule.growth_from is not None:
-        sigma += f", {'which' if rule.cv is None else 'whose σ'} grows by {percent(rule.growth)} a year from {rule.growth_from}"
+        which = "which" if rule.cv is None else "whose σ"
+        sigma += f", {which} grows by {percent(rule.growth)} a year from {rule.growth_from}"
     if rule.points:
         return f"a sliding P* ({notation.points(rule)}){sigma}"
     return f"P* = {percent(rule.probability)}{sigma}"
