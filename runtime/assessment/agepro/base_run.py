@@ -41,7 +41,7 @@ def _base_run(name: str, data: bytes, beside: Beside) -> BaseRun:
         ssb_is_tonnes=True,
         side_files=(file,),
         cautions=(*deck.cautions, *cautions),
-        members_are="bootstrap",
+        members_are_bootstraps=True,
         intended_harvest=deck.harvest,
     )
     stored = replace(stored_fits(deck, bootstraps), provenance=provenance)
