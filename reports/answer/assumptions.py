@@ -57,6 +57,7 @@ def assumptions(answer: Answer, last_shown: int) -> list[str]:
     said = [
         *_known_catches(answer),
         _before_management(answer),
+        _sliding_risk(answer),
         f"Young fish arrive {_ways(answer, lambda case: [young_fish(answer, case.own.recruitment)])}.",
         die_offs(answer),
         _discards(answer),
@@ -134,6 +135,32 @@ def _before_management(answer: Answer) -> str:
         verb = "landing" if answer.counts == "landings" else "catching"
         return f"Fishing goes on at its recent rate {when}, {verb} {amount}."
     return f"{'Landings are' if answer.counts == 'landings' else 'The total catch is'} {amount} {when}."
+
+
+def _sliding_risk(answer: Answer) -> str:
+    """A P* that follows the stock. Its figures are given in turn where they are few, and else as a range."""
+    options = [option for option in answer.options if any(case.sliding_pstars for case in option.cases)]
+    chosen = [
+        (year, risk, case.buffers[year])
+        for option in options
+        for case in option.cases
+        for year, risk in case.sliding_pstars.items()
+    ]
+    if not chosen:
+        return ""
+    years, risks, buffers = zip(*sorted(set(chosen)), strict=True)
+
+    def figures(shares: Sequence[float]) -> str:
+        if len(years) == len(set(years)) <= _MOST_WAYS:
+            return join(f"{own:.0%}" for own in shares)
+        return words.between("{:.0%}".format, (min(shares), max(shares)))
+
+    whose = f" for {_options(answer, options)}" if len(options) < len(answer.options) else ""
+    return (
+        f"The rule{whose} chooses its risk of overfishing by the size of the stock: {figures(risks)} in "
+        f"{year_runs(sorted(set(years)), '–')}. With the doubt that it allows for, that leaves "
+        f"{figures(buffers)} of the OFL."
+    )
 
 
 def _discards(answer: Answer) -> str:

@@ -26,7 +26,7 @@ from pathlib import Path
 import pytest
 import spm_files
 import ss3_report
-from support import EXAMPLES, ROOT, SS3, cli, needs_pdf, needs_shared, report_of
+from support import EXAMPLES, ROOT, SHARED, SS3, cli, needs_pdf, needs_shared, report_of
 
 import bsbc
 from bsbc.grammar.keywords import OTHER_WORDS, STATEMENTS
@@ -41,6 +41,8 @@ FROM_THE_CORPUS = {
     "pacific.md": {"Report.sso": "big-skate-2019"},
     "north-pacific.md": {"Report.sso": "pacific-cod-2023"},
     "gulf.md": {"Report.sso": "vermilion-sedar67"},
+    "mid-atlantic.md": {"fit.rds": "wham-corpus/bluefish.rds"},
+    "new-england.md": {"fit.rds": "wham-corpus/yellowtail-ar1.rds"},
     "uncertainty.md": {"Report.sso": "black-rockfish-2023"},
     "tables.md": {f"{state}/Report.sso": f"china-rockfish-{state}" for state in ("base", "low", "high")},
 }
@@ -64,7 +66,10 @@ def supply_files(page, stock):
     if page.name in FROM_THE_CORPUS:
         for name, source in FROM_THE_CORPUS[page.name].items():
             Path(name).parent.mkdir(exist_ok=True)
-            Path(name).write_bytes(gzip.decompress((SS3 / f"{source}.sso.gz").read_bytes()))
+            if source.endswith(".rds"):
+                shutil.copy(SHARED / source, name)
+            else:
+                Path(name).write_bytes(gzip.decompress((SS3 / f"{source}.sso.gz").read_bytes()))
     elif page.name == "spm.md":
         spm_files.Run().save(Path())
     elif page.name not in SELF_CONTAINED:

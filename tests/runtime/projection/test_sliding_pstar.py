@@ -138,6 +138,8 @@ def test_an_advice_prints_each_years_own_pstar_and_buffer(advised):
         assert case.buffers[year] == pytest.approx(buffer(by_year[year]), rel=1e-9)
         assert f">{chosen(by_year[year]):.3f}<" in html
         assert html.count(f">{buffer(by_year[year]):.3f}<") >= 2
+    risks = [f"{chosen(by_year[year]):.0%}" for year in (2025, 2026, 2027)]
+    assert f"by the size of the stock: {risks[0]}, {risks[1]} and {risks[2]} in 2025–2027" in html
     assert case.pstars == pytest.approx({year: chosen(by_year[year]) for year in range(2025, 2028)})
 
 
