@@ -33,6 +33,7 @@ advice "Specifications" in {first}..{last} {{
   ACL = 95% * ABC
 }}
 """
+_DISCARDS = "", "# Discards follow the landings.", "discards proportional"
 NORTHEAST = {
     "mid-atlantic": (" for the Mid-Atlantic council", _MID_ATLANTIC),
     "new-england": (" for the New England council", _NEW_ENGLAND),
@@ -54,7 +55,7 @@ def northeast_memo(council: str, opening: str, stock: p.Stock, assessment: Asses
         *_bridge_year(assessment),
         f"management from {first}",
         f"through {first + 2}",
-        *_discards(assessment),
+        *(_DISCARDS if assessment.has_discards and rules is _MID_ATLANTIC else ()),
         "",
         rules.format(first=first, last=first + 2),
     ]
@@ -81,8 +82,3 @@ def _bridge_year(assessment: Assessment) -> Iterator[str]:
     else:
         yield "# Until the new limits start, the stock is fished at its current F. For a known catch,"
         yield "# add a line like `interim total_yield 500 mt`."
-
-
-def _discards(assessment: Assessment) -> Iterator[str]:
-    if assessment.has_discards:
-        yield from ("", "# Discards follow the landings.", "discards proportional")

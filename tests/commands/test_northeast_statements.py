@@ -46,7 +46,7 @@ def test_diff_names_each_change():
 
 
 def test_the_cv_and_a_point_can_each_be_swept():
-    for old, new in (("cv 100%", "cv 60% or 100%"), ("45% at 1", "40% or 45% at 1")):
+    for old, new in (("cv 100%", "cv 60% to 100% step 40%"), ("45% at 1", "40% to 45% step 5% at 1")):
         plan = bsbc.compile_text(
             f"use sedar76; discards proportional; through 2024; {RULE.replace(old, new)}"
         )
