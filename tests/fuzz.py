@@ -4,6 +4,7 @@ For a long run: python tests/fuzz.py requests 600, or rdat, sso or spm 600 (seco
 """
 
 import itertools
+import math
 import random
 import re
 import sys
@@ -15,9 +16,11 @@ from pathlib import Path
 
 import linked_models
 import memos
+import numpy as np
 import spm_files
 import ss3_report
 import synthetic
+import wham_fit
 from ss3_twin import Model
 from support import EXAMPLES, ROOT
 
@@ -298,9 +301,34 @@ def spm(seed, folder):
     return runs(plan)
 
 
+def wham(seed, folder):
+    """Change a field of a sound fit, or else some of its bytes."""
+    draw = random.Random(seed)
+    model = wham_fit.Model(curve=draw.choice([2, 3, 4]), error=0.1 * (draw.random() < 0.1))
+    within = fit = model.fit()
+    while isinstance(within[name := draw.choice(list(within))], dict) and draw.random() < 0.95:
+        within = within[name]
+    if changes_field := draw.random() < 0.7:
+        odd = draw.choice([0.0, -1.0, 2.5, 1e300, -1e300, 1e-300, math.inf, math.nan])
+        cells = np.array(own, dtype=float) if isinstance(own := within[name], np.ndarray) else np.ones(2)
+        cells.flat[draw.randrange(cells.size)] = odd
+        within[name] = draw.choice([cells, cells, cells, odd, np.empty(0), ["text"], {}, cells.ravel()[1:]])
+    data = bytearray(wham_fit.saved(fit))
+    for _ in range(0 if changes_field else draw.choice([1, 3, 10])):
+        data[draw.choice([draw.randrange(len(data)), draw.randrange(6000), -draw.randrange(900)])] = (
+            draw.randrange(256)
+        )
+    (folder / "fit.rds").write_bytes(data)
+    try:
+        plan = bsbc.compile_text('assessment "fit.rds"; F = current', path=folder / "m.bsb", replicates=5)
+    except bsbc.BsbcError:
+        return False
+    return runs(plan)
+
+
 if __name__ == "__main__":
     warnings.simplefilter("error", RuntimeWarning)
-    target = {"requests": requests, "rdat": rdat, "sso": sso, "spm": spm}[sys.argv[1]]
+    target = {"requests": requests, "rdat": rdat, "sso": sso, "spm": spm, "wham": wham}[sys.argv[1]]
     deadline = time.time() + float(sys.argv[2])
     first, sound, faults = int(sys.argv[3]) if sys.argv[3:] else 0, 0, {}
     with tempfile.TemporaryDirectory() as scratch:

@@ -26,6 +26,7 @@ from pathlib import Path
 import pytest
 import spm_files
 import ss3_report
+import wham_fit
 from support import EXAMPLES, ROOT, SS3, cli, needs_pdf, needs_shared, report_of
 
 import bsbc
@@ -71,6 +72,8 @@ def supply_files(page, stock):
         shutil.copytree(stock, ".", dirs_exist_ok=True)
         shutil.copy(ROOT / "docs" / "pages.png", "logo.png")
         Path("Report.sso").write_text(ss3_report.report(), encoding="utf-8")
+        if page.name == "wham.md":
+            wham_fit.write(Path("fit.rds"), wham_fit.Model(error=0.1).fit())
         Path("agency.css").write_text("".join(text for kind, _, text in blocks(page) if kind == "css"))
 
 

@@ -5,7 +5,8 @@ import pytest
 
 
 @pytest.mark.parametrize(
-    ("target", "inputs"), [(fuzz.requests, 300), (fuzz.rdat, 200), (fuzz.sso, 100), (fuzz.spm, 60)]
+    ("target", "inputs"),
+    [(fuzz.requests, 300), (fuzz.rdat, 200), (fuzz.sso, 100), (fuzz.spm, 60), (fuzz.wham, 30)],
 )
 @pytest.mark.slow
 def test_the_only_outcomes_are_a_result_or_a_diagnostic(tmp_path, target, inputs):
