@@ -4,6 +4,7 @@ For a long run: python tests/fuzz.py requests 600, or rdat, sso, spm or deck 600
 """
 
 import itertools
+import math
 import random
 import re
 import sys
@@ -16,9 +17,11 @@ from pathlib import Path
 import agepro_files
 import linked_models
 import memos
+import numpy as np
 import spm_files
 import ss3_report
 import synthetic
+import wham_fit
 from ss3_twin import Model
 from support import EXAMPLES, ROOT
 
@@ -148,7 +151,21 @@ SPM_RULES = [
     "F = Fmsy; split landings gear1 40%, gear2 60%",
     "F solve pr_rebuild(2028) = 0.5; rebuilding_time; generation_time 8",
 ]
-DECK_WORDS = [*SPM_WORDS, *"458", "-2", "-4", "14", "15", "21", "2030", "1e-9", "[HARVEST]", "PSTAR]", "[", "1e9"]
+DECK_WORDS = [
+    *SPM_WORDS,
+    *"458",
+    "-2",
+    "-4",
+    "14",
+    "15",
+    "21",
+    "2030",
+    "1e-9",
+    "[HARVEST]",
+    "PSTAR]",
+    "[",
+    "1e9",
+]
 DECK_GOALS = [
     "",
     "[REFPOINT]\n1500 900 0 0.3\n[BOUNDS]\n4 0.6",
@@ -334,7 +351,9 @@ def deck(seed, folder):
         assert error.file and error.hint
         return False
     starter = deck_memo("it", agepro_files.OPENING, found, found.provenance.intended_harvest)
-    plan = bsbc.compile_text(starter, path=folder / "m.bsb", replicates=6)  # A sound deck's starter must compile.
+    plan = bsbc.compile_text(
+        starter, path=folder / "m.bsb", replicates=6
+    )  # A sound deck's starter must compile.
     if draw.random() < 0.5:
         anything = [f"F = 0.1\n{own.example}" for own in STATEMENTS.values()]
         text = f"{agepro_files.OPENING}through 2035\n{draw.choice(draw.choice([DECK_RULES, anything]))}"
@@ -345,9 +364,36 @@ def deck(seed, folder):
     return runs(plan)
 
 
+def wham(seed, folder):
+    """Change a field of a sound fit, or else some of its bytes."""
+    draw = random.Random(seed)
+    model = wham_fit.Model(curve=draw.choice([2, 3, 4]), error=0.1 * (draw.random() < 0.1))
+    within = fit = model.fit()
+    while isinstance(within[name := draw.choice(list(within))], dict) and draw.random() < 0.95:
+        within = within[name]
+    if changes_field := draw.random() < 0.7:
+        odd = draw.choice([0.0, -1.0, 2.5, 1e300, -1e300, 1e-300, math.inf, math.nan])
+        cells = np.array(own, dtype=float) if isinstance(own := within[name], np.ndarray) else np.ones(2)
+        cells.flat[draw.randrange(cells.size)] = odd
+        within[name] = draw.choice([cells, cells, cells, odd, np.empty(0), ["text"], {}, cells.ravel()[1:]])
+    data = bytearray(wham_fit.saved(fit))
+    for _ in range(0 if changes_field else draw.choice([1, 3, 10])):
+        data[draw.choice([draw.randrange(len(data)), draw.randrange(6000), -draw.randrange(900)])] = (
+            draw.randrange(256)
+        )
+    (folder / "fit.rds").write_bytes(data)
+    try:
+        plan = bsbc.compile_text('assessment "fit.rds"; F = current', path=folder / "m.bsb", replicates=5)
+    except bsbc.BsbcError:
+        return False
+    return runs(plan)
+
+
 if __name__ == "__main__":
     warnings.simplefilter("error", RuntimeWarning)
-    target = {"requests": requests, "rdat": rdat, "sso": sso, "spm": spm, "deck": deck}[sys.argv[1]]
+    target = {"requests": requests, "rdat": rdat, "sso": sso, "spm": spm, "deck": deck, "wham": wham}[
+        sys.argv[1]
+    ]
     deadline = time.time() + float(sys.argv[2])
     first, sound, faults = int(sys.argv[3]) if sys.argv[3:] else 0, 0, {}
     with tempfile.TemporaryDirectory() as scratch:
