@@ -211,7 +211,10 @@ def _overfishing(answer: Answer, by_topic: dict[Concern | Remark, Note]) -> Word
         clauses.append(f"overfishing is likely {join(under)}")
     if above:
         chosen = sorted(
-            {round(own, 3) for option in above for case in option.cases for own in case.pstars.values()}
+            round(own, 2) if year in case.sliding_pstars else own
+            for option in above
+            for case in option.cases
+            for year, own in case.pstars.items()
         )
         figure = words.between(percent, (chosen[0], chosen[-1]))
         what = "its chance" if under else "the chance of overfishing"

@@ -169,8 +169,7 @@ class LimitTables:
                 yield "P* follows the SSB of the year before" + (
                     ", in the base run."
                     if self.run.plan.stock.limits_from == "base"
-                    else f". These are the replicates’ {self.scales.statistic}, "
-                    "so the buffer need not be just ABC / OFL."
+                    else f", in each replicate. The figures here are those that give the {self.scales.statistic}."
                 )
             if self.run.has_risks:
                 yield "The risks if it is adopted are those under this stock’s own uncertainty."

@@ -75,7 +75,7 @@ class YearSummary:
     mean_errors: dict[Key, float]
     """The same as `median_errors`, for the means, under `limits_from mean`."""
     slid: dict[p.Pstar, tuple[float, float]]
-    """Each sliding P* and its buffer, as the statistic that limits are taken from."""
+    """Each sliding P* and its buffer, as they go with the statistic that limits are taken from."""
 
     def chosen_risk(self, rule: p.Pstar) -> float:
         """The year's P*."""

@@ -14,6 +14,7 @@ from bsbc.runtime.projection.engine import Engine
 from bsbc.runtime.projection.odds import Judge
 from bsbc.runtime.projection.outcome import Cause, Key, Shortfall, YearSummary, area_ssb, percentiles
 from bsbc.runtime.projection.realised_rate import own_F
+from bsbc.runtime.projection.sliding import Slid
 from bsbc.runtime.projection.stepping import ENDLESS, Counting, Fished
 from bsbc.runtime.projection.steps import MEASURES, ByReplicate, Flow, Tally, Value, Watch
 from bsbc.runtime.projection.summed_rates import summed_rates
@@ -78,8 +79,12 @@ class Summariser:
             fished.outputs.rows,
             self._watch,
         )
-        against = {name: fished.F_against_limit(engine, benchmarks, name) for name in self.wanted.against}
-        equivalent = against[benchmarks.stock.benchmark]
+        equivalent = fished.F_against_limit(engine, benchmarks, benchmarks.stock.benchmark)
+        against = dict.fromkeys(self.wanted.against, equivalent)
+        if p.stated_F(benchmarks.stock.benchmark):  # Any other benchmark still goes by SPR.
+            against |= {
+                name: fished.F_against_limit(engine, benchmarks, name) for name in self.wanted.against[1:]
+            }
         counted: dict[Key, int] = {
             ("ssb", ()): at.SSB,
             ("recruits", ()): at.RECRUITS,
@@ -147,18 +152,14 @@ class Summariser:
             self._ofl_cv(fished),
             float(rows[at.SSB, 1:].mean()),
             self._mean_errors(fished) if self._keeps_means and year in self.wanted.errors_in else {},
-            {
-                rule: (self._as_limits(own.probability), self._as_limits(own.buffer))
-                for rule, own in fished.slid.items()
-            },
+            {rule: self._slid(rule, own, fished) for rule, own in fished.slid.items()},
         )
 
-    def _as_limits(self, values: Floats) -> float:
-        """The statistic of each column's value that limits are taken from."""
-        statistic = self.wanted.benchmarks.stock.limits_from
-        if statistic == "base":
-            return float(values[0])
-        return float(values[1:].mean() if statistic == "mean" else np.median(values[1:]))
+    def _slid(self, rule: p.Pstar, slid: Slid, fished: Fished) -> tuple[float, float]:
+        benchmarks = self.wanted.benchmarks
+        catches = CATCHES if rule.variable == "total_yield" else CATCHES[:1]
+        ofl = np.sum([fished.outputs.of(Tally(benchmarks, catch)) for catch in catches], axis=0)
+        return slid.as_limits(benchmarks.stock.limits_from, ofl, rule.sigma_in(fished.step.year))
 
     def _totals(self, fished: Fished, counted: dict[Key, int], derived: dict[Key, Value]) -> dict[Key, Value]:
         """Landings plus dead discards, summed within each replicate. A sector's is kept where a limit may count it."""

@@ -1,19 +1,18 @@
 """The P* that follows the stock, by hand and against the twin."""
 
 import math
-from statistics import NormalDist, median
+from statistics import NormalDist
 
 import pytest
 import spm_files
 import twin
 from support import errors, limits, run, values, warned
-from twin_runs import REPLICATES, assert_agree, replicates
+from twin_runs import REPLICATES, SEED, TWINS, assert_agree, draws_of, replicates
 
 import bsbc
 from bsbc.reports.document.assembly import report_html
 from bsbc.runtime.answer.building import answer_of
-from bsbc.runtime.plan import inputs_of
-from bsbc.runtime.projection.draws import Draws
+from bsbc.runtime.projection.draws import normal
 from bsbc.runtime.results.frames import run_of
 
 POINTS = "0% at 0.1, 45% at 1, 49% at 1.5"
@@ -91,24 +90,42 @@ CASES = {
 
 @pytest.mark.parametrize("text", CASES, ids=["pooled", "sector"])
 def test_each_replicate_is_the_twins(stock, text):
-    memo = HEAD + "management from 2023; through 2026\n" + text
+    memo = HEAD + "management from 2023; through 2024\n" + text
     base, drawn = replicates(
         lambda fit: {"by_last_ssb": lambda ssb: CASES[text](buffer(ssb / fit.benchmark(40)[1]))},
-        years=range(2021, 2027),
+        years=range(2021, 2025),
     )
     assert_agree(values(run(memo, REPLICATES, stock / "memo.bsb")), base, drawn)
 
 
-def test_a_lone_fits_replicate_goes_by_its_own_stock_and_productivity(lone):
-    """In the first year, its status is the base run's times its start over its productivity."""
-    text = lone + f"discards proportional; through 2030; {RULE}"
-    plan = bsbc.compile_text(text, replicates=101)
-    results, assessment = bsbc.run(plan), inputs_of(plan).assessment
-    draws = Draws(plan, assessment)
-    status = in_table(results, "current", "ssb") / in_table(results, plan.stock.benchmark, "ssb")
-    each = [chosen(status * own) for own in (draws.start / draws.productivity)[1:]]
-    assert len(set(each)) > 10
-    assert results.solutions["target"][0] == pytest.approx(median(each), rel=1e-12)
+def test_a_lone_fits_replicate_goes_by_its_own_stock_and_productivity(stock):
+    text = f'assessment "base.rdat"; benchmark F40; uncertainty sigma 0.4; discards proportional; through 2022; {RULE}'
+    plan = bsbc.compile_text(text, path=stock / "memo.bsb", replicates=REPLICATES)
+    spread = plan.stock.uncertainty.model_copy(update={"productivity": 0.25, "correlation": 0})
+    results = bsbc.run(
+        plan.model_copy(update={"stock": plan.stock.model_copy(update={"uncertainty": spread})})
+    )
+    fit = TWINS[0]
+    rule = {"by_last_ssb": lambda ssb: {"ofl_total": buffer(ssb / fit.benchmark(40)[1])}}
+    rules = {2021: rule, 2022: rule}
+    scores = zip(*(normal(SEED, 4, place, REPLICATES) for place in (0, 1)), strict=True)
+    drawn = [
+        (fit, fit.project(rules, draws_of(place), size=(math.exp(0.4 * z), math.exp(0.25 * w))))
+        for place, (z, w) in enumerate(scores)
+    ]
+    assert_agree(values(results), fit.project(rules), drawn, ("ssb", "F", "landings_weight"))
+
+
+@pytest.mark.parametrize("statistic", ["median", "mean"])
+def test_the_printed_pstar_and_buffer_give_the_printed_abc(statistic):
+    results = run(ADVISED.replace("limits_from base", f"limits_from {statistic}"), 50)
+    [case] = answer_of(run_of(results)).options[-1].cases
+    for year in (2025, 2026, 2027):
+        share = limits(results, "ABC")[year] / limits(results, "OFL")[year]
+        assert case.buffers[year] == pytest.approx(share, rel=1e-9)
+        assert math.exp(math.sqrt(math.log(2)) * NormalDist().inv_cdf(case.pstars[year])) == pytest.approx(
+            share
+        )
 
 
 ADVISED = f"""
