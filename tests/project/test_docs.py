@@ -27,7 +27,8 @@ import agepro_files
 import pytest
 import spm_files
 import ss3_report
-from support import EXAMPLES, ROOT, SS3, cli, needs_pdf, needs_shared, report_of
+import wham_fit
+from support import EXAMPLES, ROOT, SHARED, SS3, cli, needs_pdf, needs_shared, report_of
 
 import bsbc
 from bsbc.grammar.keywords import OTHER_WORDS, STATEMENTS
@@ -42,6 +43,8 @@ FROM_THE_CORPUS = {
     "pacific.md": {"Report.sso": "big-skate-2019"},
     "north-pacific.md": {"Report.sso": "pacific-cod-2023"},
     "gulf.md": {"Report.sso": "vermilion-sedar67"},
+    "mid-atlantic.md": {"fit.rds": "wham-corpus/bluefish.rds"},
+    "new-england.md": {"fit.rds": "wham-corpus/yellowtail-ar1.rds"},
     "uncertainty.md": {"Report.sso": "black-rockfish-2023"},
     "tables.md": {f"{state}/Report.sso": f"china-rockfish-{state}" for state in ("base", "low", "high")},
 }
@@ -65,7 +68,10 @@ def supply_files(page, stock):
     if page.name in FROM_THE_CORPUS:
         for name, source in FROM_THE_CORPUS[page.name].items():
             Path(name).parent.mkdir(exist_ok=True)
-            Path(name).write_bytes(gzip.decompress((SS3 / f"{source}.sso.gz").read_bytes()))
+            if source.endswith(".rds"):
+                shutil.copy(SHARED / source, name)
+            else:
+                Path(name).write_bytes(gzip.decompress((SS3 / f"{source}.sso.gz").read_bytes()))
     elif page.name == "agepro.md":
         agepro_files.Deck(more="[REBUILD]\n2034  1500  0  60\n[REFPOINT]\n750  0  0  0.3").save(Path())
     elif page.name == "spm.md":
@@ -74,6 +80,8 @@ def supply_files(page, stock):
         shutil.copytree(stock, ".", dirs_exist_ok=True)
         shutil.copy(ROOT / "docs" / "pages.png", "logo.png")
         Path("Report.sso").write_text(ss3_report.report(), encoding="utf-8")
+        if page.name == "wham.md":
+            wham_fit.write(Path("fit.rds"), wham_fit.Model(error=0.1).fit())
         Path("agency.css").write_text("".join(text for kind, _, text in blocks(page) if kind == "css"))
 
 
