@@ -295,7 +295,9 @@ def _members(assessment: Assessment) -> None:
     elif not assessment.members:
         say(wrapped(understated(assessment), "warning: "))
     elif provenance.members_are_bootstraps:
-        say(f"Its members are {count(len(assessment.members), 'bootstrap')}, each with one draw from the deck's CVs.")
+        say(
+            f"Its members are {count(len(assessment.members), 'bootstrap')}, each with one draw from the deck's CVs."
+        )
     elif provenance.members_are_draws:
         say(f"Its {count(len(assessment.members), 'member')} are drawn from its own covariance.")
     else:

@@ -218,7 +218,7 @@ def _verify(
 @app.command("import")
 def _import(
     base: Annotated[
-        Path, _file("BASE", "The base run: BAM's .rdat, .RData or .rds, a Report.sso, or an spm.dat.")
+        Path, _file("BASE", "The base run: BAM's .rdat, .RData or .rds, a Report.sso, an spm.dat or a deck.")
     ],
     output: Annotated[
         Path, typer.Option("-o", "--output", metavar="FILE", help="The bundle to write, a .parquet file.")

@@ -122,7 +122,9 @@ def _scenario(name: str, title: str, lines: Iterator[str] | list[str], parent: s
     return [f'scenario {name} "{title}"{extends} {{', *(f"  {line}" for line in lines), "}", ""]
 
 
-def _rebuilding(goal: RebuildingGoal, solved: list[int], years: Sequence[HarvestYear], fleets: Sequence[str]) -> list[str]:
+def _rebuilding(
+    goal: RebuildingGoal, solved: list[int], years: Sequence[HarvestYear], fleets: Sequence[str]
+) -> list[str]:
     stated = [own for own in years if own.year not in solved]
     # A rule with `in` beats one with `from`, so the solve takes only the years that are left to it.
     period = f"from {solved[0]}" if solved[-1] - solved[0] >= len(solved) else f"in {solved[0]}..{solved[-1]}"
@@ -139,11 +141,10 @@ def _pstars(goal: PstarGoal, years: Sequence[HarvestYear], fleets: Sequence[str]
         return f"total_yield solve pr_overfishing({goal.year}) = {percent(probability)}% in {goal.year}"
 
     def title(probability: float) -> str:
-        return f"A {percent(probability)}% chance of overfishing in {goal.year}"
+        return f"Overfishing risk of {percent(probability)}% in {goal.year}"
 
     last, stated = goal.probabilities[-1], [own for own in years if own.year != goal.year]
     lines = ["# AGEPRO solves the catch for each P*, and projects the last. Here each is projected."]
-    lines += _scenario(name, title(last), [*harvest_lines(stated, fleets), solve(last)])
     for other in dict.fromkeys(own for own in goal.probabilities if own != last):
         lines += _scenario(f"pstar_{percent(other).replace('.', '_')}", title(other), [solve(other)], name)
-    return lines
+    return lines + _scenario(name, title(last), [*harvest_lines(stated, fleets), solve(last)])

@@ -28,7 +28,8 @@ def check_every_year_is_ruled(
     span, whose = syntax.name.span, f" for {fleets[0]}" if fleets else ""
     hint = f"give it a rule, like `F = 0.2{whose} from {first}`"
     if is_interim:
-        hint = f"say what is caught before management, like `interim landings 500 mt{whose}` or `interim F = 0.2{whose}`"
+        examples = f"`interim landings 500 mt{whose}` or `interim F = 0.2{whose}`"
+        hint = f"say what is caught before management, like {examples}"
     elif not span.text and (typed := _typed_limit(lowering)):
         span = typed.span
         hint = (
@@ -36,11 +37,15 @@ def check_every_year_is_ruled(
             f"or add a rule outside any block, like `F = 0.2{whose}`"
         )
     how = f"{join(fleets)} {'fish' if fleets[1:] else 'fishes'}" if fleets else "the stock is fished"
-    message = f"nothing says how {how} in {year_runs(years)}, and this stock has no `current` F to fall back on"
+    message = (
+        f"nothing says how {how} in {year_runs(years)}, and this stock has no `current` F to fall back on"
+    )
     raise fault(message, span, hint)
 
 
 def _typed_limit(lowering: Lowering) -> s.Advice | None:
     """The first advice with a limit that is run under the memo's own defaults."""
     advices = (own for _, own in lowering.sources.statements(s.Advice))
-    return next((a for a in advices if a.lines(advice_lines.TypedLimit) and not a.lines(advice_lines.Under)), None)
+    return next(
+        (a for a in advices if a.lines(advice_lines.TypedLimit) and not a.lines(advice_lines.Under)), None
+    )

@@ -19,8 +19,10 @@ def is_for_bycatch(statement: s.Timed, group: p.Group, definitions: Definitions)
         is_unshared = set(fishing) <= set(stock.layout.apart_fleets)
         if is_unshared and stock.layout.F_is_summed:
             if not isinstance(written, s.Number | s.Quantity | s.Series):
-                message = f"{group.name} does not fish in the last year of the assessment's files, so it has no share of a rate"
-                raise fault(message, span, f"give it an amount or its own F, like `F = 0.01 for {group.name}`")
+                message = f"{group.name} does not fish in the files' last year, so it has no share of a rate"
+                raise fault(
+                    message, span, f"give it an amount or its own F, like `F = 0.01 for {group.name}`"
+                )
         elif is_unshared and not (own or isinstance(written, s.Number)):
             message = f"{group.name} has no F at the end of the assessment's forecast, so no share of a rate"
             raise fault(message, span, f"write a multiple of its own, like `F = forecast for {group.name}`")

@@ -148,7 +148,9 @@ def sectors(run: Run, outcome: Outcome) -> Table | None:
         )
     detail = f"{average.capitalize()}s, in {scales.basis}. Each F is on the whole fishery’s scale{scale}."
     if run.assessment.layout.F_is_summed:
-        detail = f"{average.capitalize()}s, in {scales.basis}. Each F is the sum of that sector’s own fleets’."
+        detail = (
+            f"{average.capitalize()}s, in {scales.basis}. Each F is the sum of that sector’s own fleets’."
+        )
     detail += _reallocated(scenario)
     title = f"Catches by sector for {named(run, scenario.name)}."
     notes = cautions(run, scenario.name)

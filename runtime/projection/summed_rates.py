@@ -12,7 +12,9 @@ from bsbc.runtime.projection.steps import ByReplicate, Value
 from bsbc.runtime.projection.years import FleetGroup
 
 
-def summed_rates(engine: Engine, groups: Sequence[FleetGroup], sectors: Sequence[p.Fleets]) -> dict[Key, Value]:
+def summed_rates(
+    engine: Engine, groups: Sequence[FleetGroup], sectors: Sequence[p.Fleets]
+) -> dict[Key, Value]:
     """A sector's rate is its own fleets' F, as a memo would write it, and so the sectors' add up to the whole."""
     stock, found = engine.assessment, dict[Key, Value]()
     every = fishing_fleets(stock)

@@ -85,7 +85,9 @@ def test_the_report_claims_no_past_and_describes_the_decks_own_methods(memo):
         "fleet1 75.0% and fleet2 25.0%",
     ):
         assert said in text
-    untrue = r"2029|BAM|Synthesis|forecast|steepness|geometric mean|Current F|accepted fit|most selected|\bnan\b"
+    untrue = (
+        r"2029|BAM|Synthesis|forecast|steepness|geometric mean|Current F|accepted fit|most selected|\bnan\b"
+    )
     assert re.findall(untrue, text) == []
 
 
@@ -97,7 +99,8 @@ def test_explain_and_import_need_no_memo_and_the_bundle_gives_the_same_numbers(m
     stored = bsbc.run(bsbc.load_plan(plan.to_json()), assessment="stock.parquet")
     assert stored.projections.equals(bsbc.run(plan).projections)
     assert limits(stored, "ABC") == {2031: 240, 2032: 240}
-    assert cli("new", "a", "--stock", "stock.inp").exit_code == cli("new", "b", "--stock", "stock.parquet").exit_code == 0
+    for folder, stock in (("a", "stock.inp"), ("b", "stock.parquet")):
+        assert cli("new", folder, "--stock", stock).exit_code == 0
     assert bsbc.compile_file("a/memo.bsb").scenarios == bsbc.compile_file("b/memo.bsb").scenarios
 
 

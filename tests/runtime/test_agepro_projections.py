@@ -24,7 +24,11 @@ from bsbc.runtime.support.progress import silent
 QUANTITIES = "ssb", "recruits", "F", "landings_weight", "discards_weight"
 EVERY_MODEL = Deck(
     models=tuple(MODELS),
-    chances=((0.1, 0.2, 0.1, 0.1, 0.1, 0.2, 0.2), (0, 0, 0.3, 0.1, 0, 0.5, 0.1), *[(0.2, 0.1, 0.2, 0.2, 0.1, 0.1, 0.1)] * 3),
+    chances=(
+        (0.1, 0.2, 0.1, 0.1, 0.1, 0.2, 0.2),
+        (0, 0, 0.3, 0.1, 0, 0.5, 0.1),
+        *[(0.2, 0.1, 0.2, 0.2, 0.1, 0.1, 0.1)] * 3,
+    ),
     cv=0,
 )
 
@@ -66,7 +70,10 @@ def test_the_base_run_of_the_starter_is_the_twins(tmp_path, deck):
     found, sectors = values(results, "deck"), results.sectors.filter(statistic="base", quantity="F_landed")
     for year, expected in Twin(deck).years():
         for quantity in QUANTITIES:
-            assert found[year, quantity, "base"] == pytest.approx(expected[quantity], rel=1e-8), (year, quantity)
+            assert found[year, quantity, "base"] == pytest.approx(expected[quantity], rel=1e-8), (
+                year,
+                quantity,
+            )
         by_fleet = sectors.filter(year=year).sort("sector")["value"].to_list()
         assert by_fleet == pytest.approx(expected["by_fleet"], rel=1e-8)
 
@@ -107,7 +114,9 @@ def test_a_models_draws_average_to_its_mean_and_its_equilibrium_replaces_itself(
     for F in (0.0, 0.2, 0.6):
         steady = Equilibrium(stock).at(np.full(2, F))
         assert steady.ssb[0] > 0 or F > 0.2
-        assert steady.recruits[0] == pytest.approx(1000 * mean_recruits(model, steady.ssb[0] / 1000), rel=1e-9)
+        assert steady.recruits[0] == pytest.approx(
+            1000 * mean_recruits(model, steady.ssb[0] / 1000), rel=1e-9
+        )
 
 
 def test_two_stages_rest_at_the_higher_of_their_two_equilibria(tmp_path):
@@ -117,7 +126,9 @@ def test_two_stages_rest_at_the_higher_of_their_two_equilibria(tmp_path):
     assert steady.recruits[0] == pytest.approx(1075e3)
 
 
-@pytest.mark.parametrize("deck", [Deck(), Deck(codes=(1, 2, 0, 0, 1), harvest=((200, 210, 0.1, 0.1, 150), (60, 90, 0.1, 0.1, 80)))])
+@pytest.mark.parametrize(
+    "deck", [Deck(), Deck(codes=(1, 2, 0, 0, 1), harvest=((200, 210, 0.1, 0.1, 150), (60, 90, 0.1, 0.1, 80)))]
+)
 def test_a_pooled_F_and_the_OFL_take_the_last_years_mix(tmp_path, deck):
     last = list(Twin(deck).years())[-1][1]["by_fleet"]
     found = values(projected(tmp_path, "benchmark 0.4; F = 0.25", deck))
@@ -130,7 +141,9 @@ def test_a_pooled_F_and_the_OFL_take_the_last_years_mix(tmp_path, deck):
 def test_a_number_for_a_sector_is_its_fleets_summed_F(tmp_path):
     text = "sector both = fleet1, fleet2\nscenario own { F = 0.2 for both }\nscenario pooled { F = 0.2 }"
     results = projected(tmp_path, text)
-    assert values(results, "own")[2034, "ssb", "median"] == pytest.approx(values(results, "pooled")[2034, "ssb", "median"])
+    assert values(results, "own")[2034, "ssb", "median"] == pytest.approx(
+        values(results, "pooled")[2034, "ssb", "median"]
+    )
 
 
 def test_overfishing_is_the_summed_F_over_a_stated_benchmark_whatever_the_mix(tmp_path):
@@ -168,7 +181,9 @@ def test_each_pstar_has_its_own_catch(tmp_path):
     for name, chance in (("pstar_12_5", 0.125), ("deck", 0.4)):
         found = values(results, name)
         assert found[2032, "pr_overfishing", "probability"] == pytest.approx(chance)
-        assert found[2032, "total_yield_weight", "p05"] == pytest.approx(found[2032, "total_yield_weight", "p95"])
+        assert found[2032, "total_yield_weight", "p05"] == pytest.approx(
+            found[2032, "total_yield_weight", "p95"]
+        )
 
 
 @needs_shared
@@ -177,7 +192,10 @@ def test_each_pstar_has_its_own_catch(tmp_path):
 def test_the_starter_gives_AGEPROs_output(tmp_path, name):
     assert cli("new", tmp_path, "--stock", SHARED / "agepro-corpus" / f"{name}.INP").exit_code == 0
     results = bsbc.run(bsbc.compile_file(tmp_path / "memo.bsb"))
-    found, reference = values(results, "deck"), pl.read_csv(SHARED / "reference" / "agepro.csv").filter(deck=name)
+    found, reference = (
+        values(results, "deck"),
+        pl.read_csv(SHARED / "reference" / "agepro.csv").filter(deck=name),
+    )
     assert len(reference) > 40
     for _, year, quantity, statistic, value in reference.iter_rows():
         allowed = {"median": 0.04 * value, "probability": 0.04}.get(statistic, 0.07 * value)

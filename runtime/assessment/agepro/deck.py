@@ -64,7 +64,8 @@ def read_deck(data: bytes) -> Deck:
     sections = sections_in(data)
     general, bootstrap = _general(sections["GENERAL"]), read_bootstrap(sections["BOOTSTRAP"])
     tables, retrospective = _tables(sections, general), np.ones(general.ages)
-    _check_size(general, bootstrap, tables, sections["BOOTSTRAP"])
+    recruitment = read_recruitment(sections["RECRUIT"], general.models, len(general.years))
+    _check_size(general, bootstrap, tables, recruitment, sections["BOOTSTRAP"])
     if section := sections.get("RETROADJUST"):
         retrospective = section.numbers("the multiplier at age", general.ages, 0, 1000)
         section.end()
@@ -76,7 +77,7 @@ def read_deck(data: bytes) -> Deck:
         retrospective=retrospective,
         tables=tables,
         spawn_time=_spawn_time(sections["BIOLOGICAL"], len(general.years)),
-        recruitment=read_recruitment(sections["RECRUIT"], general.models, len(general.years)),
+        recruitment=recruitment,
         harvest=_harvest(sections, general, bootstrap),
         cautions=_cautions(sections, general, tables),
     )
@@ -140,15 +141,27 @@ def _tables(sections: Sections, general: General) -> dict[str, Table]:
     return tables
 
 
-def _check_size(general: General, bootstrap: Bootstrap, tables: dict[str, Table], section: Section) -> None:
+def _check_size(
+    general: General,
+    bootstrap: Bootstrap,
+    tables: dict[str, Table],
+    recruitment: MixtureFigures,
+    section: Section,
+) -> None:
     years = max(table.values.shape[1] for table in tables.values())
-    if (size := bootstrap.rows * general.fleets * years * general.ages) > limits.MAX_DECK_DRAWS:
-        raise DataError(
-            f"the bootstraps, fleets, ages and any years of this deck's tables multiply to {size:,}, and the "
-            f"limit is {limits.MAX_DECK_DRAWS:,}",
-            "use fewer rows in [BOOTSTRAP], or give one row for a table that is the same in every year",
-            line=section.line,
-        )
+    of_recruits = recruitment.chances.size + sum(model.figures.size for model in recruitment.models)
+    sizes = {
+        "fleets, ages and any years of its tables": general.fleets * general.ages * years,
+        "figures in [RECRUIT]": of_recruits,
+    }
+    for what, each in sizes.items():
+        if (size := bootstrap.rows * each) > limits.MAX_DECK_DRAWS:
+            raise DataError(
+                f"this deck's bootstraps and the {what} multiply to {size:,}, and the limit is "
+                f"{limits.MAX_DECK_DRAWS:,}",
+                f"use no more than {limits.MAX_DECK_DRAWS // each:,} rows in [BOOTSTRAP]",
+                line=section.line,
+            )
 
 
 def _spawn_time(section: Section, years: int) -> Floats:

@@ -33,7 +33,10 @@ def test_the_noise_has_the_decks_mean_and_cv_and_is_drawn_again_over_its_bound()
 
 def test_a_copied_weight_has_the_same_noise_and_a_table_by_year_has_new_noise_each_year(tmp_path):
     stock = load_assessment(Deck(rows=4).save(tmp_path))
-    gear, (first, second) = stock.fishing.fleets["fleet2"].gear, (stock.in_year(y).biology for y in (2030, 2031))
+    gear, (first, second) = (
+        stock.fishing.fleets["fleet2"].gear,
+        (stock.in_year(y).biology for y in (2030, 2031)),
+    )
     np.testing.assert_allclose(gear.discarded_weight, gear.discarded * stock.biology.biomass_weight)
     assert len(set(stock.biology.biomass_weight[:, 2])) == 5
     assert (first.natural_mortality[:, 1] == second.natural_mortality[:, 1]).tolist() == [True] + [False] * 4
@@ -122,7 +125,12 @@ def test_only_the_rows_that_the_deck_asks_for_are_used_and_a_wider_file_draws_a_
         ("[MATURITY]\n0  0", "[MATURITY]\n0  1", "expected maturity at age, but the section ends", "0.1"),
         ("0.9  1.4  2\n", "0.9  1.4\n", "(value 5 of 5), but the line ends after 4 numbers", "0.1  0.4"),
         ("0.9  1.4  2\n", "0.9  1,4  2\n", "found `1,4`, which is not a number", "0.1  0.4"),
-        ("0.9  1.4  2\n", "0.9  1.4  20\n", "the weight at age 5 is 20, which is over its bound of 10", "0.1  0.4"),
+        (
+            "0.9  1.4  2\n",
+            "0.9  1.4  20\n",
+            "the weight at age 5 is 20, which is over its bound of 10",
+            "0.1  0.4",
+        ),
         ("0  0.3  0.8  1  1", "0  0  0  0  0", "so there is no SSB", "[MATURITY]"),
         ("[RETROADJUST]", "[RETROADJ]", "no section named [RETROADJ]", "[RETROADJ]"),
         ("[OPTIONS]", "[GENERAL]", "a second [GENERAL]", "[GENERAL]"),
