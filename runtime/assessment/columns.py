@@ -17,8 +17,8 @@ from bsbc.runtime.stock.forecast import Forecast
 from bsbc.runtime.stock.history import History, PastAtAge
 from bsbc.runtime.stock.layout import CATCHES, KG_PER_UNIT, Catch, Layout, WeightUnit
 from bsbc.runtime.stock.links import Links
-from bsbc.runtime.stock.process_error import AmongEveryAge, ProcessError
 from bsbc.runtime.stock.mixture import WithinModels
+from bsbc.runtime.stock.process_error import AmongEveryAge, ProcessError
 from bsbc.runtime.stock.recruitment import (
     AlphaBeta,
     BenchmarkCurve,

@@ -175,6 +175,7 @@ class Draws:
     def score_at_age(self, year: int, age: int) -> Floats:
         """A standard normal score for each column. That of age 0 is the one that the year's recruits are drawn from."""
         return self._normal(_OLDER_AGES + age if age else _RECRUITMENT, year)
+
     def recruitment_terms(self, first: int, last: int) -> Floats:
         """(year, term, column): the amounts of a mixture's terms. It is empty for any other kind of recruitment."""
         mixture, years = self.assessment.recruitment.curve, range(first, last + 1)

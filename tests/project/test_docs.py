@@ -23,11 +23,12 @@ import shutil
 from itertools import groupby
 from pathlib import Path
 
+import agepro_files
 import pytest
 import spm_files
 import ss3_report
 import wham_fit
-from support import EXAMPLES, ROOT, SS3, cli, needs_pdf, needs_shared, report_of
+from support import EXAMPLES, ROOT, SHARED, SS3, cli, needs_pdf, needs_shared, report_of
 
 import bsbc
 from bsbc.grammar.keywords import OTHER_WORDS, STATEMENTS
@@ -42,6 +43,8 @@ FROM_THE_CORPUS = {
     "pacific.md": {"Report.sso": "big-skate-2019"},
     "north-pacific.md": {"Report.sso": "pacific-cod-2023"},
     "gulf.md": {"Report.sso": "vermilion-sedar67"},
+    "mid-atlantic.md": {"fit.rds": "wham-corpus/bluefish.rds"},
+    "new-england.md": {"fit.rds": "wham-corpus/yellowtail-ar1.rds"},
     "uncertainty.md": {"Report.sso": "black-rockfish-2023"},
     "tables.md": {f"{state}/Report.sso": f"china-rockfish-{state}" for state in ("base", "low", "high")},
 }
@@ -65,7 +68,12 @@ def supply_files(page, stock):
     if page.name in FROM_THE_CORPUS:
         for name, source in FROM_THE_CORPUS[page.name].items():
             Path(name).parent.mkdir(exist_ok=True)
-            Path(name).write_bytes(gzip.decompress((SS3 / f"{source}.sso.gz").read_bytes()))
+            if source.endswith(".rds"):
+                shutil.copy(SHARED / source, name)
+            else:
+                Path(name).write_bytes(gzip.decompress((SS3 / f"{source}.sso.gz").read_bytes()))
+    elif page.name == "agepro.md":
+        agepro_files.Deck(more="[REBUILD]\n2034  1500  0  60\n[REFPOINT]\n750  0  0  0.3").save(Path())
     elif page.name == "spm.md":
         spm_files.Run().save(Path())
     elif page.name not in SELF_CONTAINED:
