@@ -9,10 +9,10 @@ from pathlib import Path
 
 from alaska import alaska
 from commands import commands, families, meeting
-from decks import uku
 from earlier import against_commit
 from importing import full_size_rdat, importing
 from kernel import kernel, quotas
+from northeast import northeast
 from sablefish import sablefish
 from structures import structures
 from timing import ROOT
@@ -29,7 +29,7 @@ GROUPS = (
     "sablefish",
     "structures",
     "alaska",
-    "deck",
+    "northeast",
     "importing",
 )
 
@@ -43,12 +43,6 @@ def main() -> None:
         type=Path,
         default=ROOT.parent / "shared" / "ss3-corpus",
         help="a folder with sablefish-2015.sso.gz, northern-hake.sso.gz and swordfish.sso.gz",
-    )
-    parser.add_argument(
-        "--deck",
-        type=Path,
-        default=ROOT.parent / "shared" / "agepro-corpus" / "Example4_UKU.INP",
-        help="AGEPRO's example deck for uku",
     )
     parser.add_argument("--rounds", type=int, default=5)
     parser.add_argument("--only", choices=GROUPS, nargs="+")
@@ -65,7 +59,7 @@ def main() -> None:
         "sablefish": sablefish(sablefish_file),
         "structures": structures(options.corpus.resolve(), options.rounds),
         "alaska": alaska(options.corpus.resolve().parent, options.rounds),
-        "deck": uku(options.deck.resolve(), options.rounds),
+        "northeast": northeast(options.corpus.resolve().parent, options.rounds),
         "importing": importing(full_size_rdat(options.rdat) if "importing" in wanted else None),
     }
     machine = f"Python {platform.python_version()}, {platform.machine()}, {os.cpu_count()} cores"
