@@ -9,6 +9,7 @@ from bsbc.runtime.kernel.offsets import FIXED_ROWS
 from bsbc.runtime.plan import Plan
 from bsbc.runtime.projection.steps import Watch
 from bsbc.runtime.stock.assessment import Assessment
+from bsbc.runtime.stock.mixture import Mixture
 from bsbc.runtime.support.errors import DataError
 
 _CELLS_AT_ONCE = 2_000_000
@@ -32,6 +33,7 @@ def memory_needed(plan: Plan, assessment: Assessment) -> int:
     groups = 1 + max(named, *(len(plan.sectors_of(scenario)) for scenario in plan.scenarios))
     copied = {rate for scenario in plan.scenarios for rate in scenario.copied_rates()}
     goals = [len(solve.goal_years) for scenario in plan.scenarios for solve in scenario.solves()]
+    terms = len(curve.shapes) if isinstance(curve := assessment.recruitment.curve, Mixture) else 0
     arrays = (
         9
         * (
@@ -39,6 +41,7 @@ def memory_needed(plan: Plan, assessment: Assessment) -> int:
         )  # States: first, shared, a solve's and the next; and a call's outputs.
         + 2 * years  # Recruitment noise, and rates solved for each replicate.
         + (years + 3) * assessment.layout.age_count * bool(assessment.process_error)
+        + 2 * years * terms  # A mixture's draws, and one call's copy of them.
         + 18 * groups  # A year's outputs, and the trials that settle it.
         + len({(rule.year, entry) for rule in rules for entry in rule.overages if entry.rule})
         + len(copied) * groups
