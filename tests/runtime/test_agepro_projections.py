@@ -16,7 +16,7 @@ from bsbc.runtime.plan import inputs_of
 from bsbc.runtime.projection import draws
 from bsbc.runtime.projection.engine import Engine
 from bsbc.runtime.projection.rules import Rulebook
-from bsbc.runtime.projection.stepping import Counting, step_years
+from bsbc.runtime.projection.stepping import Counting, first_position, step_years
 from bsbc.runtime.projection.steps import Watch
 from bsbc.runtime.stock.equilibrium import Equilibrium
 from bsbc.runtime.support.progress import silent
@@ -50,7 +50,7 @@ def replicates_of(plan, threads=None):
     rulebook = Rulebook(plan, stock, engine.draws)
     years = rulebook.years(scenario.years, rulebook.choices(scenario, {}))
     counting = Counting(Watch(), lambda fished: found.append(fished.outputs.rows[[RECRUITS, SSB]]))
-    step_years(engine, engine.first_state(), years, counting)
+    step_years(engine, first_position(engine), years, counting)
     engine.close()
     return engine.draws, np.array(found)
 
