@@ -6,7 +6,7 @@ from pathlib import Path
 from timing import ADDENDUM, BSBC, Row, against, gigabytes, seconds
 
 STARTERS = {
-    "uku": ("agepro-corpus/Example4_UKU.INP", [], "uku deck, 100,000 replicates"),
+    "uku": ("agepro-corpus/Example4_UKU.INP", [], "uku, 100,000 replicates"),
     "bluefish": ("wham-corpus/bluefish.rds", ["--council", "mid-atlantic"], "bluefish, with an advice"),
 }
 """Each stock's file, the options that write its starter, and the name of its row."""

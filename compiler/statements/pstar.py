@@ -98,9 +98,10 @@ def _need_an_ensemble(written: s.Pstar, benchmark: str | None, scope: Scope) -> 
         message = "this stock's benchmark is stated as an F, so it has no spread for `pstar` to measure"
         raise fault(message, written.span, f"state the uncertainty, like {with_sigma}")
     if len(members := scope.assessment.members) < 2:
+        other_way = 'add `ensemble "FOLDER"` to the assessment, or ' if scope.assessment.history else ""
         raise fault(
             f"`pstar` measures how {benchmark} varies across an ensemble, and this assessment has "
             + ("only one member" if members else "no ensemble"),
             written.span,
-            f'add `ensemble "FOLDER"` to the assessment, or state the uncertainty, like {with_sigma}',
+            f"{other_way}state the uncertainty, like {with_sigma}",
         )
