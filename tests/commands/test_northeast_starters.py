@@ -29,7 +29,9 @@ def test_new_englands_abc_follows_the_benchmark(here):
     spm_files.Run().save(here)
     text = started("new-england", "spm.dat") + "weighed_in mt; recruits_count females\n"
     for benchmark in ("", "benchmark 0.2"):
-        assert values(run(text + benchmark, 5), "control_rule")[2027, "F_ratio", "base"] == pytest.approx(0.75)
+        assert values(run(text + benchmark, 5), "control_rule")[2027, "F_ratio", "base"] == pytest.approx(
+            0.75
+        )
 
 
 @needs_shared
@@ -40,7 +42,9 @@ def test_bluefish_gives_the_councils_ofls_and_abcs():
     assert "interim total_yield 7430 mt" in text and "\nlimits_from base\n" in text
     results = run(text, 50)
     for role, expected in (("OFL", [13_965.3, 15_282.7, 16_361.5]), ("ABC", [8_118.8, 10_134.7, 12_038.2])):
-        assert [limits(results, role)[year] for year in (2024, 2025, 2026)] == pytest.approx(expected, abs=0.05)
+        assert [limits(results, role)[year] for year in (2024, 2025, 2026)] == pytest.approx(
+            expected, abs=0.05
+        )
 
 
 @needs_shared

@@ -34,6 +34,7 @@ def test_explain_writes_the_rules_back():
     assert RULE in said and "= 0.75 * benchmark" in said
 
 
+@pytest.mark.slow
 def test_diff_names_each_change():
     edits = {"0.35": "0.3", "11,000 klb": "9,000 klb", "2,500 mt": "2,600 mt", "45% at 1": "40% at 1"}
     text = MEMO

@@ -4,8 +4,8 @@ import re
 from dataclasses import replace
 
 from bsbc.runtime.assessment.bam.conventions import Conventions, share_names
-from bsbc.runtime.assessment.rvalues import RList
 from bsbc.runtime.assessment.columns import typed
+from bsbc.runtime.assessment.rvalues import RList
 from bsbc.runtime.assessment.window import (
     Shares,
     find_window,

@@ -6,7 +6,7 @@ from statistics import NormalDist
 import pytest
 import spm_files
 import twin
-from support import errors, limits, run, values, warned
+from support import errors, limits, run, slow, values, warned
 from twin_runs import REPLICATES, SEED, TWINS, assert_agree, draws_of, replicates
 
 import bsbc
@@ -52,7 +52,7 @@ def test_the_buffers_worked_by_hand():
     assert found == pytest.approx([0, 0.5332, 0.9007, 0.9793, 0.9793], abs=5e-5)
 
 
-@pytest.mark.parametrize("benchmark", ["F40", "F20", "F60", "0.35"])
+@pytest.mark.parametrize("benchmark", ["F40", slow("F20"), slow("F60"), "0.35"])
 def test_the_base_run_takes_the_buffer_of_last_years_stock(benchmark):
     results = run(f"use sedar76; benchmark {benchmark}; discards proportional; through 2030; {RULE}", 5)
     ours = values(results)
@@ -88,7 +88,7 @@ CASES = {
 }
 
 
-@pytest.mark.parametrize("text", CASES, ids=["pooled", "sector"])
+@pytest.mark.parametrize("text", [RULE, slow(list(CASES)[1])], ids=["pooled", "sector"])
 def test_each_replicate_is_the_twins(stock, text):
     memo = HEAD + "management from 2023; through 2024\n" + text
     base, drawn = replicates(
@@ -98,6 +98,7 @@ def test_each_replicate_is_the_twins(stock, text):
     assert_agree(values(run(memo, REPLICATES, stock / "memo.bsb")), base, drawn)
 
 
+@pytest.mark.slow
 def test_a_lone_fits_replicate_goes_by_its_own_stock_and_productivity(stock):
     text = f'assessment "base.rdat"; benchmark F40; uncertainty sigma 0.4; discards proportional; through 2022; {RULE}'
     plan = bsbc.compile_text(text, path=stock / "memo.bsb", replicates=REPLICATES)
@@ -116,7 +117,7 @@ def test_a_lone_fits_replicate_goes_by_its_own_stock_and_productivity(stock):
     assert_agree(values(results), fit.project(rules), drawn, ("ssb", "F", "landings_weight"))
 
 
-@pytest.mark.parametrize("statistic", ["median", "mean"])
+@pytest.mark.parametrize("statistic", [slow("median"), "mean"])
 def test_the_printed_pstar_and_buffer_give_the_printed_abc(statistic):
     results = run(ADVISED.replace("limits_from base", f"limits_from {statistic}"), 50)
     [case] = answer_of(run_of(results)).options[-1].cases
@@ -167,6 +168,7 @@ def test_the_risk_is_held_against_the_years_own_pstar():
     assert "against 5%" in warned(results, "passes P*")
 
 
+@pytest.mark.slow
 def test_a_solve_sees_the_rule_in_the_years_after_it(stock):
     text = HEAD + f"through 2028; {RULE} from 2024\n"
     solved = run(text + "landings solve pr_rebuild(2026) = 0.3 in 2021..2023", 200, stock / "memo.bsb")
