@@ -32,15 +32,17 @@ class QuickTrials:
         if not (step := self._plain_step(year, most)):
             return None
         biology, [selectivity] = year.biology, self._curves(step, ())
+        output, time = biology.output_as(self.engine.measure)[0], biology.spawn_time[0]
+
+        def per_fish(F: Floats) -> Floats:
+            return np.asarray(output * np.exp(-(biology.natural_mortality[0] + F * selectivity) * time))
+
+        if _is_one(rate := self.engine.by_column(step.settings[0])):
+            return np.asarray(self._over_ages(step, per_fish(rate[:1, None]))[0])
         if self._ssb_terms is None or self._ssb_terms[0] != (step.shape, most):
-            output, time = biology.output_as(self.engine.measure)[0], biology.spawn_time[0]
-
-            def per_fish(F: Floats) -> Floats:
-                return np.asarray(output * np.exp(-(biology.natural_mortality[0] + F * selectivity) * time))
-
             terms = self._terms(step, per_fish, most, most * selectivity.max() * time)
             self._ssb_terms = (step.shape, most), terms
-        return _evaluate(self._ssb_terms[1], self.engine.by_column(step.settings[0]), most)
+        return _evaluate(self._ssb_terms[1], rate, most)
 
     def catches(self, year: Year, flows: tuple[Flow, ...], most: float) -> dict[Flow, Floats] | None:
         if not (step := self._plain_step(year, most)):
@@ -52,8 +54,11 @@ class QuickTrials:
             def per_unit_of_F(F: Floats, curve: Floats = curve) -> Floats:
                 return curve * mortality(M, F * selectivity, harvest_rates=False)[1]
 
-            found[flow] = np.zeros_like(rate)
-            if curve.any():
+            if not curve.any():
+                found[flow] = np.zeros_like(rate)
+            elif _is_one(rate):
+                found[flow] = rate * self._over_ages(step, per_unit_of_F(rate[:1, None]))[0]
+            else:
                 terms = self._terms(step, per_unit_of_F, most, most * selectivity.max())
                 found[flow] = rate * _evaluate(terms, rate, most)
         return found
@@ -89,6 +94,10 @@ class QuickTrials:
         by_age = np.linalg.solve(
             np.vander(points, increasing=True), per_fish((points[:, None] + 1) / 2 * most)
         )
+        return self._over_ages(step, by_age)
+
+    def _over_ages(self, step: Step, by_age: Floats) -> Floats:
+        """From (row, age) to (row, column): each row times the numbers of fish, summed."""
         # The state's youngest age is out of date, as the year's recruits take its place.
         youngest = slice(None, None, self.engine.assessment.layout.age_count)
         per_recruit = by_age[:, youngest] @ step.shape.biology.entry[0, youngest]
@@ -101,6 +110,11 @@ class QuickTrials:
             for row, share in zip(terms, per_recruit, strict=True):
                 row += share * recruits
         return np.asarray(terms)
+
+
+def _is_one(rate: Floats) -> bool:
+    """Above the ramp every replicate has the same rate, and no polynomial is needed."""
+    return bool(rate.min() == rate.max())
 
 
 def _evaluate(terms: Floats, rate: Floats, most: float) -> Floats:

@@ -30,7 +30,9 @@ def factor_at_spawning(
     factor = factor_under(unramped.fished_by((first,)))
     if engine.assessment.biology.spawn_time.any():  # On 1 January, every pass would read the same SSB.
         for _ in range(passes.count - 1):
-            factor = factor_under(_as_passed(unramped, factor, engine.by_column))
+            before, factor = factor, factor_under(_as_passed(unramped, factor, engine.by_column))
+            if np.array_equal(before, factor):  # Every later pass would repeat this one.
+                break
     return factor
 
 

@@ -1,6 +1,7 @@
 """Step a state through years. Trial runs, solves and the real run all go this one way."""
 
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from itertools import groupby
 from typing import NamedTuple
@@ -148,6 +149,8 @@ def step_years(
 def _as_ruled(engine: Engine, state: Floats, year: Year, counting: Counting) -> Fished:
     """What a year's rules would have taken from this stock. Its catches are all copied into `intended`."""
     found: list[Fished] = []
+    if not any(quota.per for quota in year.quotas):  # The year as it is caught gives the OFL.
+        year = replace(year, limit=None)
     step_years(engine, state, [year], counting._replace(receive=found.append), keep_state=False)
     [fished] = found
     taken = {flow: fished.intended.get(flow, fished.outputs.of(flow)).copy() for flow in counting.intended}
