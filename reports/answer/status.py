@@ -29,7 +29,8 @@ def _tested(tests: TestedStatus, species: str) -> Iterator[str]:
     yield f": in {now.year} its spawning stock is {_level(now.level)} of its unfished size, "
     yield f"{_against_target(now, f'the target of {TARGET:.0%}')}. It is "
     yield Stressed("approaching") if ahead.is_failed else "not approaching"
-    yield f" an overfished state: in {ahead.year} it would be at {_level(ahead.level)}"
+    yield f" an overfished state: under the largest catches allowed, in {ahead.year} "
+    yield f"it would be at {_level(ahead.level)}"
     yield f", {_against_target(ahead, 'the target')}. " if ahead.is_under_target else ". "
 
 
