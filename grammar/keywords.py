@@ -39,7 +39,7 @@ STATEMENTS = {
         ),
         (
             'assessment "base.rdat" ensemble "sim/"',
-            "The fitted model: BAM output, a Stock Synthesis file, an spm.dat, or a bundle from `bsbc import`.",
+            "The fitted model: a file of BAM, Stock Synthesis, spm, WHAM or AGEPRO, or a bundle from `bsbc import`.",
         ),
         ("weighed_in 1000 mt", "The unit of numbers times weight, for files that do not state it."),
         (

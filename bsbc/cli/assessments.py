@@ -294,11 +294,11 @@ def _members(assessment: Assessment) -> None:
         )
     elif not assessment.members:
         say(wrapped(understated(assessment), "warning: "))
-    elif provenance.members_are_bootstraps:
+    elif provenance.members_are == "bootstraps":
         say(
             f"Its members are {count(len(assessment.members), 'bootstrap')}, each with one draw from the deck's CVs."
         )
-    elif provenance.members_are_draws:
+    elif provenance.members_are == "draws":
         say(f"Its {count(len(assessment.members), 'member')} are drawn from its own covariance.")
     else:
         other = f", {count(provenance.other_files, 'other file')} ignored" if provenance.other_files else ""

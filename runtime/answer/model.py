@@ -14,6 +14,7 @@ from bsbc.runtime.results.finding import Concern
 from bsbc.runtime.results.goals import Goal
 from bsbc.runtime.results.status_tests import TestedStatus
 from bsbc.runtime.stock.layout import WeightUnit
+from bsbc.runtime.stock.provenance import Members
 
 Role = Literal["OFL", "ABC", "ACL", "ACT", "catch"]
 """`catch` is that of a scenario which no advice makes into limits."""
@@ -231,11 +232,9 @@ class Basis:
     uncertainty: p.Uncertainty | None
     draws: object
     """Two answers with equal `draws` took the same random numbers."""
-    fits_are_draws: bool
-    """Whether the ensemble was drawn from the errors of one fit."""
+    members_are: Members
     median_over_path: tuple[int, float] | None
     """For a stock with process error: the first option's last year, and its median SSB then over the base run's."""
-    fits_are_bootstraps: bool = False
 
     @property
     def has_chances(self) -> bool:

@@ -21,10 +21,10 @@ def rests_on_nothing(stock: p.Stock, assessment: Assessment) -> bool:
 
 def risk_basis(stock: p.Stock, assessment: Assessment) -> str:
     """The one sentence that goes with the probabilities, or that says why there are none."""
-    if assessment.members and assessment.provenance.members_are_draws:
+    if assessment.members and assessment.provenance.members_are == "draws":
         draws = count(len(assessment.members), "draw")
         return f"Risks rest on {draws} from the fit's own covariance, and on its process error."
-    if assessment.members and assessment.provenance.members_are_bootstraps:
+    if assessment.members and assessment.provenance.members_are == "bootstraps":
         rows = count(len(assessment.members), "bootstrap")
         return f"Risks rest on {rows} of the numbers at age, on the deck's CVs, and on future recruitment."
     if assessment.members:

@@ -1,10 +1,14 @@
 """Where an assessment's numbers came from, and how they were checked."""
 
+from typing import Literal
+
 from bsbc.runtime.stock.corrections import ReadingCorrection
 from bsbc.runtime.stock.intended_harvest import IntendedHarvest
 from bsbc.runtime.stock.layout import Frozen
 
 MAX_GRADIENT = 0.1
+Members = Literal["fits", "draws", "bootstraps"]
+"""A draw is from the base run's covariance. A bootstrap is of the starting numbers, with noise on the files' tables."""
 
 
 class LeftOut(Frozen):
@@ -85,11 +89,8 @@ class Provenance(Frozen):
     current_F_is: str = ""
     """What `current` F is, in words, for a stock with no past years to take it from."""
     intended_run: IntendedRun | None = None
-    members_are_draws: bool = False
-    """Whether the members were drawn from the base run's covariance, and are no fits of their own."""
     intended_harvest: IntendedHarvest | None = None
-    members_are_bootstraps: bool = False
-    """Whether each member is a bootstrap of the starting numbers, with one draw of the noise in the files' tables."""
+    members_are: Members = "fits"
 
 
 def why_unconverged(gradient: float | None) -> str:

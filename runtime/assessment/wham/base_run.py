@@ -58,7 +58,7 @@ def _base_run(name: str, data: bytes, beside: Beside) -> BaseRun:
         ssb_is_tonnes=True,
         checks=checked.checks,
         cautions=(_UNITS, *checked.cautions),
-        members_are_draws=has_members,
+        members_are="draws" if has_members else "fits",
     )
     stored = StoredFits(
         layout,

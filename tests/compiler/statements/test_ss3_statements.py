@@ -180,8 +180,8 @@ def test_explain_new_and_diff(memo, here):
     assert "fixed at 0.07000" in shown and "Stock Synthesis 3.30.22.1" in shown and "BAM" not in shown
     assert cli("new", "first", "--stock", memo.parent).exit_code == 0
     old = (here / "first" / "memo.bsb").read_text(encoding="utf-8")
-    said = " ".join(cli("compile", "first/memo.bsb", "--replicates", 50).output.split())
-    assert "Risks rest on the memo's own σ of 0.5" in said
+    said = " ".join(cli("compile", "first/memo.bsb", "--replicates", 50, "--verbose").output.split())
+    assert "the memo’s own error in the size of the stock, which may well be 39% less or 65% more" in said
     (here / "first" / "new.bsb").write_text(
         old.replace("F = forecast", "F = B40") + "rebuilt 40% of unfished\n"
     )

@@ -1,7 +1,6 @@
 """The window of `current`, indices and fleets' curves are found by what gives back the file's own figures."""
 
 import math
-import re
 import statistics
 
 import numpy as np
@@ -62,7 +61,7 @@ def test_projections_shares_and_the_reports_words_follow_the_window(here):
     report = (here / "memo.html").read_text(encoding="utf-8")
     assert report.count("2019–2020") >= 3
     # The change in catch is from the last three years, whatever the assessment calls current.
-    assert report.count("2018–2020") == len(re.findall(r"(?:landings|catch)[^.]{0,12} 2018–2020", report))
+    assert report.count("2018–2020") == report.count("Recent landings are those of 2018–2020") == 1
 
 
 def test_a_window_that_the_file_does_not_show_or_contradicts_is_warned_of(here):

@@ -263,7 +263,7 @@ def test_a_bundle_is_the_assessment_and_a_changed_one_is_refused(here, stock):
 
 def test_with_no_ensemble_that_is_said_and_pstar_is_an_error(here, stock):
     (here / "memo.bsb").write_text(f'assessment "{stock / "base.rdat"}"; F = Fmsy')
-    assert "has no ensemble" in cli("compile", "memo.bsb", "--html", "--replicates", 50).stdout
+    assert "has no ensemble" in cli("compile", "memo.bsb", "--html", "--replicates", 50, "--verbose").stdout
     assert "has no ensemble" in (here / "memo.html").read_text(encoding="utf-8")
     assert "this assessment has no ensemble" in errors(
         'assessment "base.rdat"; F = pstar(30%) * F40', stock / "m.bsb"

@@ -71,7 +71,7 @@ def test_every_run_that_is_derived_from_a_scenario_keeps_a_new_field(worked_out)
     with closing(Session()) as session:
         session.run(plan, assessment)
         outcomes = session._projector.outcomes
-    assert set(outcomes) == {"a", "a, adopted for 2022..2023", no_action.NO_ACTION}
+    assert {name.partition(" (")[0] for name in outcomes} == {"a", "a, adopted", no_action.NO_ACTION}
     assert any(rule.year > 2024 for rule in worked_out), "the rebuilding time outlasts the scenario"
     assert any(rule.ramp for rule in worked_out), "the ramped limit is a year of its own"
     assert {vars(rule).get("added") for rule in worked_out} == {Unheard()}
