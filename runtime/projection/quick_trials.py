@@ -94,7 +94,7 @@ class QuickTrials:
         by_age = np.linalg.solve(
             np.vander(points, increasing=True), per_fish((points[:, None] + 1) / 2 * most)
         )
-        return self._over_ages(step, by_age)
+        return self._over_ages(step, by_age.astype(np.float64))
 
     def _over_ages(self, step: Step, by_age: Floats) -> Floats:
         """From (row, age) to (row, column): each row times the numbers of fish, summed."""
