@@ -10,7 +10,7 @@ from collections.abc import Callable
 import numpy as np
 
 from bsbc.runtime.projection.engine import Engine
-from bsbc.runtime.projection.steps import Flow, Step, Watch
+from bsbc.runtime.projection.steps import ByReplicate, Flow, Step, StepShape, Watch
 from bsbc.runtime.projection.years import Year
 from bsbc.runtime.stock.equilibrium import mortality
 from bsbc.runtime.support.arrays import Floats
@@ -20,51 +20,57 @@ _ERROR = 1e-14
 
 
 class QuickTrials:
-    """Trials from one state. Each gives None for a year that is not this simple, which the kernel must then try."""
+    """Trials of one year, from one state. Each gives None where it is not this simple, and the kernel must try it."""
 
     def __init__(self, engine: Engine, state: Floats) -> None:
         self.engine = engine
         self.numbers = state[:-1]
-        self._ssb_terms: tuple[object, Floats] | None = None
+        self._recruits: Floats | None = None
+        self._pieces: dict[tuple[StepShape, tuple[Flow, ...]], list[Floats]] = {}
+        self._ssb_at: dict[tuple[StepShape, float], Floats] = {}
+        self._ssb_terms: dict[tuple[StepShape, float], Floats] = {}
 
     def ssb(self, year: Year, most: float) -> Floats | None:
         """`most` is the highest rate that any pass may ask for, so that the passes can share their sums."""
-        if not (step := self._plain_step(year, most)):
+        if not (plain := self._plain(year, most)):
             return None
-        biology, [selectivity] = year.biology, self._curves(step, ())
+        (step, rate, selectivity), biology = plain, year.biology
         output, time = biology.output_as(self.engine.measure)[0], biology.spawn_time[0]
 
         def per_fish(F: Floats) -> Floats:
             return np.asarray(output * np.exp(-(biology.natural_mortality[0] + F * selectivity) * time))
 
-        if _is_one(rate := self.engine.by_column(step.settings[0])):
-            return np.asarray(self._over_ages(step, per_fish(rate[:1, None]))[0])
-        if self._ssb_terms is None or self._ssb_terms[0] != (step.shape, most):
-            terms = self._terms(step, per_fish, most, most * selectivity.max() * time)
-            self._ssb_terms = (step.shape, most), terms
-        return _evaluate(self._ssb_terms[1], rate, most)
+        if rate.size == 1:
+            if (key := (step.shape, float(rate[0]))) not in self._ssb_at:
+                self._ssb_at[key] = self._over_ages(step, per_fish(rate[:, None]))[0]
+            return self._ssb_at[key]
+        if (key := (step.shape, most)) not in self._ssb_terms:
+            self._ssb_terms[key] = self._terms(step, per_fish, most, most * selectivity.max() * time)
+        return _evaluate(self._ssb_terms[key], rate, most)
 
     def catches(self, year: Year, flows: tuple[Flow, ...], most: float) -> dict[Flow, Floats] | None:
-        if not (step := self._plain_step(year, most)):
+        if not (plain := self._plain(year, most)):
             return None
-        (selectivity, *curves), M = self._curves(step, flows), year.biology.natural_mortality[0]
-        rate, found = self.engine.by_column(step.settings[0]), {}
-        for flow, curve in zip(flows, curves, strict=True):
+        (step, rate, selectivity), M, found = plain, year.biology.natural_mortality[0], {}
+        for flow, (curve, _) in zip(flows, self._curves(step.shape, flows)[1:], strict=True):
 
             def per_unit_of_F(F: Floats, curve: Floats = curve) -> Floats:
                 return curve * mortality(M, F * selectivity, harvest_rates=False)[1]
 
             if not curve.any():
-                found[flow] = np.zeros_like(rate)
-            elif _is_one(rate):
-                found[flow] = rate * self._over_ages(step, per_unit_of_F(rate[:1, None]))[0]
+                found[flow] = np.zeros(self.engine.columns)
+            elif rate.size == 1:
+                found[flow] = rate * self._over_ages(step, per_unit_of_F(rate[:, None]))[0]
             else:
                 terms = self._terms(step, per_unit_of_F, most, most * selectivity.max())
                 found[flow] = rate * _evaluate(terms, rate, most)
         return found
 
-    def _plain_step(self, year: Year, most: float) -> Step | None:
-        """The year's step, if one rate sets all of its fishing and its recruits do not follow the stock."""
+    def _plain(self, year: Year, most: float) -> tuple[Step, Floats, Floats] | None:
+        """The year's step, its rate, and F at age for a rate of 1. The rate is one number if all replicates share it.
+
+        It is None unless one rate sets all of the fishing, and the recruits do not follow the stock.
+        """
         stock = self.engine.assessment
         if stock.layout.ramp_passes is None or stock.members or not stock.recruitment.curve.is_flat:
             return None  # One pass gains too little.
@@ -72,17 +78,27 @@ class QuickTrials:
             return None
         if year.quotas or year.ramp or [group.fleets for group in year.groups] != [()]:
             return None
-        step = year.as_it_stands().step(self.engine.by_column)
-        dying = self.engine.fleets(step.shape, Watch()).pieces[0]
-        has_discard_F, highest = dying[:, 1].any(), most * dying[:, 0].sum(axis=0).max()
-        is_in_range = self.engine.by_column(step.settings[0]).max() <= most * (1 + 1e-9)
-        return step if is_in_range and 0 < highest <= _HIGHEST_F_AT_AGE and not has_discard_F else None
+        step = year.step(self.engine.by_column)
+        rate = own.values if isinstance(own := step.settings[0], ByReplicate) else own
+        selectivity, of_discard_F = self._curves(step.shape, ())[0]
+        lowest, highest = rate.min(), rate.max()
+        if (
+            highest > most * (1 + 1e-9)
+            or of_discard_F.any()
+            or not 0 < most * selectivity.max() <= _HIGHEST_F_AT_AGE
+        ):
+            return None
+        return step, rate[:1] if lowest == highest else rate, selectivity
 
-    def _curves(self, step: Step, flows: tuple[Flow, ...]) -> list[Floats]:
-        """F at age for a rate of 1, and then each flow's own curve."""
-        fleets, cells = self.engine.fleets(step.shape, Watch(flows)), len(self.numbers)
-        ends = zip(fleets.flows[:-1], fleets.flows[1:], strict=True)
-        return [fleets.pieces[0, first:last, 0, :cells].sum(axis=0) for first, last in ends]
+    def _curves(self, shape: StepShape, flows: tuple[Flow, ...]) -> list[Floats]:
+        """For all deaths from fishing and then for each flow: what a unit of landings F, and of discard F, takes."""
+        if (shape, flows) not in self._pieces:
+            fleets, cells = self.engine.fleets(shape, Watch(flows)), len(self.numbers)
+            ends = zip(fleets.flows[:-1], fleets.flows[1:], strict=True)
+            self._pieces[shape, flows] = [
+                fleets.pieces[0, first:last, :, :cells].sum(axis=0) for first, last in ends
+            ]
+        return self._pieces[shape, flows]
 
     def _terms(self, step: Step, per_fish: Callable[[Floats], Floats], most: float, reach: float) -> Floats:
         """(power, column): the polynomial's terms. `reach` is the most that F adds to any exponent."""
@@ -102,19 +118,15 @@ class QuickTrials:
         youngest = slice(None, None, self.engine.assessment.layout.age_count)
         per_recruit = by_age[:, youngest] @ step.shape.biology.entry[0, youngest]
         by_age[:, youngest] = 0
-        schedule = self.engine.schedule([step._replace(settings=())])
-        recruits = schedule.level[0, 0] * schedule.noise[0] * schedule.productivity
         counted = np.flatnonzero(by_age.any(axis=0)).max(initial=0) + 1  # Males add nothing to SSB.
         terms = by_age[:, :counted] @ self.numbers[:counted]
         if per_recruit.any():
+            if self._recruits is None:
+                schedule = self.engine.schedule([step._replace(settings=())])
+                self._recruits = schedule.level[0, 0] * schedule.noise[0] * schedule.productivity
             for row, share in zip(terms, per_recruit, strict=True):
-                row += share * recruits
+                row += share * self._recruits
         return np.asarray(terms)
-
-
-def _is_one(rate: Floats) -> bool:
-    """Above the ramp every replicate has the same rate, and no polynomial is needed."""
-    return bool(rate.min() == rate.max())
 
 
 def _evaluate(terms: Floats, rate: Floats, most: float) -> Floats:
