@@ -9,7 +9,7 @@ from bsbc.runtime.assessment.load import load_assessment
 from bsbc.runtime.assessment.readers import description_of
 from bsbc.runtime.assessment.window import last_years
 from bsbc.runtime.fishery.benchmarks import Benchmarks, terminal_ssb
-from bsbc.runtime.plan.model import AssessmentName, Stock
+from bsbc.runtime.plan.stock import AssessmentName, Stock
 from bsbc.runtime.results.risk_basis import understated
 from bsbc.runtime.stock.assessment import Assessment
 from bsbc.runtime.stock.forecast import Forecast

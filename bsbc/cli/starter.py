@@ -14,7 +14,7 @@ from bsbc.compiler.inputs.files import Disk
 from bsbc.compiler.statements.scope import Scope
 from bsbc.grammar.diagnostics import did_you_mean
 from bsbc.runtime.fishery.benchmarks import benchmark_of_msst
-from bsbc.runtime.plan.model import Stock
+from bsbc.runtime.plan.stock import Stock
 from bsbc.runtime.support.errors import DataError
 from bsbc.runtime.support.formatting import join
 from bsbc.runtime.support.storage import write_files

@@ -18,28 +18,15 @@ from bsbc.runtime.plan.decisions import (
     TypedLimit,
 )
 from bsbc.runtime.plan.die_off import DieOff, DieOffYears, die_off_years
+from bsbc.runtime.plan.document import Asset, Document, Request, Section
 from bsbc.runtime.plan.model import (
     PLAN_VERSION,
-    AssessmentName,
-    Asset,
     Choice,
-    Document,
     Family,
-    FleetMortality,
     InputFile,
     Inputs,
     Plan,
-    RebuildingCase,
-    ReleaseMortality,
-    Request,
-    Scenario,
-    Section,
-    State,
-    StatedSsb,
     StatusTests,
-    Stock,
-    Threshold,
-    Uncertainty,
     case_name,
     inputs_of,
     with_inputs,
@@ -53,19 +40,13 @@ from bsbc.runtime.plan.rules import (
     Closure,
     Copied,
     DiscardRule,
-    DiscardsFor,
     FleetBlock,
     Fleets,
-    For,
     Goal,
     Group,
-    Known,
-    KnownCatch,
-    LandingsFor,
     LandingsRule,
     ModelledLimit,
     Overage,
-    OverageFor,
     Proportional,
     Pstar,
     Quota,
@@ -79,7 +60,6 @@ from bsbc.runtime.plan.rules import (
     Solve,
     Split,
     Variable,
-    YearRule,
     Years,
     catch_of,
     is_nothing,
@@ -87,6 +67,9 @@ from bsbc.runtime.plan.rules import (
     stated_F,
     uses_benchmark,
 )
+from bsbc.runtime.plan.scenario import FleetMortality, RebuildingCase, ReleaseMortality, Scenario
+from bsbc.runtime.plan.stock import AssessmentName, State, StatedSsb, Stock, Threshold, Uncertainty
+from bsbc.runtime.plan.year import DiscardsFor, For, Known, KnownCatch, LandingsFor, OverageFor, YearRule
 
 __all__ = [
     "MAIN_STATE",

@@ -3,7 +3,7 @@
 import numpy as np
 
 from bsbc.runtime.fishery.benchmarks import past_ssb
-from bsbc.runtime.plan.model import Stock
+from bsbc.runtime.plan.stock import Stock
 from bsbc.runtime.projection.outcome import percentiles
 from bsbc.runtime.stock.assessment import Assessment
 from bsbc.runtime.support.arrays import Floats

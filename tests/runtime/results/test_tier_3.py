@@ -236,8 +236,8 @@ def test_quick_trials_give_what_the_kernel_gives(monkeypatch, name):
     memo += (
         f"uncertainty sigma 0.4; benchmark F35 ramped {slope}; F = 0.8 * F40; ramp F {slope} closed under 30%"
     )
-    taken, plain_step = [], QuickTrials._plain_step
-    monkeypatch.setattr(QuickTrials, "_plain_step", lambda *own: taken.append(plain_step(*own)) or taken[-1])
+    taken, plain_step = [], QuickTrials._plain
+    monkeypatch.setattr(QuickTrials, "_plain", lambda *own: taken.append(plain_step(*own)) or taken[-1])
     quick = values(run(memo, 30))
-    monkeypatch.setattr(QuickTrials, "_plain_step", lambda *_: None)
+    monkeypatch.setattr(QuickTrials, "_plain", lambda *_: None)
     assert taken and all(taken) and quick == pytest.approx(values(run(memo, 30)), rel=1e-11)
