@@ -1,4 +1,4 @@
-"""Each kind of rule. Lengths are in mm, and amounts in the assessment's unit or in fish."""
+"""Each kind of rule. Lengths are in mm, and amounts in the assessment's unit of weight or in fish."""
 
 from math import exp
 from statistics import NormalDist
