@@ -16,6 +16,8 @@ from bsbc.runtime.support.formatting import join
 
 SHORT_NAMES = ("landings", "discards", "total_yield", "ofl")
 
+USUAL_TITLE = "Decision table"
+
 
 def lower_tables(
     lowering: Lowering, stock: p.Stock, scenarios: Mapping[str, Lowered], families: Sequence[p.Family]
@@ -46,7 +48,7 @@ def lower_tables(
 def _usual_decision_table(stock: p.Stock, scenarios: Sequence[p.Scenario]) -> p.AuthorTable:
     """A memo with states of nature and no `table` gets this one."""
     return p.AuthorTable(
-        title="Decision table",
+        title=USUAL_TITLE,
         years=(scenarios[0].years[0].year, min(scenario.last_year for scenario in scenarios)),
         scenarios=tuple(scenario.name for scenario in scenarios),
         quantities=(f"{stock.limits_count}_weight", "ssb", "depletion"),

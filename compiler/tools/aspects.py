@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import TypeVar
 
 from bsbc.compiler.compile import Compilation
+from bsbc.compiler.decisions.author_tables import USUAL_TITLE
 from bsbc.compiler.decisions.shared_years import title_of
 from bsbc.compiler.schedule.scenarios import Lowered
 from bsbc.compiler.statements.claims import Claim
@@ -211,7 +212,10 @@ def memo_aspects(side: Side, renamed: Mapping[str, str] | None = None) -> dict[s
         add("advice", f'"{advice.title.casefold()}"', aspect)
     at = places(s.Table, title_of)
     for table in plan.tables:
-        value = table.model_copy(update={"scenarios": tuple(map(known_as, table.scenarios))})
+        names = [known_as(name) for name in table.scenarios]
+        if table.title == USUAL_TITLE:  # It follows the order of the scenarios, which is no change.
+            names.sort()
+        value = table.model_copy(update={"scenarios": tuple(names)})
         add(
             "table",
             f'"{table.title.casefold()}"',

@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator
 from functools import cache
 from importlib.resources import files
+from pathlib import Path
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from jinja2.ext import Extension
@@ -12,6 +13,7 @@ from jinja2.lexer import Token, TokenStream
 from markupsafe import Markup
 
 from bsbc.reports.answer import fitting as plain_fitting
+from bsbc.reports.document.template_cache import template_cache
 from bsbc.reports.figures import plot
 from bsbc.reports.tables import fitting
 from bsbc.reports.text import author_markdown, narration
@@ -74,6 +76,7 @@ def environment() -> Environment:
         autoescape=True,
         undefined=StrictUndefined,
         extensions=[_Typography],
+        bytecode_cache=template_cache(Path(__file__)),
         optimized=False,  # Each template runs too few times to repay it.
     )
     found.filters.update(

@@ -71,7 +71,7 @@ async def session(folder):
         assert {"total_yield", "depletion", "biomass"} <= await completions('table "T" { show ssb, ')
         assert await completions("uncertainty ") == {"assessed", "none", "sigma"}
         assert await completions("units ") == {"lb", "klb", "kg", "mt"}
-        assert await completions("limits_from ") == {"median", "base"}
+        assert await completions("limits_from ") == {"median", "mean", "base"}
         assert await completions("current ") == {"limit", "size_limit"}
         assert await completions("benchmark F35 ramped 2% to 40% of unfished at ") == {"spawning"}
         assert await completions("landings 0.9 * base(") == {"ofl", "abc"}

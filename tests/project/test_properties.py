@@ -44,6 +44,8 @@ def meaning(plan):
         name: case["recruitment"] for case in stored["rebuilding"] for name in case["scenarios"]
     }
     stored["families"] = sorted(stored["families"], key=lambda family: family["name"])
+    for table in (table for table in stored["tables"] if table["title"] == "Decision table"):
+        table["scenarios"] = sorted(table["scenarios"])
     return stored
 
 

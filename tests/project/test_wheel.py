@@ -95,5 +95,7 @@ def test_installed_from_a_git_url_it_takes_a_stock_synthesis_memo_to_a_pdf(sourc
     assert (
         "is confirmed" in installed("-m", "bsbc", "verify", "memo.pdf", "--assessment", "Report.sso").stdout
     )
-    assert "black sea bass" in installed("-m", "bsbc", "compile", "one-line.bsb", "--replicates", 100).stdout
+    assert (
+        "This option allows" in installed("-m", "bsbc", "compile", "one-line.bsb", "--replicates", 100).stdout
+    )
     assert sorted(site.rglob("*")) == before  # So a read-only installation works.

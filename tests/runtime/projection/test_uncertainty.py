@@ -245,7 +245,7 @@ def test_black_rockfish_goes_from_its_report_to_a_pdf_whose_first_year_has_a_ran
     (here / "memo.bsb").write_text(report_of("black-rockfish-2023") + "rebuilt 40% of unfished; F = forecast")
     assert cli("compile", "memo.bsb", "--pdf", "--csv").exit_code == 0
     assert cli("verify", "memo.pdf", "--assessment", SS3 / "black-rockfish-2023.sso.gz").exit_code == 0
-    assert "Risks rest on the assessment" in " ".join(pages_of("memo.pdf")[1].split())
+    assert "the assessment’s error in the size of the stock" in " ".join(pages_of("memo.pdf")[1].split())
     rows = pl.read_csv("memo.csv").filter(pl.col("year") == pl.col("year").min())
     ssb = dict(rows.filter(quantity="ssb").select("statistic", "value").rows())
     assert math.log(ssb["p95"] / ssb["p05"]) / (2 * 1.645) == pytest.approx(0.21, abs=0.01)
