@@ -132,9 +132,14 @@ def _stock_setting(statement: s.Statement, scope: Scope) -> dict[str, Any]:
         case s.ChoiceSetting(keyword="spawning_stock", choice=s.Name(text="females")):
             return {"spawning_stock": measure_of_females(scope.assessment, span)}
         case s.ChoiceSetting(keyword="spawning_stock" | "msy" as keyword, choice=choice):
-            if choice.text == "mature_weight":
-                purpose, biology = "mature weight needs weight and maturity at age", scope.assessment.biology
-                hint = "write `spawning_stock assessed`"
+            biology = scope.assessment.biology
+            if choice.text == "mature_weight" and not (
+                is_whole(biology.weight_klb) and is_whole(biology.maturity)
+            ):
+                purpose, hint = (
+                    "mature weight needs weight and maturity at age",
+                    "write `spawning_stock assessed`",
+                )
                 if where := description_of(scope.assessment.provenance).weight_and_maturity:
                     hint += f"; {where}"
                 scope.need(span, purpose, hint, weight=biology.weight_klb, maturity=biology.maturity)

@@ -1,6 +1,7 @@
 """The models whose files bsbc reads. A new model is a folder beside `bam/`, and a place in this list."""
 
 from contextlib import suppress
+from importlib import import_module
 from pathlib import Path
 
 from bsbc.runtime.assessment.archive import file_beside
@@ -10,26 +11,27 @@ from bsbc.runtime.stock.provenance import Provenance
 
 _NAMING_BYTES = 2**16
 """A file that names others does so near its start."""
+_READERS = {"bam": "BAM", "ss3": "STOCK_SYNTHESIS", "spm": "SPM", "wham": "WHAM", "agepro": "AGEPRO"}
+"""Each model's folder, and the name of the `Reader` in its `base_run.py`."""
+
+
+def _reader_in(folder: str) -> Reader:
+    """It is imported only now, as a run from a bundle needs none of them."""
+    reader: Reader = getattr(import_module(f"bsbc.runtime.assessment.{folder}.base_run"), _READERS[folder])
+    return reader
 
 
 def readers() -> tuple[Reader, ...]:
-    """They are imported here, as a run from a bundle needs none of them."""
-    from bsbc.runtime.assessment.agepro.base_run import AGEPRO
-    from bsbc.runtime.assessment.bam.base_run import BAM
-    from bsbc.runtime.assessment.spm.base_run import SPM
-    from bsbc.runtime.assessment.ss3.base_run import STOCK_SYNTHESIS
-    from bsbc.runtime.assessment.wham.base_run import WHAM
-
-    return BAM, STOCK_SYNTHESIS, SPM, WHAM, AGEPRO
+    return tuple(map(_reader_in, _READERS))
 
 
 def reader_for(name: str, data: bytes) -> Reader:
-    """A file that no reader knows goes to the first, which says what is wrong with it."""
+    """A model that the file is named for is asked first. One that none knows goes to the first, for its error."""
     start = unpacked_start(data)
-    known = (
-        reader for reader in readers() if reader.knows(name, start) or (reader.owns and reader.owns(data))
-    )
-    return next(known, readers()[0])
+    for reader in map(_reader_in, sorted(_READERS, key=lambda folder: not name.startswith(f"{folder}."))):
+        if reader.knows(name, start) or (reader.owns and reader.owns(data)):
+            return reader
+    return readers()[0]
 
 
 def is_fit_file(name: str) -> bool:
@@ -43,6 +45,8 @@ def side_files() -> list[str]:
 
 def files_read_with(path: Path) -> list[Path]:
     """The files that are there now, of those that a reader would take from beside this one."""
+    if path.suffix.lower() in (".bsb", ".parquet"):  # A memo and a bundle stand alone.
+        return []
     start = b""
     with suppress(OSError):
         if path.is_file():

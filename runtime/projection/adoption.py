@@ -3,7 +3,7 @@
 import hashlib
 import math
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 from bsbc.runtime import plan as p
@@ -25,6 +25,7 @@ class Adoption:
     advice: p.Advice
     plan: p.Plan
     assessment: Assessment
+    _groups: dict[int, list[p.Group]] = field(default_factory=dict, compare=False, repr=False)
 
     @cached_property
     def name(self) -> str:
@@ -61,6 +62,11 @@ class Adoption:
 
     def groups(self, year: int) -> list[p.Group]:
         """The sectors of `shares`, or else the groups whose landings the scenario sets apart."""
+        if year not in self._groups:
+            self._groups[year] = self._groups_in(year)
+        return self._groups[year]
+
+    def _groups_in(self, year: int) -> list[p.Group]:
         if self.advice.shares:
             return [p.Group(name=sector.name, fleets=sector.fleets) for sector in self.advice.shares]
         source, managed = self.plan.scenario(self.advice.source), managed_fleets(self.assessment)
