@@ -146,7 +146,7 @@ def test_a_reader_may_return_the_members_that_its_own_file_holds(memo, monkeypat
         base = SPM.read(*arguments)
         return replace(base, members={n: base.fit | {"R0": n * base.fit["R0"]} for n in (2, 5)})
 
-    monkeypatch.setattr(readers, "readers", lambda: (replace(SPM, read=read),))
+    monkeypatch.setattr(readers, "_reader_in", lambda folder: replace(SPM, read=read))
     stock = load_assessment(memo.with_name("spm.dat"))
     assert stock.members == (2, 5)
     assert (stock.recruitment.R0 / stock.recruitment.R0[0]).tolist() == pytest.approx([1, 2, 5])
